@@ -1,0 +1,61 @@
+//! The command line: arguments to calls, and errors to exit codes. It is no part of the library's API.
+
+use std::io::ErrorKind;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::Outcome;
+
+/// Flows, pressures and valve states of water pipe networks.
+#[derive(Parser)]
+#[command(name = "hullflow", version, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {}
+
+/// How the program ends.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Exit {
+    Success = 0,
+    BadFile = 1,
+    Usage = 2,
+    Infeasible = 3,
+    NotConverged = 4,
+}
+
+impl From<Outcome> for Exit {
+    fn from(outcome: Outcome) -> Self {
+        match outcome {
+            Outcome::Solved => Self::Success,
+            Outcome::Infeasible => Self::Infeasible,
+            Outcome::NotConverged => Self::NotConverged,
+        }
+    }
+}
+
+/// Wrong usage that the argument parser cannot see, such as an unknown id in a flag.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct UsageError(String);
+
+/// Runs the command that the process's arguments ask for.
+pub fn main() -> ExitCode {
+    let exit = run(Cli::parse().command).unwrap_or_else(|error| {
+        let mut io_errors = error.chain().filter_map(|cause| cause.downcast_ref::<std::io::Error>());
+        if io_errors.any(|cause| cause.kind() == ErrorKind::BrokenPipe) {
+            return Exit::Success;
+        }
+        eprintln!("error: {error:#}");
+        if error.is::<UsageError>() { Exit::Usage } else { Exit::BadFile }
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn run(command: Command) -> anyhow::Result<Exit> {
+    match command {}
+}

@@ -1,0 +1,5 @@
+//! One steady state of a network.
+
+mod solution;
+
+pub use solution::*;

@@ -1,0 +1,15 @@
+//! Flows, pressures and valve states of water pipe networks.
+
+#![warn(missing_docs)]
+
+#[doc(hidden)]
+pub mod cli;
+mod hydraulics;
+mod network;
+pub mod simulation;
+
+pub use hydraulics::{
+    Diagnosis, Iteration, LinkResult, Margin, MarginKind, Method, MilpSize, NodeResult, Outcome, Residual,
+    Residuals, Solution, Warning, WarningKind,
+};
+pub use network::{LinkStatus, Network};

@@ -1,0 +1,5 @@
+//! The `hullflow` command.
+
+fn main() -> std::process::ExitCode {
+    hullflow::cli::main()
+}

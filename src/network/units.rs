@@ -1,0 +1,177 @@
+//! A model's units, and their sizes in the solver's feet and cubic feet per second.
+//!
+//! The factors are EPANET's rounded ones, because models are calibrated against them.
+
+pub(crate) const METRES_PER_FOOT: f64 = 0.3048;
+const PSI_PER_FOOT: f64 = 0.4333;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum FlowUnit {
+    Cfs,
+    Gpm,
+    Mgd,
+    Imgd,
+    Afd,
+    Lps,
+    Lpm,
+    Mld,
+    Cmh,
+    Cmd,
+    Cms,
+}
+
+impl FlowUnit {
+    pub const ALL: [Self; 11] = [
+        Self::Cfs,
+        Self::Gpm,
+        Self::Mgd,
+        Self::Imgd,
+        Self::Afd,
+        Self::Lps,
+        Self::Lpm,
+        Self::Mld,
+        Self::Cmh,
+        Self::Cmd,
+        Self::Cms,
+    ];
+
+    fn facts(self) -> (&'static str, &'static str, f64) {
+        match self {
+            Self::Cfs => ("CFS", "cfs", 1.0),
+            Self::Gpm => ("GPM", "gpm", 448.831),
+            Self::Mgd => ("MGD", "mgd", 0.64632),
+            Self::Imgd => ("IMGD", "Imgd", 0.5382),
+            Self::Afd => ("AFD", "acre-ft/d", 1.9837),
+            Self::Lps => ("LPS", "L/s", 28.317),
+            Self::Lpm => ("LPM", "L/min", 1699.0),
+            Self::Mld => ("MLD", "ML/d", 2.4466),
+            Self::Cmh => ("CMH", "m³/h", 101.94),
+            Self::Cmd => ("CMD", "m³/d", 2446.6),
+            Self::Cms => ("CMS", "m³/s", 0.028317),
+        }
+    }
+
+    /// The name in files: `LPS`.
+    pub fn keyword(self) -> &'static str {
+        self.facts().0
+    }
+
+    /// The name for people: `L/s`.
+    pub fn symbol(self) -> &'static str {
+        self.facts().1
+    }
+
+    pub fn per_cfs(self) -> f64 {
+        self.facts().2
+    }
+
+    /// The flow unit decides whether everything else is metric.
+    pub fn is_metric(self) -> bool {
+        !matches!(self, Self::Cfs | Self::Gpm | Self::Mgd | Self::Imgd | Self::Afd)
+    }
+
+    pub fn default_pressure(self) -> PressureUnit {
+        if self.is_metric() { PressureUnit::Metres } else { PressureUnit::Psi }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum PressureUnit {
+    Psi,
+    Kpa,
+    Metres,
+    Bar,
+    Feet,
+}
+
+impl PressureUnit {
+    pub const ALL: [Self; 5] = [Self::Psi, Self::Kpa, Self::Metres, Self::Bar, Self::Feet];
+
+    /// The name in `.inp` files: `METERS`.
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Psi => "PSI",
+            Self::Kpa => "KPA",
+            Self::Metres => "METERS",
+            Self::Bar => "BAR",
+            Self::Feet => "FEET",
+        }
+    }
+
+    /// The name for people: `m`.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Psi => "psi",
+            Self::Kpa => "kPa",
+            Self::Metres => "m",
+            Self::Bar => "bar",
+            Self::Feet => "ft",
+        }
+    }
+
+    pub fn per_foot(self, specific_gravity: f64) -> f64 {
+        match self {
+            Self::Psi => PSI_PER_FOOT * specific_gravity,
+            Self::Kpa => 6.895 * PSI_PER_FOOT * specific_gravity,
+            Self::Bar => 0.068948 * PSI_PER_FOOT * specific_gravity,
+            Self::Metres => METRES_PER_FOOT,
+            Self::Feet => 1.0,
+        }
+    }
+}
+
+/// Each `*_per_*` method gives the model's units in one of the solver's.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Units {
+    pub flow: FlowUnit,
+    pub pressure: PressureUnit,
+    pub specific_gravity: f64,
+}
+
+impl Units {
+    fn metric_or_us<T>(self, metric: T, us: T) -> T {
+        if self.flow.is_metric() { metric } else { us }
+    }
+
+    pub fn flow_per_cfs(self) -> f64 {
+        self.flow.per_cfs()
+    }
+
+    /// For lengths, heads, levels and tank diameters.
+    pub fn length_per_foot(self) -> f64 {
+        self.metric_or_us(METRES_PER_FOOT, 1.0)
+    }
+
+    /// For pipe and valve diameters.
+    pub fn diameter_per_foot(self) -> f64 {
+        self.metric_or_us(304.8, 12.0)
+    }
+
+    pub fn volume_per_cubic_foot(self) -> f64 {
+        self.length_per_foot().powi(3)
+    }
+
+    pub fn pressure_per_foot(self) -> f64 {
+        self.pressure.per_foot(self.specific_gravity)
+    }
+
+    pub fn power_per_hp(self) -> f64 {
+        self.metric_or_us(0.7457, 1.0)
+    }
+
+    pub fn length_symbol(self) -> &'static str {
+        self.metric_or_us("m", "ft")
+    }
+
+    pub fn diameter_symbol(self) -> &'static str {
+        self.metric_or_us("mm", "in")
+    }
+
+    pub fn velocity_symbol(self) -> &'static str {
+        self.metric_or_us("m/s", "ft/s")
+    }
+
+    pub fn volume_symbol(self) -> &'static str {
+        self.metric_or_us("m³", "ft³")
+    }
+}

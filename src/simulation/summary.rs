@@ -1,0 +1,154 @@
+//! What a run adds up to. Every value is in the model's own units, and times are in seconds.
+
+use crate::hydraulics::{Diagnosis, Outcome, Residuals, Warning};
+use crate::network::LinkStatus;
+
+/// A change of a valve, pump, pipe or tank.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Event {
+    /// When it happened.
+    pub time: u64,
+    /// The id of the link or tank.
+    pub id: String,
+    /// What changed.
+    pub change: Change,
+    /// Why, in words: `control 3 (tank T1 above 6 m)`.
+    pub cause: String,
+}
+
+/// What an [`Event`] changed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Change {
+    /// A link took this state.
+    Status(LinkStatus),
+    /// A valve took this setting, or a pump this speed.
+    Setting(f64),
+    /// A tank reached its maximum level.
+    TankFull,
+    /// A tank reached its minimum level.
+    TankEmpty,
+    /// A tank left its maximum or minimum level.
+    TankInRange,
+}
+
+/// A diagnosis or warning that held over consecutive steps, as it read at its worst or first.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Span<T> {
+    /// The time of the first step at which it held.
+    pub start: u64,
+    /// The time of the first step at which it no longer held, or of the last step of the run.
+    pub end: u64,
+    /// The diagnosis or warning.
+    pub what: T,
+}
+
+/// A check valve or pump that opens and shuts in quick succession.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Chatter {
+    /// The link's id.
+    pub id: String,
+    /// Its changes of state in its busiest hour.
+    pub changes: usize,
+    /// When that hour began.
+    pub start: u64,
+}
+
+/// Where the water went, in m³ or ft³.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct VolumeBalance {
+    /// What entered from reservoirs and at junctions.
+    pub supplied: f64,
+    /// What left at junctions and into reservoirs.
+    pub delivered: f64,
+    /// What spilled from tanks that may overflow.
+    pub overflow: f64,
+    /// The tanks' final volume less their first.
+    pub stored: f64,
+    /// Fixed demand that could not be met. It is no part of the balance.
+    pub unserved: f64,
+    /// What was supplied, and what tanks gave out.
+    pub throughput: f64,
+}
+
+impl VolumeBalance {
+    /// The water that is not accounted for, as a share of the throughput.
+    pub fn relative_error(&self) -> f64 {
+        let lost = self.supplied - self.delivered - self.overflow - self.stored;
+        if self.throughput > 0.0 { lost.abs() / self.throughput } else { 0.0 }
+    }
+}
+
+/// One pump's use of energy, with the figures of EPANET's energy report.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct PumpEnergy {
+    /// The pump's id.
+    pub id: String,
+    /// The share of the run for which it ran, in percent.
+    pub utilization: f64,
+    /// The mean while running, in percent.
+    pub efficiency: f64,
+    /// The mean while running, in kWh per m³, or per million US gallons.
+    pub kwh_per_volume: f64,
+    /// The mean while running.
+    pub mean_kw: f64,
+    /// The most that it drew.
+    pub peak_kw: f64,
+    /// Over the whole run.
+    pub kwh: f64,
+    /// The cost of its energy, per 24 hours.
+    pub cost_per_day: f64,
+}
+
+/// The totals of a run so far. Events are not among them: each step carries its own.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct RunSummary {
+    /// The worst outcome of any step.
+    pub outcome: Outcome,
+    /// The steady states solved.
+    pub steps: usize,
+    /// The times of the steps that did not converge.
+    pub unconverged: Vec<u64>,
+    /// The Newton iterations of all steps.
+    pub iterations: usize,
+    /// The MILPs of all steps.
+    pub milp_solves: usize,
+    /// How many events there were.
+    pub events: usize,
+    /// The worst of any step.
+    pub residuals: Residuals,
+    /// Who went short, when and why.
+    pub diagnosis: Vec<Span<Diagnosis>>,
+    /// Each kind of warning once, from the first step to the last at which it held.
+    pub warnings: Vec<Span<Warning>>,
+    /// The links that chatter, the worst first.
+    pub chatter: Vec<Chatter>,
+    /// The lowest pressure at any junction.
+    pub lowest_pressure: Option<Extreme>,
+    /// The highest pressure at any junction.
+    pub highest_pressure: Option<Extreme>,
+    /// Where the water went.
+    pub volumes: VolumeBalance,
+    /// The energy of each pump.
+    pub pumps: Vec<PumpEnergy>,
+    /// The charge for the peak power of all pumps together.
+    pub demand_charge: f64,
+}
+
+/// The lowest or highest value of a run.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Extreme {
+    /// The node's id.
+    pub id: String,
+    /// When it was first reached.
+    pub time: u64,
+    /// The value.
+    pub value: f64,
+}
