@@ -4,6 +4,7 @@
 
 #[doc(hidden)]
 pub mod cli;
+pub mod disjunctive;
 mod hydraulics;
 mod network;
 pub mod simulation;

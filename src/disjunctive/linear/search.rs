@@ -1,0 +1,104 @@
+//! Runs the MILP, and checks each choice that it makes with a plain LP.
+//!
+//! A binary is integral only within a tolerance, and that tolerance times a wide bound lets a term
+//! that was not chosen contribute. The LP of the chosen terms has no such leak. Where it shows that a
+//! choice is worse than the MILP claimed, the choice is excluded and the search goes on.
+
+use super::formulation::{Indicators, Milp};
+use super::program::{ABSOLUTE_GAP, Presolve, RELATIVE_GAP, Run};
+use super::{Answer, MilpError, Search, Size, Work};
+
+/// The most leaking choices to exclude once there is an answer to fall back on.
+const RETRIES: usize = 4;
+
+/// Slack that the LP may have beyond the MILP's from the feasibility tolerances alone.
+const LEAK_TOLERANCE: f64 = 1e-6;
+
+/// The least-slack point of one choice of terms.
+#[derive(Debug, Clone)]
+pub(crate) struct Candidate {
+    pub values: Vec<f64>,
+    pub choice: Vec<usize>,
+    pub slack: f64,
+}
+
+impl Candidate {
+    fn into_answer(self, is_optimal: bool, size: Size, work: Work) -> Answer {
+        Answer { values: self.values, choice: self.choice, slack: self.slack, is_optimal, size, work }
+    }
+}
+
+impl Milp {
+    /// Finds the choice with the least slack. The MILP's counts go to `work`, whatever the result.
+    pub(crate) fn solve(&self, search: &Search, work: &mut Work) -> Result<Answer, MilpError> {
+        if !search.start.iter().chain(&search.excluded).all(|choice| self.system.is_choice(choice)) {
+            return Err(MilpError::Failure("a choice does not name one term of each disjunction".into()));
+        }
+        let mut built = self.build(Indicators::Binary);
+        let size = built.program.size();
+        search.excluded.iter().for_each(|choice| built.exclude(choice));
+
+        let start = search.start.as_ref().filter(|start| !search.excluded.contains(start));
+        let mut best = start.and_then(|start| self.solve_choice(start).ok());
+        if let Some(best) = best.take_if(|best| best.slack <= ABSOLUTE_GAP) {
+            return Ok(best.into_answer(true, size, *work));
+        }
+        let mut start = best.as_ref().map(|best| built.indicators_of(&best.choice));
+        let mut node_limit = search.node_limit;
+        let mut leaks = 0;
+        let stop = loop {
+            let mut spent = Work::default();
+            let run = Run { start: start.as_deref(), node_limit, presolve: search.presolve };
+            let result = built.program.solve(run, &mut spent);
+            *work += spent;
+            let optimum = match result {
+                Ok(optimum) => optimum,
+                Err(error) => break error,
+            };
+            let choice = built.choice_at(&optimum.columns);
+            match self.solve_choice(&choice) {
+                Ok(found) if best.as_ref().is_none_or(|best| found.slack < best.slack - ABSOLUTE_GAP) => {
+                    best = Some(found);
+                }
+                Ok(_) | Err(MilpError::Infeasible) => {}
+                Err(error) => break error,
+            }
+            let claimed = optimum.objective * (1.0 + RELATIVE_GAP) + LEAK_TOLERANCE;
+            if let Some(best) = best.take_if(|best| best.slack <= claimed) {
+                return Ok(best.into_answer(optimum.is_proven, size, *work));
+            }
+            leaks += 1;
+            let nodes = u32::try_from(spent.nodes.max(1)).unwrap_or(u32::MAX);
+            node_limit = node_limit.map(|limit| limit.saturating_sub(nodes));
+            if node_limit == Some(0) || (best.is_some() && leaks > RETRIES) {
+                break MilpError::NodeLimit;
+            }
+            built.exclude(&choice);
+            start = None;
+        };
+        // After a leak, infeasible means that every other choice has been ruled out.
+        let is_optimal = stop == MilpError::Infeasible && leaks > 0;
+        best.map(|best| best.into_answer(is_optimal, size, *work)).ok_or(stop)
+    }
+
+    /// Solves the LP of one choice, which must name a term of each disjunction.
+    pub(crate) fn solve_choice(&self, choice: &[usize]) -> Result<Candidate, MilpError> {
+        let optimum = self.build_choice(choice).solve(Run::default(), &mut Work::default())?;
+        // Adding zero turns −0 into 0.
+        let within = |(value, &(lower, upper)): (&f64, &(f64, f64))| value.clamp(lower, upper) + 0.0;
+        let values = optimum.columns.iter().zip(&self.system.bounds).map(within).collect();
+        Ok(Candidate { values, choice: choice.to_vec(), slack: optimum.objective })
+    }
+
+    /// Solves the LP relaxation by plain simplex, and returns y for each term of each disjunction.
+    pub(crate) fn relax(&self, work: &mut Work) -> Result<Vec<Vec<f64>>, MilpError> {
+        let built = self.build(Indicators::Relaxed);
+        let optimum = built.program.solve(Run { presolve: Presolve::Off, ..Run::default() }, work)?;
+        let level = |y: &highs::Col| optimum.columns[y.index()].clamp(0.0, 1.0) + 0.0;
+        Ok(built.indicators.iter().map(|terms| terms.iter().map(level).collect()).collect())
+    }
+
+    pub(crate) fn size(&self) -> Size {
+        self.build(Indicators::Binary).program.size()
+    }
+}

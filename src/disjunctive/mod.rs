@@ -1,0 +1,3 @@
+//! Systems of equations that hold only within a range.
+
+pub(crate) mod linear;
