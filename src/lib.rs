@@ -5,10 +5,12 @@
 #[doc(hidden)]
 pub mod cli;
 pub mod disjunctive;
+mod formats;
 mod hydraulics;
 mod network;
 pub mod simulation;
 
+pub use formats::{Problem, ReadError, WriteError};
 pub use hydraulics::{
     Diagnosis, Iteration, LinkResult, Margin, MarginKind, Method, MilpSize, NodeResult, Outcome, Residual,
     Residuals, Solution, Warning, WarningKind,

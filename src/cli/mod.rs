@@ -1,5 +1,7 @@
 //! The command line: arguments to calls, and errors to exit codes. It is no part of the library's API.
 
+mod input;
+
 use std::io::ErrorKind;
 use std::process::ExitCode;
 

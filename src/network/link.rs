@@ -103,7 +103,32 @@ pub(crate) enum ValveKind {
     },
 }
 
+impl Pump {
+    /// A pump at its nominal speed, with the network's efficiency and price.
+    pub fn new(drive: Drive) -> Self {
+        Self {
+            drive,
+            speed: 1.0,
+            speed_pattern: None,
+            efficiency_curve: None,
+            price: 0.0,
+            price_pattern: None,
+        }
+    }
+}
+
 impl ValveKind {
+    /// One of each kind. The curves are stand-ins.
+    pub const ALL: [Self; 7] = [
+        Self::Prv,
+        Self::Psv,
+        Self::Pbv,
+        Self::Fcv,
+        Self::Tcv,
+        Self::Gpv { curve: 0 },
+        Self::Pcv { curve: None },
+    ];
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Prv => "PRV",

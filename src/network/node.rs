@@ -48,6 +48,13 @@ pub(crate) struct Tank {
     pub can_overflow: bool,
 }
 
+impl Demand {
+    /// Whether this says nothing at all. Readers leave such a demand out.
+    pub fn is_blank(&self) -> bool {
+        self.base == 0.0 && self.pattern.is_none() && self.category.is_none()
+    }
+}
+
 impl Node {
     pub fn is_junction(&self) -> bool {
         matches!(self.kind, NodeKind::Junction(_))

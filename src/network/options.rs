@@ -54,6 +54,19 @@ pub(crate) enum Formula {
     ChezyManning,
 }
 
+impl Formula {
+    pub const ALL: [Self; 3] = [Self::HazenWilliams, Self::DarcyWeisbach, Self::ChezyManning];
+
+    /// The name in files: `H-W`.
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::HazenWilliams => "H-W",
+            Self::DarcyWeisbach => "D-W",
+            Self::ChezyManning => "C-M",
+        }
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum DemandModel {
     Fixed,

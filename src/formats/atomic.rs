@@ -1,0 +1,161 @@
+//! Output files that appear whole or not at all, and never in place of an input.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::TempPath;
+
+/// Why a file was not written. Whatever was at its path is untouched.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum WriteError {
+    /// The system refused.
+    #[error("cannot write {}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// The file to be written.
+        path: PathBuf,
+        /// The system's reason.
+        source: io::Error,
+    },
+    /// The path names a file that was read.
+    #[error("cannot write {}: it is an input of this run; choose another name", path.display())]
+    #[non_exhaustive]
+    IsInput {
+        /// The file to be written.
+        path: PathBuf,
+    },
+}
+
+/// A buffered file that takes its name on [`commit`](Self::commit), and vanishes if dropped before.
+pub(crate) struct AtomicFile {
+    writer: BufWriter<File>,
+    /// The temporary file and the one it will replace. `None` for a device or a pipe.
+    rename: Option<(TempPath, PathBuf)>,
+    path: PathBuf,
+}
+
+impl AtomicFile {
+    pub fn create(path: &Path, inputs: &[PathBuf]) -> Result<Self, WriteError> {
+        if inputs.iter().any(|input| is_same_file(input, path)) {
+            return Err(WriteError::IsInput { path: path.into() });
+        }
+        Self::open(path).map_err(|source| WriteError::Io { path: path.into(), source })
+    }
+
+    fn open(path: &Path) -> io::Result<Self> {
+        let (file, rename) = match fs::metadata(path) {
+            Ok(old) if old.is_dir() => return Err(ErrorKind::IsADirectory.into()),
+            Ok(old) if !old.is_file() => (File::options().write(true).open(path)?, None),
+            Ok(old) if old.permissions().readonly() => return Err(ErrorKind::PermissionDenied.into()),
+            Ok(old) => {
+                // Write through a symbolic link, and keep the old file's permissions.
+                let target = fs::canonicalize(path)?;
+                let (file, temporary) = create_beside(&target)?;
+                file.set_permissions(old.permissions())?;
+                (file, Some((temporary, target)))
+            }
+            Err(_) => {
+                let (file, temporary) = create_beside(path)?;
+                (file, Some((temporary, path.into())))
+            }
+        };
+        Ok(Self { writer: BufWriter::with_capacity(1 << 16, file), rename, path: path.into() })
+    }
+
+    pub fn commit(self) -> Result<(), WriteError> {
+        let Self { writer, rename, path } = self;
+        let closed = writer.into_inner().map(drop).map_err(io::IntoInnerError::into_error);
+        let renamed = closed.and_then(|()| match rename {
+            Some((temporary, target)) => temporary.persist(target).map_err(|failure| failure.error),
+            None => Ok(()),
+        });
+        renamed.map_err(|source| WriteError::Io { path, source })
+    }
+
+    fn name_in(&self, error: io::Error) -> io::Error {
+        io::Error::new(error.kind(), WriteError::Io { path: self.path.clone(), source: error })
+    }
+}
+
+impl Write for AtomicFile {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer.write(bytes).map_err(|error| self.name_in(error))
+    }
+
+    #[inline]
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.writer.write_all(bytes).map_err(|error| self.name_in(error))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush().map_err(|error| self.name_in(error))
+    }
+}
+
+/// A hidden file in the target's folder, with the permissions of any new file.
+fn create_beside(target: &Path) -> io::Result<(File, TempPath)> {
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let made =
+        tempfile::Builder::new().prefix(".hullflow-").make_in(folder, |path| File::create_new(path))?;
+    Ok(made.into_parts())
+}
+
+#[cfg(unix)]
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    let identity = |path| fs::metadata(path).ok().filter(|m| m.is_file()).map(|m| (m.dev(), m.ino()));
+    identity(a).is_some_and(|a| Some(a) == identity(b))
+}
+
+#[cfg(not(unix))]
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    matches!((fs::canonicalize(a), fs::canonicalize(b)), (Ok(a), Ok(b)) if a == b)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_changes_only_on_commit() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("out.txt");
+        fs::write(&path, "old").unwrap();
+        let mut dropped = AtomicFile::create(&path, &[]).unwrap();
+        dropped.write_all(b"half").unwrap();
+        drop(dropped);
+        assert_eq!(fs::read_to_string(&path).unwrap(), "old");
+
+        let mut file = AtomicFile::create(&path, &[]).unwrap();
+        file.write_all(b"new").unwrap();
+        file.commit().unwrap();
+        assert_eq!(fs::read_to_string(&path).unwrap(), "new");
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn an_input_is_refused_under_any_name() {
+        let folder = tempfile::tempdir().unwrap();
+        let [input, soft, hard] = ["in", "soft", "hard"].map(|name| folder.path().join(name));
+        fs::write(&input, "model").unwrap();
+        std::os::unix::fs::symlink(&input, &soft).unwrap();
+        fs::hard_link(&input, &hard).unwrap();
+        for path in [&input, &soft, &hard] {
+            let refusal = AtomicFile::create(path, std::slice::from_ref(&input));
+            assert!(matches!(refusal, Err(WriteError::IsInput { .. })));
+        }
+    }
+
+    #[test]
+    fn a_new_file_has_ordinary_permissions() {
+        let folder = tempfile::tempdir().unwrap();
+        let [plain, atomic] = ["plain", "atomic"].map(|name| folder.path().join(name));
+        fs::write(&plain, "").unwrap();
+        AtomicFile::create(&atomic, &[]).unwrap().commit().unwrap();
+        assert_eq!(fs::metadata(atomic).unwrap().permissions(), fs::metadata(plain).unwrap().permissions());
+    }
+}

@@ -1,0 +1,102 @@
+//! `[JUNCTIONS]`, `[RESERVOIRS]`, `[TANKS]`, `[DEMANDS]` and `[EMITTERS]`.
+
+use super::rows::Row;
+use super::{Section, Sections, YES_OR_NO, choose, is};
+use crate::formats::draft::{Draft, Namespace};
+use crate::network::{Demand, Junction, Node, NodeKind, Tank};
+
+pub(super) fn junction(draft: &mut Draft, row: &Row) {
+    let id = draft.about("junction", row.word(0));
+    let elevation = row.number_or(draft, 1, "elevation", 0.0);
+    let base = row.number_or(draft, 2, "demand", 0.0);
+    let demand = Demand { base, pattern: row.reference(draft, 3, Namespace::Pattern), category: None };
+    let demands = if demand.is_blank() { Vec::new() } else { vec![demand] };
+    let kind = NodeKind::Junction(Junction { demands, emitter: 0.0 });
+    draft.add_node(Node { id, elevation, kind, position: None, notes: row.notes() });
+}
+
+/// Both sections take both kinds, which differ in their number of fields.
+pub(super) fn reservoir_or_tank(draft: &mut Draft, row: &Row) {
+    let is_tank = row.fields.len() > 3;
+    let id = draft.about(if is_tank { "tank" } else { "reservoir" }, row.word(0));
+    let elevation = row.number_or(draft, 1, if is_tank { "elevation" } else { "head" }, f64::NAN);
+    let kind = if is_tank {
+        NodeKind::Tank(Box::new(tank(draft, row)))
+    } else {
+        row.has(draft, 2, "id head [pattern]");
+        NodeKind::Reservoir { pattern: row.reference(draft, 2, Namespace::Pattern) }
+    };
+    draft.add_node(Node { id, elevation, kind, position: None, notes: row.notes() });
+}
+
+fn tank(draft: &mut Draft, row: &Row) -> Tank {
+    row.has(draft, 6, "id elevation level min-level max-level diameter [min-volume [curve [overflow]]]");
+    let has_curve = !row.word(7).starts_with('*');
+    Tank {
+        initial_level: row.number_or(draft, 2, "initial level", f64::NAN),
+        min_level: row.number_or(draft, 3, "minimum level", f64::NAN),
+        max_level: row.number_or(draft, 4, "maximum level", f64::NAN),
+        diameter: row.number_or(draft, 5, "diameter", f64::NAN),
+        min_volume: row.number_or(draft, 6, "minimum volume", 0.0),
+        volume_curve: if has_curve { row.reference(draft, 7, Namespace::Curve) } else { None },
+        can_overflow: row
+            .get(8)
+            .and_then(|word| choose(draft, "overflow", word, &YES_OR_NO))
+            .unwrap_or(false),
+    }
+}
+
+pub(super) fn read_demands(draft: &mut Draft, file: &Sections) {
+    let mut is_replaced = vec![false; draft.network.nodes.len()];
+    file.each_row(draft, Section::Demands, |draft, row| {
+        if !row.has(draft, 2, "junction demand [pattern]") {
+            return;
+        }
+        if is(row.word(0), "MULT") && draft.find(Namespace::Node, row.word(0)).is_none() {
+            let multiplier = draft.number("demand multiplier", row.word(1));
+            draft.network.options.demand_multiplier = draft.positive("demand multiplier", multiplier);
+            return;
+        }
+        let node = draft.resolve(Namespace::Node, row.word(0));
+        draft.about("node", row.word(0));
+        let demand = Demand {
+            base: draft.number("demand", row.word(1)),
+            pattern: row.reference(draft, 2, Namespace::Pattern),
+            category: row.comment().map(Into::into),
+        };
+        let Some(node) = node else { return };
+        if let Some(junction) = junction_at(draft, node, "demand", demand.base) {
+            // A junction's first line here replaces the demand on its own line.
+            if !std::mem::replace(&mut is_replaced[node], true) {
+                junction.demands.clear();
+            }
+            if !demand.is_blank() {
+                junction.demands.push(demand);
+            }
+        }
+    });
+}
+
+pub(super) fn emitter(draft: &mut Draft, row: &Row) {
+    if !row.has(draft, 2, "junction coefficient") {
+        return;
+    }
+    let node = draft.resolve(Namespace::Node, row.word(0));
+    draft.about("node", row.word(0));
+    let coefficient = draft.number("emitter coefficient", row.word(1));
+    draft.not_negative("emitter coefficient", coefficient);
+    if let Some(junction) = node.and_then(|node| junction_at(draft, node, "emitter", coefficient)) {
+        junction.emitter = coefficient;
+    }
+}
+
+/// The junction at `node`. For any other node, warns that `value` is lost.
+fn junction_at<'a>(draft: &'a mut Draft, node: usize, what: &str, value: f64) -> Option<&'a mut Junction> {
+    if !draft.network.nodes[node].is_junction() && value != 0.0 {
+        draft.warn(format!("the {what} is ignored, as only a junction can have one"));
+    }
+    match &mut draft.network.nodes[node].kind {
+        NodeKind::Junction(junction) => Some(junction),
+        _ => None,
+    }
+}

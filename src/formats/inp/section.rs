@@ -1,0 +1,155 @@
+//! Cuts a file into its sections.
+
+use std::ops::Range;
+
+use super::rows::Rows;
+use crate::formats::draft::Draft;
+use crate::formats::problem::{did_you_mean, excerpt};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(in crate::formats) enum Section {
+    Title,
+    Junctions,
+    Reservoirs,
+    Tanks,
+    Pipes,
+    Pumps,
+    Valves,
+    Tags,
+    Demands,
+    Status,
+    Emitters,
+    Leakage,
+    Patterns,
+    Curves,
+    Controls,
+    Rules,
+    Energy,
+    Times,
+    Options,
+    Quality,
+    Sources,
+    Reactions,
+    Mixing,
+    Roughness,
+    Report,
+    Labels,
+    Backdrop,
+    Coordinates,
+    Vertices,
+    End,
+}
+
+/// In the order of the variants, then other spellings.
+const NAMES: [(Section, &str); 31] = [
+    (Section::Title, "TITLE"),
+    (Section::Junctions, "JUNCTIONS"),
+    (Section::Reservoirs, "RESERVOIRS"),
+    (Section::Tanks, "TANKS"),
+    (Section::Pipes, "PIPES"),
+    (Section::Pumps, "PUMPS"),
+    (Section::Valves, "VALVES"),
+    (Section::Tags, "TAGS"),
+    (Section::Demands, "DEMANDS"),
+    (Section::Status, "STATUS"),
+    (Section::Emitters, "EMITTERS"),
+    (Section::Leakage, "LEAKAGE"),
+    (Section::Patterns, "PATTERNS"),
+    (Section::Curves, "CURVES"),
+    (Section::Controls, "CONTROLS"),
+    (Section::Rules, "RULES"),
+    (Section::Energy, "ENERGY"),
+    (Section::Times, "TIMES"),
+    (Section::Options, "OPTIONS"),
+    (Section::Quality, "QUALITY"),
+    (Section::Sources, "SOURCES"),
+    (Section::Reactions, "REACTIONS"),
+    (Section::Mixing, "MIXING"),
+    (Section::Roughness, "ROUGHNESS"),
+    (Section::Report, "REPORT"),
+    (Section::Labels, "LABELS"),
+    (Section::Backdrop, "BACKDROP"),
+    (Section::Coordinates, "COORDINATES"),
+    (Section::Vertices, "VERTICES"),
+    (Section::End, "END"),
+    (Section::Coordinates, "COORDS"),
+];
+
+impl Section {
+    /// The sections that are kept as text.
+    pub const KEPT: [Self; 8] = [
+        Self::Quality,
+        Self::Sources,
+        Self::Reactions,
+        Self::Mixing,
+        Self::Roughness,
+        Self::Report,
+        Self::Labels,
+        Self::Backdrop,
+    ];
+
+    pub fn name(self) -> &'static str {
+        NAMES[self as usize].1
+    }
+
+    /// Older files cut names short, down to four letters.
+    fn named(word: &str) -> Option<Self> {
+        let fits = |name: &str| word.len() >= name.len().min(4) && super::is(name, word);
+        NAMES.iter().find(|(_, name)| fits(name)).map(|&(section, _)| section)
+    }
+}
+
+/// The lines under one header.
+pub(super) struct Block {
+    pub section: Section,
+    pub body: Range<usize>,
+}
+
+struct Header<'a> {
+    name: &'a str,
+    line: Range<usize>,
+}
+
+fn headers(text: &str) -> impl Iterator<Item = Header<'_>> {
+    let bytes = text.as_bytes();
+    memchr::memchr_iter(b'[', bytes).filter_map(move |start| {
+        // Files that were joined together have a byte order mark before a header.
+        let before = text[..start].trim_end_matches([' ', '\t', '\x0c', '\u{a0}', '\u{feff}']);
+        if !before.is_empty() && !before.ends_with(['\n', '\r']) {
+            return None;
+        }
+        let end = memchr::memchr2(b'\n', b'\r', &bytes[start..]).map_or(text.len(), |length| start + length);
+        let name = text[start + 1..end].split([']', ';']).next().unwrap_or_default().trim();
+        Some(Header { name, line: before.len()..end })
+    })
+}
+
+pub(super) fn split(draft: &mut Draft, text: &str) -> Vec<Block> {
+    let mut blocks = Vec::new();
+    let mut headers = headers(text).peekable();
+    let first_row = |body| Rows::new(text, body).next_row().map(|row| row.offset);
+    if let Some(offset) = headers.peek().and_then(|first| first_row(0..first.line.start)) {
+        draft.go_to(offset);
+        draft.warn("text before the first section is ignored");
+    }
+    while let Some(header) = headers.next() {
+        let body = header.line.end..headers.peek().map_or(text.len(), |next| next.line.start);
+        draft.go_to(header.line.start);
+        match Section::named(header.name) {
+            Some(Section::End) => break,
+            Some(section) => blocks.push(Block { section, body }),
+            None if first_row(body).is_none() => {}
+            None => draft.error_with(
+                format!("unknown section [{}]", excerpt(header.name)),
+                did_you_mean(header.name, NAMES.map(|(_, name)| name))
+                    .unwrap_or_else(|| "remove it, or start each of its lines with a semicolon".into()),
+            ),
+        }
+    }
+    if let Some(late) = headers.find(|header| Section::named(header.name).is_some_and(|s| s != Section::End))
+    {
+        draft.go_to(late.line.start);
+        draft.warn(format!("[{}] and all else after [END] is ignored", late.name));
+    }
+    blocks
+}

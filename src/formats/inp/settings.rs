@@ -1,0 +1,273 @@
+//! `[OPTIONS]`, `[TIMES]` and `[ENERGY]`.
+
+use super::rows::Row;
+use super::time::{self, DAY};
+use super::{Section, Sections, YES_OR_NO, choose, is, keep, lookup};
+use crate::formats::draft::{Draft, Namespace};
+use crate::formats::problem::excerpt;
+use crate::network::{DemandModel, FlowUnit, Formula, LinkKind, PressureUnit};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Key {
+    Units,
+    Pressure,
+    Headloss,
+    Specific,
+    Viscosity,
+    Pattern,
+    Demand,
+    Minimum,
+    Required,
+    Emitter,
+    Backflow,
+    Quality,
+    Hydraulics,
+    /// Steers EPANET's own solver, its map or its water quality.
+    Kept,
+}
+
+const OPTIONS: [(&str, usize, Key); 29] = [
+    ("UNITS", 4, Key::Units),
+    ("PRESSURE", 4, Key::Pressure),
+    ("HEADLOSS", 5, Key::Headloss),
+    ("SPECIFIC", 4, Key::Specific),
+    ("VISCOSITY", 4, Key::Viscosity),
+    ("PATTERN", 4, Key::Pattern),
+    ("DEMAND", 4, Key::Demand),
+    ("MINIMUM", 4, Key::Minimum),
+    ("REQUIRED", 3, Key::Required),
+    ("EMITTER", 4, Key::Emitter),
+    ("BACKFLOW", 4, Key::Backflow),
+    ("QUALITY", 4, Key::Quality),
+    ("HYDRAULICS", 4, Key::Hydraulics),
+    ("TRIALS", 5, Key::Kept),
+    ("ACCURACY", 4, Key::Kept),
+    ("HEADERROR", 9, Key::Kept),
+    ("FLOWCHANGE", 10, Key::Kept),
+    ("UNBALANCED", 4, Key::Kept),
+    ("CHECKFREQ", 9, Key::Kept),
+    ("MAXCHECK", 8, Key::Kept),
+    ("DAMPLIMIT", 9, Key::Kept),
+    ("HTOL", 4, Key::Kept),
+    ("QTOL", 4, Key::Kept),
+    ("RQTOL", 5, Key::Kept),
+    ("DIFFUSIVITY", 4, Key::Kept),
+    ("TOLERANCE", 4, Key::Kept),
+    ("MAP", 3, Key::Kept),
+    ("VERIFY", 4, Key::Kept),
+    ("SEGMENTS", 4, Key::Kept),
+];
+
+const PRESSURE_UNITS: [(&str, usize, PressureUnit); 5] = [
+    ("PSI", 3, PressureUnit::Psi),
+    ("KPA", 3, PressureUnit::Kpa),
+    ("METERS", 3, PressureUnit::Metres),
+    ("BAR", 3, PressureUnit::Bar),
+    ("FEET", 4, PressureUnit::Feet),
+];
+
+/// Options whose defaults depend on others, which may come later.
+#[derive(Default)]
+struct Stated {
+    pressure_unit: Option<PressureUnit>,
+    required_pressure: Option<f64>,
+}
+
+pub(super) fn read_options(draft: &mut Draft, file: &Sections) {
+    let mut stated = Stated::default();
+    file.each_row(draft, Section::Options, |draft, row| {
+        if row.fields.len() > 1 {
+            option(draft, row, &mut stated);
+        } else if !OPTIONS.iter().any(|(name, ..)| is(name, row.word(0))) {
+            draft.warn(format!("\"{}\" has no value, and is ignored", excerpt(row.word(0))));
+        }
+    });
+    let options = &mut draft.network.options;
+    options.pressure_unit = stated.pressure_unit.unwrap_or(options.flow_unit.default_pressure());
+    draft.settle_pressure_limits(stated.required_pressure);
+}
+
+fn option(draft: &mut Draft, row: &Row, stated: &mut Stated) -> Option<()> {
+    const MODELS: [(&str, usize, DemandModel); 2] =
+        [("DDA", 3, DemandModel::Fixed), ("PDA", 3, DemandModel::PressureDriven)];
+    let second = row.word(1);
+    // The value of an option of two words. Some files leave out the second word.
+    let value = row.get(2).or(second.starts_with(|c: char| !c.is_alphabetic()).then_some(second));
+    let number = |draft: &mut Draft, what, check: fn(&mut Draft, &str, f64) -> f64| {
+        let number = draft.number(what, value?);
+        Some(check(draft, what, number))
+    };
+    match choose(draft, "option", row.word(0), &OPTIONS)? {
+        Key::Units if second.eq_ignore_ascii_case("SI") => draft.network.options.flow_unit = FlowUnit::Lps,
+        Key::Units => {
+            let units = FlowUnit::ALL.map(|unit| (unit.keyword(), unit.keyword().len(), unit));
+            draft.network.options.flow_unit = choose(draft, "flow unit", second, &units)?;
+        }
+        Key::Pressure if is(second, "EXP") => {
+            draft.network.options.pressure_exponent =
+                number(draft, "pressure exponent", Draft::not_negative)?;
+        }
+        Key::Pressure => stated.pressure_unit = choose(draft, "pressure unit", second, &PRESSURE_UNITS),
+        Key::Headloss => {
+            let formulas = Formula::ALL.map(|formula| (formula.keyword(), 3, formula));
+            draft.network.options.formula = choose(draft, "head-loss formula", second, &formulas)?;
+        }
+        Key::Specific if is(second, "VISC") => {
+            draft.network.options.viscosity = number(draft, "viscosity", Draft::positive)?;
+            if draft.network.options.viscosity != 1.0 {
+                draft.warn("read as the viscosity, though EPANET takes this line for the specific gravity");
+            }
+        }
+        Key::Specific => {
+            draft.network.options.specific_gravity = number(draft, "specific gravity", Draft::positive)?;
+        }
+        Key::Viscosity => {
+            let viscosity = draft.number("viscosity", second);
+            draft.network.options.viscosity = draft.positive("viscosity", viscosity);
+        }
+        Key::Pattern => draft.network.options.default_pattern = Some(second.into()),
+        Key::Demand if is(second, "MODEL") => {
+            draft.network.options.demand_model = choose(draft, "demand model", value?, &MODELS)?;
+        }
+        Key::Demand => {
+            draft.network.options.demand_multiplier = number(draft, "demand multiplier", Draft::positive)?;
+        }
+        Key::Minimum => {
+            draft.network.options.minimum_pressure = number(draft, "minimum pressure", Draft::not_negative)?;
+        }
+        Key::Required => stated.required_pressure = number(draft, "required pressure", Draft::not_negative),
+        Key::Emitter if !is(second, "BACK") => {
+            draft.network.options.emitter_exponent = number(draft, "emitter exponent", Draft::positive)?;
+        }
+        Key::Emitter | Key::Backflow => {
+            let answer = value.or((!is(second, "ALLOW")).then_some(second))?;
+            draft.network.options.emitters_backflow = choose(draft, "answer", answer, &YES_OR_NO)?;
+        }
+        key @ (Key::Quality | Key::Hydraulics | Key::Kept) => keep_option(draft, row, key),
+    }
+    Some(())
+}
+
+fn keep_option(draft: &mut Draft, row: &Row, key: Key) {
+    if key == Key::Quality {
+        draft.network.options.asks_for_quality = !is(row.word(1), "NONE");
+    } else if key == Key::Hydraulics && is(row.word(1), "USE") {
+        draft.warn("the stored hydraulics are not used; the network is solved afresh");
+    }
+    keep(draft, Section::Options, row.text.trim_ascii());
+}
+
+pub(super) fn time(draft: &mut Draft, row: &Row) {
+    #[derive(Clone, Copy)]
+    enum Item {
+        Duration,
+        Hydraulic,
+        Rule,
+        Pattern,
+        Report,
+        Start,
+        Kept,
+    }
+    const ITEMS: [(&str, usize, Item); 9] = [
+        ("DURATION", 4, Item::Duration),
+        ("HYDRAULIC", 4, Item::Hydraulic),
+        ("RULE", 4, Item::Rule),
+        ("PATTERN", 4, Item::Pattern),
+        ("REPORT", 4, Item::Report),
+        ("START", 4, Item::Start),
+        ("QUALITY", 4, Item::Kept),
+        ("STATISTIC", 4, Item::Kept),
+        ("MINIMUM", 4, Item::Kept),
+    ];
+    const IS_START: [(&str, usize, bool); 2] = [("TIMESTEP", 4, false), ("START", 4, true)];
+    let Some(item) = choose(draft, "time setting", row.word(0), &ITEMS) else { return };
+    let is_start = match item {
+        Item::Kept => return keep(draft, Section::Times, row.text.trim_ascii()),
+        Item::Pattern | Item::Report => choose(draft, "time setting", row.word(1), &IS_START),
+        _ => None,
+    };
+    let last = row.fields.len() - 1;
+    let at = row.fields.iter().position(|field| !field.starts_with(char::is_alphabetic)).unwrap_or(last);
+    let seconds = time::rounded(draft, row.word(at), row.word(at + 1));
+    let times = &mut draft.network.times;
+    match (item, is_start) {
+        (Item::Duration, _) => times.duration = seconds,
+        (Item::Hydraulic, _) => times.hydraulic_step = seconds,
+        (Item::Rule, _) => times.rule_step = seconds,
+        (Item::Start, _) => times.start_clock = seconds % DAY,
+        (Item::Pattern, Some(true)) => times.pattern_start = seconds,
+        (Item::Pattern, _) => times.pattern_step = seconds,
+        (Item::Report, Some(true)) => times.report_start = seconds,
+        (Item::Report, _) => times.report_step = seconds,
+        (Item::Kept, _) => {}
+    }
+}
+
+#[derive(Clone, Copy)]
+enum EnergyItem {
+    Price,
+    Pattern,
+    Efficiency,
+}
+
+const ENERGY_ITEMS: [(&str, usize, EnergyItem); 3] = [
+    ("PRICE", 5, EnergyItem::Price),
+    ("PATTERN", 4, EnergyItem::Pattern),
+    ("EFFICIENCY", 4, EnergyItem::Efficiency),
+];
+
+pub(super) fn energy(draft: &mut Draft, row: &Row) {
+    type Reader = fn(&mut Draft, &Row) -> Option<()>;
+    const SCOPES: [(&str, usize, Reader); 3] =
+        [("GLOBAL", 4, global_energy), ("PUMP", 4, pump_energy), ("DEMAND", 4, demand_charge)];
+    // EPANET's editor writes "Global Pattern" with no id when there is none.
+    let is_blank =
+        row.fields.len() == 2 && matches!(lookup(row.word(1), &ENERGY_ITEMS), Some(EnergyItem::Pattern));
+    if !is_blank
+        && row.has(draft, 3, "GLOBAL item value, PUMP id item value, or DEMAND CHARGE value")
+        && let Some(read) = choose(draft, "energy setting", row.word(0), &SCOPES)
+    {
+        read(draft, row);
+    }
+}
+
+fn amount(draft: &mut Draft, what: &str, text: &str) -> f64 {
+    let value = draft.number(what, text);
+    draft.not_negative(what, value)
+}
+
+fn demand_charge(draft: &mut Draft, row: &Row) -> Option<()> {
+    draft.network.energy.demand_charge = amount(draft, "demand charge", row.get(2)?);
+    Some(())
+}
+
+fn global_energy(draft: &mut Draft, row: &Row) -> Option<()> {
+    match choose(draft, "energy setting", row.word(1), &ENERGY_ITEMS)? {
+        EnergyItem::Price => draft.network.energy.price = amount(draft, "price", row.word(2)),
+        EnergyItem::Pattern => {
+            draft.network.energy.price_pattern = row.reference(draft, 2, Namespace::Pattern)
+        }
+        EnergyItem::Efficiency => {
+            let efficiency = draft.number("efficiency", row.word(2));
+            draft.network.energy.efficiency = draft.positive("efficiency", efficiency);
+        }
+    }
+    Some(())
+}
+
+fn pump_energy(draft: &mut Draft, row: &Row) -> Option<()> {
+    row.has(draft, 4, "PUMP id PRICE|PATTERN|EFFICIENCY value").then_some(())?;
+    let link = draft.resolve(Namespace::Link, row.word(1))?;
+    draft.about("link", row.word(1));
+    let LinkKind::Pump(mut pump) = draft.network.links[link].kind.clone() else {
+        draft.error("it is not a pump");
+        return None;
+    };
+    match choose(draft, "energy setting", row.word(2), &ENERGY_ITEMS)? {
+        EnergyItem::Price => pump.price = amount(draft, "price", row.word(3)),
+        EnergyItem::Pattern => pump.price_pattern = row.reference(draft, 3, Namespace::Pattern),
+        EnergyItem::Efficiency => pump.efficiency_curve = row.reference(draft, 3, Namespace::Curve),
+    }
+    draft.network.links[link].kind = LinkKind::Pump(pump);
+    Some(())
+}

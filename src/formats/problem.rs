@@ -1,0 +1,129 @@
+//! What is wrong with a file, and where.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+/// How many problems an error's message spells out.
+const PROBLEMS_SHOWN: usize = 10;
+
+/// Why a network could not be read.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ReadError {
+    /// The system refused.
+    #[error("cannot read {}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// The file to be read.
+        path: PathBuf,
+        /// The system's reason.
+        source: std::io::Error,
+    },
+    /// The content is no valid network. There is at least one problem.
+    #[error("{}", list(.0))]
+    Invalid(Vec<Problem>),
+}
+
+fn list(problems: &[Problem]) -> String {
+    let mut lines: Vec<_> = problems.iter().take(PROBLEMS_SHOWN).map(Problem::to_string).collect();
+    if problems.len() > PROBLEMS_SHOWN {
+        lines.push(format!("and {} more, which `hullflow check` lists", problems.len() - PROBLEMS_SHOWN));
+    }
+    lines.join("\n")
+}
+
+/// One fault in a model, with its place.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Problem {
+    pub(crate) severity: Severity,
+    pub(crate) file: Option<PathBuf>,
+    pub(crate) line: Option<usize>,
+    pub(crate) section: Option<&'static str>,
+    pub(crate) message: String,
+    pub(crate) hint: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Severity {
+    /// The model cannot be used.
+    Error,
+    /// The model can be used, but may not say what its author meant.
+    Warning,
+    /// How the file was understood.
+    Note,
+}
+
+impl Problem {
+    /// An error in a file as a whole.
+    pub(super) fn in_file(file: Option<&Path>, message: String) -> Self {
+        let file = file.map(Path::to_path_buf);
+        Self { severity: Severity::Error, file, line: None, section: None, message, hint: None }
+    }
+
+    /// The file, unless the model was given as text.
+    pub fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
+    }
+
+    /// The line, counted from 1, unless the problem is with the whole file.
+    pub fn line(&self) -> Option<usize> {
+        self.line
+    }
+
+    /// The section of an `.inp` file, such as `PIPES`.
+    pub fn section(&self) -> Option<&str> {
+        self.section
+    }
+
+    /// The cause.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// What might put it right.
+    pub fn hint(&self) -> Option<&str> {
+        self.hint.as_deref()
+    }
+}
+
+impl From<Problem> for ReadError {
+    fn from(problem: Problem) -> Self {
+        Self::Invalid(vec![problem])
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.file, self.line) {
+            (Some(file), Some(line)) => write!(f, "{}:{line}: ", file.display())?,
+            (Some(file), None) => write!(f, "{}: ", file.display())?,
+            (None, Some(line)) => write!(f, "line {line}: ")?,
+            (None, None) => {}
+        }
+        if let Some(section) = self.section {
+            write!(f, "[{section}] ")?;
+        }
+        f.write_str(&self.message)?;
+        self.hint.iter().try_for_each(|hint| write!(f, "\n  hint: {hint}"))
+    }
+}
+
+/// A user's text, made safe and short enough for a terminal.
+pub(super) fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 80;
+    let printable = |c: char| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c };
+    let ellipsis = text.chars().nth(LONGEST).map(|_| '…');
+    text.chars().take(LONGEST).map(printable).chain(ellipsis).collect()
+}
+
+/// "did you mean …?", if one of `names` is a slip of the keyboard away from `word`.
+pub(super) fn did_you_mean<'a>(word: &str, names: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    if word.len() > 64 {
+        return None;
+    }
+    let (word, allowed) = (word.to_lowercase(), (word.len() / 4).clamp(1, 2));
+    let close = names.into_iter().filter(|name| name.len().abs_diff(word.len()) <= allowed);
+    let scored = close.map(|name| (strsim::osa_distance(&word, &name.to_lowercase()), name));
+    let (distance, name) = scored.min_by_key(|&(distance, _)| distance)?;
+    (distance <= allowed && distance < word.len()).then(|| format!("did you mean \"{}\"?", excerpt(name)))
+}
