@@ -1,5 +1,34 @@
-//! One steady state of a network.
+//! One steady state of a network, by the Newton–hull method.
+//!
+//! [`State`] holds the question and the present answer, and [`Solver`] improves it. `terms` states each
+//! device once; `switching` and `condensed` choose among the terms; `step` solves for a choice; and
+//! `check` gives the verdict. Everything here is in ft and cfs until `results` converts it.
 
+mod check;
+mod chunks;
+mod condensed;
+mod device;
+mod diagnosis;
+mod equations;
+mod floating;
+mod laws;
+mod linear;
+mod model;
+mod reach;
+mod results;
 mod solution;
+mod solver;
+mod stall;
+mod state;
+mod step;
+mod switching;
+mod terms;
+mod tolerance;
+mod warnings;
+pub(crate) mod words;
+mod zones;
 
+pub(crate) use check::Findings;
 pub use solution::*;
+pub(crate) use solver::Solver;
+pub(crate) use state::{Fill, LIFT_PER_HP, Operation, State};

@@ -1,0 +1,88 @@
+//! The laws of pumps, GPVs and outflows, which are few enough to evaluate one at a time.
+
+use std::sync::Arc;
+
+use super::MIN_SLOPE;
+
+/// Below this flow a constant-power pump counts as moving no water.
+pub const STALLED_FLOW: f64 = 1e-7;
+
+/// Head loss as a rising function of flow. A pump's loss is minus its gain.
+#[derive(Debug, Clone)]
+pub enum Law {
+    /// datum + rise·(q/scale)^exponent, mirrored about the datum for reverse flow.
+    Power { datum: f64, rise: f64, scale: f64, exponent: f64 },
+    /// Straight lines through (flow, loss) points, extended at both ends.
+    Segments(Arc<[(f64, f64)]>),
+    /// Segments less `offset`, mirrored for reverse flow.
+    MirroredSegments { points: Arc<[(f64, f64)]>, offset: f64 },
+    /// −work/q
+    ConstantPower { work: f64 },
+}
+
+impl Law {
+    pub fn loss(&self, q: f64) -> f64 {
+        match self {
+            Self::ConstantPower { work } => -work / q.max(STALLED_FLOW),
+            _ => self.tangent(q).0,
+        }
+    }
+
+    /// The loss at `q` along the line that Newton's method should follow, and the inverse of its slope.
+    pub fn line(&self, q: f64, drop: f64) -> (f64, f64) {
+        let through = |at: f64| {
+            let (loss, slope) = self.tangent(at);
+            (loss + slope * (q - at), slope)
+        };
+        let (loss, slope) = match *self {
+            // A concave law is steepest at zero flow, so its tangent is safer placed by the head.
+            Self::Power { datum, rise, scale, exponent }
+                if exponent < 1.0 && q != 0.0 && (drop - datum) * q > 0.0 =>
+            {
+                through(scale * ((drop - datum).abs() / rise).powf(1.0 / exponent).copysign(q))
+            }
+            // Raise the gain on offer until the pump moves water, or is seen to be stalled.
+            Self::ConstantPower { work } if q <= STALLED_FLOW => through(work / (-drop).max(10.0) / 4.0),
+            // The chord to the flow that suits the present lift is exact if either flow or lift is fixed.
+            Self::ConstantPower { work } => (-work / q, (-drop).max(0.1 * work / q) / q),
+            _ => self.tangent(q),
+        };
+        (loss, 1.0 / slope.max(MIN_SLOPE))
+    }
+
+    /// A flow in the law's working range.
+    pub fn typical_flow(&self) -> f64 {
+        match self {
+            Self::Power { scale, .. } => *scale,
+            Self::Segments(points) | Self::MirroredSegments { points, .. } => {
+                0.5 * (points[0].0.abs() + points[points.len() - 1].0.abs())
+            }
+            Self::ConstantPower { work } => work / 100.0,
+        }
+    }
+
+    fn tangent(&self, q: f64) -> (f64, f64) {
+        match *self {
+            Self::Power { datum, rise, scale, .. } if q == 0.0 => (datum, rise / scale),
+            Self::Power { datum, rise, scale, exponent } => {
+                let share = q.abs() / scale;
+                let chord = rise / scale * if exponent == 2.0 { share } else { share.powf(exponent - 1.0) };
+                (datum + chord * q, exponent * chord)
+            }
+            Self::Segments(ref points) => on_segments(points, q),
+            Self::MirroredSegments { ref points, offset } => {
+                let (loss, slope) = on_segments(points, q.abs());
+                (if q == 0.0 { 0.0 } else { (loss - offset) * q.signum() }, slope)
+            }
+            Self::ConstantPower { work } => (-work / q, work / (q * q)),
+        }
+    }
+}
+
+/// The value and slope at `x` of the segment that holds it, or of the nearest one.
+pub fn on_segments(points: &[(f64, f64)], x: f64) -> (f64, f64) {
+    let end = points.partition_point(|point| point.0 < x).clamp(1, points.len() - 1);
+    let ((x0, y0), (x1, y1)) = (points[end - 1], points[end]);
+    let slope = (y1 - y0) / (x1 - x0);
+    (y0 + slope * (x - x0), slope)
+}

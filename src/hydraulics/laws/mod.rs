@@ -1,0 +1,101 @@
+//! Head loss as a function of flow, for every branch, in ft and cfs.
+
+mod curved;
+mod friction;
+mod powers;
+
+pub use curved::{Law, STALLED_FLOW, on_segments};
+pub use friction::{Resistance, minor_loss};
+
+use super::chunks;
+use super::model::{Model, NONE, Point};
+use crate::network::Network;
+use friction::Resistances;
+
+/// The floor on a law's slope, in ft per cfs. The law itself has none.
+pub const MIN_SLOPE: f64 = 1e-7;
+
+/// `max` without its care for NaN, which costs extra instructions in a vector loop.
+#[inline(always)]
+pub fn at_least(value: f64, floor: f64) -> f64 {
+    if value > floor { value } else { floor }
+}
+
+#[derive(Debug, Clone)]
+pub struct Laws {
+    resistances: Resistances,
+    curved: Vec<(u32, Law)>,
+    /// Each branch's place in `curved`.
+    curved_index: Vec<u32>,
+}
+
+impl Laws {
+    pub fn new(network: &Network, branches: usize) -> Self {
+        Self {
+            resistances: Resistances::new(network),
+            curved: Vec::new(),
+            curved_index: vec![NONE; branches],
+        }
+    }
+
+    pub fn set_resistance(&mut self, link: usize, resistance: Resistance) {
+        self.resistances.set(link, resistance);
+    }
+
+    pub fn has_resistance(&self, link: usize) -> bool {
+        self.resistances.is_set(link)
+    }
+
+    pub fn set_curved(&mut self, branch: usize, law: Law) {
+        match self.curved_index[branch] {
+            NONE => {
+                self.curved_index[branch] = self.curved.len() as u32;
+                self.curved.push((branch as u32, law));
+            }
+            index => self.curved[index as usize].1 = law,
+        }
+    }
+
+    pub fn curved(&self, branch: usize) -> Option<&Law> {
+        self.curved.get(self.curved_index[branch] as usize).map(|(_, law)| law)
+    }
+
+    pub fn typical_flow(&self, branch: usize) -> f64 {
+        self.curved(branch).map_or_else(|| self.resistances.typical_flow(branch), Law::typical_flow)
+    }
+
+    /// The exact loss of one branch.
+    pub fn loss(&self, branch: usize, flow: f64) -> f64 {
+        if let Some(law) = self.curved(branch) {
+            return law.loss(flow);
+        }
+        let (mut loss, mut conductance) = ([0.0], [0.0]);
+        self.resistances.evaluate(branch, &[flow], &mut loss, &mut conductance);
+        loss[0]
+    }
+
+    /// The exact loss of every branch. `scratch` is overwritten.
+    pub fn losses(&self, flow: &[f64], loss: &mut [f64], scratch: &mut [f64]) {
+        self.evaluate_resistances(flow, loss, scratch);
+        for (branch, law) in &self.curved {
+            loss[*branch as usize] = law.loss(flow[*branch as usize]);
+        }
+    }
+
+    /// Every branch's line at `point`: its loss there, and the inverse of its slope.
+    pub fn linearise(&self, model: &Model, point: &Point, loss: &mut [f64], conductance: &mut [f64]) {
+        self.evaluate_resistances(&point.flow, loss, conductance);
+        for (branch, law) in &self.curved {
+            let branch = *branch as usize;
+            (loss[branch], conductance[branch]) =
+                law.line(point.flow[branch], model.head_drop(branch, &point.head));
+        }
+    }
+
+    fn evaluate_resistances(&self, flow: &[f64], loss: &mut [f64], conductance: &mut [f64]) {
+        let links = self.resistances.len();
+        chunks::for_each_pair(&mut loss[..links], &mut conductance[..links], |first, loss, conductance| {
+            self.resistances.evaluate(first, &flow[first..][..loss.len()], loss, conductance);
+        });
+    }
+}

@@ -1,0 +1,165 @@
+//! Chooses a term for every device, such that the linear equations meet all their inequalities.
+
+use std::hash::BuildHasher;
+
+use foldhash::quality::FixedState;
+
+use super::condensed;
+use super::linear::Singular;
+use super::solution::Iteration;
+use super::state::State;
+use super::step::Step;
+use crate::disjunctive::linear::MilpError;
+
+/// Rounds of switching before HiGHS is asked.
+const ROUNDS: usize = 40;
+/// How often the set of devices in doubt is widened in one iteration.
+const WIDENINGS: usize = 6;
+/// The most devices that `auto` gives HiGHS at once.
+const MOST_IN_DOUBT: usize = 30;
+/// The most devices that `hull` takes on.
+pub const MOST_IN_HULL: usize = 100;
+
+/// Whether the trial point meets every inequality of the terms that were chosen.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Choice {
+    Settled,
+    Unsettled,
+}
+
+/// Why a solve ended early.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stop {
+    Singular,
+    TooManyDevices(usize),
+    TooManyNodes,
+    TooManyIterations,
+}
+
+impl From<Singular> for Stop {
+    fn from(_: Singular) -> Self {
+        Self::Singular
+    }
+}
+
+/// Buffers that are kept between iterations.
+#[derive(Debug, Default)]
+pub struct History {
+    /// The fingerprint of each choice that was tried, with the length of `moved` at that time.
+    tried: Vec<(u64, usize)>,
+    /// Each device that switched, in order.
+    moved: Vec<usize>,
+}
+
+pub struct Chooser<'s, 'a> {
+    pub state: &'s mut State<'a>,
+    pub step: &'s mut Step,
+    pub history: &'s mut History,
+    pub log: &'s mut Iteration,
+}
+
+impl Chooser<'_, '_> {
+    /// Solves, and switches every violated term, at most `rounds` times and never to a choice tried before.
+    ///
+    /// If that does not settle, `history.moved` is left with the devices that kept switching.
+    pub fn switch(&mut self, rounds: usize) -> Result<Choice, Stop> {
+        self.history.tried.clear();
+        self.history.moved.clear();
+        let mut fingerprint = 0;
+        for _ in 0..rounds {
+            let known = self.history.moved.len();
+            self.history.tried.push((fingerprint, known));
+            self.step.solve(self.state)?;
+            fingerprint ^= self.switch_violated();
+            if self.history.moved.len() == known {
+                return Ok(Choice::Settled);
+            }
+            if let Some(&(_, cycle_start)) = self.history.tried.iter().find(|tried| tried.0 == fingerprint) {
+                self.history.moved.drain(..cycle_start);
+                break;
+            }
+        }
+        Ok(Choice::Unsettled)
+    }
+
+    /// Returns the change in the choice's fingerprint.
+    fn switch_violated(&mut self) -> u64 {
+        let mut change = 0;
+        for index in 0..self.state.devices.list.len() {
+            let device = &self.state.devices.list[index];
+            if !device.can_switch() {
+                continue;
+            }
+            let Some(choice) = device.next_term(&self.step.trend(&self.state.model, device)) else {
+                continue;
+            };
+            let before = self.fingerprint(index);
+            if self.step.choose(self.state, index, choice) {
+                change ^= before ^ self.fingerprint(index);
+                self.history.moved.push(index);
+                self.log.switches += 1;
+            }
+        }
+        change
+    }
+
+    fn fingerprint(&self, index: usize) -> u64 {
+        let equation = self.state.devices.list[index].term.equation;
+        FixedState::default().hash_one((index, equation.quantity as u8, equation.value.to_bits()))
+    }
+
+    /// Switches, and then gives HiGHS the devices that switching leaves in doubt.
+    pub fn switch_then_hull(&mut self) -> Result<Choice, Stop> {
+        let mut doubt = Vec::new();
+        for _ in 0..WIDENINGS {
+            if self.switch(ROUNDS)? == Choice::Settled {
+                return Ok(Choice::Settled);
+            }
+            let known = doubt.len();
+            for &index in self.history.moved.iter().rev() {
+                if doubt.len() < MOST_IN_DOUBT && !doubt.contains(&index) {
+                    doubt.push(index);
+                }
+            }
+            if doubt.len() == known {
+                break;
+            }
+            self.ask_highs(&doubt)?;
+        }
+        self.switch(ROUNDS)
+    }
+
+    /// Gives HiGHS every device. Switching then only settles ties, and shares out any shortage.
+    pub fn hull(&mut self) -> Result<Choice, Stop> {
+        let devices = &self.state.devices.list;
+        let all: Vec<usize> = (0..devices.len()).filter(|&index| devices[index].can_switch()).collect();
+        if all.len() > MOST_IN_HULL {
+            return Err(Stop::TooManyDevices(all.len()));
+        }
+        if !all.is_empty() && self.ask_highs(&all)? == Search::CutShort {
+            return Err(Stop::TooManyNodes);
+        }
+        self.switch(ROUNDS)
+    }
+
+    /// Puts the devices in the terms of the hull MILP's answer, or back in their own if it has none.
+    fn ask_highs(&mut self, doubt: &[usize]) -> Result<Search, Stop> {
+        let before: Vec<usize> = doubt.iter().map(|&index| self.state.devices.list[index].choice).collect();
+        let answer = condensed::solve(self.state, self.step, doubt, self.log)?;
+        let choice = answer.as_ref().map_or(&before, |answer| &answer.choice);
+        for (&index, &choice) in doubt.iter().zip(choice) {
+            self.log.switches += usize::from(self.step.choose(self.state, index, choice));
+        }
+        Ok(match answer {
+            Ok(answer) if !answer.is_optimal => Search::CutShort,
+            Err(MilpError::NodeLimit) => Search::CutShort,
+            _ => Search::Complete,
+        })
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Search {
+    Complete,
+    CutShort,
+}

@@ -1,0 +1,263 @@
+//! Every switching device as a disjunction. Switching, the MILP and the check all read these tables.
+//!
+//! A term is one equation and the inequalities within which it holds. No rule says when to switch:
+//! a violated inequality leads to the term whose equation is that inequality's boundary.
+
+use arrayvec::ArrayVec;
+
+use crate::network::LinkStatus::{self, Active, Closed, Open};
+use Quantity::{Drop, Excess, Flow, InletHead, OutletHead};
+
+/// What a row is about, with flow q, end heads H1 and H2, and the open loss f(q).
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Quantity {
+    /// q
+    Flow,
+    /// H1 − H2 − f(q)
+    Excess,
+    /// H1 − H2
+    Drop,
+    /// H1
+    InletHead,
+    /// H2
+    OutletHead,
+}
+
+/// quantity = value
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Equation {
+    pub quantity: Quantity,
+    pub value: f64,
+}
+
+/// sign·(quantity − value) ≤ 0
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Inequality {
+    pub boundary: Equation,
+    pub sign: f64,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Term {
+    pub status: LinkStatus,
+    pub equation: Equation,
+    /// Bounds on flow come first, since they decide when several are violated.
+    pub inequalities: ArrayVec<Inequality, 3>,
+}
+
+/// The first term is the one that a solve starts from.
+pub type Terms = ArrayVec<Term, 5>;
+
+impl Quantity {
+    pub fn is(self, value: f64) -> Equation {
+        Equation { quantity: self, value }
+    }
+
+    fn at_most(self, value: f64) -> Inequality {
+        Inequality { boundary: self.is(value), sign: 1.0 }
+    }
+
+    fn at_least(self, value: f64) -> Inequality {
+        Inequality { boundary: self.is(value), sign: -1.0 }
+    }
+}
+
+impl Equation {
+    /// Whether the equation ties the heads at both ends together.
+    pub fn conducts(self) -> bool {
+        matches!(self.quantity, Excess | Drop)
+    }
+
+    pub fn sets_a_head(self) -> bool {
+        matches!(self.quantity, InletHead | OutletHead)
+    }
+}
+
+fn term<const N: usize>(status: LinkStatus, equation: Equation, inequalities: [Inequality; N]) -> Term {
+    Term { status, equation, inequalities: inequalities.into_iter().collect() }
+}
+
+/// A kind of device, with its setting in ft or cfs.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Kind {
+    /// Follows its law in both directions.
+    TwoWay,
+    Shut,
+    /// A check valve, a pump (whose f(0) is minus its shut-off head), a leak or a one-way emitter.
+    OneWay,
+    Fcv {
+        flow: f64,
+    },
+    Prv {
+        head: f64,
+    },
+    Psv {
+        head: f64,
+    },
+    /// `reach` is the flow at which the open loss equals the drop.
+    Pbv {
+        drop: f64,
+        reach: f64,
+    },
+    /// A GPV whose curve starts above zero loss.
+    Threshold {
+        drop: f64,
+    },
+    /// Pressure-driven demand.
+    Demand {
+        full: f64,
+    },
+}
+
+/// The directions in which full and empty tanks let a link flow.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Gate {
+    Both,
+    Forward,
+    Reverse,
+    Neither,
+}
+
+impl Gate {
+    pub fn allowing(forward: bool, reverse: bool) -> Self {
+        match (forward, reverse) {
+            (true, true) => Self::Both,
+            (true, false) => Self::Forward,
+            (false, true) => Self::Reverse,
+            (false, false) => Self::Neither,
+        }
+    }
+}
+
+impl Kind {
+    #[rustfmt::skip]
+    fn own_terms(self) -> Terms {
+        fn list<const N: usize>(terms: [Term; N]) -> Terms {
+            terms.into_iter().collect()
+        }
+        let (law, shut, forward) = (Excess.is(0.0), Flow.is(0.0), Flow.at_least(0.0));
+        match self {
+            Self::TwoWay => list([term(Open, law, [])]),
+            Self::Shut => list([term(Closed, shut, [])]),
+            Self::OneWay => list([
+                term(Open,   law,  [forward]),
+                term(Closed, shut, [Excess.at_most(0.0)]),
+            ]),
+            Self::Fcv { flow } => list([
+                term(Open,   law,           [Flow.at_most(flow)]),
+                term(Active, Flow.is(flow), [Excess.at_least(0.0)]),
+            ]),
+            Self::Prv { head } => list([
+                term(Open,   law,                 [forward, OutletHead.at_most(head)]),
+                term(Active, OutletHead.is(head), [forward, Excess.at_least(0.0)]),
+                term(Closed, shut,                [OutletHead.at_least(head)]),
+                term(Closed, shut,                [Excess.at_most(0.0)]),
+            ]),
+            Self::Psv { head } => list([
+                term(Open,   law,                [forward, InletHead.at_least(head)]),
+                term(Active, InletHead.is(head), [forward, Excess.at_least(0.0)]),
+                term(Closed, shut,               [InletHead.at_most(head)]),
+                term(Closed, shut,               [Excess.at_most(0.0)]),
+            ]),
+            Self::Pbv { drop, reach } if reach.is_infinite() => list([term(Active, Drop.is(drop), [])]),
+            Self::Pbv { drop, reach } => list([
+                term(Active, Drop.is(drop),   [Flow.at_least(-reach), Excess.at_least(0.0)]),
+                term(Open,   law,             [Drop.at_least(drop)]),
+                term(Open,   law,             [Flow.at_most(-reach)]),
+                term(Active, Flow.is(-reach), [Drop.at_most(drop), Excess.at_least(0.0)]),
+            ]),
+            Self::Threshold { drop } => list([
+                term(Open,   Excess.is(drop),  [forward]),
+                term(Open,   Excess.is(-drop), [Flow.at_most(0.0)]),
+                term(Closed, shut,             [Excess.at_most(drop), Excess.at_least(-drop)]),
+            ]),
+            Self::Demand { full } => list([
+                term(Active, Flow.is(full), [Excess.at_least(0.0)]),
+                term(Open,   law,           [forward, Flow.at_most(full)]),
+                term(Closed, shut,          [Excess.at_most(0.0)]),
+            ]),
+        }
+    }
+
+    /// The device's terms, limited to the directions that `gate` allows.
+    pub fn terms(self, gate: Gate) -> Terms {
+        let direction = match gate {
+            Gate::Both => return self.own_terms(),
+            Gate::Neither => return Self::Shut.own_terms(),
+            Gate::Forward => 1.0,
+            Gate::Reverse => -1.0,
+        };
+        let own = self.own_terms();
+        let mut terms: Terms = own.iter().filter(|term| term.can_flow(direction)).cloned().collect();
+        if terms.is_empty() {
+            return Self::Shut.own_terms();
+        }
+        if !own.iter().any(|term| term.can_flow(-direction)) {
+            return own;
+        }
+        // The link shuts at the head at which its flow would turn round.
+        let at_rest = terms.iter().find(|term| term.admits_no_flow()).unwrap_or(&terms[0]).equation;
+        let no_return = Inequality { boundary: Flow.is(0.0), sign: -direction };
+        for term in terms.iter_mut().filter(|term| term.equation.quantity != Flow) {
+            term.inequalities.retain(|row| *row != no_return);
+            term.inequalities.insert(0, no_return);
+        }
+        terms.push(term(Closed, Flow.is(0.0), [Inequality { boundary: at_rest, sign: direction }]));
+        terms
+    }
+}
+
+impl Term {
+    /// Whether the term's rows on flow leave room for a flow with the sign of `direction`.
+    pub fn can_flow(&self, direction: f64) -> bool {
+        let bars = |row: &Inequality| {
+            row.boundary.quantity == Flow && row.sign == direction && row.boundary.value * direction <= 0.0
+        };
+        match self.equation.quantity {
+            Flow => self.equation.value * direction > 0.0,
+            _ => !self.inequalities.iter().any(bars),
+        }
+    }
+
+    fn admits_no_flow(&self) -> bool {
+        let bars = |row: &Inequality| row.boundary.quantity == Flow && row.sign * row.boundary.value < 0.0;
+        self.equation.quantity != Flow && !self.inequalities.iter().any(bars)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pipe_at_a_full_tank_is_a_check_valve() {
+        assert_eq!(Kind::TwoWay.terms(Gate::Forward), Kind::OneWay.terms(Gate::Both));
+        assert_eq!(Kind::OneWay.terms(Gate::Reverse), Kind::Shut.terms(Gate::Both));
+    }
+
+    #[test]
+    fn the_first_boundary_of_every_term_leads_to_another_term() {
+        let kinds = [
+            Kind::TwoWay,
+            Kind::OneWay,
+            Kind::Fcv { flow: 2.0 },
+            Kind::Fcv { flow: 0.0 },
+            Kind::Prv { head: 3.0 },
+            Kind::Psv { head: 3.0 },
+            Kind::Pbv { drop: 1.0, reach: 4.0 },
+            Kind::Threshold { drop: 1.0 },
+            Kind::Demand { full: 1.0 },
+        ];
+        for kind in kinds {
+            for gate in [Gate::Both, Gate::Forward, Gate::Reverse] {
+                let terms = kind.terms(gate);
+                for row in terms.iter().filter_map(|term| term.inequalities.first()) {
+                    assert!(
+                        terms.iter().any(|term| term.equation == row.boundary),
+                        "{kind:?} {gate:?} {row:?}"
+                    );
+                }
+            }
+        }
+    }
+}
