@@ -1,6 +1,7 @@
 //! What a run adds up to. Every value is in the model's own units, and times are in seconds.
 
-use crate::hydraulics::{Diagnosis, Outcome, Residuals, Warning};
+use crate::hydraulics::words::clock;
+use crate::hydraulics::{Diagnosis, Outcome, Residuals, Warning, WarningKind};
 use crate::network::LinkStatus;
 
 /// A change of a valve, pump, pipe or tank.
@@ -55,6 +56,18 @@ pub struct Chatter {
     pub changes: usize,
     /// When that hour began.
     pub start: u64,
+}
+
+impl std::fmt::Display for Change {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Status(status) => f.write_str(status.name()),
+            Self::Setting(setting) => write!(f, "set to {setting}"),
+            Self::TankFull => f.write_str("full"),
+            Self::TankEmpty => f.write_str("empty"),
+            Self::TankInRange => f.write_str("in range"),
+        }
+    }
 }
 
 /// Where the water went, in m³ or ft³.
@@ -139,6 +152,15 @@ pub struct RunSummary {
     pub pumps: Vec<PumpEnergy>,
     /// The charge for the peak power of all pumps together.
     pub demand_charge: f64,
+}
+
+impl RunSummary {
+    /// A warning for the state at `time`, if the tank levels that led to it rest on unconverged steps.
+    pub(super) fn doubt_about(&self, time: u64) -> Option<Warning> {
+        let first = self.unconverged.first().filter(|&&first| first < time)?;
+        let message = format!("the step at {} did not converge, so tank levels may be wrong", clock(*first));
+        Some(Warning { kind: WarningKind::SolverLimit, message })
+    }
 }
 
 /// The lowest or highest value of a run.
