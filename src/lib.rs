@@ -8,6 +8,7 @@ pub mod disjunctive;
 mod formats;
 mod hydraulics;
 mod network;
+mod output;
 pub mod simulation;
 
 pub use formats::{Problem, ReadError, WriteError};

@@ -1,6 +1,10 @@
 //! The command line: arguments to calls, and errors to exit codes. It is no part of the library's API.
 
 mod input;
+mod outputs;
+mod simulate;
+mod solve;
+mod values;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;
@@ -18,7 +22,10 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Solve(solve::Args),
+    Simulate(simulate::Args),
+}
 
 /// How the program ends.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -59,5 +66,8 @@ pub fn main() -> ExitCode {
 }
 
 fn run(command: Command) -> anyhow::Result<Exit> {
-    match command {}
+    match command {
+        Command::Solve(args) => solve::run(&args),
+        Command::Simulate(args) => simulate::run(&args),
+    }
 }

@@ -1,0 +1,77 @@
+//! Values of flags that several commands share, and their progress bar.
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::Method;
+
+/// Far beyond any real run, and far below what would overflow.
+const LONGEST: f64 = 1e12;
+
+#[derive(clap::Args)]
+pub(super) struct MethodFlag {
+    /// How valve states are chosen
+    #[arg(long, value_enum, default_value = "auto")]
+    method: MethodName,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum MethodName {
+    /// Switch violated terms, and give HiGHS only the devices left in doubt
+    Auto,
+    /// Give HiGHS every device at every iteration, as the paper does (small networks)
+    Hull,
+}
+
+impl MethodFlag {
+    pub fn get(&self) -> Method {
+        match self.method {
+            MethodName::Auto => Method::Auto,
+            MethodName::Hull => Method::Hull,
+        }
+    }
+}
+
+/// Seconds, from `6:30`, `6:30:15`, `6.5` (hours), `90s`, `45min`, `36h` or `7d`.
+pub(super) fn parse_time(text: &str) -> Result<u64, String> {
+    let (digits, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let part = |digits: &str| digits.trim().parse::<f64>().ok().filter(|value| *value >= 0.0);
+    let scales: &[f64] = match unit.to_ascii_lowercase().as_str() {
+        "" => &[3600.0, 60.0, 1.0],
+        "s" | "sec" => &[1.0],
+        "m" | "min" => &[60.0],
+        "h" | "hour" | "hours" => &[3600.0],
+        "d" | "day" | "days" => &[86_400.0],
+        _ => &[],
+    };
+    let seconds: Option<f64> =
+        digits.split(':').enumerate().map(|(i, digits)| Some(part(digits)? * scales.get(i)?)).sum();
+    let seconds = seconds.filter(|&seconds| seconds <= LONGEST);
+    seconds
+        .map(|seconds| seconds.round() as u64)
+        .ok_or_else(|| "give hours (6.5), h:mm (6:30), or a unit (90s, 45min, 36h, 7d)".into())
+}
+
+/// Drawn on standard error, and only if that is a terminal.
+pub(super) fn progress_bar(length: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template("{bar:40} {percent:>3}%  {eta} left")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(length).with_style(style)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn times_are_read_in_every_spelling() {
+        assert_eq!(
+            ["6:30", "6.5", "390min", "23400s", "6:30:00", "6.5 h"].map(parse_time),
+            [const { Ok(23_400) }; 6]
+        );
+        assert!(
+            ["", "-1", "1:2:3:4", "2:00h", "soon", "1e30", "9999999999999"]
+                .iter()
+                .all(|text| parse_time(text).is_err())
+        );
+    }
+}

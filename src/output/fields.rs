@@ -1,0 +1,85 @@
+//! The values reported for each node and link, stated once for every format.
+
+use super::cell::Cell;
+use crate::network::{LinkKind, LinkStatus, Network, NodeKind};
+use crate::{LinkResult, MarginKind, NodeResult};
+
+/// Every value is read as a number, NaN if it is absent, so that a series of any of them is stored alike.
+pub struct Field<R> {
+    pub name: &'static str,
+    pub read: fn(&R) -> f64,
+    pub show: fn(f64) -> Cell<'static>,
+}
+
+impl<R> Field<R> {
+    const fn number(name: &'static str, read: fn(&R) -> f64) -> Self {
+        Self { name, read, show: Cell::from }
+    }
+
+    pub fn cell(&self, result: &R) -> Cell<'static> {
+        (self.show)((self.read)(result))
+    }
+}
+
+const STATUSES: [LinkStatus; 3] = [LinkStatus::Open, LinkStatus::Closed, LinkStatus::Active];
+
+fn status_code(status: LinkStatus) -> f64 {
+    STATUSES.iter().position(|&known| known == status).map_or(f64::NAN, |code| code as f64)
+}
+
+fn show_status(code: f64) -> Cell<'static> {
+    code.is_finite().then(|| STATUSES[code as usize].name()).into()
+}
+
+pub static NODE_FIELDS: [Field<NodeResult>; 6] = [
+    Field::number("head", |node| node.head.unwrap_or(f64::NAN)),
+    Field::number("pressure", |node| node.pressure.unwrap_or(f64::NAN)),
+    Field::number("demand", |node| node.demand),
+    Field::number("unserved", |node| node.unserved),
+    Field::number("deficit", |node| node.deficit),
+    Field {
+        name: "head_is_unique",
+        read: |node| node.head_is_unique.into(),
+        show: |flag| Cell::Flag(flag > 0.0),
+    },
+];
+
+pub static LINK_FIELDS: [Field<LinkResult>; 7] = [
+    Field::number("flow", |link| link.flow),
+    Field::number("velocity", |link| link.velocity),
+    Field::number("headloss", |link| link.headloss),
+    Field { name: "status", read: |link| status_code(link.status), show: show_status },
+    Field::number("margin", |link| link.margin.map_or(f64::NAN, |margin| margin.amount)),
+    Field {
+        name: "margin_of",
+        read: |link| link.margin.map_or(f64::NAN, |margin| (margin.kind == MarginKind::Flow).into()),
+        show: |is_flow| is_flow.is_finite().then_some(if is_flow > 0.0 { "flow" } else { "head" }).into(),
+    },
+    Field {
+        name: "next_status",
+        read: |link| link.margin.map_or(f64::NAN, |margin| status_code(margin.next)),
+        show: show_status,
+    },
+];
+
+/// The fields that apply to a link. A pipe has a margin only where a tank can shut it.
+pub fn link_fields(network: &Network, link: usize) -> &'static [Field<LinkResult>] {
+    let link = &network.links[link];
+    let is_at_a_tank =
+        [link.from, link.to].iter().any(|&end| matches!(network.nodes[end].kind, NodeKind::Tank(_)));
+    let is_plain = matches!(&link.kind, LinkKind::Pipe(pipe) if !pipe.has_check_valve) && !is_at_a_tank;
+    &LINK_FIELDS[..if is_plain { 4 } else { LINK_FIELDS.len() }]
+}
+
+/// The nodes and links to write, in order.
+#[derive(Debug, Clone)]
+pub struct Selection {
+    pub nodes: Vec<usize>,
+    pub links: Vec<usize>,
+}
+
+impl Selection {
+    pub fn all(network: &Network) -> Self {
+        Self { nodes: (0..network.nodes.len()).collect(), links: (0..network.links.len()).collect() }
+    }
+}

@@ -1,0 +1,9 @@
+//! Results as text, data and pictures.
+
+pub(crate) mod cell;
+pub(crate) mod csv;
+pub(crate) mod fields;
+pub(crate) mod json;
+mod spool;
+pub(crate) mod summary;
+pub(crate) mod table;

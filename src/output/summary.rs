@@ -1,0 +1,312 @@
+//! The few lines that tell a person how a solve or a run went.
+
+use std::io::{self, Write};
+
+use super::table;
+use crate::hydraulics::words::{agree, clock, count_of, number};
+use crate::simulation::{Event, Extreme, RunSummary, Span};
+use crate::{LinkStatus, Network, Outcome, Residuals, Solution};
+
+/// The rows that a summary shows of any list.
+pub const ROWS_SHOWN: usize = 10;
+
+fn line(out: &mut dyn Write, label: &str, text: impl AsRef<str>) -> io::Result<()> {
+    writeln!(out, "{label:<11}{}", text.as_ref())
+}
+
+fn verdict(outcome: Outcome) -> &'static str {
+    match outcome {
+        Outcome::Solved => "solved",
+        Outcome::Infeasible => "INFEASIBLE, solved for what can be served",
+        Outcome::NotConverged => "NOT CONVERGED",
+    }
+}
+
+fn write_network(out: &mut dyn Write, network: &Network) -> io::Result<()> {
+    line(
+        out,
+        "Network",
+        format!("{}, {}", count_of(network.nodes.len(), "node"), count_of(network.links.len(), "link")),
+    )
+}
+
+fn write_residuals(
+    out: &mut dyn Write,
+    network: &Network,
+    outcome: Outcome,
+    Residuals { head, flow }: &Residuals,
+) -> io::Result<()> {
+    let at = |place: &str| {
+        if outcome == Outcome::NotConverged && !place.is_empty() {
+            format!(" at {place}")
+        } else {
+            String::new()
+        }
+    };
+    let (head_unit, flow_unit) = (network.units().length_symbol(), network.units().flow.symbol());
+    line(
+        out,
+        "Residuals",
+        format!(
+            "{:.1e} {head_unit}{}, {:.1e} {flow_unit}{}",
+            head.size,
+            at(&head.place),
+            flow.size,
+            at(&flow.place)
+        ),
+    )
+}
+
+fn write_diagnosis(out: &mut dyn Write, messages: impl ExactSizeIterator<Item = String>) -> io::Result<()> {
+    let count = messages.len();
+    if count > 0 {
+        writeln!(out, "\nDiagnosis")?;
+    }
+    messages.take(ROWS_SHOWN).try_for_each(|message| writeln!(out, "- {message}"))?;
+    if count > ROWS_SHOWN {
+        writeln!(out, "... and {} more (-o FILE.json has all)", count - ROWS_SHOWN)
+    } else {
+        Ok(())
+    }
+}
+
+fn tell_pressure(network: &Network, value: f64, place: &str) -> String {
+    format!(
+        "{} {} at {place}{}",
+        number(value),
+        network.options.pressure_unit.symbol(),
+        if value < -1e-3 { " (negative)" } else { "" }
+    )
+}
+
+pub fn write_solution(out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
+    let (network, log) = (solution.network, &solution.iterations);
+    let milps = log.iter().map(|iteration| iteration.milp_solves).sum();
+    let work = format!(
+        "{}, {}, method {}",
+        count_of(log.len(), "iteration"),
+        count_of(milps, "MILP"),
+        solution.method.name()
+    );
+    line(out, "Outcome", format!("{} ({work})", verdict(solution.outcome)))?;
+    write_network(out, network)?;
+    write_residuals(out, network, solution.outcome, &solution.residuals)?;
+    write_flows(out, solution)?;
+
+    let junctions = network.nodes.iter().zip(&solution.nodes).filter(|(node, _)| node.is_junction());
+    let pressures = junctions.filter_map(|(node, result)| Some((result.pressure?, node.id.as_str())));
+    let lowest = pressures.clone().min_by(|a, b| a.0.total_cmp(&b.0));
+    if let Some([low, high]) = lowest.zip(pressures.max_by(|a, b| a.0.total_cmp(&b.0))).map(<[_; 2]>::from) {
+        line(
+            out,
+            "Pressure",
+            format!(
+                "lowest {}, highest {}",
+                tell_pressure(network, low.0, low.1),
+                tell_pressure(network, high.0, high.1)
+            ),
+        )?;
+    }
+    write_states(out, solution)?;
+    write_diagnosis(out, solution.diagnosis.iter().map(|diagnosis| diagnosis.message.clone()))
+}
+
+fn write_flows(out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
+    let unit = solution.network.units().flow.symbol();
+    let [mut from_sources, mut into_sources, mut injected, mut drawn, mut unserved, mut deficit] = [0.0; 6];
+    for (node, result) in solution.network.nodes.iter().zip(&solution.nodes) {
+        let (given, taken) = if node.is_junction() {
+            (&mut injected, &mut drawn)
+        } else {
+            (&mut from_sources, &mut into_sources)
+        };
+        *given += (-result.demand).max(0.0);
+        *taken += result.demand.max(0.0);
+        unserved += result.unserved.max(0.0);
+        deficit += result.deficit;
+    }
+    let tell = |parts: &[(f64, &str)]| {
+        let told: Vec<String> = parts
+            .iter()
+            .filter(|part| part.0 > 1e-9)
+            .map(|(flow, words)| format!("{} {unit} {words}", number(*flow)))
+            .collect();
+        if told.is_empty() { "none".to_owned() } else { told.join(", ") }
+    };
+    line(
+        out,
+        "Supply",
+        tell(&[(from_sources, "from reservoirs and tanks"), (injected, "put in at junctions")]),
+    )?;
+    let demand = [
+        (drawn, "at junctions"),
+        (into_sources, "into tanks and reservoirs"),
+        (unserved, "NOT SERVED"),
+        (deficit, "held back by low pressure"),
+    ];
+    line(out, "Demand", tell(&demand))
+}
+
+fn write_states(out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
+    let mut kinds: Vec<(&str, [usize; 3])> = Vec::new();
+    let states = [LinkStatus::Open, LinkStatus::Active, LinkStatus::Closed];
+    for (link, result) in
+        solution.network.links.iter().zip(&solution.links).filter(|(link, _)| link.is_device())
+    {
+        let position = kinds.iter().position(|kind| kind.0 == link.kind_name()).unwrap_or_else(|| {
+            kinds.push((link.kind_name(), [0; 3]));
+            kinds.len() - 1
+        });
+        kinds[position]
+            .1
+            .iter_mut()
+            .zip(states)
+            .for_each(|(count, state)| *count += usize::from(state == result.status));
+    }
+    for (row, (kind, counts)) in kinds.iter().enumerate() {
+        let told: Vec<String> = counts
+            .iter()
+            .zip(states)
+            .filter(|(count, _)| **count > 0)
+            .map(|(count, state)| format!("{count} {}", state.name()))
+            .collect();
+        line(
+            out,
+            if row == 0 { "Devices" } else { "" },
+            format!("{}: {}", count_of(counts.iter().sum(), kind), told.join(", ")),
+        )?;
+    }
+    Ok(())
+}
+
+/// The devices that a reader most wants to see: those that are shut, and then those that regulate.
+pub fn write_devices(out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
+    let mut devices: Vec<usize> =
+        (0..solution.links.len()).filter(|&link| solution.network.links[link].is_device()).collect();
+    let rest = devices.len().saturating_sub(ROWS_SHOWN);
+    devices.sort_by_key(|&link| {
+        (solution.links[link].margin.is_none(), solution.links[link].status == LinkStatus::Open)
+    });
+    table::links(solution, devices.into_iter().take(ROWS_SHOWN)).write(out)?;
+    if rest > 0 { writeln!(out, "... and {rest} more (--tables shows all)") } else { Ok(()) }
+}
+
+/// `At 3:00` or `From 3:00 to 9:30`.
+pub fn tell_span<T>(span: &Span<T>) -> String {
+    if span.start == span.end {
+        format!("At {}", clock(span.start))
+    } else {
+        format!("From {} to {}", clock(span.start), clock(span.end))
+    }
+}
+
+/// `first_events` are the earliest of the run's events.
+pub fn write_run(
+    out: &mut dyn Write,
+    network: &Network,
+    duration: u64,
+    summary: &RunSummary,
+    first_events: &[Event],
+) -> io::Result<()> {
+    let work = [
+        count_of(summary.steps, "step"),
+        count_of(summary.iterations, "iteration"),
+        count_of(summary.milp_solves, "MILP"),
+    ];
+    line(
+        out,
+        "Outcome",
+        format!("{} ({} h in {})", verdict(summary.outcome), clock(duration), work.join(", ")),
+    )?;
+    if let Some(&first) = summary.unconverged.first() {
+        line(
+            out,
+            "",
+            format!(
+                "{} did not converge, the first at {}",
+                count_of(summary.unconverged.len(), "step"),
+                clock(first)
+            ),
+        )?;
+    }
+    write_network(out, network)?;
+    write_residuals(out, network, summary.outcome, &summary.residuals)?;
+    write_volumes(out, network, summary)?;
+    if let (Some(low), Some(high)) = (&summary.lowest_pressure, &summary.highest_pressure) {
+        let tell = |extreme: &Extreme| {
+            tell_pressure(network, extreme.value, &format!("{} at {}", extreme.id, clock(extreme.time)))
+        };
+        line(out, "Pressure", format!("lowest {}, highest {}", tell(low), tell(high)))?;
+    }
+    if !summary.pumps.is_empty() {
+        let (kwh, cost) = summary
+            .pumps
+            .iter()
+            .fold((0.0, 0.0), |sums, pump| (sums.0 + pump.kwh, sums.1 + pump.cost_per_day));
+        let charge = if summary.demand_charge > 0.0 {
+            format!(", and a demand charge of {:.2}", summary.demand_charge)
+        } else {
+            String::new()
+        };
+        line(out, "Energy", format!("{} kWh, costing {cost:.2} a day{charge}", number(kwh)))?;
+    }
+    for (row, link) in summary.chatter.iter().take(ROWS_SHOWN).enumerate() {
+        line(
+            out,
+            if row == 0 { "Chatter" } else { "" },
+            format!(
+                "{} changes state {} times in the hour from {}",
+                link.id,
+                link.changes,
+                clock(link.start)
+            ),
+        )?;
+    }
+    write_diagnosis(
+        out,
+        summary.diagnosis.iter().map(|span| {
+            format!(
+                "{}{}: {}",
+                tell_span(span),
+                if span.end > span.start { ", at worst" } else { "" },
+                span.what.message
+            )
+        }),
+    )?;
+    table::pumps(network, &summary.pumps).write_first(out, ROWS_SHOWN, "-o FILE.json has all")?;
+    table::events(first_events).write(out)?;
+    match summary.events - first_events.len() {
+        0 => Ok(()),
+        rest => writeln!(
+            out,
+            "... and {rest} more {} (--events FILE.csv has all)",
+            agree(rest, "event", "events")
+        ),
+    }
+}
+
+fn write_volumes(out: &mut dyn Write, network: &Network, summary: &RunSummary) -> io::Result<()> {
+    let volumes = &summary.volumes;
+    let tell = |volume: f64| format!("{} {}", number(volume), network.units().volume_symbol());
+    let stored = format!(
+        "{} {} tanks",
+        tell(volumes.stored.abs()),
+        if volumes.stored < 0.0 { "less in" } else { "more in" }
+    );
+    line(
+        out,
+        "Volume",
+        format!(
+            "{} supplied, {} delivered, {stored}, {} overflowed",
+            tell(volumes.supplied),
+            tell(volumes.delivered),
+            tell(volumes.overflow)
+        ),
+    )?;
+    let unserved = if volumes.unserved > 0.0 {
+        format!("; {} NOT SERVED", tell(volumes.unserved))
+    } else {
+        String::new()
+    };
+    line(out, "", format!("the balance closes to {:.0e} of throughput{unserved}", volumes.relative_error()))
+}

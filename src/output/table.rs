@@ -1,0 +1,183 @@
+//! Aligned tables for a terminal.
+
+use std::io::{self, Write};
+
+use super::cell::Cell;
+use super::fields::Selection;
+use crate::hydraulics::words::{clock, number};
+use crate::simulation::{Event, PumpEnergy};
+use crate::{Iteration, LinkResult, MarginKind, Network, Solution};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Align {
+    Left,
+    Right,
+}
+
+pub struct Table {
+    /// The header first.
+    rows: Vec<Vec<String>>,
+    alignment: Vec<Align>,
+}
+
+impl Table {
+    pub fn new(header: impl IntoIterator<Item: Into<String>>) -> Self {
+        let header: Vec<String> = header.into_iter().map(Into::into).collect();
+        Self { alignment: vec![Align::Left; header.len()], rows: vec![header] }
+    }
+
+    pub fn row<'a>(&mut self, cells: impl IntoIterator<Item = Cell<'a>>) {
+        let text_of = |(cell, align): (Cell, &mut Align)| {
+            if matches!(cell, Cell::Number(_) | Cell::Count(_)) {
+                *align = Align::Right;
+            }
+            cell.to_text()
+        };
+        let row = cells.into_iter().zip(&mut self.alignment).map(text_of).collect();
+        self.rows.push(row);
+    }
+
+    /// Writes a blank line and at most `most` rows, and says where the others are. Nothing, if it has no rows.
+    pub fn write_first(mut self, out: &mut dyn Write, most: usize, rest_is_in: &str) -> io::Result<()> {
+        let count = self.rows.len() - 1;
+        if count == 0 {
+            return Ok(());
+        }
+        self.rows.truncate(most.saturating_add(1));
+        let width_of =
+            |column: usize| self.rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+        let widths: Vec<usize> = (0..self.alignment.len()).map(width_of).collect();
+        writeln!(out)?;
+        for row in &self.rows {
+            let pad = |((text, &width), align): ((&String, &usize), &Align)| {
+                let gap = " ".repeat(width - text.chars().count());
+                if *align == Align::Left { format!("{text}{gap}") } else { format!("{gap}{text}") }
+            };
+            let cells: Vec<String> = row.iter().zip(&widths).zip(&self.alignment).map(pad).collect();
+            writeln!(out, "{}", cells.join("  ").trim_end())?;
+        }
+        if count > most { writeln!(out, "... and {} more ({rest_is_in})", count - most) } else { Ok(()) }
+    }
+
+    pub fn write(self, out: &mut dyn Write) -> io::Result<()> {
+        self.write_first(out, usize::MAX, "")
+    }
+}
+
+pub fn nodes(solution: &Solution, selection: &Selection) -> Table {
+    let units = solution.network.units();
+    let (head, flow) = (units.length_symbol(), units.flow.symbol());
+    let mut table = Table::new([
+        "Node".to_owned(),
+        "Type".to_owned(),
+        format!("Head {head}"),
+        format!("Pressure {}", units.pressure.symbol()),
+        format!("Demand {flow}"),
+        format!("Short {flow}"),
+        "Note".to_owned(),
+    ]);
+    for &index in &selection.nodes {
+        let (node, result) = (&solution.network.nodes[index], &solution.nodes[index]);
+        let note = match result.head {
+            None => "cut off",
+            Some(_) if !result.head_is_unique => "head not unique",
+            Some(_) => "",
+        };
+        let short = result.unserved + result.deficit;
+        table.row([
+            node.id.as_str().into(),
+            node.kind_name().into(),
+            result.head.into(),
+            result.pressure.into(),
+            result.demand.into(),
+            short.into(),
+            note.into(),
+        ]);
+    }
+    table
+}
+
+pub fn links(solution: &Solution, links: impl IntoIterator<Item = usize>) -> Table {
+    let (network, units) = (solution.network, solution.network.units());
+    let mut table = Table::new([
+        "Link".to_owned(),
+        "Type".to_owned(),
+        "State".to_owned(),
+        format!("Flow {}", units.flow.symbol()),
+        format!("Velocity {}", units.velocity_symbol()),
+        format!("Loss {}", units.length_symbol()),
+        "Margin".to_owned(),
+    ]);
+    for index in links {
+        let (link, result) = (&network.links[index], &solution.links[index]);
+        let start = [link.id.as_str(), link.kind_name(), result.status.name()].map(Cell::from);
+        let values = [result.flow, result.velocity, result.headloss].map(Cell::from);
+        table.row(start.into_iter().chain(values).chain([tell_margin(network, result).into()]));
+    }
+    table
+}
+
+/// `2.5 m from open`, or nothing.
+pub fn tell_margin(network: &Network, link: &LinkResult) -> String {
+    let Some(margin) = link.margin else { return String::new() };
+    let unit = if margin.kind == MarginKind::Flow {
+        network.units().flow.symbol()
+    } else {
+        network.units().length_symbol()
+    };
+    format!("{} {unit} from {}", number(margin.amount), margin.next.name())
+}
+
+pub fn iterations(network: &Network, log: &[Iteration]) -> Table {
+    let error = format!("Error {}", network.units().length_symbol());
+    let mut table = Table::new(["Iteration", &error, "Switches", "MILPs", "Largest MILP"]);
+    for (count, iteration) in (1..).zip(log) {
+        let size = iteration.milp.map(|size| {
+            format!(
+                "{} devices, {} binaries, {} columns, {} rows",
+                size.devices, size.binaries, size.columns, size.rows
+            )
+        });
+        let [switches, milps] =
+            [iteration.switches, iteration.milp_solves].map(|count| Cell::Count(count as u64));
+        table.row([
+            Cell::Count(count),
+            format!("{:.3e}", iteration.error).into(),
+            switches,
+            milps,
+            size.into(),
+        ]);
+    }
+    table
+}
+
+pub fn events(events: &[Event]) -> Table {
+    let mut table = Table::new(["Time", "Element", "Now", "Cause"]);
+    for event in events {
+        table.row([
+            clock(event.time).into(),
+            event.id.as_str().into(),
+            event.change.to_string().into(),
+            event.cause.as_str().into(),
+        ]);
+    }
+    table
+}
+
+pub fn pumps(network: &Network, pumps: &[PumpEnergy]) -> Table {
+    let intensity = if network.options.flow_unit.is_metric() { "kWh/m³" } else { "kWh/Mgal" };
+    let mut table =
+        Table::new(["Pump", "Running %", "Efficiency %", intensity, "Mean kW", "Peak kW", "Cost/day"]);
+    for pump in pumps {
+        let values = [
+            pump.utilization,
+            pump.efficiency,
+            pump.kwh_per_volume,
+            pump.mean_kw,
+            pump.peak_kw,
+            pump.cost_per_day,
+        ];
+        table.row([pump.id.as_str().into()].into_iter().chain(values.map(Cell::from)));
+    }
+    table
+}
