@@ -11,9 +11,9 @@ mod network;
 mod output;
 pub mod simulation;
 
-pub use formats::{Problem, ReadError, WriteError};
+pub use formats::{CoordinateUnit, Dialect, LengthUnit, Problem, ReadError, ReadOptions, WriteError};
 pub use hydraulics::{
     Diagnosis, Iteration, LinkResult, Margin, MarginKind, Method, MilpSize, NodeResult, Outcome, Residual,
     Residuals, Solution, Warning, WarningKind,
 };
-pub use network::{LinkStatus, Network};
+pub use network::{FlowUnit, Formula, LinkStatus, Network};

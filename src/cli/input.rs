@@ -2,27 +2,136 @@
 
 use std::path::PathBuf;
 
-use crate::Network;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use crate::formats::files_in;
+use crate::{CoordinateUnit, Dialect, FlowUnit, Formula, LengthUnit, Network, ReadOptions};
+
+const LAYERS: &str = "GIS layers";
+/// A flawed file can have a notice for every line.
+const NOTICES_SHOWN: usize = 10;
+
+const DIALECTS: [(&str, Dialect); 4] = [
+    ("wntr", Dialect::Wntr),
+    ("gusnet", Dialect::Gusnet),
+    ("epanet-to-gis", Dialect::EpanetToGis),
+    ("gis", Dialect::Gis),
+];
+
+const DIAMETER_UNITS: [(&str, LengthUnit); 4] = [
+    ("mm", LengthUnit::Millimetre),
+    ("m", LengthUnit::Metre),
+    ("in", LengthUnit::Inch),
+    ("ft", LengthUnit::Foot),
+];
+
+const COORDINATE_UNITS: [(&str, CoordinateUnit); 4] = [
+    ("degrees", CoordinateUnit::Degrees),
+    ("m", CoordinateUnit::Projected(LengthUnit::Metre)),
+    ("ft", CoordinateUnit::Projected(LengthUnit::Foot)),
+    ("us-ft", CoordinateUnit::Projected(LengthUnit::UsSurveyFoot)),
+];
 
 #[derive(clap::Args)]
 pub(super) struct Input {
-    /// The network: an EPANET .inp file
-    #[arg(value_name = "NETWORK")]
-    network: PathBuf,
+    /// An EPANET .inp file, or GeoJSON: one file, several layers, or a folder of them
+    #[arg(value_name = "NETWORK", required = true)]
+    networks: Vec<PathBuf>,
+    /// Take options, times, patterns, curves, controls and rules from this .inp file
+    #[arg(long, value_name = "FILE", help_heading = LAYERS)]
+    companion: Option<PathBuf>,
+    /// The layers' flow unit, which sets their other units as in EPANET
+    #[arg(long, value_name = "UNIT", help_heading = LAYERS, ignore_case = true)]
+    #[arg(value_parser = one_of(FlowUnit::ALL.map(|unit| (unit.keyword(), unit))))]
+    units: Option<FlowUnit>,
+    /// The head-loss formula that the layers' roughness is for
+    #[arg(long, value_name = "FORMULA", help_heading = LAYERS, ignore_case = true)]
+    #[arg(value_parser = one_of(Formula::ALL.map(|formula| (formula.keyword(), formula))))]
+    headloss: Option<Formula>,
+    /// Read a property from a column of another name, as in diameter=DN. May be repeated
+    #[arg(long = "field", value_name = "PROPERTY=COLUMN", help_heading = LAYERS, value_parser = pair)]
+    fields: Vec<(String, String)>,
+    /// Give features that lack a property this value, as in roughness=120. May be repeated
+    #[arg(long = "default", value_name = "PROPERTY=VALUE", help_heading = LAYERS, value_parser = pair)]
+    #[arg(hide_short_help = true)]
+    defaults: Vec<(String, String)>,
+    /// The unit of pipe and valve diameters, if not the one that --units implies
+    #[arg(long, value_name = "UNIT", help_heading = LAYERS, hide_short_help = true, ignore_case = true)]
+    #[arg(value_parser = one_of(DIAMETER_UNITS))]
+    diameter_unit: Option<LengthUnit>,
+    /// The program that wrote the layers [default: told from their property names]
+    #[arg(long, value_name = "NAME", help_heading = LAYERS, hide_short_help = true, ignore_case = true)]
+    #[arg(value_parser = one_of(DIALECTS))]
+    dialect: Option<Dialect>,
+    /// The unit of the coordinates, for lengths and snapping, where the CRS does not tell
+    #[arg(long, value_name = "UNIT", help_heading = LAYERS, hide_short_help = true, ignore_case = true)]
+    #[arg(value_parser = one_of(COORDINATE_UNITS))]
+    coordinates: Option<CoordinateUnit>,
+    /// Join a line's end to a node this many metres away [default: 0.1]. If the coordinates' unit is
+    /// unknown, it is in that unit [default: 0]
+    #[arg(long, value_name = "DISTANCE", help_heading = LAYERS, hide_short_help = true, value_parser = distance)]
+    snap: Option<f64>,
+    /// Leave out patterns that the layers name but nothing supplies
+    #[arg(long, help_heading = LAYERS, hide_short_help = true)]
+    ignore_missing_patterns: bool,
+    /// Label the coordinates with this reference system, as in EPSG:32632. Nothing is reprojected
+    #[arg(long, value_name = "NAME", help_heading = LAYERS, hide_short_help = true)]
+    crs: Option<String>,
+}
+
+fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
+    choices: [(&'static str, T); N],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.map(|(name, _)| name)).try_map(move |word| {
+        let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(&word));
+        found.map(|&(_, value)| value).ok_or("no such choice")
+    })
+}
+
+fn pair(text: &str) -> Result<(String, String), &'static str> {
+    let parts = text.split_once('=').map(|(name, value)| (name.trim().to_owned(), value.trim().to_owned()));
+    parts.filter(|(name, value)| !name.is_empty() && !value.is_empty()).ok_or("give two parts, joined by =")
+}
+
+fn distance(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|value| (0.0..f64::INFINITY).contains(value)).ok_or("give a number of 0 or more")
 }
 
 impl Input {
+    pub fn networks(&self) -> &[PathBuf] {
+        &self.networks
+    }
+
+    pub fn options(&self) -> ReadOptions {
+        ReadOptions {
+            companion: self.companion.clone(),
+            dialect: self.dialect,
+            units: self.units,
+            diameter_unit: self.diameter_unit,
+            formula: self.headloss,
+            fields: self.fields.clone(),
+            defaults: self.defaults.clone(),
+            coordinate_unit: self.coordinates,
+            snap_tolerance: self.snap,
+            ignores_missing_patterns: self.ignore_missing_patterns,
+            crs: self.crs.clone(),
+        }
+    }
+
     /// Reads the network, and prints its notices to standard error.
     pub fn load(&self) -> anyhow::Result<Network> {
-        let network = Network::read(&self.network)?;
-        for notice in network.notices() {
-            eprintln!("note: {notice}");
+        let network = Network::read_with(&self.networks, &self.options())?;
+        let notices = network.notices();
+        notices.iter().take(NOTICES_SHOWN).for_each(|notice| eprintln!("note: {notice}"));
+        if notices.len() > NOTICES_SHOWN {
+            eprintln!("note: and {} more, which `hullflow check` lists", notices.len() - NOTICES_SHOWN);
         }
         Ok(network)
     }
 
     /// Every file that is read.
     pub fn paths(&self) -> Vec<PathBuf> {
-        vec![self.network.clone()]
+        let files = self.networks.iter().flat_map(|path| files_in(path).unwrap_or_default());
+        files.chain(self.companion.clone()).collect()
     }
 }

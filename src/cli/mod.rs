@@ -1,5 +1,8 @@
 //! The command line: arguments to calls, and errors to exit codes. It is no part of the library's API.
 
+mod check;
+mod completions;
+mod convert;
 mod input;
 mod outputs;
 mod simulate;
@@ -25,6 +28,9 @@ struct Cli {
 enum Command {
     Solve(solve::Args),
     Simulate(simulate::Args),
+    Check(check::Args),
+    Convert(convert::Args),
+    Completions(completions::Args),
 }
 
 /// How the program ends.
@@ -69,5 +75,8 @@ fn run(command: Command) -> anyhow::Result<Exit> {
     match command {
         Command::Solve(args) => solve::run(&args),
         Command::Simulate(args) => simulate::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Convert(args) => convert::run(&args),
+        Command::Completions(args) => completions::run(&args),
     }
 }

@@ -10,6 +10,7 @@ use super::values::{MethodFlag, parse_time, progress_bar};
 use crate::hydraulics::words::clock;
 use crate::output::csv::Csv;
 use crate::output::fields::Selection;
+use crate::output::geojson::Envelope;
 use crate::output::json::Series;
 use crate::output::summary::{self, ROWS_SHOWN};
 use crate::output::table;
@@ -51,6 +52,7 @@ fn parse_event_log(text: &str) -> Result<Destination, String> {
 /// One output of a run.
 enum Writer<'a> {
     Json(Series<'a>, Sink),
+    GeoJson(Envelope<'a>, Sink),
     Results(Csv<Sink>),
     Events(Csv<Sink>),
 }
@@ -65,13 +67,17 @@ impl<'a> Writer<'a> {
         Ok(match format {
             Format::Json => Self::Json(Series::new(network, selection), sink),
             Format::Csv => Self::Results(Csv::for_results(sink)?),
-            Format::GeoJson => anyhow::bail!("results cannot be written as GeoJSON"),
+            Format::GeoJson => Self::GeoJson(Envelope::new(network, selection), sink),
         })
     }
 
     fn results(&mut self, time: u64, solution: &Solution, selection: &Selection) -> io::Result<()> {
         match self {
             Self::Json(series, _) => series.push(time, solution),
+            Self::GeoJson(envelope, _) => {
+                envelope.push(time, solution);
+                Ok(())
+            }
             Self::Results(csv) => csv.results(time, solution, selection),
             Self::Events(_) => Ok(()),
         }
@@ -81,7 +87,7 @@ impl<'a> Writer<'a> {
         match self {
             Self::Json(series, _) => series.events.extend_from_slice(events),
             Self::Events(csv) => events.iter().try_for_each(|event| csv.event(event))?,
-            Self::Results(_) => {}
+            Self::GeoJson(..) | Self::Results(_) => {}
         }
         Ok(())
     }
@@ -90,6 +96,10 @@ impl<'a> Writer<'a> {
         match self {
             Self::Json(series, mut sink) => {
                 series.write(&mut sink, method, summary)?;
+                sink.commit()
+            }
+            Self::GeoJson(envelope, mut sink) => {
+                envelope.write(&mut sink, summary)?;
                 sink.commit()
             }
             Self::Results(csv) | Self::Events(csv) => csv.finish()?.commit(),

@@ -7,7 +7,7 @@ use super::input::Input;
 use super::outputs::{Format, Outputs, summary_stream};
 use super::values::{MethodFlag, parse_time};
 use crate::output::csv::Csv;
-use crate::output::{json, summary, table};
+use crate::output::{geojson, json, summary, table};
 
 /// Find the flows, pressures and valve states at one instant
 #[derive(clap::Args)]
@@ -52,7 +52,7 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
                 csv.results(args.at, &solution, &selection)?;
                 csv.finish()?;
             }
-            Format::GeoJson => anyhow::bail!("results cannot be written as GeoJSON"),
+            Format::GeoJson => geojson::write_solution(&mut sink, &solution, &selection)?,
         }
         sink.commit()?;
     }

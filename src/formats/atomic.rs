@@ -26,6 +26,20 @@ pub enum WriteError {
         /// The file to be written.
         path: PathBuf,
     },
+    /// The path's extension names no format.
+    #[error("cannot write {}: its name must end in .inp or .geojson", path.display())]
+    #[non_exhaustive]
+    UnknownFormat {
+        /// The file to be written.
+        path: PathBuf,
+    },
+}
+
+impl WriteError {
+    /// Unwraps an error of an [`AtomicFile`], which already names its path.
+    pub(super) fn from_io(path: &Path, error: io::Error) -> Self {
+        error.downcast().unwrap_or_else(|source| Self::Io { path: path.into(), source })
+    }
 }
 
 /// A buffered file that takes its name on [`commit`](Self::commit), and vanishes if dropped before.

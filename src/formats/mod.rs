@@ -2,37 +2,87 @@
 
 mod atomic;
 mod draft;
+mod geojson;
 mod inp;
+mod lint;
+mod options;
 mod problem;
+mod read;
 mod source;
+#[cfg(test)]
+mod tests;
 mod validate;
 
-use std::path::Path;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 
+pub(crate) use self::geojson::{Properties, write_collection};
 pub(crate) use atomic::AtomicFile;
 pub use atomic::WriteError;
+pub use options::{CoordinateUnit, Dialect, LengthUnit, ReadOptions};
+pub(crate) use problem::Severity;
 pub use problem::{Problem, ReadError};
+pub(crate) use read::{check, files_in};
 
 use crate::Network;
-use draft::Draft;
-use source::Source;
 
-impl Network {
-    /// Reads an EPANET `.inp` file.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self, ReadError> {
-        let source = Source::open(path.as_ref())?;
-        read_inp(&source)
-    }
+/// A file format that holds a whole network.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Format {
+    Inp,
+    GeoJson,
+}
 
-    /// Reads the text of an EPANET `.inp` file.
-    pub fn from_inp(text: &str) -> Result<Self, ReadError> {
-        read_inp(&Source::from_text(text)?)
+impl Format {
+    /// The format that a path's extension names, in any letter case.
+    pub fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "inp" => Some(Self::Inp),
+            "geojson" | "json" => Some(Self::GeoJson),
+            _ => None,
+        }
     }
 }
 
-fn read_inp(source: &Source) -> Result<Network, ReadError> {
-    let mut draft = Draft::default();
-    inp::read(&mut draft, &source.text);
-    draft.require_a_network();
-    draft.finish(std::slice::from_ref(source))
+impl Network {
+    /// Writes the network as `.inp` or `.geojson`, by the path's extension, whole or not at all.
+    ///
+    /// Returns remarks on whatever had to be put another way for EPANET's sake.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<Vec<String>, WriteError> {
+        self.write_apart_from(path.as_ref(), &[])
+    }
+
+    pub(crate) fn write_apart_from(
+        &self,
+        path: &Path,
+        inputs: &[PathBuf],
+    ) -> Result<Vec<String>, WriteError> {
+        let format = Format::of(path).ok_or_else(|| WriteError::UnknownFormat { path: path.into() })?;
+        let mut file = AtomicFile::create(path, inputs)?;
+        let remarks = self.write_as(format, &mut file).map_err(|error| WriteError::from_io(path, error))?;
+        file.commit().map(|()| remarks)
+    }
+
+    /// The text of an `.inp` file that EPANET 2.3 opens.
+    pub fn to_inp(&self) -> String {
+        self.to_text(Format::Inp)
+    }
+
+    /// The text of a self-contained GeoJSON file.
+    pub fn to_geojson(&self) -> String {
+        self.to_text(Format::GeoJson)
+    }
+
+    fn to_text(&self, format: Format) -> String {
+        let mut bytes = Vec::new();
+        self.write_as(format, &mut bytes).expect("writing to memory cannot fail");
+        String::from_utf8(bytes).expect("both writers write UTF-8")
+    }
+
+    fn write_as(&self, format: Format, out: &mut dyn Write) -> io::Result<Vec<String>> {
+        match format {
+            Format::Inp => inp::write(self, out),
+            Format::GeoJson => geojson::write(self, out).map(|()| Vec::new()),
+        }
+    }
 }

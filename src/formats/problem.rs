@@ -53,6 +53,16 @@ pub(crate) enum Severity {
     Note,
 }
 
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+            Self::Note => "note",
+        }
+    }
+}
+
 impl Problem {
     /// An error in a file as a whole.
     pub(super) fn in_file(file: Option<&Path>, message: String) -> Self {
@@ -114,6 +124,14 @@ pub(super) fn excerpt(text: &str) -> String {
     let printable = |c: char| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c };
     let ellipsis = text.chars().nth(LONGEST).map(|_| '…');
     text.chars().take(LONGEST).map(printable).chain(ellipsis).collect()
+}
+
+/// The first few names, and how many more there are.
+pub(super) fn listing(names: impl ExactSizeIterator<Item = impl AsRef<str>>) -> String {
+    const SHOWN: usize = 12;
+    let rest = names.len().saturating_sub(SHOWN);
+    let shown = names.take(SHOWN).map(|name| excerpt(name.as_ref())).collect::<Vec<_>>().join(", ");
+    if rest > 0 { format!("{shown} and {rest} more") } else { shown }
 }
 
 /// "did you mean …?", if one of `names` is a slip of the keyboard away from `word`.

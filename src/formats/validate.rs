@@ -2,7 +2,7 @@
 //!
 //! A NaN stands for a number that was already reported, so each test is written to let it pass.
 
-use super::draft::Draft;
+use super::draft::{Draft, MAX_MAGNITUDE};
 use super::problem::excerpt;
 use crate::network::{
     DemandModel, Drive, Friction, Link, LinkKind, Node, NodeKind, Pipe, Pump, Tank, Valve, ValveKind,
@@ -26,6 +26,15 @@ impl Draft {
     pub fn not_negative(&mut self, what: &str, value: f64) -> f64 {
         if value < 0.0 {
             self.error(format!("{what} must be zero or more, not {value}"));
+        }
+        value
+    }
+
+    /// The value, or NaN after a report.
+    pub fn bounded(&mut self, what: &str, value: f64) -> f64 {
+        if value.abs() > MAX_MAGNITUDE {
+            self.error(format!("{what} {value:e} is beyond the limit of 1e15"));
+            return f64::NAN;
         }
         value
     }
@@ -65,9 +74,11 @@ impl Draft {
         }
     }
 
-    fn validate_id(&mut self, id: &str) {
+    pub fn validate_id(&mut self, id: &str) {
         if id.is_empty() {
             self.error("the id is empty");
+        } else if id.bytes().any(|byte| byte < b' ') {
+            self.error("the id has a tab, line break or other control character");
         }
     }
 

@@ -129,6 +129,11 @@ impl ValveKind {
         Self::Pcv { curve: None },
     ];
 
+    /// The kind with this name, in any letter case.
+    pub fn named(word: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|kind| kind.name().eq_ignore_ascii_case(word))
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Prv => "PRV",

@@ -16,9 +16,11 @@ pub(crate) use control::*;
 pub(crate) use index::IdIndex;
 pub(crate) use link::*;
 pub(crate) use node::*;
+pub use options::Formula;
 pub(crate) use options::*;
 pub(crate) use series::*;
-pub(crate) use units::{FlowUnit, METRES_PER_FOOT, PressureUnit, Units};
+pub use units::FlowUnit;
+pub(crate) use units::{METRES_PER_FOOT, PressureUnit, Units};
 
 /// A node's, link's, pattern's or curve's name. Case matters.
 pub(crate) type Id = smol_str::SmolStr;

@@ -47,18 +47,23 @@ impl Default for Options {
     }
 }
 
+/// A law of pipe friction.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Formula {
+#[non_exhaustive]
+pub enum Formula {
+    /// The roughness is the C factor.
     HazenWilliams,
+    /// The roughness is in millimetres, or thousandths of a foot.
     DarcyWeisbach,
+    /// The roughness is Manning's n.
     ChezyManning,
 }
 
 impl Formula {
-    pub const ALL: [Self; 3] = [Self::HazenWilliams, Self::DarcyWeisbach, Self::ChezyManning];
+    pub(crate) const ALL: [Self; 3] = [Self::HazenWilliams, Self::DarcyWeisbach, Self::ChezyManning];
 
     /// The name in files: `H-W`.
-    pub fn keyword(self) -> &'static str {
+    pub(crate) fn keyword(self) -> &'static str {
         match self {
             Self::HazenWilliams => "H-W",
             Self::DarcyWeisbach => "D-W",
@@ -71,6 +76,17 @@ impl Formula {
 pub(crate) enum DemandModel {
     Fixed,
     PressureDriven,
+}
+
+impl DemandModel {
+    pub const ALL: [Self; 2] = [Self::Fixed, Self::PressureDriven];
+
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Fixed => "DDA",
+            Self::PressureDriven => "PDA",
+        }
+    }
 }
 
 /// Times as stated, with 0 for a step left to its default. The methods give those in force.

@@ -37,6 +37,22 @@ pub(crate) enum CurvePurpose {
     Generic,
 }
 
+impl CurvePurpose {
+    pub const ALL: [Self; 6] =
+        [Self::Pump, Self::Efficiency, Self::Volume, Self::Headloss, Self::Valve, Self::Generic];
+
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Pump => "PUMP",
+            Self::Efficiency => "EFFICIENCY",
+            Self::Volume => "VOLUME",
+            Self::Headloss => "HEADLOSS",
+            Self::Valve => "VALVE",
+            Self::Generic => "GENERIC",
+        }
+    }
+}
+
 /// How a pump's head curve is read, in the curve's units.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum PumpShape {

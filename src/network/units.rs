@@ -5,23 +5,36 @@
 pub(crate) const METRES_PER_FOOT: f64 = 0.3048;
 const PSI_PER_FOOT: f64 = 0.4333;
 
+/// A unit of flow. The first five go with feet and inches, and the rest with metres and millimetres.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum FlowUnit {
+#[non_exhaustive]
+pub enum FlowUnit {
+    /// Cubic feet per second.
     Cfs,
+    /// US gallons per minute.
     Gpm,
+    /// Million US gallons per day.
     Mgd,
+    /// Million imperial gallons per day.
     Imgd,
+    /// Acre-feet per day.
     Afd,
+    /// Litres per second.
     Lps,
+    /// Litres per minute.
     Lpm,
+    /// Megalitres per day.
     Mld,
+    /// Cubic metres per hour.
     Cmh,
+    /// Cubic metres per day.
     Cmd,
+    /// Cubic metres per second.
     Cms,
 }
 
 impl FlowUnit {
-    pub const ALL: [Self; 11] = [
+    pub(crate) const ALL: [Self; 11] = [
         Self::Cfs,
         Self::Gpm,
         Self::Mgd,
@@ -52,25 +65,25 @@ impl FlowUnit {
     }
 
     /// The name in files: `LPS`.
-    pub fn keyword(self) -> &'static str {
+    pub(crate) fn keyword(self) -> &'static str {
         self.facts().0
     }
 
     /// The name for people: `L/s`.
-    pub fn symbol(self) -> &'static str {
+    pub(crate) fn symbol(self) -> &'static str {
         self.facts().1
     }
 
-    pub fn per_cfs(self) -> f64 {
+    pub(crate) fn per_cfs(self) -> f64 {
         self.facts().2
     }
 
     /// The flow unit decides whether everything else is metric.
-    pub fn is_metric(self) -> bool {
+    pub(crate) fn is_metric(self) -> bool {
         !matches!(self, Self::Cfs | Self::Gpm | Self::Mgd | Self::Imgd | Self::Afd)
     }
 
-    pub fn default_pressure(self) -> PressureUnit {
+    pub(crate) fn default_pressure(self) -> PressureUnit {
         if self.is_metric() { PressureUnit::Metres } else { PressureUnit::Psi }
     }
 }

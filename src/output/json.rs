@@ -159,7 +159,7 @@ fn residuals(Residuals { head, flow }: &Residuals) -> Value {
     json!({"head": head.size, "head_at": head.place, "flow": flow.size, "flow_at": flow.place})
 }
 
-fn spanned<T>(span: &Span<T>, to_json: fn(&T) -> Value) -> Value {
+pub fn spanned<T>(span: &Span<T>, to_json: fn(&T) -> Value) -> Value {
     let mut value = to_json(&span.what);
     value["time"] = span.start.into();
     value["until"] = span.end.into();

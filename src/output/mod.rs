@@ -3,6 +3,7 @@
 pub(crate) mod cell;
 pub(crate) mod csv;
 pub(crate) mod fields;
+pub(crate) mod geojson;
 pub(crate) mod json;
 mod spool;
 pub(crate) mod summary;

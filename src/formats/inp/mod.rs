@@ -3,18 +3,33 @@
 //! The file is first cut into sections, which are then read in the order of their dependencies.
 //! So their order in the file does not matter, and every reference is resolved at once.
 
+mod companion;
 mod controls;
+mod energy;
+mod equivalent;
 mod links;
 mod map;
 mod nodes;
+mod phrases;
 mod rows;
 mod rules;
 mod section;
 mod series;
 mod settings;
+mod table;
 mod time;
+mod trailer;
+mod write;
+mod write_settings;
 
+use foldhash::HashMap;
+
+pub(super) use companion::{Companion, Omissions};
+pub(super) use phrases::{control_text, rule_lines};
+pub(super) use rules::RuleReader;
 pub(super) use section::Section;
+pub(super) use time::{DAY, MAX_SECONDS};
+pub(super) use write::write;
 
 use super::draft::Draft;
 use crate::network::KeptSection;
@@ -25,9 +40,16 @@ use section::Block;
 struct Sections<'a> {
     text: &'a str,
     blocks: Vec<Block>,
+    /// The name that each alias stands for.
+    names: HashMap<&'a str, &'a str>,
 }
 
 impl<'a> Sections<'a> {
+    fn new(draft: &mut Draft, text: &'a str) -> Self {
+        let (blocks, trailer) = section::split(draft, text);
+        Self { text, blocks, names: trailer::read(draft, trailer) }
+    }
+
     fn blocks(&self, section: Section) -> impl Iterator<Item = &Block> {
         self.blocks.iter().filter(move |block| block.section == section)
     }
@@ -44,6 +66,9 @@ impl<'a> Sections<'a> {
         for block in self.blocks(section) {
             let mut rows = Rows::new(self.text, block.body.clone());
             while let Some(row) = rows.next_row() {
+                if !self.names.is_empty() {
+                    row.fields.iter_mut().for_each(|field| *field = self.names.get(field).unwrap_or(field));
+                }
                 draft.go_to(row.offset);
                 read(draft, row);
             }
@@ -54,18 +79,41 @@ impl<'a> Sections<'a> {
         let lines = self.blocks(section).flat_map(|block| self.text[block.body.clone()].split(['\n', '\r']));
         lines.map(|line| line.trim_matches(|c| c <= ' ')).filter(|line| !line.is_empty())
     }
+
+    fn has_rows(&self, section: Section) -> bool {
+        self.lines(section).any(|line| !line.starts_with(';'))
+    }
+
+    /// Reads what nodes and links depend on.
+    fn read_settings(&self, draft: &mut Draft) {
+        let title = self.lines(Section::Title).filter(|line| !line.starts_with(';'));
+        draft.network.title = title.map(Into::into).collect();
+        settings::read_options(draft, self);
+        self.each_row(draft, Section::Times, settings::time);
+        self.each_row(draft, Section::Patterns, series::pattern);
+        self.each_row(draft, Section::Curves, series::curve);
+    }
+
+    /// Reads the controls and rules, and keeps the sections that have no hydraulic effect.
+    fn read_operations(&self, draft: &mut Draft) {
+        self.each_row(draft, Section::Controls, controls::control);
+        let mut rules = RuleReader::default();
+        self.each_row(draft, Section::Rules, |draft, row| rules.read(draft, row));
+        rules.finish(draft);
+        for section in Section::KEPT.into_iter().filter(|&section| self.has_rows(section)) {
+            self.lines(section).for_each(|line| keep(draft, section, line));
+        }
+        for kept in draft.network.kept.iter_mut().filter(|_| !self.names.is_empty()) {
+            let restore = |line| trailer::replace_fields(line, |alias| self.names.get(alias).copied());
+            kept.text = kept.text.lines().map(restore).collect::<Vec<_>>().join("\n");
+        }
+    }
 }
 
 /// Reads a whole file into an empty draft.
 pub(super) fn read(draft: &mut Draft, text: &str) {
-    let file = Sections { text, blocks: section::split(draft, text) };
-    draft.network.title =
-        file.lines(Section::Title).filter(|line| !line.starts_with(';')).map(Into::into).collect();
-    settings::read_options(draft, &file);
-    file.each_row(draft, Section::Times, settings::time);
-    file.each_row(draft, Section::Patterns, series::pattern);
-    file.each_row(draft, Section::Curves, series::curve);
-
+    let file = Sections::new(draft, text);
+    file.read_settings(draft);
     draft.reserve(
         file.estimate_rows([Section::Junctions, Section::Reservoirs, Section::Tanks]),
         file.estimate_rows([Section::Pipes, Section::Pumps, Section::Valves]),
@@ -77,21 +125,41 @@ pub(super) fn read(draft: &mut Draft, text: &str) {
     file.each_row(draft, Section::Pumps, links::pump);
     file.each_row(draft, Section::Valves, links::valve);
 
-    nodes::read_demands(draft, &file);
+    let mut demands = nodes::DemandReader::new(draft);
+    file.each_row(draft, Section::Demands, |draft, row| demands.read(draft, row));
     file.each_row(draft, Section::Emitters, nodes::emitter);
     file.each_row(draft, Section::Leakage, links::leakage);
     file.each_row(draft, Section::Status, controls::status);
-    file.each_row(draft, Section::Energy, settings::energy);
-    file.each_row(draft, Section::Controls, controls::control);
-    let mut rules = rules::RuleReader::default();
-    file.each_row(draft, Section::Rules, |draft, row| rules.read(draft, row));
-    rules.finish(draft);
+    file.each_row(draft, Section::Energy, energy::energy);
+    file.read_operations(draft);
     map::read(draft, &file);
+}
 
-    for section in Section::KEPT {
-        if file.lines(section).any(|line| !line.starts_with(';')) {
-            file.lines(section).for_each(|line| keep(draft, section, line));
-        }
+/// Reads lines that another format holds, with the draft staying at their place in it.
+fn each_row_in(text: &str, mut read: impl FnMut(&Row)) {
+    let mut rows = Rows::new(text, 0..text.len());
+    while let Some(row) = rows.next_row() {
+        read(row);
+    }
+}
+
+pub(super) fn read_control(draft: &mut Draft, text: &str) {
+    each_row_in(text, |row| controls::control(draft, row));
+}
+
+/// Keeps a line for the section `name`, unless it would change the hydraulics once written there.
+pub(super) fn read_kept(draft: &mut Draft, name: &str, text: &str) {
+    let sections = || Section::KEPT.into_iter().chain([Section::Options, Section::Times]);
+    let Some(section) = sections().find(|section| section.name().eq_ignore_ascii_case(name)) else {
+        return draft.unknown_word("kept section", name, &sections().map(Section::name).collect::<Vec<_>>());
+    };
+    let line = text.trim_matches(|c| c <= ' ');
+    if line.contains(['\n', '\r']) || section::is_header(line) {
+        draft.error("a kept line cannot hold a line break or start a section");
+    } else if matches!(section, Section::Options | Section::Times) {
+        each_row_in(line, |row| settings::kept_setting(draft, section, row));
+    } else if !line.is_empty() {
+        keep(draft, section, line);
     }
 }
 

@@ -1,7 +1,7 @@
 //! `[JUNCTIONS]`, `[RESERVOIRS]`, `[TANKS]`, `[DEMANDS]` and `[EMITTERS]`.
 
 use super::rows::Row;
-use super::{Section, Sections, YES_OR_NO, choose, is};
+use super::{YES_OR_NO, choose, is};
 use crate::formats::draft::{Draft, Namespace};
 use crate::network::{Demand, Junction, Node, NodeKind, Tank};
 
@@ -46,35 +46,44 @@ fn tank(draft: &mut Draft, row: &Row) -> Tank {
     }
 }
 
-pub(super) fn read_demands(draft: &mut Draft, file: &Sections) {
-    let mut is_replaced = vec![false; draft.network.nodes.len()];
-    file.each_row(draft, Section::Demands, |draft, row| {
-        if !row.has(draft, 2, "junction demand [pattern]") {
-            return;
-        }
+/// The node and the demand of a line of `[DEMANDS]`.
+pub(super) fn demand(draft: &mut Draft, row: &Row) -> Option<(usize, Demand)> {
+    row.has(draft, 2, "junction demand [pattern]").then_some(())?;
+    let node = draft.resolve(Namespace::Node, row.word(0));
+    draft.about("node", row.word(0));
+    let demand = Demand {
+        base: draft.number("demand", row.word(1)),
+        pattern: row.reference(draft, 2, Namespace::Pattern),
+        category: row.comment().map(Into::into),
+    };
+    Some((node?, demand))
+}
+
+/// A junction's first line in `[DEMANDS]` replaces the demand on its own line.
+pub(super) struct DemandReader {
+    is_replaced: Vec<bool>,
+}
+
+impl DemandReader {
+    pub fn new(draft: &Draft) -> Self {
+        Self { is_replaced: vec![false; draft.network.nodes.len()] }
+    }
+
+    pub fn read(&mut self, draft: &mut Draft, row: &Row) {
         if is(row.word(0), "MULT") && draft.find(Namespace::Node, row.word(0)).is_none() {
             let multiplier = draft.number("demand multiplier", row.word(1));
             draft.network.options.demand_multiplier = draft.positive("demand multiplier", multiplier);
-            return;
-        }
-        let node = draft.resolve(Namespace::Node, row.word(0));
-        draft.about("node", row.word(0));
-        let demand = Demand {
-            base: draft.number("demand", row.word(1)),
-            pattern: row.reference(draft, 2, Namespace::Pattern),
-            category: row.comment().map(Into::into),
-        };
-        let Some(node) = node else { return };
-        if let Some(junction) = junction_at(draft, node, "demand", demand.base) {
-            // A junction's first line here replaces the demand on its own line.
-            if !std::mem::replace(&mut is_replaced[node], true) {
+        } else if let Some((node, demand)) = demand(draft, row)
+            && let Some(junction) = junction_at(draft, node, "demand", demand.base)
+        {
+            if !std::mem::replace(&mut self.is_replaced[node], true) {
                 junction.demands.clear();
             }
             if !demand.is_blank() {
                 junction.demands.push(demand);
             }
         }
-    });
+    }
 }
 
 pub(super) fn emitter(draft: &mut Draft, row: &Row) {

@@ -74,14 +74,14 @@ impl<'a> Rows<'a> {
         Self { text: &text[..range.end], at: range.start, row: Row::default() }
     }
 
-    pub fn next_row(&mut self) -> Option<&Row<'a>> {
+    pub fn next_row(&mut self) -> Option<&mut Row<'a>> {
         self.row.heading = "";
         while self.at < self.text.len() {
             let start = self.at;
             self.split_line();
             if !self.row.fields.is_empty() {
                 self.row.offset = start;
-                return Some(&self.row);
+                return Some(&mut self.row);
             }
             if !self.row.comment.is_empty() {
                 self.row.heading = self.row.comment;
@@ -107,8 +107,11 @@ impl<'a> Rows<'a> {
                 }
                 Some(b'"') => {
                     let start = at + 1;
-                    at = find(bytes, start, |byte| matches!(byte, b'"' | b';' | b'\n' | b'\r'));
-                    row.fields.push(&text[start..at]);
+                    at = find(bytes, start, |byte| matches!(byte, b'"' | b'\n' | b'\r'));
+                    if bytes.get(at) != Some(&b'"') {
+                        at = find(bytes, start, |byte| matches!(byte, b';' | b'\n' | b'\r'));
+                    }
+                    row.fields.push(text[start..at].trim_ascii());
                     at += usize::from(bytes.get(at) == Some(&b'"'));
                 }
                 Some(0..=b' ') => at += 1,

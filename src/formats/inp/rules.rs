@@ -52,10 +52,14 @@ struct OpenRule {
 }
 
 #[derive(Default)]
-pub(super) struct RuleReader(Option<OpenRule>);
+pub(in crate::formats) struct RuleReader(Option<OpenRule>);
 
 impl RuleReader {
-    pub fn read(&mut self, draft: &mut Draft, row: &Row) {
+    pub fn read_text(&mut self, draft: &mut Draft, text: &str) {
+        super::each_row_in(text, |row| self.read(draft, row));
+    }
+
+    pub(super) fn read(&mut self, draft: &mut Draft, row: &Row) {
         if let Some(open) = &self.0 {
             draft.about("rule", &open.rule.id);
         }
@@ -71,12 +75,14 @@ impl RuleReader {
         let origin = draft.at;
         self.finish(draft);
         draft.return_to(origin);
-        row.has(draft, 2, "RULE id");
+        if row.has(draft, 2, "RULE id") {
+            draft.validate_id(row.fields[1..].join(" ").trim_ascii());
+        }
         if row.fields[1..].iter().skip(1).any(|word| word.eq_ignore_ascii_case("IF")) {
             draft.error("each clause of a rule needs a line of its own");
         }
         let rule = Rule {
-            id: row.fields[1..].join(" ").into(),
+            id: row.fields[1..].join(" ").trim_ascii().into(),
             conditions: Vec::new(),
             then: Vec::new(),
             otherwise: Vec::new(),

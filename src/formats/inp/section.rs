@@ -124,8 +124,13 @@ fn headers(text: &str) -> impl Iterator<Item = Header<'_>> {
     })
 }
 
-pub(super) fn split(draft: &mut Draft, text: &str) -> Vec<Block> {
-    let mut blocks = Vec::new();
+pub(super) fn is_header(line: &str) -> bool {
+    headers(line).next().is_some()
+}
+
+/// The sections, and the text of hullflow's trailer.
+pub(super) fn split<'a>(draft: &mut Draft, text: &'a str) -> (Vec<Block>, &'a str) {
+    let (mut blocks, mut trailer, mut has_ended) = (Vec::new(), "", false);
     let mut headers = headers(text).peekable();
     let first_row = |body| Rows::new(text, body).next_row().map(|row| row.offset);
     if let Some(offset) = headers.peek().and_then(|first| first_row(0..first.line.start)) {
@@ -136,9 +141,14 @@ pub(super) fn split(draft: &mut Draft, text: &str) -> Vec<Block> {
         let body = header.line.end..headers.peek().map_or(text.len(), |next| next.line.start);
         draft.go_to(header.line.start);
         match Section::named(header.name) {
-            Some(Section::End) => break,
+            None if header.name.eq_ignore_ascii_case(super::trailer::NAME) => trailer = &text[body],
+            Some(Section::End) => has_ended = true,
+            Some(_) if has_ended => {
+                draft.warn(format!("[{}] and all else after [END] is ignored", header.name));
+                break;
+            }
             Some(section) => blocks.push(Block { section, body }),
-            None if first_row(body).is_none() => {}
+            None if has_ended || first_row(body).is_none() => {}
             None => draft.error_with(
                 format!("unknown section [{}]", excerpt(header.name)),
                 did_you_mean(header.name, NAMES.map(|(_, name)| name))
@@ -146,10 +156,5 @@ pub(super) fn split(draft: &mut Draft, text: &str) -> Vec<Block> {
             ),
         }
     }
-    if let Some(late) = headers.find(|header| Section::named(header.name).is_some_and(|s| s != Section::End))
-    {
-        draft.go_to(late.line.start);
-        draft.warn(format!("[{}] and all else after [END] is ignored", late.name));
-    }
-    blocks
+    (blocks, trailer)
 }

@@ -5,14 +5,9 @@ use super::rows::Row;
 use crate::formats::draft::Draft;
 use crate::network::CurvePurpose;
 
-pub(super) const PURPOSES: [(&str, usize, CurvePurpose); 6] = [
-    ("PUMP", 4, CurvePurpose::Pump),
-    ("EFFICIENCY", 5, CurvePurpose::Efficiency),
-    ("VOLUME", 6, CurvePurpose::Volume),
-    ("HEADLOSS", 8, CurvePurpose::Headloss),
-    ("VALVE", 5, CurvePurpose::Valve),
-    ("GENERIC", 7, CurvePurpose::Generic),
-];
+fn purpose_named(word: &str) -> Option<CurvePurpose> {
+    lookup(word, &CurvePurpose::ALL.map(|purpose| (purpose.keyword(), 4, purpose)))
+}
 
 pub(super) fn pattern(draft: &mut Draft, row: &Row) {
     let id = draft.about("pattern", row.word(0));
@@ -20,6 +15,7 @@ pub(super) fn pattern(draft: &mut Draft, row: &Row) {
     let pattern = &mut draft.network.patterns[index];
     if pattern.factors.is_empty() {
         pattern.comment = row.comment().or(row.heading()).map(Into::into);
+        draft.validate_id(&id);
     }
     row.has(draft, 2, "id multiplier...");
     for text in &row.fields[1..] {
@@ -30,19 +26,20 @@ pub(super) fn pattern(draft: &mut Draft, row: &Row) {
 
 pub(super) fn curve(draft: &mut Draft, row: &Row) {
     let id = draft.about("curve", row.word(0));
+    draft.validate_id(&id);
     let index = draft.curve_named(&id);
     let curve = &mut draft.network.curves[index];
     if curve.points.is_empty() {
         // EPANET's editor writes ";PUMP: description" above a curve.
         let labelled = row.heading().and_then(|heading| heading.split_once(':')).and_then(|(label, rest)| {
-            let purpose = lookup(label, &PURPOSES).filter(|_| !label.contains(' '))?;
+            let purpose = purpose_named(label).filter(|_| !label.contains(' '))?;
             Some((purpose, rest.trim_ascii()))
         });
         curve.purpose = labelled.map(|(purpose, _)| purpose);
         let heading = labelled.map(|(_, rest)| rest).or(row.heading());
         curve.comment = row.comment().or(heading).filter(|text| !text.is_empty()).map(Into::into);
     }
-    curve.purpose = lookup(row.word(3), &PURPOSES).or(curve.purpose);
+    curve.purpose = purpose_named(row.word(3)).or(curve.purpose);
     row.has(draft, 3, "id x y");
     if row.word(3).parse::<f64>().is_ok() {
         draft.error_with("the line has more than one point", "give each point a line of its own");

@@ -1,11 +1,11 @@
-//! `[OPTIONS]`, `[TIMES]` and `[ENERGY]`.
+//! `[OPTIONS]` and `[TIMES]`.
 
 use super::rows::Row;
 use super::time::{self, DAY};
 use super::{Section, Sections, YES_OR_NO, choose, is, keep, lookup};
-use crate::formats::draft::{Draft, Namespace};
+use crate::formats::draft::Draft;
 use crate::formats::problem::excerpt;
-use crate::network::{DemandModel, FlowUnit, Formula, LinkKind, PressureUnit};
+use crate::network::{DemandModel, FlowUnit, Formula, PressureUnit};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Key {
@@ -88,8 +88,6 @@ pub(super) fn read_options(draft: &mut Draft, file: &Sections) {
 }
 
 fn option(draft: &mut Draft, row: &Row, stated: &mut Stated) -> Option<()> {
-    const MODELS: [(&str, usize, DemandModel); 2] =
-        [("DDA", 3, DemandModel::Fixed), ("PDA", 3, DemandModel::PressureDriven)];
     let second = row.word(1);
     // The value of an option of two words. Some files leave out the second word.
     let value = row.get(2).or(second.starts_with(|c: char| !c.is_alphabetic()).then_some(second));
@@ -125,9 +123,14 @@ fn option(draft: &mut Draft, row: &Row, stated: &mut Stated) -> Option<()> {
             let viscosity = draft.number("viscosity", second);
             draft.network.options.viscosity = draft.positive("viscosity", viscosity);
         }
-        Key::Pattern => draft.network.options.default_pattern = Some(second.into()),
+        Key::Pattern if second.is_empty() => {}
+        Key::Pattern => {
+            draft.validate_id(second);
+            draft.network.options.default_pattern = Some(second.into());
+        }
         Key::Demand if is(second, "MODEL") => {
-            draft.network.options.demand_model = choose(draft, "demand model", value?, &MODELS)?;
+            let models = DemandModel::ALL.map(|model| (model.keyword(), 3, model));
+            draft.network.options.demand_model = choose(draft, "demand model", value?, &models)?;
         }
         Key::Demand => {
             draft.network.options.demand_multiplier = number(draft, "demand multiplier", Draft::positive)?;
@@ -157,28 +160,46 @@ fn keep_option(draft: &mut Draft, row: &Row, key: Key) {
     keep(draft, Section::Options, row.text.trim_ascii());
 }
 
-pub(super) fn time(draft: &mut Draft, row: &Row) {
-    #[derive(Clone, Copy)]
-    enum Item {
-        Duration,
-        Hydraulic,
-        Rule,
-        Pattern,
-        Report,
-        Start,
-        Kept,
+#[derive(Clone, Copy)]
+enum Item {
+    Duration,
+    Hydraulic,
+    Rule,
+    Pattern,
+    Report,
+    Start,
+    Kept,
+}
+
+const ITEMS: [(&str, usize, Item); 9] = [
+    ("DURATION", 4, Item::Duration),
+    ("HYDRAULIC", 4, Item::Hydraulic),
+    ("RULE", 4, Item::Rule),
+    ("PATTERN", 4, Item::Pattern),
+    ("REPORT", 4, Item::Report),
+    ("START", 4, Item::Start),
+    ("QUALITY", 4, Item::Kept),
+    ("STATISTIC", 4, Item::Kept),
+    ("MINIMUM", 4, Item::Kept),
+];
+
+/// Keeps a line of `[OPTIONS]` or `[TIMES]` that another format holds.
+pub(super) fn kept_setting(draft: &mut Draft, section: Section, row: &Row) {
+    match (section, lookup(row.word(0), &OPTIONS), lookup(row.word(0), &ITEMS)) {
+        (Section::Options, Some(key @ (Key::Quality | Key::Hydraulics | Key::Kept)), _) => {
+            if row.has(draft, 2, "option value") {
+                keep_option(draft, row, key);
+            }
+        }
+        (Section::Times, _, Some(Item::Kept)) => time(draft, row),
+        _ => draft.error_with(
+            format!("\"{}\" is not a setting to keep", excerpt(row.word(0))),
+            "settings that affect the hydraulics go in \"units\", \"options\" or \"times\"",
+        ),
     }
-    const ITEMS: [(&str, usize, Item); 9] = [
-        ("DURATION", 4, Item::Duration),
-        ("HYDRAULIC", 4, Item::Hydraulic),
-        ("RULE", 4, Item::Rule),
-        ("PATTERN", 4, Item::Pattern),
-        ("REPORT", 4, Item::Report),
-        ("START", 4, Item::Start),
-        ("QUALITY", 4, Item::Kept),
-        ("STATISTIC", 4, Item::Kept),
-        ("MINIMUM", 4, Item::Kept),
-    ];
+}
+
+pub(super) fn time(draft: &mut Draft, row: &Row) {
     const IS_START: [(&str, usize, bool); 2] = [("TIMESTEP", 4, false), ("START", 4, true)];
     let Some(item) = choose(draft, "time setting", row.word(0), &ITEMS) else { return };
     let is_start = match item {
@@ -201,73 +222,4 @@ pub(super) fn time(draft: &mut Draft, row: &Row) {
         (Item::Report, _) => times.report_step = seconds,
         (Item::Kept, _) => {}
     }
-}
-
-#[derive(Clone, Copy)]
-enum EnergyItem {
-    Price,
-    Pattern,
-    Efficiency,
-}
-
-const ENERGY_ITEMS: [(&str, usize, EnergyItem); 3] = [
-    ("PRICE", 5, EnergyItem::Price),
-    ("PATTERN", 4, EnergyItem::Pattern),
-    ("EFFICIENCY", 4, EnergyItem::Efficiency),
-];
-
-pub(super) fn energy(draft: &mut Draft, row: &Row) {
-    type Reader = fn(&mut Draft, &Row) -> Option<()>;
-    const SCOPES: [(&str, usize, Reader); 3] =
-        [("GLOBAL", 4, global_energy), ("PUMP", 4, pump_energy), ("DEMAND", 4, demand_charge)];
-    // EPANET's editor writes "Global Pattern" with no id when there is none.
-    let is_blank =
-        row.fields.len() == 2 && matches!(lookup(row.word(1), &ENERGY_ITEMS), Some(EnergyItem::Pattern));
-    if !is_blank
-        && row.has(draft, 3, "GLOBAL item value, PUMP id item value, or DEMAND CHARGE value")
-        && let Some(read) = choose(draft, "energy setting", row.word(0), &SCOPES)
-    {
-        read(draft, row);
-    }
-}
-
-fn amount(draft: &mut Draft, what: &str, text: &str) -> f64 {
-    let value = draft.number(what, text);
-    draft.not_negative(what, value)
-}
-
-fn demand_charge(draft: &mut Draft, row: &Row) -> Option<()> {
-    draft.network.energy.demand_charge = amount(draft, "demand charge", row.get(2)?);
-    Some(())
-}
-
-fn global_energy(draft: &mut Draft, row: &Row) -> Option<()> {
-    match choose(draft, "energy setting", row.word(1), &ENERGY_ITEMS)? {
-        EnergyItem::Price => draft.network.energy.price = amount(draft, "price", row.word(2)),
-        EnergyItem::Pattern => {
-            draft.network.energy.price_pattern = row.reference(draft, 2, Namespace::Pattern)
-        }
-        EnergyItem::Efficiency => {
-            let efficiency = draft.number("efficiency", row.word(2));
-            draft.network.energy.efficiency = draft.positive("efficiency", efficiency);
-        }
-    }
-    Some(())
-}
-
-fn pump_energy(draft: &mut Draft, row: &Row) -> Option<()> {
-    row.has(draft, 4, "PUMP id PRICE|PATTERN|EFFICIENCY value").then_some(())?;
-    let link = draft.resolve(Namespace::Link, row.word(1))?;
-    draft.about("link", row.word(1));
-    let LinkKind::Pump(mut pump) = draft.network.links[link].kind.clone() else {
-        draft.error("it is not a pump");
-        return None;
-    };
-    match choose(draft, "energy setting", row.word(2), &ENERGY_ITEMS)? {
-        EnergyItem::Price => pump.price = amount(draft, "price", row.word(3)),
-        EnergyItem::Pattern => pump.price_pattern = row.reference(draft, 3, Namespace::Pattern),
-        EnergyItem::Efficiency => pump.efficiency_curve = row.reference(draft, 3, Namespace::Curve),
-    }
-    draft.network.links[link].kind = LinkKind::Pump(pump);
-    Some(())
 }

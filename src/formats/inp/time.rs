@@ -55,3 +55,55 @@ pub(super) fn rounded(draft: &mut Draft, value: &str, unit: &str) -> Seconds {
 pub(super) fn truncated(draft: &mut Draft, value: &str, unit: &str) -> Seconds {
     seconds(draft, value, unit) as Seconds
 }
+
+/// `h:mm` or `h:mm:ss`.
+pub(super) fn clock_text(time: Seconds) -> String {
+    match (time / 3600, time / 60 % 60, time % 60) {
+        (hours, minutes, 0) => format!("{hours}:{minutes:02}"),
+        (hours, minutes, seconds) => format!("{hours}:{minutes:02}:{seconds:02}"),
+    }
+}
+
+/// Text that [`truncated`] reads as `time`, which the plain spelling may miss by a second.
+pub(super) fn truncating_text(time: Seconds) -> String {
+    let reads_back =
+        |text: &String| parse_hours(text, "").is_some_and(|hours| (3600.0 * hours) as Seconds == time);
+    let spellings = [time, time + 1].into_iter().map(clock_text).filter(reads_back);
+    spellings.min_by_key(String::len).unwrap_or_else(|| format!("{:.5}", (time as f64 + 0.5) / 3600.0))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_second_of_two_days_is_written_so_that_it_reads_back() {
+        let mut draft = Draft::default();
+        for time in 0..2 * DAY {
+            assert_eq!(truncated(&mut draft, &truncating_text(time), ""), time);
+            assert_eq!(rounded(&mut draft, &clock_text(time), ""), time);
+        }
+        assert_eq!(truncating_text(3899), "1:05");
+    }
+
+    #[test]
+    fn spellings() {
+        let cases = [
+            ("6.5", "", Some(6.5)),
+            ("6:30", "pm", Some(18.5)),
+            ("12", "AM", Some(0.0)),
+            ("12:30", "PM", Some(12.5)),
+            ("20", "PM", Some(20.0)),
+            ("90", "minutes", Some(1.5)),
+            ("2", "Days", Some(48.0)),
+            ("14", "AM", None),
+            ("1:30", "MIN", None),
+            ("1:2:3:4", "", None),
+            ("-1", "", None),
+            ("nan", "", None),
+        ];
+        for (value, unit, hours) in cases {
+            assert_eq!(parse_hours(value, unit), hours, "{value} {unit}");
+        }
+    }
+}

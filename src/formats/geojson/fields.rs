@@ -1,0 +1,175 @@
+//! The properties that a feature can have, and the names that they go by.
+
+use super::layer::Keys;
+use crate::formats::Dialect;
+use crate::network::ValveKind;
+
+/// Declares each field with its name in hullflow's own files, then its names elsewhere.
+macro_rules! fields {
+    ($($field:ident: $($name:literal)+,)+) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub(super) enum Field { $($field),+ }
+        pub(super) const NAMES: &[(Field, &[&str])] = &[$((Field::$field, &[$($name),+])),+];
+    };
+}
+
+fields! {
+    Kind: "kind" "type" "node_type" "link_type" "element_type",
+    Id: "id" "name",
+    From: "from" "from_node" "start_node" "start_node_name" "usNodeId" "node1",
+    To: "to" "to_node" "end_node" "end_node_name" "dsNodeId" "node2",
+    Elevation: "elevation" "elev",
+    Demand: "demand" "base_demand",
+    Pattern: "pattern" "demand_pattern" "pattern_name" "head_pattern" "head_pattern_name" "speed_pattern"
+        "speed_pattern_name",
+    Category: "category" "demand_category",
+    Emitter: "emitter" "emitter_coefficient",
+    Head: "head" "base_head" "total_head",
+    Level: "level" "init_level" "initial_level",
+    MinLevel: "min_level" "minimum_level",
+    MaxLevel: "max_level" "maximum_level",
+    MinVolume: "min_volume" "min_vol",
+    Overflow: "overflow",
+    Length: "length",
+    Diameter: "diameter" "diam" "tank_diameter",
+    Roughness: "roughness",
+    Resistance: "resistance",
+    MinorLoss: "minor_loss",
+    CheckValve: "check_valve" "cv",
+    LeakArea: "leak_area",
+    LeakExpansion: "leak_expansion",
+    Status: "status" "initial_status" "valve_status",
+    Curve: "curve" "pump_curve" "pump_curve_name" "head_curve" "vol_curve" "vol_curve_name" "volume_curve"
+        "headloss_curve" "headloss_curve_name",
+    Power: "power",
+    PumpType: "pump_type" "mode",
+    Speed: "speed" "base_speed",
+    EfficiencyCurve: "efficiency_curve" "efficiency_curve_name",
+    Price: "price" "energy_price",
+    PricePattern: "price_pattern" "energy_pattern",
+    ValveType: "valve_type",
+    Setting: "setting" "initial_setting",
+    PressureSetting: "pressure_setting",
+    FlowSetting: "flow_setting",
+    ThrottleSetting: "throttle_setting",
+    MinimumPressure: "minimum_pressure",
+    RequiredPressure: "required_pressure",
+    PressureExponent: "pressure_exponent",
+    Tag: "tag",
+    Comment: "comment" "description",
+}
+
+/// Shapefiles cut names to this many characters.
+const SHAPEFILE_NAME: usize = 10;
+
+/// A name without its letter case and word separators.
+pub(super) fn plain(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+pub(super) fn is_cut_from(cut: &str, full: &str) -> bool {
+    cut.len() == SHAPEFILE_NAME
+        && full.get(..SHAPEFILE_NAME).is_some_and(|start| start.eq_ignore_ascii_case(cut))
+}
+
+impl Field {
+    pub fn name(self) -> &'static str {
+        NAMES[self as usize].1[0]
+    }
+
+    pub fn named(key: &str) -> Option<(Self, Rank)> {
+        let names = || NAMES.iter().flat_map(|&(field, names)| names.iter().map(move |&name| (field, name)));
+        let plain_key = plain(key);
+        let is_same = |name: &str| {
+            name.bytes().filter(|&b| b != b'_').map(|b| b.to_ascii_lowercase()).eq(plain_key.bytes())
+        };
+        let (field, name) = names()
+            .find(|(_, name)| is_same(name))
+            .or_else(|| names().find(|(_, name)| is_cut_from(key, name)))?;
+        Some((field, if name == field.name() { Rank::Own } else { Rank::Alias }))
+    }
+}
+
+/// Of two properties for one field, the one of the earlier rank counts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Rank {
+    Mapped,
+    Dialect,
+    Own,
+    Alias,
+    Default,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Junction,
+    Reservoir,
+    Tank,
+    Pipe,
+    CheckValve,
+    Pump,
+    Valve(Option<ValveKind>),
+}
+
+impl Kind {
+    pub const NAMES: [&str; 6] = ["junction", "reservoir", "tank", "pipe", "pump", "valve"];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Junction => "junction",
+            Self::Reservoir => "reservoir",
+            Self::Tank => "tank",
+            Self::Pipe | Self::CheckValve => "pipe",
+            Self::Pump => "pump",
+            Self::Valve(_) => "valve",
+        }
+    }
+
+    pub fn named(word: &str) -> Option<Self> {
+        let word = plain(word);
+        Some(match word.trim_end_matches('s') {
+            "junction" => Self::Junction,
+            // epanet-to-gis misspells it.
+            "reservoir" | "reservior" => Self::Reservoir,
+            "tank" => Self::Tank,
+            "pipe" | "main" => Self::Pipe,
+            "checkvalve" | "cv" => Self::CheckValve,
+            "pump" => Self::Pump,
+            "valve" => Self::Valve(None),
+            _ => Self::Valve(Some(ValveKind::named(&word)?)),
+        })
+    }
+
+    /// The kind that a name such as `Net3_pipes` or `tanks 2024` ends in.
+    pub fn of_layer(name: &str) -> Option<Self> {
+        let mut words = name.rsplit(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty());
+        let last = words.next()?;
+        let is_plural = |word: &&str| word.ends_with(['s', 'S']);
+        Self::named(last).or_else(|| words.filter(is_plural).find_map(Self::named))
+    }
+}
+
+pub(super) fn recognise(keys: &Keys) -> Dialect {
+    let has =
+        |name: &str| keys.names.iter().any(|key| key.eq_ignore_ascii_case(name) || is_cut_from(key, name));
+    let gusnet = ["tank_diameter", "valve_status", "pressure_setting", "head_pattern", "vol_curve"];
+    // WNTR's units are taken on trust, so much more than its end names must match.
+    if ["name", "start_node_name", "end_node_name", "initial_status", "minor_loss"].into_iter().all(has) {
+        Dialect::Wntr
+    } else if has("usNodeId") && has("category") {
+        Dialect::EpanetToGis
+    } else if gusnet.into_iter().any(has) {
+        Dialect::Gusnet
+    } else {
+        Dialect::Gis
+    }
+}
+
+pub(super) fn dialect_names(dialect: Dialect) -> &'static [(Field, &'static str)] {
+    match dialect {
+        Dialect::Wntr => &[(Field::Id, "name"), (Field::Curve, "headloss_curve_name")],
+        Dialect::Gusnet => &[(Field::Id, "name")],
+        Dialect::EpanetToGis => &[(Field::Kind, "category")],
+        Dialect::Gis => &[],
+    }
+}

@@ -1,0 +1,265 @@
+//! Shapes, their lengths, and the nodes at their ends.
+
+use geographiclib_rs::{Geodesic, InverseGeodesic};
+use geojson::{GeometryValue, Position};
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
+
+use super::layer::Layer;
+use crate::formats::draft::{Draft, MAX_MAGNITUDE};
+use crate::formats::problem::{Severity, excerpt};
+use crate::formats::{CoordinateUnit, LengthUnit, ReadOptions};
+use crate::network::Point;
+
+/// In metres.
+const DEFAULT_TOLERANCE: f64 = 0.1;
+const EARTH_RADIUS: f64 = 6_378_137.0;
+
+pub(super) enum Shape {
+    None,
+    Point(Point),
+    /// The vertices of a link whose nodes have no position.
+    Points(Vec<Point>),
+    /// One or more parts, each of two or more points.
+    Line(Vec<Vec<Point>>),
+    Other(&'static str),
+}
+
+impl Shape {
+    /// The shape, and a point's third coordinate.
+    pub fn new(draft: &mut Draft, geometry: Option<GeometryValue>) -> (Self, Option<f64>) {
+        let mut points = |positions: &[Position]| -> Vec<Point> {
+            let valid = positions.iter().filter_map(|position| match *position.as_slice() {
+                [x, y, ..] if x.abs().max(y.abs()) <= MAX_MAGNITUDE => Some(Point { x, y }),
+                _ => None,
+            });
+            let valid: Vec<_> = valid.collect();
+            if valid.len() < positions.len() {
+                draft.error("a position needs two coordinates, within the limit of 1e15");
+            }
+            valid
+        };
+        let line = |mut parts: Vec<Vec<Point>>| {
+            parts.retain(|part| part.len() > 1);
+            if parts.is_empty() { Self::None } else { Self::Line(parts) }
+        };
+        let z = |position: &Position| position.as_slice().get(2).copied();
+        match geometry {
+            None => (Self::None, None),
+            Some(GeometryValue::Point { coordinates }) => {
+                let height = z(&coordinates);
+                (points(&[coordinates]).pop().map_or(Self::None, Self::Point), height)
+            }
+            Some(GeometryValue::MultiPoint { coordinates }) => {
+                (Self::Points(points(&coordinates)), coordinates.first().and_then(z))
+            }
+            Some(GeometryValue::LineString { coordinates }) => (line(vec![points(&coordinates)]), None),
+            Some(GeometryValue::MultiLineString { coordinates }) => {
+                (line(coordinates.iter().map(|part| points(part)).collect()), None)
+            }
+            Some(other) => (Self::Other(other.type_name()), None),
+        }
+    }
+}
+
+/// The EPSG code in any spelling of a CRS's name.
+fn epsg_code(crs: &str) -> Option<u32> {
+    let crs = crs.to_ascii_uppercase();
+    match crs.rsplit([':', '/']).next()? {
+        "CRS84" => Some(4326),
+        code => code.parse().ok().filter(|_| crs.contains("EPSG")),
+    }
+}
+
+/// The unit of the commonest systems. For any other the user is asked.
+fn unit_of(crs: &str) -> Option<CoordinateUnit> {
+    match epsg_code(crs)? {
+        // WGS 84, ETRS89, NAD83, GDA94 and GDA2020.
+        4326 | 4258 | 4269 | 4283 | 7844 => Some(CoordinateUnit::Degrees),
+        3857 => Some(CoordinateUnit::WebMercator),
+        // UTM on those datums, then the French, Swiss, New Zealand, British and Dutch grids.
+        32601..=32660
+        | 32701..=32760
+        | 25828..=25838
+        | 26901..=26923
+        | 28348..=28358
+        | 7846..=7859
+        | 2154
+        | 2056
+        | 2193
+        | 27700
+        | 28992 => Some(CoordinateUnit::Projected(LengthUnit::Metre)),
+        _ => None,
+    }
+}
+
+/// The CRS of the layers, which must agree, as nothing is reprojected.
+pub(super) fn common_crs(draft: &mut Draft, layers: &[Layer], options: &ReadOptions) -> Option<String> {
+    if options.crs.is_some() {
+        return options.crs.clone();
+    }
+    let mut stated = layers.iter().filter_map(|layer| Some((layer.json.source, layer.crs.as_deref()?)));
+    let (_, first) = stated.next()?;
+    let is_same = |crs| crs == first || epsg_code(crs).is_some_and(|code| Some(code) == epsg_code(first));
+    for (source, other) in stated.filter(|&(_, crs)| !is_same(crs)) {
+        draft.go_to_file(source);
+        draft.error_with(
+            format!("this layer is in {}, but another is in {}", excerpt(other), excerpt(first)),
+            "reproject the layers to one system, as with ogr2ogr -t_srs",
+        );
+    }
+    draft.go_to_file(0);
+    Some(first.into())
+}
+
+type Located = GeomWithData<[f64; 3], usize>;
+
+/// Distances between coordinates.
+pub(super) struct Map {
+    unit: Option<CoordinateUnit>,
+    tolerance: f64,
+    ellipsoid: Geodesic,
+    /// Built when the first end needs it.
+    nodes: Option<RTree<Located>>,
+    /// The gaps that snapping closed: their number, and the widest.
+    gaps: (usize, f64),
+}
+
+impl Map {
+    pub fn new(crs: Option<&str>, options: &ReadOptions) -> Self {
+        let unit = options.coordinate_unit.or_else(|| unit_of(crs?));
+        let tolerance =
+            options.snap_tolerance.unwrap_or(if unit.is_some() { DEFAULT_TOLERANCE } else { 0.0 });
+        Self { unit, tolerance, ellipsoid: Geodesic::wgs84(), nodes: None, gaps: (0, 0.0) }
+    }
+
+    /// Longitude and latitude in degrees, unless the map is flat.
+    fn on_globe(&self, point: Point) -> Option<(f64, f64)> {
+        match self.unit? {
+            CoordinateUnit::Degrees => Some((point.x, point.y)),
+            CoordinateUnit::WebMercator => Some((
+                (point.x / EARTH_RADIUS).to_degrees(),
+                (point.y / EARTH_RADIUS).sinh().atan().to_degrees(),
+            )),
+            CoordinateUnit::Projected(_) => None,
+        }
+    }
+
+    /// A place in a space where short straight distances are in the tolerance's unit.
+    fn in_space(&self, point: Point) -> [f64; 3] {
+        if let Some((longitude, latitude)) = self.on_globe(point) {
+            let ((east, front), (up, out)) =
+                (longitude.to_radians().sin_cos(), latitude.to_radians().sin_cos());
+            return [out * front, out * east, up].map(|part| part * EARTH_RADIUS);
+        }
+        let size = if let Some(CoordinateUnit::Projected(unit)) = self.unit { unit.metres() } else { 1.0 };
+        [point.x * size, point.y * size, 0.0]
+    }
+
+    pub fn gap(&self, a: Point, b: Point) -> f64 {
+        let (a, b) = (self.in_space(a), self.in_space(b));
+        a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
+    }
+
+    fn distance_text(&self, distance: f64) -> String {
+        let rounded: f64 = format!("{distance:.2e}").parse().unwrap_or(distance);
+        format!("{rounded} {}", if self.unit.is_some() { "m" } else { "map units" })
+    }
+
+    /// A line's length in metres, or NaN after a report.
+    pub fn length(&self, draft: &mut Draft, line: &[Point]) -> f64 {
+        if self.unit.is_none() {
+            let hint = "add a length, or give --coordinates degrees, m, ft or us-ft";
+            draft.error_with("it has no length, and the unit of the coordinates is unknown", hint);
+            return f64::NAN;
+        }
+        let step = |pair: &[Point]| match (self.on_globe(pair[0]), self.on_globe(pair[1])) {
+            (Some(a), Some(b)) if a.1.abs().max(b.1.abs()) > 90.0 || a.0.abs().max(b.0.abs()) > 360.0 => {
+                f64::NAN
+            }
+            (Some(a), Some(b)) => self.ellipsoid.inverse(a.1, a.0, b.1, b.0),
+            _ => self.gap(pair[0], pair[1]),
+        };
+        let length: f64 = line.windows(2).map(step).sum();
+        if length.is_nan() {
+            draft
+                .error_with("its coordinates are not longitudes and latitudes", "give --coordinates m or ft");
+        }
+        length
+    }
+
+    /// The parts as one line, if each continues it at either end, in either direction.
+    pub fn join(&self, parts: &[Vec<Point>]) -> Option<Vec<Point>> {
+        /// How far ahead a part is looked for, which keeps the work linear.
+        const LOOK_AHEAD: usize = 64;
+        let mut line: std::collections::VecDeque<Point> = parts.first()?.iter().copied().collect();
+        let mut rest: std::collections::VecDeque<_> = parts[1..].iter().collect();
+        while !rest.is_empty() {
+            let (head, tail) = (*line.front()?, *line.back()?);
+            let touches = |end, part: &[Point]| {
+                [part[0], part[part.len() - 1]]
+                    .iter()
+                    .position(|&point| self.gap(end, point) <= self.tolerance)
+            };
+            let (index, is_at_tail, side) =
+                rest.iter().take(LOOK_AHEAD).enumerate().find_map(|(index, part)| {
+                    let at_tail = touches(tail, part).map(|side| (index, true, side));
+                    at_tail.or_else(|| touches(head, part).map(|side| (index, false, side)))
+                })?;
+            let mut part = rest.remove(index)?.clone();
+            if side == 1 {
+                part.reverse();
+            }
+            for &point in &part[1..] {
+                if is_at_tail { line.push_back(point) } else { line.push_front(point) }
+            }
+        }
+        Some(line.into())
+    }
+
+    /// The one node within the tolerance that is nearest to a line's end, or `None` after a report.
+    pub fn node_at(&mut self, draft: &mut Draft, end: Point, which: &str) -> Option<usize> {
+        let nodes = &draft.network.nodes;
+        if self.nodes.is_none() {
+            let placed = nodes.iter().enumerate();
+            let placed = placed.filter_map(|(i, node)| Some(Located::new(self.in_space(node.position?), i)));
+            self.nodes = Some(RTree::bulk_load(placed.collect()));
+        }
+        let near = self.nodes.as_ref()?.nearest_neighbor_iter_with_distance_2(self.in_space(end));
+        let near: Vec<_> = near.take(2).map(|(node, squared)| (node.data, squared.sqrt())).collect();
+        let id = |node: usize| excerpt(&nodes[node].id);
+        let (message, hint) = match near[..] {
+            [(node, gap), ..] if gap > self.tolerance => (
+                format!("its {which} is {} from the nearest node, {}", self.distance_text(gap), id(node)),
+                format!(
+                    "move it, name the node, or raise --snap from {}",
+                    self.distance_text(self.tolerance)
+                ),
+            ),
+            [(node, gap), (other, next)] if gap == next => (
+                format!(
+                    "its {which} is as near to node {} as to node {}",
+                    id(node.min(other)),
+                    id(node.max(other))
+                ),
+                "name its ends in \"from\" and \"to\"".into(),
+            ),
+            [(node, gap), ..] => {
+                self.gaps = (self.gaps.0 + usize::from(gap > 0.0), self.gaps.1.max(gap));
+                return Some(node);
+            }
+            [] => (format!("there is no node for its {which}"), "give the layers of nodes too".into()),
+        };
+        draft.error_with(message, hint);
+        None
+    }
+
+    pub fn report_snapping(&self, draft: &mut Draft) {
+        if let (count @ 1.., widest) = self.gaps {
+            let (widest, tolerance) = (self.distance_text(widest), self.distance_text(self.tolerance));
+            let message =
+                format!("line ends snapped to a node within {tolerance}: {count}, the farthest by {widest}");
+            draft.report(Severity::Note, message, None);
+        }
+    }
+}

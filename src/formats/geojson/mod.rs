@@ -1,0 +1,197 @@
+//! GeoJSON: hullflow's own self-contained form, and the layers that other programs write.
+//!
+//! One reader takes both. They differ in where the settings come from (the `hullflow` member, or a
+//! companion and the user's options), in their property names, and in their units.
+
+mod columns;
+mod fields;
+mod geometry;
+mod header;
+mod layer;
+mod links;
+mod nodes;
+mod scale;
+mod values;
+mod write;
+
+use std::collections::BTreeSet;
+
+use foldhash::{HashMap, HashSet};
+
+pub(super) use write::write;
+pub(crate) use write::{Properties, write_collection};
+
+use super::draft::Draft;
+use super::inp::{Companion, Omissions};
+use super::problem::{Severity, listing};
+use super::source::Source;
+use super::{Dialect, ReadOptions};
+use crate::network::{FlowUnit, Friction, Id, LinkKind};
+use columns::Columns;
+use fields::Kind;
+use geometry::Map;
+use header::Header;
+use layer::{Keys, Layer};
+use scale::Scale;
+
+/// Turns features into nodes and links.
+struct Reader<'a> {
+    draft: &'a mut Draft,
+    options: &'a ReadOptions,
+    columns: &'a Columns,
+    dialect: Dialect,
+    scale: Scale,
+    map: Map,
+    /// `Some` if no file supplies patterns and curves.
+    missing: Option<Missing>,
+    ignored_patterns: BTreeSet<Id>,
+    /// Patterns that features state in place, by their text.
+    inline_patterns: HashMap<String, usize>,
+    /// Every id in the layers, if some feature needs one made up.
+    stated_ids: HashSet<Id>,
+    ids_made: usize,
+}
+
+/// Names that nothing defines, gathered for a single message.
+#[derive(Default)]
+struct Missing {
+    patterns: BTreeSet<Id>,
+    curves: BTreeSet<Id>,
+}
+
+/// Reads the layers in `sources`, the last of which is the companion if `options` name one.
+pub(super) fn read(draft: &mut Draft, sources: &[Source], options: &ReadOptions) {
+    let count = sources.len() - usize::from(options.companion.is_some());
+    let mut keys = Keys::default();
+    let parsed =
+        sources[..count].iter().enumerate().map(|(at, source)| Layer::parse(draft, at, source, &mut keys));
+    let Some(layers) = parsed.collect::<Vec<_>>().into_iter().collect::<Option<Vec<_>>>() else { return };
+    draft.go_to_file(0);
+    let dialect = options.dialect.unwrap_or_else(|| fields::recognise(&keys));
+    let columns = Columns::new(draft, keys, dialect, options);
+    let Ok(header) = Header::read(draft, &layers, options) else { return };
+    let companion = sources.get(count).map(|source| Companion::read_settings(draft, count, &source.text));
+    draft.go_to_file(0);
+    if let Some(crs) = geometry::common_crs(draft, &layers, options) {
+        draft.network.crs = Some(crs);
+    }
+    let is_alone = header.is_none() && companion.is_none();
+    if is_alone {
+        let settings = &mut draft.network.options;
+        settings.flow_unit = options.units.unwrap_or(FlowUnit::Lps);
+        settings.pressure_unit = settings.flow_unit.default_pressure();
+    }
+    draft.network.options.formula = options.formula.unwrap_or(draft.network.options.formula);
+
+    let mut reader = Reader {
+        scale: Scale::new(draft, dialect, options),
+        map: Map::new(draft.network.crs.as_deref(), options),
+        missing: is_alone.then(Missing::default),
+        draft,
+        options,
+        columns: &columns,
+        dialect,
+        ignored_patterns: BTreeSet::new(),
+        inline_patterns: HashMap::default(),
+        stated_ids: HashSet::default(),
+        ids_made: 0,
+    };
+    reader.read_features(&layers);
+    reader.report_gaps();
+    if header.is_none() {
+        reader.describe();
+    }
+    columns.report_unused(draft);
+    header.into_iter().for_each(|header| header.read_operations(draft));
+    companion.into_iter().for_each(|companion| companion.read_operations(draft, omissions(dialect)));
+}
+
+fn omissions(dialect: Dialect) -> Omissions {
+    match dialect {
+        Dialect::Wntr => Omissions::LaterDemands,
+        Dialect::EpanetToGis => Omissions::OtherSections,
+        Dialect::Gusnet | Dialect::Gis => Omissions::None,
+    }
+}
+
+impl<'a> Reader<'a> {
+    fn read_features(&mut self, layers: &'a [Layer]) {
+        let records =
+            || layers.iter().flat_map(|layer| layer.records.iter().map(move |record| (layer, record)));
+        let stated_id = |(_, record)| self.columns.values(record).stated_id();
+        if records().any(|pair| stated_id(pair).is_none()) {
+            self.stated_ids = records().filter_map(stated_id).collect();
+        }
+        let mut links = Vec::new();
+        for (layer, record) in records() {
+            self.draft.return_to(record.origin);
+            let values = self.columns.values(record);
+            match self.kind_of(&values, layer.kind) {
+                Some(kind @ (Kind::Junction | Kind::Reservoir | Kind::Tank)) => self.node(&values, kind),
+                Some(kind) => links.push((record, kind)),
+                None => {}
+            }
+        }
+        for (record, kind) in links {
+            self.draft.return_to(record.origin);
+            self.link(&self.columns.values(record), kind);
+        }
+        self.draft.go_to_file(0);
+        self.map.report_snapping(self.draft);
+    }
+
+    /// Names all that layers without a companion lack, in one error.
+    fn report_gaps(&mut self) {
+        if !self.ignored_patterns.is_empty() {
+            let ids = listing(self.ignored_patterns.iter());
+            self.draft.warn(format!("these patterns are not supplied, and are left out: {ids}"));
+        }
+        let Some(missing) = self.missing.as_ref().filter(|_| !self.draft.network.nodes.is_empty()) else {
+            return;
+        };
+        let has_roughness = self.draft.network.links.iter().any(
+            |link| matches!(&link.kind, LinkKind::Pipe(pipe) if matches!(pipe.friction, Friction::Roughness(_))),
+        );
+        let mut gaps = Vec::new();
+        if self.options.units.is_none() && self.dialect != Dialect::Wntr {
+            gaps.push(("their units".into(), "--units (or --dialect wntr for base SI units)"));
+        }
+        if self.options.formula.is_none() && has_roughness {
+            gaps.push(("the head-loss formula".into(), "--headloss"));
+        }
+        if !missing.patterns.is_empty() {
+            gaps.push((
+                format!("the patterns {}", listing(missing.patterns.iter())),
+                "--ignore-missing-patterns",
+            ));
+        }
+        let (mut lacks, flags): (Vec<String>, Vec<&str>) = gaps.into_iter().unzip();
+        let mut hint = "give an .inp file that has them with --companion".to_owned();
+        if !missing.curves.is_empty() {
+            lacks.push(format!("the curves {}", listing(missing.curves.iter())));
+        } else {
+            hint += &format!(", or give {}", flags.join(" and "));
+        }
+        if !lacks.is_empty() {
+            self.draft.error_with(format!("the layers lack {}", lacks.join("; ")), hint);
+        }
+    }
+
+    /// Says how layers that do not describe themselves were understood.
+    fn describe(&mut self) {
+        let network = &self.draft.network;
+        let flow = self.options.units.unwrap_or(network.options.flow_unit).keyword();
+        let dialect = match self.dialect {
+            Dialect::Wntr => "WNTR's export, in base SI units".into(),
+            Dialect::Gusnet => format!("Gusnet layers, in {flow} units"),
+            Dialect::EpanetToGis => format!("epanet-to-gis output, in {flow} units"),
+            Dialect::Gis => format!("GIS layers, in {flow} units"),
+        };
+        let (nodes, links) = (network.nodes.len(), network.links.len());
+        let rest = if self.missing.is_some() { ", with no controls and a duration of 0" } else { "" };
+        if !self.draft.has_errors() {
+            let message = format!("read {nodes} nodes and {links} links as {dialect}{rest}");
+            self.draft.report(Severity::Note, message, None);
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! A feature's properties as numbers, flags, patterns and curves.
+
+use super::Reader;
+use super::columns::{Slot, Values};
+use super::fields::{Field, Kind, Rank};
+use super::geometry::Shape;
+use super::layer::Cell;
+use super::scale::Quantity;
+use crate::formats::Dialect;
+use crate::formats::draft::Namespace;
+use crate::formats::problem::excerpt;
+use crate::network::{CurvePurpose, Id, Notes};
+
+impl Reader<'_> {
+    /// By its own word, else by its layer's name, else by what it has.
+    pub fn kind_of(&mut self, values: &Values, of_layer: Option<Kind>) -> Option<Kind> {
+        if let Some(slot) =
+            values.get(Field::Kind).filter(|slot| slot.rank != Rank::Default || of_layer.is_none())
+        {
+            let word = slot.cell.text();
+            let kind = Kind::named(&word);
+            // A column called "type" may hold anything, such as the pipe's material.
+            if kind.is_some() || slot.rank != Rank::Alias {
+                if kind.is_none() {
+                    self.draft.unknown_word("kind", &word, &Kind::NAMES);
+                }
+                return kind;
+            }
+        }
+        let has = |field| values.states(field);
+        let is_link = has(Field::From) || matches!(values.record.shape, Shape::Line(_));
+        of_layer.or(Some(match is_link {
+            _ if has(Field::ValveType) => Kind::Valve(None),
+            _ if has(Field::PumpType) || has(Field::Power) => Kind::Pump,
+            true if has(Field::Curve) => Kind::Pump,
+            true => Kind::Pipe,
+            false if has(Field::Level) || has(Field::MaxLevel) => Kind::Tank,
+            false if has(Field::Head) && !has(Field::Demand) => Kind::Reservoir,
+            false => Kind::Junction,
+        }))
+    }
+
+    /// Starts on a feature, and gives its id, which is made up if it has none.
+    pub fn begin(&mut self, values: &Values, kind: Kind) -> Id {
+        let mut id = values.stated_id();
+        while id.is_none() {
+            self.ids_made += 1;
+            let made = smol_str::format_smolstr!("{}-{}", kind.name(), self.ids_made);
+            id = Some(made).filter(|made| !self.stated_ids.contains(made));
+        }
+        self.draft.about(kind.name(), &id.unwrap_or_default())
+    }
+
+    pub fn notes(&mut self, values: &Values) -> Option<Box<Notes>> {
+        let [comment, tag] =
+            [Field::Comment, Field::Tag].map(|field| self.text(values.get(field)).map(Into::into));
+        (comment.is_some() || tag.is_some()).then(|| Box::new(Notes { comment, tag }))
+    }
+
+    fn cell<'v>(&mut self, slot: Slot<'v>) -> &'v Cell {
+        if let Some(rival) = slot.rival {
+            let message =
+                format!("\"{}\" and \"{}\" mean the same, but differ", excerpt(slot.key), excerpt(rival));
+            self.draft.error_with(message, "choose one with --field");
+        }
+        slot.cell
+    }
+
+    pub fn text(&mut self, slot: Option<Slot>) -> Option<Id> {
+        Some(self.cell(slot?).text())
+    }
+
+    /// In the network's units, or NaN after a report.
+    pub fn number(&mut self, slot: Option<Slot>, quantity: Quantity) -> Option<f64> {
+        let slot = slot?;
+        let value = match *self.cell(slot) {
+            Cell::Number(number) => number,
+            Cell::Integer(number) => number as f64,
+            Cell::Text(ref text) => self.draft.number(slot.key, text.trim()),
+        };
+        Some(self.draft.bounded(slot.key, self.scale.convert(value, quantity)))
+    }
+
+    pub fn or_zero(&mut self, values: &Values, field: Field, quantity: Quantity) -> f64 {
+        self.number(values.get(field), quantity).unwrap_or(0.0)
+    }
+
+    pub fn required(&mut self, values: &Values, field: Field, quantity: Quantity) -> f64 {
+        self.number(values.get(field), quantity).unwrap_or_else(|| {
+            self.report_absent(values, field);
+            f64::NAN
+        })
+    }
+
+    pub fn report_absent(&mut self, values: &Values, field: Field) {
+        let hint = self.columns.hint_for(values.record, field);
+        self.draft.error_with(format!("it has no \"{}\"", field.name()), hint);
+    }
+
+    pub fn flag(&mut self, values: &Values, field: Field) -> bool {
+        let Some(word) = self.text(values.get(field)) else { return false };
+        let is_any = |words: [&str; 5]| words.iter().any(|known| known.eq_ignore_ascii_case(&word));
+        let is_true = is_any(["true", "yes", "1", "t", "y"]);
+        if !is_true && !is_any(["false", "no", "0", "f", "n"]) {
+            self.draft.unknown_word(field.name(), &word, &["true", "false"]);
+        }
+        is_true
+    }
+
+    /// The pattern that a property names or holds.
+    pub fn pattern(&mut self, slot: Option<Slot>) -> Option<usize> {
+        let text = self.text(slot)?;
+        let least = if self.dialect == Dialect::Gusnet { 1 } else { 2 };
+        let named = self.draft.find(Namespace::Pattern, &text).filter(|_| self.dialect != Dialect::Gusnet);
+        if let Some(known) = named.or_else(|| self.inline_patterns.get(text.as_str()).copied()) {
+            return Some(known);
+        }
+        // Without brackets, a comma could be a decimal comma.
+        let is_listed = text.starts_with('[') || !text.contains(',');
+        if let Some(factors) = numbers_in(&text).filter(|factors| is_listed && factors.len() >= least) {
+            let id = self
+                .draft
+                .unused_id(Namespace::Pattern, &format!("inline-{}", self.inline_patterns.len() + 1));
+            let pattern = self.draft.pattern_named(&id);
+            let factors =
+                factors.into_iter().map(|factor| self.draft.bounded("multiplier", factor)).collect();
+            self.draft.network.patterns[pattern].factors = factors;
+            self.inline_patterns.insert(text.into(), pattern);
+            return Some(pattern);
+        }
+        // WNTR names the default pattern even where the model has none.
+        let default = self.draft.network.options.default_pattern.as_deref().unwrap_or("1");
+        match &mut self.missing {
+            _ if self.options.ignores_missing_patterns => _ = self.ignored_patterns.insert(text),
+            Some(missing) => _ = missing.patterns.insert(text),
+            None if self.dialect == Dialect::Wntr && text == default => {}
+            None => return self.draft.resolve(Namespace::Pattern, &text),
+        }
+        None
+    }
+
+    /// The curve that a property names or holds. `Err` if there should be one, and that is reported.
+    pub fn curve(
+        &mut self,
+        slot: Option<Slot>,
+        owner: &str,
+        purpose: CurvePurpose,
+    ) -> Result<Option<usize>, ()> {
+        let Some(text) = self.text(slot).filter(|text| text != "*") else { return Ok(None) };
+        if let Some(known) = self.draft.find(Namespace::Curve, &text) {
+            return Ok(Some(known));
+        }
+        if text.starts_with(['(', '[']) {
+            return self.inline_curve(&text, owner, purpose).map(Some);
+        }
+        match &mut self.missing {
+            Some(missing) => _ = missing.curves.insert(text),
+            None => _ = self.draft.resolve(Namespace::Curve, &text),
+        }
+        Err(())
+    }
+
+    fn inline_curve(&mut self, text: &str, owner: &str, purpose: CurvePurpose) -> Result<usize, ()> {
+        let (x, y) = match purpose {
+            CurvePurpose::Pump | CurvePurpose::Headloss => (Quantity::Flow, Quantity::Length),
+            CurvePurpose::Efficiency => (Quantity::Flow, Quantity::Plain),
+            CurvePurpose::Volume => (Quantity::Length, Quantity::Volume),
+            CurvePurpose::Valve | CurvePurpose::Generic => (Quantity::Plain, Quantity::Plain),
+        };
+        let mut convert =
+            |value, quantity| self.draft.bounded("curve value", self.scale.convert(value, quantity));
+        let pairs = text.split([')', ']']).map(numbers_in).filter(|numbers| numbers != &Some(Vec::new()));
+        let points: Option<Vec<_>> = pairs
+            .map(|numbers| <[f64; 2]>::try_from(numbers?).ok().map(|[a, b]| (convert(a, x), convert(b, y))))
+            .collect();
+        let Some(points) = points.filter(|points| !points.is_empty()) else {
+            self.draft.error_with(
+                format!("\"{}\" is not a curve", excerpt(text)),
+                "write pairs: (0, 40), (15, 30)",
+            );
+            return Err(());
+        };
+        Ok(self.draft.add_own_curve(owner, purpose, &points))
+    }
+}
+
+/// The finite numbers in `1 1.2 0.8`, `[1, 1.2]` or `(0, 40`, if there is nothing else.
+fn numbers_in(text: &str) -> Option<Vec<f64>> {
+    let words = text.split(|c: char| c.is_whitespace() || "[](,".contains(c)).filter(|word| !word.is_empty());
+    words.map(|word| word.parse().ok().filter(|number: &f64| number.is_finite())).collect()
+}

@@ -1,0 +1,104 @@
+//! Writes the settings of an `.inp` file, and the sections that were kept as text.
+
+use std::borrow::Cow;
+use std::io::Result;
+
+use super::phrases::number;
+use super::time::clock_text;
+use super::trailer::replace_fields;
+use super::write::Writer;
+use super::{Section, equivalent};
+use crate::network::{DemandModel, LinkKind, Options};
+
+impl Writer<'_> {
+    /// Writes each setting that has a value.
+    fn settings<'v>(
+        &mut self,
+        lines: impl IntoIterator<Item = (&'v str, Option<Cow<'v, str>>)>,
+    ) -> Result<()> {
+        let mut stated = lines.into_iter().filter_map(|(name, value)| Some((name, value?)));
+        stated.try_for_each(|(name, value)| self.table.verbatim(&format!(" {name:<20} {value}")))
+    }
+
+    pub fn energy(&mut self) -> Result<()> {
+        let (energy, say) = (&self.network.energy, self.say);
+        self.table.begin(Section::Energy, &[]);
+        self.settings([
+            ("Global Efficiency", Some(number(energy.efficiency).into())),
+            ("Global Price", Some(number(energy.price).into())),
+            ("Global Pattern", energy.price_pattern.map(|pattern| say.pattern(pattern))),
+            ("Demand Charge", Some(number(energy.demand_charge).into())),
+        ])?;
+        for link in &self.network.links {
+            let LinkKind::Pump(pump) = &link.kind else { continue };
+            let names =
+                ["Efficiency", "Price", "Pattern"].map(|item| format!("Pump {} {item}", say.name(&link.id)));
+            let values = [
+                pump.efficiency_curve.map(|curve| say.curve(curve)),
+                (pump.price != 0.0).then(|| number(pump.price).into()),
+                pump.price_pattern.map(|pattern| say.pattern(pattern)),
+            ];
+            self.settings(names.iter().map(String::as_str).zip(values))?;
+        }
+        Ok(())
+    }
+
+    pub fn times(&mut self) -> Result<()> {
+        let times = &self.network.times;
+        self.table.begin(Section::Times, &[]);
+        let lines = [
+            ("Duration", Some(times.duration)),
+            ("Hydraulic Timestep", Some(times.hydraulic_step)),
+            ("Pattern Timestep", Some(times.pattern_step)),
+            ("Pattern Start", Some(times.pattern_start)),
+            ("Report Timestep", Some(times.report_step)),
+            ("Report Start", Some(times.report_start)),
+            ("Rule Timestep", Some(times.rule_step).filter(|&step| step > 0)),
+            ("Start ClockTime", Some(times.start_clock)),
+        ];
+        self.settings(lines.map(|(name, time)| (name, time.map(|time| clock_text(time).into()))))?;
+        self.kept(Section::Times)
+    }
+
+    pub fn options(&mut self) -> Result<()> {
+        let (options, usual) = (&self.network.options, Options::default());
+        let always = |value: f64| Some(number(value).into());
+        let unless = |value: f64, usual: f64| always(value).filter(|_| value != usual);
+        let word_if = |is_needed: bool, word: &'static str| is_needed.then_some(word.into());
+        let has_own_pressure = options.pressure_unit != options.flow_unit.default_pressure();
+        self.table.begin(Section::Options, &[]);
+        self.settings([
+            ("Units", Some(options.flow_unit.keyword().into())),
+            ("Pressure", word_if(has_own_pressure, options.pressure_unit.keyword())),
+            ("Headloss", Some(equivalent::formula_for(self.network).keyword().into())),
+            ("Specific Gravity", always(options.specific_gravity)),
+            ("Viscosity", always(options.viscosity)),
+            ("Pattern", options.default_pattern.as_deref().map(|id| self.say.name(id))),
+            ("Demand Multiplier", always(options.demand_multiplier)),
+            ("Demand Model", word_if(options.demand_model == DemandModel::PressureDriven, "PDA")),
+            ("Minimum Pressure", unless(options.minimum_pressure, usual.minimum_pressure)),
+            ("Required Pressure", unless(options.required_pressure, options.minimum_pressure + 0.1)),
+            ("Pressure Exponent", unless(options.pressure_exponent, usual.pressure_exponent)),
+            ("Emitter Exponent", always(options.emitter_exponent)),
+            ("Backflow Allowed", word_if(!options.emitters_backflow, "NO")),
+        ])?;
+        self.kept(Section::Options)
+    }
+
+    pub fn kept_sections(&mut self) -> Result<()> {
+        Section::KEPT.into_iter().try_for_each(|section| {
+            self.table.begin(section, &[]);
+            self.kept(section)
+        })
+    }
+
+    fn kept(&mut self, section: Section) -> Result<()> {
+        let kept = self.network.kept.iter().filter(|kept| kept.name == section.name());
+        kept.flat_map(|kept| kept.text.lines()).try_for_each(|line| {
+            // A label's text is free, and may happen to be a name.
+            let alias = |field: &str| self.say.aliases.get(field).filter(|_| section != Section::Labels);
+            let indent = if line.starts_with(';') { "" } else { " " };
+            self.table.text(indent).verbatim(&replace_fields(line, alias))
+        })
+    }
+}

@@ -1,0 +1,183 @@
+//! Values outside what real networks have, which mostly means a wrong unit or a slip.
+
+use std::ops::RangeInclusive;
+
+use super::{Finding, Subject};
+use crate::formats::problem::{did_you_mean, excerpt};
+use crate::network::{
+    Formula, Friction, Link, LinkKind, METRES_PER_FOOT, Network, NodeKind, Trigger, Units, ValveKind,
+};
+
+/// In metres, from below the Dead Sea to above any town.
+const ELEVATIONS: RangeInclusive<f64> = -500.0..=6000.0;
+/// In metres.
+const DIAMETERS: RangeInclusive<f64> = 0.005..=10.0;
+const MAX_LENGTH: f64 = 100_000.0;
+/// In metres of water.
+const PRESSURES: RangeInclusive<f64> = 0.0..=400.0;
+
+struct Inspection<'a> {
+    network: &'a Network,
+    units: Units,
+    findings: Vec<Finding>,
+}
+
+pub(super) fn inspect(network: &Network) -> Vec<Finding> {
+    let mut inspection = Inspection { network, units: network.units(), findings: Vec::new() };
+    inspection.options();
+    inspection.nodes();
+    network.links.iter().enumerate().for_each(|(index, link)| inspection.link(Subject::Link(index), link));
+    inspection.controls();
+    inspection.findings
+}
+
+/// A NaN was reported when it was read, and is not outside.
+fn is_outside(value: f64, range: RangeInclusive<f64>) -> bool {
+    value < *range.start() || value > *range.end()
+}
+
+impl Inspection<'_> {
+    fn doubt(&mut self, subject: Subject, value: String, hint: impl Into<String>) {
+        self.findings.push(Finding::warning(subject, format!("{value} is implausible"), hint));
+    }
+
+    fn metres(&self, length: f64) -> f64 {
+        length / self.units.length_per_foot() * METRES_PER_FOOT
+    }
+
+    fn unit_hint(&self, things: &str, symbol: &str) -> String {
+        format!("with flows in {}, {things} are in {symbol}", self.units.flow.keyword())
+    }
+
+    fn options(&mut self) {
+        let Network { options, patterns, .. } = self.network;
+        if is_outside(options.specific_gravity, 0.5..=2.0) {
+            self.doubt(
+                Subject::Network,
+                format!("specific gravity {}", options.specific_gravity),
+                "water's is 1",
+            );
+        }
+        // Editors write "1" whether or not there is such a pattern.
+        if let Some(id) = options.default_pattern.as_ref().filter(|&id| id != "1")
+            && self.network.default_pattern().is_none()
+        {
+            let hint = did_you_mean(id, patterns.iter().map(|pattern| pattern.id.as_str()));
+            let message = format!("the default pattern \"{}\" does not exist", excerpt(id));
+            let hint = hint.unwrap_or_else(|| "demands that name no pattern stay constant".into());
+            self.findings.push(Finding::warning(Subject::Network, message, hint));
+        }
+    }
+
+    fn nodes(&mut self) {
+        let symbol = self.units.length_symbol();
+        for (index, node) in self.network.nodes.iter().enumerate() {
+            if is_outside(self.metres(node.elevation), ELEVATIONS) {
+                let hint = self.unit_hint("elevations", symbol) + "; a GIS may write -9999 for no data";
+                self.doubt(Subject::Node(index), format!("elevation {} {symbol}", node.elevation), hint);
+            }
+            let NodeKind::Tank(tank) = &node.kind else { continue };
+            if self.metres(tank.max_level) > 200.0 {
+                let value = format!("maximum level {} {symbol}", tank.max_level);
+                self.doubt(Subject::Node(index), value, "levels are measured from the tank's elevation");
+            }
+            if tank.volume_curve.is_none() && self.metres(tank.diameter) > 500.0 {
+                let hint = self.unit_hint("tank diameters", symbol);
+                self.doubt(Subject::Node(index), format!("diameter {} {symbol}", tank.diameter), hint);
+            }
+            if tank.volume_curve.is_some() && tank.diameter == 0.0 {
+                let message = "its diameter of 0 fixes its level, despite its volume curve";
+                self.findings.push(Finding::warning(
+                    Subject::Node(index),
+                    message,
+                    "give it any diameter above 0",
+                ));
+            }
+        }
+    }
+
+    fn link(&mut self, subject: Subject, link: &Link) {
+        let units = self.units;
+        let diameter = link.diameter().filter(|&diameter| diameter > 0.0).unwrap_or(f64::NAN);
+        let bore = diameter / units.diameter_per_foot() * METRES_PER_FOOT;
+        if is_outside(bore, DIAMETERS) {
+            let symbol = units.diameter_symbol();
+            self.doubt(subject, format!("diameter {diameter} {symbol}"), self.unit_hint("diameters", symbol));
+        }
+        match &link.kind {
+            LinkKind::Pipe(pipe) => {
+                if self.metres(pipe.length) > MAX_LENGTH {
+                    let symbol = units.length_symbol();
+                    self.doubt(
+                        subject,
+                        format!("length {} {symbol}", pipe.length),
+                        self.unit_hint("lengths", symbol),
+                    );
+                }
+                if let Friction::Roughness(roughness @ f64::MIN_POSITIVE..) = pipe.friction {
+                    self.roughness(subject, roughness);
+                }
+            }
+            LinkKind::Pump(pump) if pump.speed > 2.0 => {
+                self.doubt(
+                    subject,
+                    format!("speed {}", pump.speed),
+                    "a speed is relative: 1 is the curve's own",
+                );
+            }
+            LinkKind::Pump(_) => {}
+            LinkKind::Valve(valve) => self.setting(subject, valve.kind, valve.setting),
+        }
+    }
+
+    fn roughness(&mut self, subject: Subject, roughness: f64) {
+        let formula = self.network.options.formula;
+        let (range, usual) = match formula {
+            Formula::HazenWilliams => (20.0..=200.0, "a C factor, usually 80 to 150"),
+            Formula::DarcyWeisbach => (0.0..=60.0, "in mm or thousandths of a foot, usually below 5"),
+            Formula::ChezyManning => (0.005..=0.1, "Manning's n, usually 0.009 to 0.02"),
+        };
+        if is_outside(roughness, range) {
+            let hint = format!("under {}, the roughness is {usual}", formula.keyword());
+            self.doubt(subject, format!("roughness {roughness}"), hint);
+        }
+    }
+
+    fn setting(&mut self, subject: Subject, kind: ValveKind, setting: f64) {
+        let (value, range, meaning) = match kind {
+            ValveKind::Prv | ValveKind::Psv | ValveKind::Pbv => {
+                let metres = setting / self.units.pressure_per_foot() * METRES_PER_FOOT;
+                (metres, PRESSURES, format!("a pressure in {}, not a head", self.units.pressure.symbol()))
+            }
+            ValveKind::Fcv => (setting, 0.0..=f64::MAX, "a flow from its first node to its second".into()),
+            ValveKind::Tcv => (setting, 0.0..=f64::MAX, "a loss coefficient".into()),
+            ValveKind::Pcv { .. } => (setting, 0.0..=100.0, "the percentage that it is open".into()),
+            ValveKind::Gpv { .. } => return,
+        };
+        if is_outside(value, range) {
+            self.doubt(subject, format!("setting {setting}"), format!("its setting is {meaning}"));
+        }
+    }
+
+    fn controls(&mut self) {
+        for control in self.network.controls.iter().filter(|control| control.is_enabled) {
+            let Trigger::Node { node, value, .. } = control.trigger else { continue };
+            let link = excerpt(&self.network.links[control.link].id);
+            let (message, hint) = match &self.network.nodes[node].kind {
+                NodeKind::Tank(tank) if is_outside(value, tank.min_level..=tank.max_level) => (
+                    format!("a control of link {link} waits for level {value}, which the tank never has"),
+                    format!(
+                        "its levels are {} to {}, measured from its elevation",
+                        tank.min_level, tank.max_level
+                    ),
+                ),
+                NodeKind::Reservoir { .. } => (
+                    format!("a control of link {link} tests its level, and so always acts"),
+                    "test a tank or a junction, or use a rule".into(),
+                ),
+                _ => continue,
+            };
+            self.findings.push(Finding::warning(Subject::Node(node), message, hint));
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Results as GeoJSON: the network's geometry and CRS, with flat properties to style a map by.
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+
+use super::cell::Cell;
+use super::fields::{Field, LINK_FIELDS, NODE_FIELDS, Selection, link_fields};
+use super::json::{FORMAT, diagnosis, spanned};
+use crate::formats::{Properties, write_collection};
+use crate::simulation::RunSummary;
+use crate::{LinkStatus, Network, Outcome, Solution};
+
+/// One element's values, each under its name.
+pub type Row<'a> = Vec<(&'a str, Cell<'a>)>;
+
+/// Writes a feature for each of `nodes` and `links`, which pair a position in the network with its values.
+///
+/// The members of the object `about` join the format, outcome and units in `hullflow_results`.
+pub fn write<'a>(
+    out: &mut dyn Write,
+    network: &Network,
+    outcome: Outcome,
+    about: Value,
+    nodes: impl Iterator<Item = (usize, Row<'a>)>,
+    links: impl Iterator<Item = (usize, Row<'a>)>,
+) -> io::Result<()> {
+    let units = network.units();
+    let mut member = json!({
+        "format": FORMAT,
+        "outcome": outcome.name(),
+        "units": {
+            "flow": units.flow.keyword(),
+            "head": units.length_symbol(),
+            "pressure": units.pressure.symbol(),
+            "velocity": units.velocity_symbol(),
+        },
+    });
+    if let (Value::Object(member), Value::Object(about)) = (&mut member, about) {
+        member.extend(about);
+    }
+    let properties = |(index, row): (usize, Row)| -> (usize, Properties) {
+        (index, row.into_iter().map(|(name, cell)| (name.into(), cell.to_json())).collect())
+    };
+    write_collection(
+        out,
+        network,
+        ("hullflow_results", &member),
+        nodes.map(properties),
+        links.map(properties),
+    )
+}
+
+fn row<R>(fields: &[Field<R>], result: &R) -> Row<'static> {
+    fields.iter().map(|field| (field.name, field.cell(result))).collect()
+}
+
+pub fn write_solution(out: &mut dyn Write, solution: &Solution, selection: &Selection) -> io::Result<()> {
+    let network = solution.network;
+    let about = json!({"diagnosis": Value::from_iter(solution.diagnosis.iter().map(diagnosis))});
+    let nodes = selection.nodes.iter().map(|&i| (i, row(&NODE_FIELDS, &solution.nodes[i])));
+    let links = selection.links.iter().map(|&i| (i, row(link_fields(network, i), &solution.links[i])));
+    write(out, network, solution.outcome, about, nodes, links)
+}
+
+/// The fields that are amounts. They come first, and the rest are codes.
+const NODE_AMOUNTS: usize = 5;
+const LINK_AMOUNTS: usize = 3;
+
+/// One value over the report times at which it exists.
+#[derive(Clone, Copy, Default)]
+struct Range {
+    extremes: Option<(f64, f64)>,
+    sum: f64,
+    count: f64,
+}
+
+impl Range {
+    fn add(&mut self, value: f64) {
+        if value.is_finite() {
+            let (least, most) = self.extremes.unwrap_or((value, value));
+            *self = Self {
+                extremes: Some((least.min(value), most.max(value))),
+                sum: self.sum + value,
+                count: self.count + 1.0,
+            };
+        }
+    }
+
+    fn cells(self) -> [Cell<'static>; 3] {
+        let (least, most) = self.extremes.unzip();
+        [least.into(), (self.sum / self.count).into(), most.into()]
+    }
+}
+
+/// The least, mean and greatest of each value over a run, since a map styles by single numbers.
+pub struct Envelope<'a> {
+    network: &'a Network,
+    selection: &'a Selection,
+    nodes: Vec<[Range; NODE_AMOUNTS]>,
+    /// With the number of times that each is closed.
+    links: Vec<([Range; LINK_AMOUNTS], f64)>,
+    times: Vec<u64>,
+}
+
+impl<'a> Envelope<'a> {
+    pub fn new(network: &'a Network, selection: &'a Selection) -> Self {
+        let nodes = vec![Default::default(); selection.nodes.len()];
+        let links = vec![Default::default(); selection.links.len()];
+        Self { network, selection, nodes, links, times: Vec::new() }
+    }
+
+    pub fn push(&mut self, time: u64, solution: &Solution) {
+        self.times.push(time);
+        for (ranges, &node) in self.nodes.iter_mut().zip(&self.selection.nodes) {
+            add(ranges, &NODE_FIELDS, &solution.nodes[node]);
+        }
+        for ((ranges, closed), &link) in self.links.iter_mut().zip(&self.selection.links) {
+            add(ranges, &LINK_FIELDS, &solution.links[link]);
+            *closed += f64::from(solution.links[link].status == LinkStatus::Closed);
+        }
+    }
+
+    pub fn write(self, out: &mut dyn Write, summary: &RunSummary) -> io::Result<()> {
+        let (node_names, link_names) = (range_names(&NODE_FIELDS), range_names(&LINK_FIELDS));
+        let nodes = self.nodes.iter().map(|ranges| range_row(&node_names, ranges));
+        let links = self.links.iter().map(|(ranges, closed)| {
+            let mut row = range_row(&link_names, ranges);
+            row.push(("closed_share", (closed / self.times.len() as f64).into()));
+            row
+        });
+        let about = json!({
+            "times": self.times,
+            "diagnosis": Value::from_iter(summary.diagnosis.iter().map(|span| spanned(span, diagnosis))),
+        });
+        let Selection { nodes: node_positions, links: link_positions } = self.selection;
+        let (nodes, links) =
+            (node_positions.iter().copied().zip(nodes), link_positions.iter().copied().zip(links));
+        write(out, self.network, summary.outcome, about, nodes, links)
+    }
+}
+
+fn add<R>(ranges: &mut [Range], fields: &[Field<R>], result: &R) {
+    ranges.iter_mut().zip(fields).for_each(|(range, field)| range.add((field.read)(result)));
+}
+
+fn range_names<R>(fields: &[Field<R>]) -> Vec<String> {
+    fields
+        .iter()
+        .flat_map(|field| ["min", "mean", "max"].map(|part| format!("{}_{part}", field.name)))
+        .collect()
+}
+
+fn range_row<'a>(names: &'a [String], ranges: &[Range]) -> Row<'a> {
+    names.iter().map(String::as_str).zip(ranges.iter().flat_map(|range| range.cells())).collect()
+}
