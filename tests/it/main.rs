@@ -1,3 +1,5 @@
 //! All integration tests, in one binary because each one links HiGHS.
 
+mod disjunctive;
+mod disjunctive_random;
 mod support;

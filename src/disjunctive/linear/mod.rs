@@ -11,8 +11,9 @@ mod search;
 mod tests;
 
 pub use formulation::Formulation;
+pub(crate) use formulation::Milp;
 pub(crate) use program::Presolve;
-pub(crate) use row::{Row, Sense, power_of_two};
+pub(crate) use row::{Row, Sense, merge, power_of_two};
 
 /// Rows that hold together when the term is chosen.
 pub(crate) type Term = Vec<Row>;

@@ -53,10 +53,8 @@ impl Row {
 
     /// The same row with each variable once, and with coefficients in the range that HiGHS handles.
     pub(super) fn tidied(&self, bounds: &[(f64, f64)]) -> Self {
-        let mut sorted = self.coefficients.clone();
-        sorted.sort_by_key(|&(variable, _)| variable);
-        let merged = sorted.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|c| c.1).sum()));
-        let mut row = Self { coefficients: merged.collect(), ..*self };
+        let mut row = self.clone();
+        merge(&mut row.coefficients);
         row.scale(row.scale_factor());
         row.coefficients.retain(|&(variable, factor)| {
             let is_negligible = factor.abs() <= NEGLIGIBLE;
@@ -96,4 +94,16 @@ impl Row {
 /// The power of two at or below `value`. Scaling by it loses no digits.
 pub(crate) fn power_of_two(value: f64) -> f64 {
     value.log2().floor().exp2()
+}
+
+/// Sorts by variable, and adds up the coefficients of each.
+pub(crate) fn merge(coefficients: &mut Vec<(usize, f64)>) {
+    coefficients.sort_by_key(|&(variable, _)| variable);
+    coefficients.dedup_by(|later, kept| {
+        let is_repeat = later.0 == kept.0;
+        if is_repeat {
+            kept.1 += later.1;
+        }
+        is_repeat
+    });
 }
