@@ -102,7 +102,7 @@ impl<'a> Direct<'a> {
     fn failed(&self, error: MilpError, statistics: Statistics) -> Solution {
         let start = Iterate::at_start(self.model, self.settings);
         let nearest = self
-            .milp(Slack::Allowed)
+            .milp(Slack::Absolute)
             .and_then(|milp| self.find(&milp, Some(start.choice.clone()), &[], &mut Work::default()));
         let outcome = match error {
             MilpError::Infeasible => Outcome::Infeasible,

@@ -1,23 +1,24 @@
 //! Turns a model into a linear system near a point (equation 13 of the paper).
 
 use super::linear::{LinearSystem, Row, Sense, power_of_two};
-use super::model::Placed;
+use super::model::{Placed, WIDEST_BOUND};
 use super::tangent::Tangent;
-use super::{Constraint, Model, Settings, domain};
+use super::{Constraint, Model, Settings, domain, iterate};
 
 /// Scaling lifts the coefficients of a linear model to this, well above what HiGHS reads as zero.
 const SMALLEST_COEFFICIENT: f64 = 1e-6;
 
-/// A row with slack is shrunk to this slope and cut to this right side, so that a function that is
-/// enormous far from its root does not take the program beyond HiGHS's range.
-const STEEPEST: f64 = 1e6;
+/// The right side of a row with slack is cut to this, to stay within HiGHS's range.
 const FARTHEST: f64 = 1e12;
 
 /// Whether rows may be missed, at the cost of their weights.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Slack {
-    Allowed,
     Forbidden,
+    /// Slack is measured as the constraint was written.
+    Absolute,
+    /// Slack is measured in each constraint's own [`iterate::unit`].
+    Relative,
 }
 
 /// The coordinates of a linear system: variable = origin + scale · zoom · column.
@@ -70,8 +71,14 @@ impl<'a> Frame<'a> {
         let disjunctions = self.model.disjunctions.iter().map(|disjunction| {
             disjunction.terms.iter().map(|term| rows(&term.constraints, Some((disjunction, term)))).collect()
         });
+        // Scaling must not widen the bounds of a variable that may be in a disjunction beyond the hull's range.
+        let narrowed =
+            self.bounds().into_iter().zip(&self.model.unknowns).map(|((lower, upper), unknown)| {
+                let limit = if unknown.reach() <= WIDEST_BOUND { WIDEST_BOUND } else { f64::INFINITY };
+                (lower.max(-limit), upper.min(limit))
+            });
         LinearSystem {
-            bounds: self.bounds(),
+            bounds: narrowed.collect(),
             globals: rows(&self.model.globals, None),
             disjunctions: disjunctions.collect(),
         }
@@ -79,7 +86,7 @@ impl<'a> Frame<'a> {
 
     /// The global constraints and the chosen terms alone, with slack.
     pub(super) fn system_of(&self, choice: &[usize]) -> LinearSystem {
-        let globals = self.model.in_force(choice).map(|placed| self.row(placed, Slack::Allowed)).collect();
+        let globals = self.model.in_force(choice).map(|placed| self.row(placed, Slack::Relative)).collect();
         LinearSystem { bounds: self.bounds(), globals, disjunctions: Vec::new() }
     }
 
@@ -94,18 +101,27 @@ impl<'a> Frame<'a> {
 
     /// A constraint that is defined nowhere becomes 0 = 1, which rules its term out.
     fn row(&self, placed: Placed, slack: Slack) -> Row {
-        let Some(Tangent { value, mut gradient }) = self.tangent(placed.constraint) else {
+        let Some(tangent) = self.tangent(placed.constraint) else {
             return Row { coefficients: Vec::new(), sense: Sense::Equal, value: 1.0, penalty: None };
         };
-        gradient.iter_mut().for_each(|(index, slope)| *slope *= self.scales[*index]);
-        let sense = placed.constraint.sense;
-        let mut row = Row { coefficients: gradient, sense, value: -value / self.zoom, penalty: None };
-        if slack == Slack::Allowed {
-            row.scale(power_of_two((STEEPEST / row.largest_coefficient()).min(1.0)));
-            row.value = row.value.clamp(-FARTHEST, FARTHEST);
-            row.penalty = Some(self.settings.weight(placed));
+        let unit = match slack {
+            Slack::Relative => power_of_two(iterate::unit(self.model, &tangent, self.origin)),
+            Slack::Absolute | Slack::Forbidden => 1.0,
+        };
+        let scaled = |&(index, slope): &(usize, f64)| (index, slope / unit * self.scales[index]);
+        let value = -tangent.value / unit / self.zoom;
+        let (value, penalty) = match slack {
+            Slack::Forbidden => (value, None),
+            Slack::Absolute | Slack::Relative => {
+                (value.clamp(-FARTHEST, FARTHEST), Some(self.settings.weight(placed)))
+            }
+        };
+        Row {
+            coefficients: tangent.gradient.iter().map(scaled).collect(),
+            sense: placed.constraint.sense,
+            value,
+            penalty,
         }
-        row
     }
 
     /// The tangent at the origin, or else one from a point nearby, extended to the origin.

@@ -38,6 +38,7 @@ mod operation;
 mod settings;
 mod solution;
 mod solve;
+mod stall;
 mod step;
 mod tangent;
 mod text;

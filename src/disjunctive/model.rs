@@ -8,7 +8,7 @@ use super::linear::Sense;
 use super::{Expr, Variable};
 
 /// The widest bound of a variable in a disjunction. Bounds multiply binaries in the MILP.
-const WIDEST_BOUND: f64 = 1e12;
+pub(super) const WIDEST_BOUND: f64 = 1e12;
 
 /// An equation or inequality, made by [`Expr::equals`], [`Expr::at_most`] or [`Expr::at_least`].
 #[derive(Debug, Clone, PartialEq)]
@@ -71,10 +71,12 @@ impl Unknown {
         self.lower.abs().max(self.upper.abs())
     }
 
-    /// Its size near `value`, by which steps are measured.
+    /// Its size near `value`, by which steps are measured. A small value of a positive quantity says
+    /// that the quantity is small; one of a signed quantity may only be passing through zero.
     pub(super) fn magnitude(&self, value: f64) -> f64 {
-        let least = if self.reach().is_normal() { self.reach().min(1.0) } else { 1.0 };
-        value.abs().max(least)
+        let typical = if self.reach().is_normal() { self.reach().min(1.0) } else { 1.0 };
+        let is_positive = self.lower >= 0.0 && value > 0.0;
+        value.abs().max(if is_positive { 1e-3 * typical } else { typical })
     }
 
     pub(super) fn clamp(&self, value: f64) -> f64 {
@@ -257,6 +259,11 @@ impl Model {
             misses.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(term, _)| term)
         };
         self.disjunctions.iter().map(nearest).collect()
+    }
+
+    /// How many choices of terms there are, up to `usize::MAX`.
+    pub(super) fn choices(&self) -> usize {
+        self.disjunctions.iter().map(|disjunction| disjunction.terms.len()).fold(1, usize::saturating_mul)
     }
 
     pub(super) fn start(&self) -> Vec<f64> {

@@ -1,23 +1,10 @@
 //! The Newton loop for nonlinear models: linearise, choose terms by the MILP of equation 15, step.
 
-use fastrand::Rng;
-
 use super::iterate::Iterate;
 use super::linear::{MilpError, Size, Work};
 use super::linearise::{Frame, Slack};
+use super::stall::{Escapes, Progress};
 use super::{Model, Outcome, Settings, Solution, Statistics, Stop, domain, step};
-
-/// An iteration makes progress if it takes the cost below this share of the least since the last escape.
-const PROGRESS: f64 = 0.999;
-
-/// This many iterations in a row without progress are a stall.
-const PATIENCE: usize = 5;
-
-/// The most stalls to try to escape from.
-const ESCAPES: usize = 8;
-
-/// How far a nudge moves each variable, as a share of its size.
-const NUDGE: f64 = 0.1;
 
 /// Which terms the loop may choose.
 #[derive(Debug, Clone, Copy)]
@@ -37,10 +24,7 @@ struct Newton<'a> {
     model: &'a Model,
     settings: &'a Settings,
     scope: Scope<'a>,
-    /// Choices that have stalled once.
-    nudged: Vec<Vec<usize>>,
-    /// Choices that have stalled twice.
-    excluded: Vec<Vec<usize>>,
+    escapes: Escapes,
     best: Iterate,
     errors: Vec<f64>,
     size: Size,
@@ -58,8 +42,10 @@ pub(super) fn solve(model: &Model, settings: &Settings, scope: Scope) -> Solutio
         model,
         settings,
         scope,
-        nudged: Vec::new(),
-        excluded: Vec::new(),
+        escapes: Escapes::new(match scope {
+            Scope::Any => model.choices(),
+            Scope::Only(_) => 1,
+        }),
         errors: vec![start.error],
         best: start,
         size: Size::default(),
@@ -74,16 +60,15 @@ pub(super) fn solve(model: &Model, settings: &Settings, scope: Scope) -> Solutio
 impl Newton<'_> {
     fn run(&mut self) -> Result<(), Stop> {
         let mut current = self.best.clone();
-        let (mut record, mut idle) = (current.cost, 0);
+        let mut progress = Progress::new();
         while current.error >= self.settings.tolerance {
             if self.errors.len() > self.settings.max_iterations as usize {
-                return Err(Stop::IterationLimit);
+                let is_wandering = self.escapes.has_begun() && current.cost > self.best.cost;
+                return Err(if is_wandering { self.dead_end() } else { Stop::IterationLimit });
             }
             let stalled = match self.iterate(&current) {
                 Ok(next) => {
-                    idle = if next.cost < PROGRESS * record { 0 } else { idle + 1 };
-                    record = record.min(next.cost);
-                    let is_stalled = idle >= PATIENCE || (next.point == current.point && idle > 0);
+                    let is_stalled = progress.is_stalled(self.model, &current, &next);
                     current = next;
                     is_stalled.then(|| current.choice.clone())
                 }
@@ -95,19 +80,24 @@ impl Newton<'_> {
                 self.best = current.clone();
             }
             if let Some(choice) = stalled.filter(|_| current.error >= self.settings.tolerance) {
-                current = self.escape(current, choice)?;
-                (record, idle) = (f64::INFINITY, 0);
+                let point =
+                    self.escapes.next(self.model, current.point, choice).ok_or_else(|| self.dead_end())?;
+                current = self.inside(point, &current.choice);
+                progress = Progress::new();
             }
         }
         self.best = current;
         Ok(())
     }
 
+    fn inside(&self, point: Vec<f64>, choice: &[usize]) -> Iterate {
+        Iterate::measure(self.model, self.settings, domain::enter(self.model, point, choice), choice)
+    }
+
     fn iterate(&mut self, current: &Iterate) -> Result<Iterate, Halt> {
         let (model, settings) = (self.model, self.settings);
         let choice = self.choose(current).map_err(Halt::Fatal)?;
-        let from =
-            Iterate::measure(model, settings, domain::enter(model, current.point.clone(), &choice), &choice);
+        let from = self.inside(current.point.clone(), &choice);
         let target = step::target(model, settings, &from).ok();
         let next = target.and_then(|target| step::advance(model, settings, &from, &target, current.cost));
         next.ok_or(Halt::Stuck(choice))
@@ -118,8 +108,8 @@ impl Newton<'_> {
         if let Scope::Only(choice) = self.scope {
             return Ok(choice.to_vec());
         }
-        let system = Frame::around(self.model, self.settings, &current.point, 1.0).system(Slack::Allowed);
-        let search = self.settings.search(Some(current.choice.clone()), &self.excluded);
+        let system = Frame::around(self.model, self.settings, &current.point, 1.0).system(Slack::Relative);
+        let search = self.settings.search(Some(current.choice.clone()), self.escapes.excluded());
         match system.formulate(self.settings.formulation)?.solve(&search, &mut self.work) {
             Ok(answer) => {
                 self.size = answer.size;
@@ -129,26 +119,6 @@ impl Newton<'_> {
             Err(MilpError::Infeasible) => Err(self.dead_end()),
             Err(error) => Err(error.into()),
         }
-    }
-
-    /// The first stall of a choice may be a flat spot, as x² has at 0, so the point is nudged. After
-    /// the second, the choice is given up and the MILP must find another.
-    fn escape(&mut self, current: Iterate, choice: Vec<usize>) -> Result<Iterate, Stop> {
-        let escapes = self.nudged.len() + self.excluded.len();
-        let is_second = self.nudged.contains(&choice);
-        if escapes == ESCAPES || (is_second && matches!(self.scope, Scope::Only(_))) {
-            return Err(self.dead_end());
-        }
-        if is_second {
-            self.excluded.push(choice);
-            return Ok(current);
-        }
-        self.nudged.push(choice);
-        let mut rng = Rng::with_seed(escapes as u64);
-        let nudge = |(index, &value)| domain::scatter(self.model, index, value, NUDGE, &mut rng);
-        let point =
-            domain::enter(self.model, current.point.iter().enumerate().map(nudge).collect(), &current.choice);
-        Ok(Iterate::measure(self.model, self.settings, point, &current.choice))
     }
 
     fn dead_end(&self) -> Stop {

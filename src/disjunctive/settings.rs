@@ -14,8 +14,8 @@ pub struct Settings {
     /// The paper's α: the share of a Newton step that is taken if the error grew. Between 0 and 1; the
     /// default is 0.25.
     pub damping: f64,
-    /// The cost of a unit of slack in a global constraint. Only the ratios of the three weights matter.
-    /// Each is from 1e-3 to 1e9, and 1000 by default.
+    /// The cost of a unit of slack in a global constraint. Each weight is from 1e-3 to 1e9, and 1000 by
+    /// default; only their ratios matter. Newton's method divides each constraint by its slope first.
     pub global_weight: f64,
     /// The cost of a unit of slack in an equation of a term.
     pub equation_weight: f64,

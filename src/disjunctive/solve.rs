@@ -34,7 +34,7 @@ impl Model {
 
     fn try_each_choice(&self, settings: &Settings) -> Result<Enumeration, SettingsError> {
         let counts = || self.disjunctions.iter().map(|disjunction| disjunction.terms.len());
-        let total = counts().fold(1, usize::saturating_mul);
+        let total = self.choices();
         if total > settings.max_choices as usize {
             return Err(SettingsError::TooManyChoices(settings.max_choices));
         }

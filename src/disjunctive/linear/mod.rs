@@ -3,6 +3,7 @@
 //! The paper's objective has the term Σy. It is constant, so it is left out here: the objective is the
 //! weighted slack alone, and the search ends at the first answer that has none.
 
+mod descent;
 mod formulation;
 mod program;
 mod row;
@@ -89,7 +90,7 @@ pub(crate) enum MilpError {
 }
 
 /// The widest bound that can multiply a binary. HiGHS refuses coefficients from 1e15 up.
-pub(crate) const WIDEST_BOUND: f64 = 1e14;
+const WIDEST_BOUND: f64 = 1e14;
 
 impl LinearSystem {
     /// Finds the choice of terms with the least weighted slack, by the convex hull formulation.

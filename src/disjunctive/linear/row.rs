@@ -79,12 +79,20 @@ impl Row {
         }
     }
 
-    pub(crate) fn largest_coefficient(&self) -> f64 {
+    pub(crate) fn left_side(&self, values: &[f64]) -> f64 {
+        self.coefficients.iter().map(|&(variable, factor)| factor * values[variable]).sum()
+    }
+
+    pub(crate) fn violation(&self, values: &[f64]) -> f64 {
+        self.sense.violation(self.left_side(values) - self.value)
+    }
+
+    fn largest_coefficient(&self) -> f64 {
         self.coefficients.iter().fold(0.0, |largest, &(_, factor)| factor.abs().max(largest))
     }
 
     /// Multiplies both sides by a positive factor. The cost of missing the row stays the same.
-    pub(crate) fn scale(&mut self, factor: f64) {
+    fn scale(&mut self, factor: f64) {
         self.coefficients.iter_mut().for_each(|(_, coefficient)| *coefficient *= factor);
         self.value *= factor;
         self.penalty = self.penalty.map(|weight| weight / factor);

@@ -4,7 +4,7 @@
 //! that was not chosen contribute. The LP of the chosen terms has no such leak. Where it shows that a
 //! choice is worse than the MILP claimed, the choice is excluded and the search goes on.
 
-use super::formulation::{Indicators, Milp};
+use super::formulation::{Built, Indicators, Milp};
 use super::program::{ABSOLUTE_GAP, Presolve, RELATIVE_GAP, Run};
 use super::{Answer, MilpError, Search, Size, Work};
 
@@ -22,10 +22,11 @@ pub(crate) struct Candidate {
     pub slack: f64,
 }
 
-impl Candidate {
-    fn into_answer(self, is_optimal: bool, size: Size, work: Work) -> Answer {
-        Answer { values: self.values, choice: self.choice, slack: self.slack, is_optimal, size, work }
-    }
+/// What is known of the best candidate when a search ends.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Standing {
+    Optimal,
+    Unproven,
 }
 
 impl Milp {
@@ -34,24 +35,36 @@ impl Milp {
         if !search.start.iter().chain(&search.excluded).all(|choice| self.system.is_choice(choice)) {
             return Err(MilpError::Failure("a choice does not name one term of each disjunction".into()));
         }
-        let mut built = self.build(Indicators::Binary);
+        let built = self.build(Indicators::Binary);
         let size = built.program.size();
-        search.excluded.iter().for_each(|choice| built.exclude(choice));
-
         let start = search.start.as_ref().filter(|start| !search.excluded.contains(start));
-        let mut best = start.and_then(|start| self.solve_choice(start).ok());
-        if let Some(best) = best.take_if(|best| best.slack <= ABSOLUTE_GAP) {
-            return Ok(best.into_answer(true, size, *work));
-        }
+        let (best, standing) = match start.and_then(|start| self.solve_choice(start).ok()) {
+            Some(start) if start.slack <= ABSOLUTE_GAP => (start, Standing::Optimal),
+            start => self.branch(built, search, start, work)?,
+        };
+        let Candidate { values, choice, slack } = match standing {
+            Standing::Optimal => best,
+            Standing::Unproven => self.descend(best, search),
+        };
+        let is_optimal = standing == Standing::Optimal || slack <= ABSOLUTE_GAP;
+        Ok(Answer { values, choice, slack, is_optimal, size, work: *work })
+    }
+
+    fn branch(
+        &self,
+        mut built: Built,
+        search: &Search,
+        mut best: Option<Candidate>,
+        work: &mut Work,
+    ) -> Result<(Candidate, Standing), MilpError> {
+        search.excluded.iter().for_each(|choice| built.exclude(choice));
         let mut start = best.as_ref().map(|best| built.indicators_of(&best.choice));
         let mut node_limit = search.node_limit;
         let mut leaks = 0;
         let stop = loop {
-            let mut spent = Work::default();
+            let nodes_before = work.nodes;
             let run = Run { start: start.as_deref(), node_limit, presolve: search.presolve };
-            let result = built.program.solve(run, &mut spent);
-            *work += spent;
-            let optimum = match result {
+            let optimum = match built.program.solve(run, work) {
                 Ok(optimum) => optimum,
                 Err(error) => break error,
             };
@@ -65,11 +78,11 @@ impl Milp {
             }
             let claimed = optimum.objective * (1.0 + RELATIVE_GAP) + LEAK_TOLERANCE;
             if let Some(best) = best.take_if(|best| best.slack <= claimed) {
-                return Ok(best.into_answer(optimum.is_proven, size, *work));
+                return Ok((best, if optimum.is_proven { Standing::Optimal } else { Standing::Unproven }));
             }
             leaks += 1;
-            let nodes = u32::try_from(spent.nodes.max(1)).unwrap_or(u32::MAX);
-            node_limit = node_limit.map(|limit| limit.saturating_sub(nodes));
+            let spent = u32::try_from((work.nodes - nodes_before).max(1)).unwrap_or(u32::MAX);
+            node_limit = node_limit.map(|limit| limit.saturating_sub(spent));
             if node_limit == Some(0) || (best.is_some() && leaks > RETRIES) {
                 break MilpError::NodeLimit;
             }
@@ -77,8 +90,9 @@ impl Milp {
             start = None;
         };
         // After a leak, infeasible means that every other choice has been ruled out.
-        let is_optimal = stop == MilpError::Infeasible && leaks > 0;
-        best.map(|best| best.into_answer(is_optimal, size, *work)).ok_or(stop)
+        let standing =
+            if stop == MilpError::Infeasible && leaks > 0 { Standing::Optimal } else { Standing::Unproven };
+        best.map(|best| (best, standing)).ok_or(stop)
     }
 
     /// Solves the LP of one choice, which must name a term of each disjunction.
