@@ -3,6 +3,7 @@
 mod check;
 mod completions;
 mod convert;
+mod equations;
 mod input;
 mod outputs;
 mod simulate;
@@ -31,6 +32,7 @@ enum Command {
     Check(check::Args),
     Convert(convert::Args),
     Completions(completions::Args),
+    Equations(equations::Args),
 }
 
 /// How the program ends.
@@ -78,5 +80,6 @@ fn run(command: Command) -> anyhow::Result<Exit> {
         Command::Check(args) => check::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Completions(args) => completions::run(&args),
+        Command::Equations(args) => equations::run(&args),
     }
 }

@@ -13,12 +13,9 @@ pub(super) enum Scope<'a> {
     Only(&'a [usize]),
 }
 
-/// Why an iteration gave no new point.
-enum Halt {
-    /// No step helps with this choice of terms.
-    Stuck(Vec<usize>),
-    Fatal(Stop),
-}
+/// In the MILP, a constraint that is more than this many of its units away counts as this far. On a flat
+/// spot it can be 1e15 away, and that would multiply a binary.
+const FARTHEST: f64 = 1e6;
 
 struct Newton<'a> {
     model: &'a Model,
@@ -66,20 +63,15 @@ impl Newton<'_> {
                 let is_wandering = self.escapes.has_begun() && current.cost > self.best.cost;
                 return Err(if is_wandering { self.dead_end() } else { Stop::IterationLimit });
             }
-            let stalled = match self.iterate(&current) {
-                Ok(next) => {
-                    let is_stalled = progress.is_stalled(self.model, &current, &next);
-                    current = next;
-                    is_stalled.then(|| current.choice.clone())
-                }
-                Err(Halt::Stuck(choice)) => Some(choice),
-                Err(Halt::Fatal(stop)) => return Err(stop),
-            };
+            let choice = self.choose(&current)?;
+            let next = self.step(&current, &choice);
+            let is_stalled = next.as_ref().is_none_or(|next| progress.is_stalled(self.model, &current, next));
+            current = next.unwrap_or(current);
             self.errors.push(current.error);
             if current.cost < self.best.cost {
                 self.best = current.clone();
             }
-            if let Some(choice) = stalled.filter(|_| current.error >= self.settings.tolerance) {
+            if is_stalled && current.error >= self.settings.tolerance {
                 let point =
                     self.escapes.next(self.model, current.point, choice).ok_or_else(|| self.dead_end())?;
                 current = self.inside(point, &current.choice);
@@ -94,31 +86,33 @@ impl Newton<'_> {
         Iterate::measure(self.model, self.settings, domain::enter(self.model, point, choice), choice)
     }
 
-    fn iterate(&mut self, current: &Iterate) -> Result<Iterate, Halt> {
-        let (model, settings) = (self.model, self.settings);
-        let choice = self.choose(current).map_err(Halt::Fatal)?;
-        let from = self.inside(current.point.clone(), &choice);
-        let target = step::target(model, settings, &from).ok();
-        let next = target.and_then(|target| step::advance(model, settings, &from, &target, current.cost));
-        next.ok_or(Halt::Stuck(choice))
-    }
-
     /// The terms that leave the least slack in the linearisation. A tie keeps the current ones.
-    fn choose(&mut self, current: &Iterate) -> Result<Vec<usize>, Stop> {
+    fn choose(&mut self, current: &Iterate) -> Result<Vec<usize>, MilpError> {
         if let Scope::Only(choice) = self.scope {
             return Ok(choice.to_vec());
         }
-        let system = Frame::around(self.model, self.settings, &current.point, 1.0).system(Slack::Relative);
+        let mut system =
+            Frame::around(self.model, self.settings, &current.point, 1.0).system(Slack::Relative);
+        for row in system.disjunctions.iter_mut().flatten().flatten().chain(&mut system.globals) {
+            row.value = row.value.clamp(-FARTHEST, FARTHEST);
+        }
         let search = self.settings.search(Some(current.choice.clone()), self.escapes.excluded());
         match system.formulate(self.settings.formulation)?.solve(&search, &mut self.work) {
             Ok(answer) => {
                 self.size = answer.size;
                 Ok(answer.choice)
             }
-            // Rows have slack, so every choice is either excluded or undefined.
-            Err(MilpError::Infeasible) => Err(self.dead_end()),
-            Err(error) => Err(error.into()),
+            // Rows have slack, so every choice is excluded or undefined. The loop will stall again.
+            Err(MilpError::Infeasible) => Ok(current.choice.clone()),
+            Err(error) => Err(error),
         }
+    }
+
+    fn step(&self, current: &Iterate, choice: &[usize]) -> Option<Iterate> {
+        let (model, settings) = (self.model, self.settings);
+        let from = self.inside(current.point.clone(), choice);
+        let target = step::target(model, settings, &from).ok()?;
+        step::advance(model, settings, &from, &target, current.cost)
     }
 
     fn dead_end(&self) -> Stop {

@@ -2,6 +2,7 @@
 
 pub(crate) mod cell;
 pub(crate) mod csv;
+pub(crate) mod equations;
 pub(crate) mod fields;
 pub(crate) mod geojson;
 pub(crate) mod json;

@@ -2,4 +2,5 @@
 
 mod disjunctive;
 mod disjunctive_random;
+mod equations;
 mod support;
