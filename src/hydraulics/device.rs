@@ -154,6 +154,11 @@ impl Devices {
         self.list.get(self.index[branch] as usize)
     }
 
+    /// How many switches there have been.
+    pub fn switches(&self) -> u64 {
+        self.switches
+    }
+
     /// The position in `list` of the device on `branch`.
     pub fn index_of(&self, branch: usize) -> usize {
         self.index[branch] as usize

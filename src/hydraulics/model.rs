@@ -21,7 +21,7 @@ pub struct Point {
 impl Point {
     pub fn move_towards(&mut self, other: &Self, share: f64) {
         for (own, others) in [(&mut self.head, &other.head), (&mut self.flow, &other.flow)] {
-            own.iter_mut().zip(others).for_each(|(own, other)| *own += share * (other - *own));
+            own.iter_mut().zip(others).for_each(|(own, other)| *own = share * other + (1.0 - share) * *own);
         }
     }
 }

@@ -9,9 +9,7 @@ use super::step::{Misfit, Step};
 use super::switching::{Choice, Chooser, History, Stop};
 
 pub const MAX_ITERATIONS: usize = 200;
-/// Until then the lines are too rough for an exact choice of terms to be worth its cost.
-const ROUGH_ITERATIONS: usize = 4;
-const ROUGH_ROUNDS: usize = 2;
+
 /// Newton's first steps overshoot and recover, and damping them would only slow that down.
 const UNDAMPED_ITERATIONS: usize = 8;
 
@@ -88,7 +86,7 @@ impl<'a> Solver<'a> {
         let mut misfit = self.step.linearise(&mut self.state);
         for iteration in 0..MAX_ITERATIONS {
             let mut record = Iteration::default();
-            let choice = self.choose_terms(iteration, &mut record)?;
+            let choice = self.choose_terms(&mut record)?;
 
             std::mem::swap(&mut self.state.point, &mut self.step.trial);
             let has_idle_pump = choice == Choice::Settled && self.stalls.watch(&mut self.state);
@@ -97,13 +95,16 @@ impl<'a> Solver<'a> {
                 std::mem::swap(&mut self.state.point, &mut self.step.trial);
                 return Err(Stop::Singular);
             }
-            let is_close = choice == Choice::Settled && !has_idle_pump && misfit.worst <= 1.0;
-            if !is_close
+            let is_close = choice == Choice::Settled && !has_idle_pump && misfit.is_small();
+            if choice == Choice::Unsettled && misfit.total > last.total {
+                misfit = self.take_back(1.0);
+            } else if !is_close
                 && !has_idle_pump
                 && iteration >= UNDAMPED_ITERATIONS
                 && misfit.total > 0.9 * last.total
             {
-                misfit = self.damp(iteration);
+                // The share varies, so that no cycle can fall into step with it.
+                misfit = self.take_back([0.5, 0.75, 0.3][iteration % 3]);
             }
             self.log.push(Iteration {
                 error: misfit.total * self.state.network.units().length_per_foot(),
@@ -119,19 +120,19 @@ impl<'a> Solver<'a> {
         Err(Stop::TooManyIterations)
     }
 
-    fn choose_terms(&mut self, iteration: usize, log: &mut Iteration) -> Result<Choice, Stop> {
+    fn choose_terms(&mut self, log: &mut Iteration) -> Result<Choice, Stop> {
         let mut chooser =
             Chooser { state: &mut self.state, step: &mut self.step, history: &mut self.history, log };
         match self.method {
             Method::Hull => chooser.hull(),
-            Method::Auto if iteration < ROUGH_ITERATIONS => chooser.switch(ROUGH_ROUNDS),
+
             Method::Auto => chooser.switch_then_hull(),
         }
     }
 
-    /// Takes back part of the step. The share varies, so that no cycle can fall into step with it.
-    fn damp(&mut self, iteration: usize) -> Misfit {
-        self.state.point.move_towards(&self.step.trial, [0.5, 0.75, 0.3][iteration % 3]);
+    /// Takes back a share of the last step.
+    fn take_back(&mut self, share: f64) -> Misfit {
+        self.state.point.move_towards(&self.step.trial, share);
         self.step.linearise(&mut self.state)
     }
 

@@ -22,8 +22,26 @@ const FLOW_DRIFT: f64 = 10.0;
 pub struct Misfit {
     /// The sum of the residuals in head.
     pub total: f64,
-    /// The worst residual, as a multiple of Newton's tolerances.
-    pub worst: f64,
+    worst_head: f64,
+    /// The largest change of flow that would cure a branch's own residual.
+    worst_flow: f64,
+    largest_flow: f64,
+}
+
+impl Misfit {
+    pub fn is_small(&self) -> bool {
+        self.worst_head <= tolerance::NEWTON_HEAD
+            && self.worst_flow <= tolerance::newton_flow(self.largest_flow)
+    }
+
+    fn merge(self, other: Self) -> Self {
+        Self {
+            total: self.total + other.total,
+            worst_head: at_least(other.worst_head, self.worst_head),
+            worst_flow: at_least(other.worst_flow, self.worst_flow),
+            largest_flow: at_least(other.largest_flow, self.largest_flow),
+        }
+    }
 }
 
 /// Each branch's flow is `base` + `conductance`·(the rise of its head drop).
@@ -84,17 +102,17 @@ impl Step {
                 let residual = inlet - outlet - loss[i];
                 base[i] = flow[i] + conductance[i] * residual;
                 let size = if conductance[i] == 0.0 { 0.0 } else { residual.abs() };
-                let weight =
-                    at_least(conductance[i] * (1.0 / tolerance::NEWTON_FLOW), 1.0 / tolerance::NEWTON_HEAD);
-                misfit.total += size;
-                misfit.worst = at_least(weight * (size - tolerance::ROUNDING * inlet.abs()), misfit.worst);
+                let real = size - tolerance::ROUNDING * inlet.abs();
+                misfit = misfit.merge(Misfit {
+                    total: size,
+                    worst_head: real,
+                    worst_flow: conductance[i] * real,
+                    largest_flow: flow[i].abs(),
+                });
             }
             misfit
         };
-        chunks::map_merge(&mut self.base, fill_base, |a, b| Misfit {
-            total: a.total + b.total,
-            worst: a.worst.max(b.worst),
-        })
+        chunks::map_merge(&mut self.base, fill_base, Misfit::merge)
     }
 
     /// Puts a device in another term, and tells whether that changed its equation.

@@ -12,7 +12,7 @@ use super::step::Step;
 use crate::disjunctive::linear::MilpError;
 
 /// Rounds of switching before HiGHS is asked.
-const ROUNDS: usize = 40;
+const ROUNDS: usize = 300;
 /// How often the set of devices in doubt is widened in one iteration.
 const WIDENINGS: usize = 6;
 /// The most devices that `auto` gives HiGHS at once.
@@ -49,6 +49,31 @@ pub struct History {
     tried: Vec<(u64, usize)>,
     /// Each device that switched, in order.
     moved: Vec<usize>,
+    /// Each device whose term is violated, and the term that it calls for.
+    wishes: Vec<(usize, usize)>,
+}
+
+/// How many of the violated terms to switch at once.
+///
+/// Switching all is quickest, but neighbours that all react to one another's faults can do so for ever.
+/// So the share shrinks for as long as the number of violations sets no new low.
+struct Pace {
+    fewest: usize,
+    rounds_since: i32,
+}
+
+impl Default for Pace {
+    fn default() -> Self {
+        Self { fewest: usize::MAX, rounds_since: 0 }
+    }
+}
+
+impl Pace {
+    fn share(&mut self, violations: usize) -> f64 {
+        self.rounds_since = if violations < self.fewest { 0 } else { self.rounds_since + 1 };
+        self.fewest = self.fewest.min(violations);
+        0.7f64.powi(self.rounds_since - 1).clamp(0.2, 1.0)
+    }
 }
 
 pub struct Chooser<'s, 'a> {
@@ -59,20 +84,28 @@ pub struct Chooser<'s, 'a> {
 }
 
 impl Chooser<'_, '_> {
-    /// Solves, and switches every violated term, at most `rounds` times and never to a choice tried before.
+    /// Solves and switches violated terms, for a bounded number of rounds and never to a choice tried before.
     ///
     /// If that does not settle, `history.moved` is left with the devices that kept switching.
-    pub fn switch(&mut self, rounds: usize) -> Result<Choice, Stop> {
+    fn switch(&mut self) -> Result<Choice, Stop> {
         self.history.tried.clear();
         self.history.moved.clear();
-        let mut fingerprint = 0;
-        for _ in 0..rounds {
-            let known = self.history.moved.len();
-            self.history.tried.push((fingerprint, known));
+        let (mut fingerprint, mut pace) = (0, Pace::default());
+        for _ in 0..ROUNDS {
+            self.history.tried.push((fingerprint, self.history.moved.len()));
             self.step.solve(self.state)?;
-            fingerprint ^= self.switch_violated();
-            if self.history.moved.len() == known {
+            self.find_wishes();
+            if self.history.wishes.is_empty() {
                 return Ok(Choice::Settled);
+            }
+            let share = pace.share(self.history.wishes.len());
+            self.thin_wishes(share);
+            while let Some((index, choice)) = self.history.wishes.pop() {
+                fingerprint ^= self.fingerprint(index);
+                self.step.choose(self.state, index, choice);
+                fingerprint ^= self.fingerprint(index);
+                self.history.moved.push(index);
+                self.log.switches += 1;
             }
             if let Some(&(_, cycle_start)) = self.history.tried.iter().find(|tried| tried.0 == fingerprint) {
                 self.history.moved.drain(..cycle_start);
@@ -82,9 +115,8 @@ impl Chooser<'_, '_> {
         Ok(Choice::Unsettled)
     }
 
-    /// Returns the change in the choice's fingerprint.
-    fn switch_violated(&mut self) -> u64 {
-        let mut change = 0;
+    /// Lists the devices whose term is violated. One that can keep its equation just changes term.
+    fn find_wishes(&mut self) {
         for index in 0..self.state.devices.list.len() {
             let device = &self.state.devices.list[index];
             if !device.can_switch() {
@@ -93,14 +125,26 @@ impl Chooser<'_, '_> {
             let Some(choice) = device.next_term(&self.step.trend(&self.state.model, device)) else {
                 continue;
             };
-            let before = self.fingerprint(index);
-            if self.step.choose(self.state, index, choice) {
-                change ^= before ^ self.fingerprint(index);
-                self.history.moved.push(index);
-                self.log.switches += 1;
+            if device.terms()[choice].equation == device.term.equation {
+                self.state.devices.choose(index, choice);
+            } else {
+                self.history.wishes.push((index, choice));
             }
         }
-        change
+    }
+
+    /// A head that is wrongly held drives huge flows, which mislead every other device. So those go first.
+    fn thin_wishes(&mut self, share: f64) {
+        let wishes = &mut self.history.wishes;
+        let holds_a_head =
+            |&(index, _): &(usize, usize)| self.state.devices.list[index].term.equation.sets_a_head();
+        if wishes.iter().any(holds_a_head) {
+            wishes.retain(holds_a_head);
+        }
+        if share < 1.0 {
+            fastrand::Rng::with_seed(self.state.devices.switches()).shuffle(wishes);
+            wishes.truncate((share * wishes.len() as f64).ceil() as usize);
+        }
     }
 
     fn fingerprint(&self, index: usize) -> u64 {
@@ -112,7 +156,7 @@ impl Chooser<'_, '_> {
     pub fn switch_then_hull(&mut self) -> Result<Choice, Stop> {
         let mut doubt = Vec::new();
         for _ in 0..WIDENINGS {
-            if self.switch(ROUNDS)? == Choice::Settled {
+            if self.switch()? == Choice::Settled {
                 return Ok(Choice::Settled);
             }
             let known = doubt.len();
@@ -126,7 +170,7 @@ impl Chooser<'_, '_> {
             }
             self.ask_highs(&doubt)?;
         }
-        self.switch(ROUNDS)
+        self.switch()
     }
 
     /// Gives HiGHS every device. Switching then only settles ties, and shares out any shortage.
@@ -139,7 +183,7 @@ impl Chooser<'_, '_> {
         if !all.is_empty() && self.ask_highs(&all)? == Search::CutShort {
             return Err(Stop::TooManyNodes);
         }
-        self.switch(ROUNDS)
+        self.switch()
     }
 
     /// Puts the devices in the terms of the hull MILP's answer, or back in their own if it has none.

@@ -12,7 +12,9 @@ pub const CHECK_FLOW: f64 = 1e-4 * LITRES_PER_SECOND;
 /// Newton's method stops once every law holds within this head...
 pub const NEWTON_HEAD: f64 = 2e-5 / METRES_PER_FOOT;
 /// ...and within this flow, since a wide pipe meets its law in head at very wrong flows.
-pub const NEWTON_FLOW: f64 = 1e-2 * LITRES_PER_SECOND;
+pub fn newton_flow(largest_flow: f64) -> f64 {
+    (1e-4 * largest_flow).clamp(1e-4 * LITRES_PER_SECOND, 5e-3 * LITRES_PER_SECOND)
+}
 
 /// A device switches when an inequality is violated by more than these, so that ties stay put.
 pub const SWITCH_HEAD: f64 = 1e-6;
