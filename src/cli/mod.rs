@@ -6,6 +6,8 @@ mod convert;
 mod equations;
 mod input;
 mod outputs;
+mod plot;
+mod presenting;
 mod simulate;
 mod solve;
 mod values;
@@ -29,6 +31,7 @@ struct Cli {
 enum Command {
     Solve(solve::Args),
     Simulate(simulate::Args),
+    Plot(plot::Args),
     Check(check::Args),
     Convert(convert::Args),
     Completions(completions::Args),
@@ -77,6 +80,7 @@ fn run(command: Command) -> anyhow::Result<Exit> {
     match command {
         Command::Solve(args) => solve::run(&args),
         Command::Simulate(args) => simulate::run(&args),
+        Command::Plot(args) => plot::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Completions(args) => completions::run(&args),

@@ -6,6 +6,7 @@ pub(crate) mod equations;
 pub(crate) mod fields;
 pub(crate) mod geojson;
 pub(crate) mod json;
+pub(crate) mod plot;
 mod spool;
 pub(crate) mod summary;
 pub(crate) mod table;

@@ -1,0 +1,68 @@
+//! What is already on a map, so that symbols and labels go where nothing is.
+
+use rstar::primitives::{Line, Rectangle};
+use rstar::{AABB, RTree};
+
+use crate::output::plot::geometry::{Rect, Xy, xy};
+
+pub struct Space {
+    frame: Rect,
+    /// Symbols and labels, which nothing may cover.
+    solids: RTree<Rectangle<[f64; 2]>>,
+    dots: RTree<Rectangle<[f64; 2]>>,
+    lines: RTree<Line<[f64; 2]>>,
+}
+
+fn envelope(rect: Rect) -> AABB<[f64; 2]> {
+    AABB::from_corners(rect.min.into(), rect.max.into())
+}
+
+impl Space {
+    pub fn new<'a>(
+        frame: Rect,
+        dots: impl Iterator<Item = Rect>,
+        paths: impl Iterator<Item = &'a Vec<Xy>>,
+    ) -> Self {
+        let lines =
+            paths.flat_map(|path| path.windows(2)).map(|ends| Line::new(ends[0].into(), ends[1].into()));
+        Self {
+            frame,
+            solids: RTree::new(),
+            dots: RTree::bulk_load(dots.map(|dot| Rectangle::from_aabb(envelope(dot))).collect()),
+            lines: RTree::bulk_load(lines.collect()),
+        }
+    }
+
+    pub fn take(&mut self, rect: Rect) {
+        self.solids.insert(Rectangle::from_aabb(envelope(rect)));
+    }
+
+    /// Whether this is in the frame, and clear of symbols and labels.
+    pub fn is_free(&self, rect: Rect) -> bool {
+        self.frame.contains(rect.min)
+            && self.frame.contains(rect.max)
+            && self.solids.locate_in_envelope_intersecting(envelope(rect)).next().is_none()
+    }
+
+    pub fn covers_a_dot(&self, rect: Rect) -> bool {
+        self.dots.locate_in_envelope_intersecting(envelope(rect)).next().is_some()
+    }
+
+    /// How much of the network this would hide. A junction counts as three pipes.
+    pub fn clutter(&self, rect: Rect) -> usize {
+        let point = |[x, y]: [f64; 2]| xy(x, y);
+        let near = self.lines.locate_in_envelope_intersecting(envelope(rect));
+        let crossed = near.filter(|line| rect.clip(point(line.from), point(line.to)).is_some());
+        crossed.take(50).count()
+            + 3 * self.dots.locate_in_envelope_intersecting(envelope(rect)).take(50).count()
+    }
+}
+
+/// Boxes of this size all round a point, with their near edge `gap` from it. The best sides come first.
+pub fn boxes_around(centre: Xy, gap: f64, size: Xy) -> impl Iterator<Item = Rect> {
+    [14, 10, 2, 6, 0, 8, 12, 4, 13, 15, 11, 9, 1, 3, 7, 5].into_iter().map(move |sixteenth: i32| {
+        let way = Xy::at_angle(f64::from(sixteenth) * std::f64::consts::FRAC_PI_8);
+        let lean = |part: f64| (part * 1.5).clamp(-1.0, 1.0) / 2.0;
+        Rect::centred(centre + way * gap + xy(lean(way.x) * size.x, lean(way.y) * size.y), size)
+    })
+}

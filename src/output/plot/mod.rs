@@ -1,0 +1,131 @@
+//! Maps and charts. Each is laid out as a [`Scene`], which plotters then draws as SVG or PNG.
+
+pub mod chart;
+pub mod font;
+pub mod geometry;
+pub mod layout;
+pub mod map;
+pub mod palette;
+pub mod quantity;
+mod raster;
+pub mod scale;
+pub mod scene;
+pub mod svg;
+pub mod symbols;
+
+use std::path::Path;
+
+use self::map::{Content, Flag, Labels, Layer};
+use self::palette::Colour;
+use self::scale::Scale;
+use self::scene::{Heading, Scene};
+use crate::Network;
+
+/// A node or link, by its position in the network.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Element {
+    Node(usize),
+    Link(usize),
+}
+
+impl Element {
+    pub fn all(network: &Network) -> impl Iterator<Item = Self> + use<> {
+        (0..network.nodes.len()).map(Self::Node).chain((0..network.links.len()).map(Self::Link))
+    }
+
+    pub fn index(self) -> usize {
+        let (Self::Node(index) | Self::Link(index)) = self;
+        index
+    }
+
+    pub fn id(self, network: &Network) -> &str {
+        match self {
+            Self::Node(node) => &network.nodes[node].id,
+            Self::Link(link) => &network.links[link].id,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ImageFormat {
+    Svg,
+    Png,
+}
+
+impl ImageFormat {
+    /// The format that a file's extension names.
+    pub fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "svg" => Some(Self::Svg),
+            "png" => Some(Self::Png),
+            _ => None,
+        }
+    }
+
+    /// The bytes of a file.
+    pub fn render(self, scene: &Scene) -> Result<Vec<u8>, PlotError> {
+        match self {
+            Self::Svg => svg::document(scene).map(String::into_bytes),
+            Self::Png => raster::png(scene),
+        }
+    }
+}
+
+/// In pixels.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Size {
+    pub width: u32,
+    pub height: u32,
+}
+
+/// A failure of the drawing, font or image library.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot draw the picture: {0}")]
+pub struct PlotError(String);
+
+impl PlotError {
+    fn new(cause: impl std::fmt::Display) -> Self {
+        Self(cause.to_string())
+    }
+}
+
+/// A value for each node or each link, in the network's order.
+pub struct Values<'a> {
+    /// For the legend: `Available fire flow`.
+    pub title: &'a str,
+    /// May be empty.
+    pub unit: &'a str,
+    pub values: Vec<Option<f64>>,
+}
+
+/// What [`value_map`] shows.
+#[derive(Default)]
+pub struct ValueMap<'a> {
+    pub title: &'a str,
+    /// A line under the title. May be empty.
+    pub subtitle: &'a str,
+    pub nodes: Option<Values<'a>>,
+    pub links: Option<Values<'a>>,
+    /// The most important first, as only the first few are labelled.
+    pub highlights: Vec<Element>,
+}
+
+/// The file of a map that is coloured by any values.
+pub fn value_map(network: &Network, map: &ValueMap, format: ImageFormat) -> Result<Vec<u8>, PlotError> {
+    let layer = |given: &Values, ramp: fn(f64) -> Colour| {
+        let values: Vec<f64> = given.values.iter().map(|value| value.unwrap_or(f64::NAN)).collect();
+        let scale = Scale::of(values.iter().copied(), ramp);
+        Layer { title: given.title.into(), unit: given.unit.into(), values, scale }
+    };
+    let content = Content {
+        network,
+        heading: Heading::new(map.title).remark(map.subtitle),
+        nodes: map.nodes.as_ref().map(|nodes| layer(nodes, palette::node_ramp)),
+        links: map.links.as_ref().map(|links| layer(links, palette::link_ramp)),
+        solution: None,
+        flags: map.highlights.iter().map(|&element| (element, Flag::Chosen)).collect(),
+        labels: Labels::Ids,
+        zoom: None,
+    };
+    format.render(&map::draw(&content, None))
+}
