@@ -4,7 +4,7 @@
 //! network. It uses nothing that Newton's method computed.
 
 use super::device::Reading;
-use super::laws::at_least;
+use super::simd::at_least;
 use super::model::Model;
 use super::state::State;
 use super::terms::Quantity;

@@ -16,6 +16,7 @@ mod linear;
 mod model;
 mod reach;
 mod results;
+pub(crate) mod simd;
 mod solution;
 mod solver;
 mod stall;

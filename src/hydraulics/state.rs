@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::device::Devices;
-use super::laws::{Law, Laws, Resistance, at_least, minor_loss, on_segments};
+use super::laws::{Law, Laws, Resistance, minor_loss, on_segments};
 use super::model::{Model, NONE, Outflow, Point};
+use super::simd::{at_least, sum_of};
 use super::terms::{Gate, Kind};
 use crate::network::{
     Curve, Drive, LinkKind, LinkStatus, Mode, Network, Pipe, Pump, PumpShape, Valve, ValveKind,
@@ -142,17 +143,13 @@ impl<'a> State<'a> {
     }
 
     pub fn junction_exchange(&self) -> Exchange {
-        let mut exchange = Exchange::default();
-        let fixed =
-            self.demand.iter().zip(&self.unserved).map(|(demand, &unserved)| (demand - unserved, unserved));
-        for (flow, unserved) in
-            fixed.chain(self.point.flow[self.model.link_count..].iter().map(|&flow| (flow, 0.0)))
-        {
-            exchange.outflow += at_least(flow, 0.0);
-            exchange.inflow += at_least(-flow, 0.0);
-            exchange.unserved += at_least(unserved, 0.0);
-        }
-        exchange
+        let outflows = &self.point.flow[self.model.link_count..];
+        let total = |sign: f64| {
+            let fixed = sum_of(&self.demand, &self.unserved, |demand, unserved| at_least(sign * (demand - unserved), 0.0));
+            fixed + sum_of(outflows, outflows, |flow, _| at_least(sign * flow, 0.0))
+        };
+        let unserved = sum_of(&self.unserved, &self.unserved, |unserved, _| at_least(unserved, 0.0));
+        Exchange { outflow: total(1.0), inflow: total(-1.0), unserved }
     }
 
     pub fn status(&self, link: usize) -> LinkStatus {

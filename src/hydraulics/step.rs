@@ -4,7 +4,7 @@ use super::chunks;
 use super::device::{Device, Line, Reading, Trend};
 use super::equations::{Equations, System};
 use super::floating::share_shortage;
-use super::laws::at_least;
+use super::simd::{at_least, largest_of, sum_of};
 use super::linear::Singular;
 use super::model::{Model, Point};
 use super::state::State;
@@ -92,24 +92,22 @@ impl Step {
             (self.loss[branch], self.conductance[branch]) = term_line(device);
         }
         let (loss, conductance) = (&self.loss, &self.conductance);
+        let rounding = tolerance::ROUNDING * largest_of(&point.head, &point.head, |head, _| head.abs());
         let fill_base = |first: usize, base: &mut [f64]| {
             let count = base.len();
-            let (ends, flow) = (&model.ends[first..][..count], &point.flow[first..][..count]);
-            let (loss, conductance) = (&loss[first..][..count], &conductance[first..][..count]);
-            let mut misfit = Misfit::default();
-            for i in 0..count {
-                let [inlet, outlet] = ends[i].map(|end| point.head[end as usize]);
-                let residual = inlet - outlet - loss[i];
-                base[i] = flow[i] + conductance[i] * residual;
-                let size = if conductance[i] == 0.0 { 0.0 } else { residual.abs() };
-                let real = size - tolerance::ROUNDING * inlet.abs();
-                misfit = misfit.merge(Misfit {
-                    total: size,
-                    worst_head: real,
-                    worst_flow: conductance[i] * real,
-                    largest_flow: flow[i].abs(),
-                });
+            let (flow, conductance) = (&point.flow[first..][..count], &conductance[first..][..count]);
+            // `base` holds the residuals until they have been measured.
+            for ((residual, &[from, to]), loss) in base.iter_mut().zip(&model.ends[first..]).zip(&loss[first..]) {
+                *residual = point.head[from as usize] - point.head[to as usize] - loss;
             }
+            let size = |residual: f64, conductance: f64| if conductance == 0.0 { 0.0 } else { residual.abs() };
+            let misfit = Misfit {
+                total: sum_of(base, conductance, size),
+                worst_head: largest_of(base, conductance, size) - rounding,
+                worst_flow: largest_of(base, conductance, |residual, conductance| conductance * (residual.abs() - rounding)),
+                largest_flow: largest_of(flow, flow, |flow, _| flow.abs()),
+            };
+            base.iter_mut().zip(flow).zip(conductance).for_each(|((base, flow), conductance)| *base = flow + conductance * *base);
             misfit
         };
         chunks::map_merge(&mut self.base, fill_base, Misfit::merge)

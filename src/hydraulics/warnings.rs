@@ -3,6 +3,7 @@
 use super::condensed::NODE_LIMIT;
 use super::device::Device;
 use super::reach::Reach;
+use super::simd::largest_of;
 use super::solution::{Warning, WarningKind};
 use super::solver::{MAX_ITERATIONS, Solver};
 use super::switching::{MOST_IN_HULL, Stop};
@@ -54,6 +55,9 @@ impl Solver<'_> {
     fn negative_pressure(&self) -> Option<Concern> {
         let state = &self.state;
         let pressure = |node: usize| state.point.head[node] - state.model.elevation[node];
+        if largest_of(state.elevations(), state.heads(), |elevation, head| elevation - head) <= tolerance::CHECK_HEAD {
+            return None;
+        }
         let nodes = state.heads().iter().zip(state.elevations()).enumerate();
         let low = nodes
             .filter(|&(_, (head, elevation))| head - elevation < -tolerance::CHECK_HEAD)

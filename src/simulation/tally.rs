@@ -2,6 +2,7 @@
 
 use super::engine::Engine;
 use super::summary::{Extreme, RunSummary, Span, VolumeBalance};
+use crate::hydraulics::simd::largest_of;
 use crate::hydraulics::{Diagnosis, Findings, Outcome, Warning, WarningKind};
 use crate::network::Seconds;
 
@@ -20,6 +21,8 @@ pub struct Tally {
     /// The spans in `diagnosis` that held at the last step.
     ongoing: Vec<usize>,
     warnings: Vec<Span<Warning>>,
+    /// NaN at tanks and reservoirs.
+    junction_elevations: Vec<f64>,
     lowest: Record,
     highest: Record,
     /// The last solve's flows, in cfs.
@@ -35,7 +38,9 @@ fn storage(engine: &Engine) -> f64 {
 
 impl Tally {
     pub fn new(engine: &Engine) -> Self {
+        let nodes = engine.network().nodes.iter().zip(engine.solver.state.elevations());
         Self {
+            junction_elevations: nodes.map(|(node, &elevation)| if node.is_junction() { elevation } else { f64::NAN }).collect(),
             outcome: Outcome::Solved,
             steps: 0,
             unconverged: Vec::new(),
@@ -78,6 +83,11 @@ impl Tally {
 
     fn record_pressures(&mut self, engine: &Engine) {
         let (solver, time) = (&engine.solver, engine.plant.time);
+        let (heads, datum) = (solver.state.heads(), &self.junction_elevations);
+        let [lowest, highest] = [-1.0, 1.0].map(|sign| sign * largest_of(heads, datum, |head, elevation| sign * (head - elevation)));
+        if lowest >= self.lowest.0 && highest <= self.highest.0 {
+            return;
+        }
         let counts = |node: usize| engine.network().nodes[node].is_junction() && !solver.is_floating(node);
         for (node, (head, elevation)) in
             solver.state.heads().iter().zip(solver.state.elevations()).enumerate()

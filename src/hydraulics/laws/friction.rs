@@ -3,7 +3,8 @@
 use std::f64::consts::{FRAC_PI_4, LN_2, LOG10_2, PI};
 
 use super::powers::{log2, power};
-use super::{MIN_SLOPE, at_least};
+use super::MIN_SLOPE;
+use crate::hydraulics::simd::{at_least, vectorised};
 use crate::network::{Formula, Friction, METRES_PER_FOOT, Network, Pipe};
 
 const GRAVITY: f64 = 32.2;
@@ -122,7 +123,7 @@ impl Resistances {
     /// At a flow of exactly 0 the slope is that of the chord to 1 ft/s, as the tangent is flat there.
     pub fn evaluate(&self, first: usize, flow: &[f64], loss: &mut [f64], conductance: &mut [f64]) {
         let reynolds = self.reynolds;
-        pulp::Arch::new().dispatch(
+        vectorised(
             #[inline(always)]
             || match self.formula {
                 Formula::HazenWilliams => self.sweep(

@@ -15,12 +15,6 @@ use friction::Resistances;
 /// The floor on a law's slope, in ft per cfs. The law itself has none.
 pub const MIN_SLOPE: f64 = 1e-7;
 
-/// `max` without its care for NaN, which costs extra instructions in a vector loop.
-#[inline(always)]
-pub fn at_least(value: f64, floor: f64) -> f64 {
-    if value > floor { value } else { floor }
-}
-
 #[derive(Debug, Clone)]
 pub struct Laws {
     resistances: Resistances,
