@@ -11,8 +11,7 @@ use super::step::Step;
 use super::terms::{Equation, Quantity};
 use crate::disjunctive::linear::{Answer, LinearSystem, MilpError, Row, Search, Sense};
 
-/// The branch-and-bound nodes that one MILP may take. A count, not a time, so that runs repeat.
-pub const NODE_LIMIT: u32 = 2000;
+
 /// How often a bound that the answer lies on is widened.
 const WIDENINGS: usize = 2;
 /// The loss in ft of a stand-in conductance at the typical flow.
@@ -45,8 +44,7 @@ struct Condensed<'s, 'a> {
 pub fn solve(
     state: &mut State,
     step: &mut Step,
-    doubt: &[usize],
-    log: &mut Iteration,
+    doubt: &[usize], node_limit: u32, log: &mut Iteration,
 ) -> Result<Result<Answer, MilpError>, Singular> {
     let branches: Vec<usize> = doubt.iter().map(|&index| state.devices.list[index].branch).collect();
     let size_of =
@@ -66,7 +64,7 @@ pub fn solve(
     let mut system = LinearSystem { globals: condensed.network_rows(), ..LinearSystem::default() };
     system.disjunctions = (0..doubt.len()).map(|position| condensed.disjunction(position)).collect();
     let start = doubt.iter().map(|&index| state.devices.list[index].choice).collect();
-    let search = Search { start: Some(start), node_limit: Some(NODE_LIMIT), ..Search::default() };
+    let search = Search { start: Some(start), node_limit: Some(node_limit), ..Search::default() };
     let (mut flow_reach, mut head_reach) = condensed.reach();
     let mut widenings = 0;
     loop {

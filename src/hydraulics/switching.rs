@@ -1,5 +1,6 @@
 //! Chooses a term for every device, such that the linear equations meet all their inequalities.
 
+use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
 use foldhash::quality::FixedState;
@@ -11,12 +12,16 @@ use super::state::State;
 use super::step::Step;
 use crate::disjunctive::linear::MilpError;
 
-/// Rounds of switching before HiGHS is asked.
-const ROUNDS: usize = 300;
-/// How often the set of devices in doubt is widened in one iteration.
-const WIDENINGS: usize = 6;
-/// The most devices that `auto` gives HiGHS at once.
-const MOST_IN_DOUBT: usize = 30;
+/// The most rounds in one bout of switching.
+const ROUNDS: usize = 100;
+/// The most bouts in one iteration.
+const BOUTS: usize = 16;
+/// The most devices that `auto` gives HiGHS after any bout, and after the last one.
+const FEW_IN_DOUBT: usize = 8;
+const MOST_IN_DOUBT: usize = 16;
+/// The branch-and-bound nodes of one MILP, in `auto` and in `hull`. Counts, not times, so that runs repeat.
+const DOUBT_NODES: u32 = 200;
+pub const HULL_NODES: u32 = 2000;
 /// The most devices that `hull` takes on.
 pub const MOST_IN_HULL: usize = 100;
 
@@ -152,23 +157,27 @@ impl Chooser<'_, '_> {
         FixedState::default().hash_one((index, equation.quantity as u8, equation.value.to_bits()))
     }
 
-    /// Switches, and then gives HiGHS the devices that switching leaves in doubt.
+    /// Switches, and gives HiGHS the devices that switching leaves in doubt.
+    ///
+    /// The set widens while HiGHS's answer violates devices outside it. A MILP's cost climbs steeply with
+    /// its size, so a large set waits until further bouts of switching have failed too.
     pub fn switch_then_hull(&mut self) -> Result<Choice, Stop> {
-        let mut doubt = Vec::new();
-        for _ in 0..WIDENINGS {
+        let mut doubt: Vec<usize> = Vec::new();
+        for bout in 1..=BOUTS {
             if self.switch()? == Choice::Settled {
                 return Ok(Choice::Settled);
             }
-            let known = doubt.len();
-            for &index in self.history.moved.iter().rev() {
-                if doubt.len() < MOST_IN_DOUBT && !doubt.contains(&index) {
-                    doubt.push(index);
-                }
+            let mut seen = BTreeSet::new();
+            let latest_first = self.history.moved.iter().rev().chain(&doubt);
+            let wider: Vec<usize> = latest_first.copied().filter(|&index| seen.insert(index)).collect();
+            let is_wider = wider.len() > doubt.len();
+            doubt = wider;
+            if is_wider && doubt.len() <= FEW_IN_DOUBT || bout == BOUTS {
+                doubt.truncate(MOST_IN_DOUBT);
+                self.ask_highs(&doubt, DOUBT_NODES)?;
+            } else {
+                doubt.clear();
             }
-            if doubt.len() == known {
-                break;
-            }
-            self.ask_highs(&doubt)?;
         }
         self.switch()
     }
@@ -180,16 +189,16 @@ impl Chooser<'_, '_> {
         if all.len() > MOST_IN_HULL {
             return Err(Stop::TooManyDevices(all.len()));
         }
-        if !all.is_empty() && self.ask_highs(&all)? == Search::CutShort {
+        if !all.is_empty() && self.ask_highs(&all, HULL_NODES)? == Search::CutShort {
             return Err(Stop::TooManyNodes);
         }
         self.switch()
     }
 
     /// Puts the devices in the terms of the hull MILP's answer, or back in their own if it has none.
-    fn ask_highs(&mut self, doubt: &[usize]) -> Result<Search, Stop> {
+    fn ask_highs(&mut self, doubt: &[usize], node_limit: u32) -> Result<Search, Stop> {
         let before: Vec<usize> = doubt.iter().map(|&index| self.state.devices.list[index].choice).collect();
-        let answer = condensed::solve(self.state, self.step, doubt, self.log)?;
+        let answer = condensed::solve(self.state, self.step, doubt, node_limit, self.log)?;
         let choice = answer.as_ref().map_or(&before, |answer| &answer.choice);
         for (&index, &choice) in doubt.iter().zip(choice) {
             self.log.switches += usize::from(self.step.choose(self.state, index, choice));

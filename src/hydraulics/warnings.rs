@@ -1,12 +1,12 @@
 //! Finds what deserves a second look in a solution, and puts it in words.
 
-use super::condensed::NODE_LIMIT;
+
 use super::device::Device;
 use super::reach::Reach;
 use super::simd::largest_of;
 use super::solution::{Warning, WarningKind};
 use super::solver::{MAX_ITERATIONS, Solver};
-use super::switching::{MOST_IN_HULL, Stop};
+use super::switching::{HULL_NODES, MOST_IN_HULL, Stop};
 use super::terms::Kind;
 use super::tolerance;
 use super::words::{agree, first_of, number};
@@ -145,7 +145,7 @@ fn tell_stop(stop: Stop) -> String {
         Stop::TooManyDevices(count) => {
             format!("the hull method takes at most {MOST_IN_HULL} switching devices, and this network has {count}: use --method auto")
         }
-        Stop::TooManyNodes => format!("a hull MILP reached its limit of {NODE_LIMIT} branch-and-bound nodes: use --method auto"),
+        Stop::TooManyNodes => format!("a hull MILP reached its limit of {HULL_NODES} branch-and-bound nodes: use --method auto"),
         Stop::TooManyIterations => format!("the laws still did not hold after {MAX_ITERATIONS} iterations"),
     }
 }

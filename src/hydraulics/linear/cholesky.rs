@@ -6,7 +6,7 @@ use faer::sparse::linalg::amd;
 use faer::sparse::linalg::cholesky::{
     LdltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
 };
-use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
+use faer::sparse::{SparseColMatRef, SymbolicSparseColMat, SymbolicSparseColMatRef};
 use faer::{Conj, MatMut, Par, Side};
 use sprs::{CsMatI, TriMatI};
 
@@ -25,8 +25,8 @@ struct Entry {
 pub struct Analysis {
     /// The core's nodes, in the order of elimination.
     nodes: Vec<u32>,
-    /// The upper triangle in that order. Each value is the slot that the entry comes from.
-    pattern: CsMatI<u32, u32>,
+    /// The upper triangle in that order.
+    pattern: SymbolicSparseColMat<u32>,
     entries: Vec<Entry>,
     symbolic: SymbolicCholesky<u32>,
 }
@@ -38,6 +38,7 @@ pub struct Factor {
     scratch: MemBuffer,
 }
 
+/// Each value is the slot that the entry comes from.
 fn upper_triangle(nodes: &[u32], edges: &[[u32; 3]], node_count: usize) -> CsMatI<u32, u32> {
     let mut place = vec![0; node_count];
     let mut triplets =
@@ -97,13 +98,14 @@ impl Analysis {
                 diagonals: [diagonal(i), diagonal(j)],
             })
             .collect();
+        let pattern = view(&pattern).to_owned().expect("out of memory while analysing the network");
         Self { nodes, pattern, entries, symbolic }
     }
 
     pub fn factor(&self) -> Factor {
         let factoring = self.symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
         Factor {
-            matrix: vec![0.0; self.pattern.nnz()],
+            matrix: vec![0.0; self.pattern.row_idx().len()],
             values: vec![0.0; self.symbolic.len_val()],
             column: vec![0.0; self.nodes.len()],
             scratch: MemBuffer::new(factoring.or(self.symbolic.solve_in_place_scratch::<f64>(1, Par::Seq))),
@@ -116,7 +118,7 @@ impl Analysis {
             return Ok(());
         }
         let matrix = &mut factor.matrix;
-        for (&node, &end) in self.nodes.iter().zip(&self.pattern.indptr().raw_storage()[1..]) {
+        for (&node, &end) in self.nodes.iter().zip(&self.pattern.col_ptr()[1..]) {
             matrix[end as usize - 1] = slots[node as usize];
         }
         for entry in &self.entries {
@@ -124,7 +126,7 @@ impl Analysis {
             matrix[entry.position as usize] = -conductance;
             entry.diagonals.iter().for_each(|&at| matrix[at as usize] += conductance * (1.0 + stiffening));
         }
-        let matrix = SparseColMatRef::new(view(&self.pattern), matrix);
+        let matrix = SparseColMatRef::new(self.pattern.as_ref(), matrix);
         let stack = MemStack::new(&mut factor.scratch);
         let plain = LdltRegularization::default();
         let result = self.symbolic.factorize_numeric_ldlt(
