@@ -19,7 +19,8 @@ pub(super) const MAX_MAGNITUDE: f64 = 1e15;
 /// A place in one of the files read.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Origin {
-    pub source: u16,
+    /// `None` is the model as a whole.
+    pub source: Option<u16>,
     pub section: Option<super::inp::Section>,
     /// In bytes of decoded text. `None` is the file as a whole.
     pub offset: Option<u32>,
@@ -43,10 +44,12 @@ pub(super) struct Draft {
     subject: Option<(&'static str, Id)>,
     pub node_origins: Vec<Origin>,
     pub link_origins: Vec<Origin>,
+    pub control_origins: Vec<Origin>,
+    pub default_pattern_origin: Origin,
     pattern_index: IdIndex,
     curve_index: IdIndex,
-    /// Links that were declared but could not be built. Naming one is no further fault.
-    pub broken_links: HashSet<Id>,
+    /// Elements that were declared but could not be built. Naming one is no further fault.
+    pub broken: HashSet<(Namespace, Id)>,
     /// The nodes of broken links, which may be less cut off than they seem.
     pub loose_ends: Vec<usize>,
     problems: Vec<(Origin, Problem)>,
@@ -66,7 +69,11 @@ impl Draft {
     }
 
     pub fn go_to_file(&mut self, source: usize) {
-        self.return_to(Origin { source: source as u16, ..Origin::default() });
+        self.return_to(Origin { source: Some(source as u16), ..Origin::default() });
+    }
+
+    pub fn go_to_model(&mut self) {
+        self.return_to(Origin::default());
     }
 
     pub fn about(&mut self, kind: &'static str, id: &str) -> Id {
@@ -159,7 +166,7 @@ impl Draft {
 
     #[cold]
     fn unknown_id(&mut self, namespace: Namespace, id: &str) {
-        if namespace == Namespace::Link && self.broken_links.contains(id) {
+        if self.broken.contains(&(namespace, id.into())) {
             return;
         }
         let network = &self.network;
@@ -216,7 +223,7 @@ impl Draft {
         if let Some(kind) = kind {
             self.validate_link_kind(kind);
         }
-        self.broken_links.insert(id);
+        self.broken.insert((Namespace::Link, id));
         self.loose_ends.extend(ends.into_iter().flatten());
     }
 
@@ -253,7 +260,8 @@ impl Draft {
 
     /// `stem`, numbered if need be to make an id that is not yet in use.
     pub fn unused_id(&self, namespace: Namespace, stem: &str) -> String {
-        let (mut id, mut number) = (stem.to_owned(), 1);
+        // Counting on from the number of series keeps this quick however often a stem comes up.
+        let (mut id, mut number) = (stem.to_owned(), self.network.curves.len() + self.network.patterns.len());
         while self.find(namespace, &id).is_some() {
             number += 1;
             id = format!("{stem}_{number}");
@@ -277,12 +285,23 @@ impl Draft {
     pub fn into_parts(mut self, sources: &[Source]) -> (Network, Vec<Problem>) {
         for (index, _) in sources.iter().enumerate().filter(|(_, source)| source.is_encoding_assumed) {
             self.go_to_file(index);
-            self.report(Severity::Note, "the text is not UTF-8, and was read as Windows-1252", None);
+            self.report(Severity::Note, "some of the text is not UTF-8, and was read as Windows-1252", None);
         }
-        self.problems.sort_by_key(|(origin, _)| (origin.source, origin.offset));
+        if self.counts.iter().any(|&count| count > MAX_PROBLEMS) {
+            self.go_to_model();
+            self.counts = [0; 3];
+            self.report(
+                Severity::Note,
+                format!("only the first {MAX_PROBLEMS} errors and warnings were kept"),
+                None,
+            );
+        }
+        // What is wrong with the whole comes last, as it often follows from the rest.
+        self.problems.sort_by_key(|(origin, _)| (origin.source.is_none(), origin.source, origin.offset));
         let (mut counted, mut line) = (Origin::default(), 1);
         let located = self.problems.into_iter().map(|(origin, problem)| {
-            let source = &sources[usize::from(origin.source)];
+            let Some(index) = origin.source.or((sources.len() == 1).then_some(0)) else { return problem };
+            let source = &sources[usize::from(index)];
             if origin.source != counted.source {
                 (counted.offset, line) = (None, 1);
             }

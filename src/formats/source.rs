@@ -15,7 +15,7 @@ const MAX_BYTES: u64 = 1 << 30;
 pub(super) struct Source<'a> {
     pub path: Option<PathBuf>,
     pub text: Cow<'a, str>,
-    /// Whether the bytes were not Unicode, and were taken as Windows-1252.
+    /// Whether some bytes were not Unicode, and were taken as Windows-1252.
     pub is_encoding_assumed: bool,
 }
 
@@ -77,10 +77,13 @@ fn decode(mut bytes: Vec<u8>) -> (String, &'static Encoding) {
     };
     // Old programs left arbitrary bytes after the end mark, which say nothing of the encoding.
     let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
-    if valid.windows(6).any(|window| window.eq_ignore_ascii_case(b"\n[END]")) {
-        return (String::from_utf8_lossy(valid).into_owned(), UTF_8);
-    }
-    (WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned(), WINDOWS_1252)
+    let has_ended = valid.windows(6).any(|window| window.eq_ignore_ascii_case(b"\n[END]"));
+    // Files that were edited in several programs mix the two, and Windows-1252 is seldom valid UTF-8.
+    let chunks = error.as_bytes().utf8_chunks();
+    let parts = chunks.flat_map(|chunk| {
+        [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]
+    });
+    (parts.collect(), if has_ended { UTF_8 } else { WINDOWS_1252 })
 }
 
 /// Both formats are mostly ASCII, so in UTF-16 most units have one zero byte.

@@ -1,11 +1,11 @@
-//! The invariants of a [`Network`](crate::Network), enforced in one place for every format.
+//! The invariants of a [`Network`], enforced in one place for every format.
 //!
 //! A NaN stands for a number that was already reported, so each test is written to let it pass.
 
 use super::draft::{Draft, MAX_MAGNITUDE};
 use super::problem::excerpt;
 use crate::network::{
-    DemandModel, Drive, Friction, Link, LinkKind, Node, NodeKind, Pipe, Pump, Tank, Valve, ValveKind,
+    DemandModel, Drive, Friction, Link, LinkKind, Network, Node, NodeKind, Pipe, Pump, Tank, Valve, ValveKind,
 };
 
 /// Smaller dimensions would overflow the head-loss laws.
@@ -169,21 +169,27 @@ impl Draft {
         }
     }
 
-    /// Reports a model that lacks what every network has, unless another error explains that.
-    pub fn require_a_network(&mut self) {
-        if self.has_errors() {
-            return;
+    pub fn set_default_pattern(&mut self, id: &str) {
+        if !id.is_empty() {
+            self.validate_id(id);
+            self.network.options.default_pattern = Some(id.into());
+            self.default_pattern_origin = self.at;
         }
-        self.go_to_file(0);
-        if self.network.nodes.is_empty() {
-            self.error_with("no nodes were found", "give an EPANET .inp file or a GeoJSON network");
-        } else if self.network.links.is_empty() {
-            self.error("the network has no pipes, pumps or valves");
-        } else if self.network.nodes.iter().all(Node::is_junction) {
+    }
+
+    /// Reports a model that lacks what every network has.
+    pub fn require_a_network(&mut self) {
+        self.go_to_model();
+        let Network { nodes, links, .. } = &self.network;
+        if !nodes.is_empty() && nodes.iter().all(Node::is_junction) {
             self.error_with(
                 "the network has no reservoir or tank",
                 "at least one node must have a known head",
             );
+        } else if nodes.is_empty() && !self.has_errors() {
+            self.error_with("the file has no nodes", "give an EPANET .inp file or a GeoJSON network");
+        } else if links.is_empty() && !self.has_errors() {
+            self.error("the network has no pipes, pumps or valves");
         }
     }
 }

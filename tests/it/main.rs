@@ -3,4 +3,5 @@
 mod disjunctive;
 mod disjunctive_random;
 mod equations;
+mod files;
 mod support;

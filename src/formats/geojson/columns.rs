@@ -114,7 +114,7 @@ impl Columns {
             }
         }
         if !others.is_empty() {
-            draft.go_to_file(0);
+            draft.go_to_model();
             draft.report(
                 Severity::Note,
                 format!("properties not used: {}", listing(others.into_iter())),

@@ -158,7 +158,7 @@ pub(super) fn recognise(keys: &Keys) -> Dialect {
         Dialect::Wntr
     } else if has("usNodeId") && has("category") {
         Dialect::EpanetToGis
-    } else if gusnet.into_iter().any(has) {
+    } else if gusnet.into_iter().any(has) && has("base_demand") && !has("demand_category") {
         Dialect::Gusnet
     } else {
         Dialect::Gis

@@ -108,7 +108,7 @@ pub(super) fn common_crs(draft: &mut Draft, layers: &[Layer], options: &ReadOpti
             "reproject the layers to one system, as with ogr2ogr -t_srs",
         );
     }
-    draft.go_to_file(0);
+    draft.go_to_model();
     Some(first.into())
 }
 

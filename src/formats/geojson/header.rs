@@ -11,12 +11,12 @@ use crate::formats::draft::{Draft, Namespace};
 use crate::formats::inp::{self, DAY, MAX_SECONDS};
 use crate::network::{DemandModel, FlowUnit, Formula, PressureUnit, Times};
 
-pub(super) const FORMAT: u64 = 1;
+pub(super) const FORMAT: u32 = 1;
 
 #[derive(Deserialize)]
 #[serde(expecting = "an object")]
 struct Version {
-    format: u64,
+    format: f64,
 }
 
 /// The parts stay unparsed until they are read, so that each has its line.
@@ -24,7 +24,7 @@ struct Version {
 #[serde(default, deny_unknown_fields)]
 struct Parts<'a> {
     #[serde(rename = "format")]
-    _format: u64,
+    _format: f64,
     title: Vec<String>,
     #[serde(borrow)]
     units: Option<&'a RawValue>,
@@ -139,7 +139,7 @@ impl<'a> Header<'a> {
             return Err(());
         }
         let Version { format } = json.parse(draft, text).ok_or(())?;
-        if format != FORMAT {
+        if format != f64::from(FORMAT) {
             let message = format!("the file is of format {format}, and this version reads format {FORMAT}");
             draft.error_with(message, "upgrade hullflow");
             return Err(());
@@ -202,10 +202,9 @@ impl<'a> Header<'a> {
             options.demand_model =
                 choose(draft, "demand model", &word, &DemandModel::ALL, DemandModel::keyword)?;
         }
-        options.default_pattern = stated.default_pattern.map(|id| id.trim_ascii().into());
-        options.default_pattern.iter().for_each(|id| draft.validate_id(id));
         options.emitters_backflow = stated.emitter_backflow.unwrap_or(options.emitters_backflow);
         draft.network.options = options;
+        draft.set_default_pattern(stated.default_pattern.unwrap_or_default().trim_ascii());
         let required = checked(draft, "required_pressure", stated.required_pressure, Draft::not_negative);
         draft.settle_pressure_limits(required);
         Some(())

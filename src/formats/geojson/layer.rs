@@ -101,7 +101,11 @@ impl<'a> Layer<'a> {
         let json = Json { source: index, text: &source.text };
         draft.go_to_file(index);
         let text = json.text.trim_end_matches(|c| c <= ' ');
-        if text.is_empty() || text.trim_start().starts_with('[') {
+        if text.is_empty() {
+            draft.error("the file is empty");
+            return None;
+        }
+        if text.trim_start().starts_with('[') {
             draft.error("this is not a GeoJSON FeatureCollection");
             return None;
         }
@@ -136,8 +140,21 @@ fn crs_name(crs: &JsonValue) -> Option<String> {
     name.or_else(|| Some(format!("EPSG:{}", properties["code"].as_u64()?)))
 }
 
+/// The feature, if all that is wrong with it is the letter case or spacing of its type words.
+fn respelt(raw: &RawValue) -> Option<Feature> {
+    let mut value: JsonValue = serde_json::from_str(raw.get()).ok()?;
+    for word in ["/type", "/geometry/type"] {
+        let Some(JsonValue::String(word)) = value.pointer_mut(word) else { continue };
+        let types = ["Feature", "Point", "MultiPoint", "LineString", "MultiLineString"];
+        *word = types.into_iter().find(|known| known.eq_ignore_ascii_case(word.trim()))?.into();
+    }
+    serde_json::from_value(value).ok()
+}
+
 fn record(draft: &mut Draft, json: Json, raw: &RawValue, keys: &mut Keys) -> Option<Record> {
-    let feature: Feature = json.parse(draft, raw.get())?;
+    json.go_to(draft, raw.get());
+    let strict = serde_json::from_str(raw.get()).ok();
+    let feature: Feature = strict.or_else(|| respelt(raw)).or_else(|| json.parse(draft, raw.get()))?;
     let origin = draft.at;
     let (shape, z) = Shape::new(draft, feature.geometry.map(|geometry| geometry.value));
     let properties = feature.properties.unwrap_or_default();
@@ -165,11 +182,17 @@ pub(super) struct Json<'a> {
 }
 
 impl<'a> Json<'a> {
-    /// Parses `part`, which is a slice of the text, and leaves the draft at its start.
-    pub fn parse<T: Deserialize<'a>>(self, draft: &mut Draft, part: &'a str) -> Option<T> {
+    /// Moves the draft to `part`, which is a slice of the text, and gives its offset.
+    fn go_to(self, draft: &mut Draft, part: &str) -> usize {
         let start = part.as_ptr().addr() - self.text.as_ptr().addr();
         draft.go_to_file(self.source);
         draft.go_to(start);
+        start
+    }
+
+    /// Parses a slice of the text, and leaves the draft at its start.
+    pub fn parse<T: Deserialize<'a>>(self, draft: &mut Draft, part: &'a str) -> Option<T> {
+        let start = self.go_to(draft, part);
         let error = match serde_json::from_str(part) {
             Ok(value) => return Some(value),
             Err(error) => error,
@@ -197,11 +220,19 @@ fn explain(error: &serde_json::Error, before: &str, after: &str) -> (String, Opt
     } else if cause.starts_with("recursion limit") {
         ("the JSON is nested deeper than the limit of 128 levels".into(), None)
     } else if error.is_data() {
-        (cause, None)
+        let plainer = [
+            ("expected f64", "expected a number"),
+            ("a sequence", "a list"),
+            ("unknown variant", "unknown word"),
+            (" field `", " member `"),
+        ];
+        (plainer.into_iter().fold(cause, |cause, (jargon, words)| cause.replace(jargon, words)), None)
     } else if after.starts_with("NaN") || after.starts_with("Infinity") || cause.ends_with("out of range") {
         (format!("\"{key}\" is not a finite number"), Some("give a number, or null for none"))
     } else if follows_comma && after.starts_with(|c: char| c.is_ascii_digit()) {
         (format!("\"{key}\" has a decimal comma"), Some("write a decimal point"))
+    } else if after.starts_with("```") {
+        ("invalid JSON: remove the Markdown fence around it".into(), None)
     } else if after.starts_with(['/', '#']) {
         ("invalid JSON: it cannot hold comments".into(), None)
     } else if after.starts_with(['\'', '“', '”']) {

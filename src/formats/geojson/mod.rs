@@ -21,7 +21,7 @@ use foldhash::{HashMap, HashSet};
 pub(super) use write::write;
 pub(crate) use write::{Properties, write_collection};
 
-use super::draft::Draft;
+use super::draft::{Draft, Namespace};
 use super::inp::{Companion, Omissions};
 use super::problem::{Severity, listing};
 use super::source::Source;
@@ -65,13 +65,16 @@ pub(super) fn read(draft: &mut Draft, sources: &[Source], options: &ReadOptions)
     let mut keys = Keys::default();
     let parsed =
         sources[..count].iter().enumerate().map(|(at, source)| Layer::parse(draft, at, source, &mut keys));
-    let Some(layers) = parsed.collect::<Vec<_>>().into_iter().collect::<Option<Vec<_>>>() else { return };
-    draft.go_to_file(0);
+    let layers: Vec<_> = parsed.flatten().collect();
+    if draft.has_errors() {
+        return;
+    }
+    draft.go_to_model();
     let dialect = options.dialect.unwrap_or_else(|| fields::recognise(&keys));
     let columns = Columns::new(draft, keys, dialect, options);
     let Ok(header) = Header::read(draft, &layers, options) else { return };
     let companion = sources.get(count).map(|source| Companion::read_settings(draft, count, &source.text));
-    draft.go_to_file(0);
+    draft.go_to_model();
     if let Some(crs) = geometry::common_crs(draft, &layers, options) {
         draft.network.crs = Some(crs);
     }
@@ -129,14 +132,23 @@ impl<'a> Reader<'a> {
             match self.kind_of(&values, layer.kind) {
                 Some(kind @ (Kind::Junction | Kind::Reservoir | Kind::Tank)) => self.node(&values, kind),
                 Some(kind) => links.push((record, kind)),
-                None => {}
+                None => {
+                    let id = values.stated_id().unwrap_or_default();
+                    self.draft.broken.extend([(Namespace::Node, id.clone()), (Namespace::Link, id)]);
+                }
             }
+        }
+        if self.draft.network.nodes.is_empty() && !self.draft.has_errors() {
+            self.draft.go_to_model();
+            return self
+                .draft
+                .error_with("there are no nodes", "give all of the layers together, or their folder");
         }
         for (record, kind) in links {
             self.draft.return_to(record.origin);
             self.link(&self.columns.values(record), kind);
         }
-        self.draft.go_to_file(0);
+        self.draft.go_to_model();
         self.map.report_snapping(self.draft);
     }
 
@@ -187,10 +199,15 @@ impl<'a> Reader<'a> {
             Dialect::EpanetToGis => format!("epanet-to-gis output, in {flow} units"),
             Dialect::Gis => format!("GIS layers, in {flow} units"),
         };
+        let whose = if self.options.units.is_none() && self.dialect != Dialect::Wntr {
+            " like the companion"
+        } else {
+            ""
+        };
         let (nodes, links) = (network.nodes.len(), network.links.len());
         let rest = if self.missing.is_some() { ", with no controls and a duration of 0" } else { "" };
         if !self.draft.has_errors() {
-            let message = format!("read {nodes} nodes and {links} links as {dialect}{rest}");
+            let message = format!("read {nodes} nodes and {links} links as {dialect}{whose}{rest}");
             self.draft.report(Severity::Note, message, None);
         }
     }

@@ -29,6 +29,9 @@ impl Reader<'_> {
         }
         let has = |field| values.states(field);
         let is_link = has(Field::From) || matches!(values.record.shape, Shape::Line(_));
+        // A file that is named after its pipes may hold their nodes too.
+        let of_layer = of_layer
+            .filter(|&kind| is_link || kind != Kind::Pipe || !has(Field::Elevation) && !has(Field::Head));
         of_layer.or(Some(match is_link {
             _ if has(Field::ValveType) => Kind::Valve(None),
             _ if has(Field::PumpType) || has(Field::Power) => Kind::Pump,
@@ -111,7 +114,10 @@ impl Reader<'_> {
     pub fn pattern(&mut self, slot: Option<Slot>) -> Option<usize> {
         let text = self.text(slot)?;
         let least = if self.dialect == Dialect::Gusnet { 1 } else { 2 };
-        let named = self.draft.find(Namespace::Pattern, &text).filter(|_| self.dialect != Dialect::Gusnet);
+        let named = self
+            .draft
+            .find(Namespace::Pattern, &text)
+            .filter(|_| self.options.dialect != Some(Dialect::Gusnet));
         if let Some(known) = named.or_else(|| self.inline_patterns.get(text.as_str()).copied()) {
             return Some(known);
         }

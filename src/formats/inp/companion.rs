@@ -27,7 +27,7 @@ impl<'a> Companion<'a> {
         draft.go_to_file(source);
         let file = Sections::new(draft, text);
         file.read_settings(draft);
-        if !file.lines(Section::Options).any(|line| is(line, "UNIT")) {
+        if !file.states_units() {
             draft.go_to_file(source);
             draft.error_with(
                 "the companion does not state its units",

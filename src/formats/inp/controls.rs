@@ -124,6 +124,7 @@ pub(super) fn control(draft: &mut Draft, row: &Row) {
         (Some((link, action)), Some(trigger)) => {
             let comment = row.comment().map(Into::into);
             draft.network.controls.push(Control { link, action, trigger, is_enabled, comment });
+            draft.control_origins.push(draft.at);
         }
         _ => {}
     }

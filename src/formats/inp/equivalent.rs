@@ -4,10 +4,8 @@ use std::f64::consts::PI;
 
 use crate::network::{Formula, Friction, Leakage, LinkKind, Network, Pipe, Units};
 
-/// A Hazen-Williams C that leaves about a billionth of an ordinary pipe's friction.
-const FRICTIONLESS_C: f64 = 1e7;
-/// Darcy-Weisbach friction vanishes only with the length.
-const NEGLIGIBLE_LENGTH: f64 = 1e-6;
+/// Where the loss is written as a minor loss, the friction is cut to about this share of it.
+const FRICTION_SHARE: f64 = 1e-9;
 
 fn frictions(network: &Network) -> impl Iterator<Item = Friction> {
     network.links.iter().filter_map(|link| match &link.kind {
@@ -50,13 +48,18 @@ pub(super) fn epanet_pipe(pipe: &Pipe, formula: Formula, units: Units) -> (Pipe,
             let per_length = resistance / length * (diameter / 4.0).powf(1.333);
             (pipe.clone(), per_length.sqrt() * 1.49 * PI * diameter * diameter / 4.0)
         }
-        Formula::HazenWilliams => (Pipe { minor_loss, ..pipe.clone() }, FRICTIONLESS_C),
+        Formula::HazenWilliams => {
+            let least = 4.727 * length / diameter.powf(4.871) / (FRICTION_SHARE * resistance);
+            (Pipe { minor_loss, ..pipe.clone() }, 10f64.powf((least.log10() / 1.852).ceil()))
+        }
         Formula::DarcyWeisbach => {
+            // This friction, about 0.1·L/d velocity heads at most, vanishes only with the length.
+            let short = 10f64.powf((FRICTION_SHARE * minor_loss * diameter / 0.1).log10().floor());
             // Leakage is stated per length.
-            let shortening = pipe.length / NEGLIGIBLE_LENGTH;
+            let shortening = pipe.length / short;
             let Leakage { area, expansion } = pipe.leakage;
             let leakage = Leakage { area: area * shortening, expansion: expansion * shortening };
-            (Pipe { length: NEGLIGIBLE_LENGTH, minor_loss, leakage, ..pipe.clone() }, 0.001)
+            (Pipe { length: short, minor_loss, leakage, ..pipe.clone() }, 0.001)
         }
     }
 }

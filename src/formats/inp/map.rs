@@ -2,7 +2,7 @@
 
 use super::rows::Row;
 use super::{Section, Sections, is};
-use crate::formats::draft::{Draft, MAX_MAGNITUDE};
+use crate::formats::draft::{Draft, MAX_MAGNITUDE, Namespace};
 use crate::network::{Network, Point};
 
 pub(super) fn read(draft: &mut Draft, file: &Sections) {
@@ -34,7 +34,9 @@ fn each_usable_row(
 ) {
     let (mut first, mut count) = (None, 0);
     file.each_row(draft, section, |draft, row| {
-        if read(&mut draft.network, row).is_none() && !draft.broken_links.contains(row.word(0)) {
+        if read(&mut draft.network, row).is_none()
+            && !draft.broken.contains(&(Namespace::Link, row.word(0).into()))
+        {
             first.get_or_insert(row.offset);
             count += 1;
         }

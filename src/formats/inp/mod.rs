@@ -32,6 +32,7 @@ pub(super) use time::{DAY, MAX_SECONDS};
 pub(super) use write::write;
 
 use super::draft::Draft;
+use super::problem::Severity;
 use crate::network::KeptSection;
 use rows::{Row, Rows};
 use section::Block;
@@ -84,6 +85,29 @@ impl<'a> Sections<'a> {
         self.lines(section).any(|line| !line.starts_with(';'))
     }
 
+    fn states_units(&self) -> bool {
+        self.lines(Section::Options).any(|line| is(line, "UNIT") && line.contains([' ', '\t']))
+    }
+
+    /// Text pasted from a document has spaces that cause errors with no visible reason.
+    fn report_false_spaces(&self, draft: &mut Draft) {
+        let is_false = |c: char| !c.is_ascii() && (c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'));
+        let is_free_text = |section| section == Section::Title || Section::KEPT.contains(&section);
+        for block in self.blocks.iter().filter(|block| !is_free_text(block.section)) {
+            let mut rows = Rows::new(self.text, block.body.clone());
+            while let Some(row) = rows.next_row() {
+                if let Some(found) = row.fields.iter().flat_map(|field| field.chars()).find(|&c| is_false(c))
+                {
+                    draft.at.section = Some(block.section);
+                    draft.go_to(row.offset);
+                    let message =
+                        format!("this line has a no-break or invisible space, U+{:04X}", u32::from(found));
+                    return draft.error_with(message, "only ordinary spaces and tabs separate fields");
+                }
+            }
+        }
+    }
+
     /// Reads what nodes and links depend on.
     fn read_settings(&self, draft: &mut Draft) {
         let title = self.lines(Section::Title).filter(|line| !line.starts_with(';'));
@@ -133,6 +157,16 @@ pub(super) fn read(draft: &mut Draft, text: &str) {
     file.each_row(draft, Section::Energy, energy::energy);
     file.read_operations(draft);
     map::read(draft, &file);
+    if draft.has_errors() {
+        file.report_false_spaces(draft);
+    } else if !file.states_units() {
+        draft.go_to_model();
+        draft.report(
+            Severity::Note,
+            "the file states no units, so they are EPANET's default: GPM, feet and inches",
+            None,
+        );
+    }
 }
 
 /// Reads lines that another format holds, with the draft staying at their place in it.

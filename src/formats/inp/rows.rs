@@ -97,8 +97,13 @@ impl<'a> Rows<'a> {
         row.fields.clear();
         row.comment = "";
         loop {
-            at = skip_spaces(bytes, at);
+            at = skip_blanks(bytes, at);
             match bytes.get(at) {
+                Some(&byte) if byte > b' ' && byte != b';' && byte != b'"' => {
+                    let start = at;
+                    at = field_end(bytes, start);
+                    row.fields.push(&text[start..at]);
+                }
                 None | Some(b'\n' | b'\r') => break,
                 Some(b';') => {
                     let start = at + 1;
@@ -114,12 +119,7 @@ impl<'a> Rows<'a> {
                     row.fields.push(text[start..at].trim_ascii());
                     at += usize::from(bytes.get(at) == Some(&b'"'));
                 }
-                Some(0..=b' ') => at += 1,
-                Some(_) => {
-                    let start = at;
-                    at = field_end(bytes, start);
-                    row.fields.push(&text[start..at]);
-                }
+                Some(_) => at += 1,
             }
         }
         row.text = &text[self.at..at];
@@ -140,10 +140,16 @@ fn word_at(bytes: &[u8], at: usize) -> Option<u64> {
     bytes.get(at..)?.first_chunk().map(|&chunk| u64::from_le_bytes(chunk))
 }
 
+/// Skips spaces and tabs, except in the last few bytes.
 #[inline]
-fn skip_spaces(bytes: &[u8], mut at: usize) -> usize {
+fn skip_blanks(bytes: &[u8], mut at: usize) -> usize {
+    // The top bit of each byte tells whether it differs from `byte`.
+    let differs = |word: u64, byte: u8| {
+        let (bits, low) = (word ^ (ONES * u64::from(byte)), ONES * 0x7f);
+        ((bits & low) + low) | bits
+    };
     while let Some(word) = word_at(bytes, at) {
-        let others = word ^ (ONES * u64::from(b' '));
+        let others = differs(word, b' ') & differs(word, b'\t') & (ONES << 7);
         if others != 0 {
             return at + others.trailing_zeros() as usize / 8;
         }

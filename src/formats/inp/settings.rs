@@ -123,11 +123,7 @@ fn option(draft: &mut Draft, row: &Row, stated: &mut Stated) -> Option<()> {
             let viscosity = draft.number("viscosity", second);
             draft.network.options.viscosity = draft.positive("viscosity", viscosity);
         }
-        Key::Pattern if second.is_empty() => {}
-        Key::Pattern => {
-            draft.validate_id(second);
-            draft.network.options.default_pattern = Some(second.into());
-        }
+        Key::Pattern => draft.set_default_pattern(second),
         Key::Demand if is(second, "MODEL") => {
             let models = DemandModel::ALL.map(|model| (model.keyword(), 3, model));
             draft.network.options.demand_model = choose(draft, "demand model", value?, &models)?;

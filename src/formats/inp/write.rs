@@ -16,12 +16,19 @@ pub(super) struct Writer<'a> {
     pub network: &'a Network,
     pub say: Phrases<'a>,
     pub table: Table<'a>,
+    /// How many kept lines name an element that is gone.
+    pub stale_lines: usize,
 }
 
 /// Returns remarks on what had to be put another way.
 pub(in crate::formats) fn write(network: &Network, out: &mut dyn Write) -> Result<Vec<String>> {
     let aliases = Aliases::new(network);
-    let mut writer = Writer { network, say: Phrases { network, aliases: &aliases }, table: Table::new(out) };
+    let mut writer = Writer {
+        network,
+        say: Phrases { network, aliases: &aliases },
+        table: Table::new(out),
+        stale_lines: 0,
+    };
     // EPANET needs each element defined above any line that names it.
     let parts = [
         Writer::title,
@@ -42,12 +49,15 @@ pub(in crate::formats) fn write(network: &Network, out: &mut dyn Write) -> Resul
         Writer::map,
     ];
     parts.into_iter().try_for_each(|part| part(&mut writer))?;
-    let cut = writer.table.texts_cut;
+    let (cut, stale) = (writer.table.texts_cut, writer.stale_lines);
     writeln!(out, "\n[END]")?;
     aliases.write_trailer(out, network.crs.as_deref())?;
     let cuts =
         (cut > 0).then(|| format!("comments or title lines too long for EPANET were cut ({cut} in all)"));
-    Ok([aliases.remark(), equivalent::remark(network), cuts].into_iter().flatten().collect())
+    let stale = (stale > 0).then(|| {
+        format!("quality or report lines that name an unknown element became comments ({stale} in all)")
+    });
+    Ok([aliases.remark(), equivalent::remark(network), cuts, stale].into_iter().flatten().collect())
 }
 
 fn comment(notes: &Option<Box<Notes>>) -> Option<&str> {
@@ -90,7 +100,7 @@ impl<'a> Writer<'a> {
     }
 
     fn reservoirs_and_tanks(&mut self) -> Result<()> {
-        let Self { network, say, table } = self;
+        let Self { network, say, table, .. } = self;
         table.begin(Section::Reservoirs, &["ID", "Head", "Pattern"]);
         for node in &network.nodes {
             let NodeKind::Reservoir { pattern } = node.kind else { continue };
@@ -247,7 +257,7 @@ impl<'a> Writer<'a> {
     }
 
     fn map(&mut self) -> Result<()> {
-        let Self { network, say, table } = self;
+        let Self { network, say, table, .. } = self;
         table.begin(Section::Tags, &[]);
         let nodes = network.nodes.iter().map(|node| ("NODE", &node.id, &node.notes));
         for (kind, id, notes) in nodes.chain(network.links.iter().map(|link| ("LINK", &link.id, &link.notes)))

@@ -4,11 +4,12 @@ use std::borrow::Cow;
 use std::io::Result;
 
 use super::phrases::number;
+use super::rows::Rows;
 use super::time::clock_text;
 use super::trailer::replace_fields;
 use super::write::Writer;
-use super::{Section, equivalent};
-use crate::network::{DemandModel, LinkKind, Options};
+use super::{Section, equivalent, is};
+use crate::network::{DemandModel, LinkKind, Network, Options};
 
 impl Writer<'_> {
     /// Writes each setting that has a value.
@@ -97,8 +98,37 @@ impl Writer<'_> {
         kept.flat_map(|kept| kept.text.lines()).try_for_each(|line| {
             // A label's text is free, and may happen to be a name.
             let alias = |field: &str| self.say.aliases.get(field).filter(|_| section != Section::Labels);
-            let indent = if line.starts_with(';') { "" } else { " " };
+            let is_stale = names_a_lost_element(self.network, section, line);
+            self.stale_lines += usize::from(is_stale);
+            let indent = if is_stale {
+                ";"
+            } else if line.starts_with(';') {
+                ""
+            } else {
+                " "
+            };
             self.table.text(indent).verbatim(&replace_fields(line, alias))
         })
+    }
+}
+
+/// EPANET refuses a whole file for such a line, which is left when an element is deleted in a GIS.
+fn names_a_lost_element(network: &Network, section: Section, line: &str) -> bool {
+    let mut rows = Rows::new(line, 0..line.len());
+    let Some(row) = rows.next_row() else { return false };
+    let is_lost_node = |id: &&str| network.find_node(id).is_none();
+    match (section, &row.fields[..]) {
+        (Section::Quality, [node, _]) | (Section::Sources | Section::Mixing, [node, ..]) => {
+            is_lost_node(node)
+        }
+        (Section::Options, [key, kind, node, ..]) => {
+            is(key, "QUAL") && is(kind, "TRACE") && is_lost_node(node)
+        }
+        (Section::Report, [.., last]) if is(last, "ALL") || is(last, "NONE") => false,
+        (Section::Report, [key, ids @ ..]) if is(key, "NODE") => ids.iter().any(is_lost_node),
+        (Section::Report, [key, ids @ ..]) if is(key, "LINK") => {
+            ids.iter().any(|id| network.find_link(id).is_none())
+        }
+        _ => false,
     }
 }

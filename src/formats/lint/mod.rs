@@ -14,6 +14,8 @@ pub(super) fn inspect(draft: &mut Draft) {
         let network = &draft.network;
         let (origin, about) = match subject {
             Subject::Network => (Default::default(), None),
+            Subject::DefaultPattern => (draft.default_pattern_origin, None),
+            Subject::Control(i) => (draft.control_origins[i], None),
             Subject::Node(i) => {
                 (draft.node_origins[i], Some((network.nodes[i].kind_name(), network.nodes[i].id.clone())))
             }
@@ -32,6 +34,8 @@ pub(super) fn inspect(draft: &mut Draft) {
 #[derive(Clone, Copy)]
 enum Subject {
     Network,
+    DefaultPattern,
+    Control(usize),
     Node(usize),
     Link(usize),
 }

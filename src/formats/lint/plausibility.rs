@@ -65,7 +65,7 @@ impl Inspection<'_> {
             let hint = did_you_mean(id, patterns.iter().map(|pattern| pattern.id.as_str()));
             let message = format!("the default pattern \"{}\" does not exist", excerpt(id));
             let hint = hint.unwrap_or_else(|| "demands that name no pattern stay constant".into());
-            self.findings.push(Finding::warning(Subject::Network, message, hint));
+            self.findings.push(Finding::warning(Subject::DefaultPattern, message, hint));
         }
     }
 
@@ -100,7 +100,9 @@ impl Inspection<'_> {
         let units = self.units;
         let diameter = link.diameter().filter(|&diameter| diameter > 0.0).unwrap_or(f64::NAN);
         let bore = diameter / units.diameter_per_foot() * METRES_PER_FOOT;
-        if is_outside(bore, DIAMETERS) {
+        // A huge diameter is the usual way to give a valve no loss of its own.
+        let is_idiom = matches!(link.kind, LinkKind::Valve(_)) && bore > *DIAMETERS.end();
+        if is_outside(bore, DIAMETERS) && !is_idiom {
             let symbol = units.diameter_symbol();
             self.doubt(subject, format!("diameter {diameter} {symbol}"), self.unit_hint("diameters", symbol));
         }
@@ -160,24 +162,26 @@ impl Inspection<'_> {
     }
 
     fn controls(&mut self) {
-        for control in self.network.controls.iter().filter(|control| control.is_enabled) {
+        for (index, control) in
+            self.network.controls.iter().enumerate().filter(|(_, control)| control.is_enabled)
+        {
             let Trigger::Node { node, value, .. } = control.trigger else { continue };
-            let link = excerpt(&self.network.links[control.link].id);
+            let id = excerpt(&self.network.nodes[node].id);
             let (message, hint) = match &self.network.nodes[node].kind {
                 NodeKind::Tank(tank) if is_outside(value, tank.min_level..=tank.max_level) => (
-                    format!("a control of link {link} waits for level {value}, which the tank never has"),
+                    format!("tank {id} never has level {value}"),
                     format!(
                         "its levels are {} to {}, measured from its elevation",
                         tank.min_level, tank.max_level
                     ),
                 ),
                 NodeKind::Reservoir { .. } => (
-                    format!("a control of link {link} tests its level, and so always acts"),
+                    format!("{id} is a reservoir, so this control always acts"),
                     "test a tank or a junction, or use a rule".into(),
                 ),
                 _ => continue,
             };
-            self.findings.push(Finding::warning(Subject::Node(node), message, hint));
+            self.findings.push(Finding::warning(Subject::Control(index), message, hint));
         }
     }
 }
