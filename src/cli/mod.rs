@@ -8,6 +8,7 @@ mod input;
 mod outputs;
 mod plot;
 mod presenting;
+mod report;
 mod simulate;
 mod solve;
 mod values;
@@ -32,6 +33,7 @@ enum Command {
     Solve(solve::Args),
     Simulate(simulate::Args),
     Plot(plot::Args),
+    Report(report::Args),
     Check(check::Args),
     Convert(convert::Args),
     Completions(completions::Args),
@@ -81,6 +83,7 @@ fn run(command: Command) -> anyhow::Result<Exit> {
         Command::Solve(args) => solve::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Plot(args) => plot::run(&args),
+        Command::Report(args) => report::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Completions(args) => completions::run(&args),

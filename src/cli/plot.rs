@@ -34,8 +34,6 @@ Examples:
   hullflow plot town.inp -o day.svg --view series --nodes T1,J5 --links PU1
   hullflow plot town.inp -o grade.svg --view profile --path R1,J5")]
 pub(super) struct Args {
-    #[command(flatten)]
-    input: Input,
     /// The .svg or .png file to write. May be repeated
     #[arg(short, long = "output", value_name = "FILE", required = true, value_parser = parse_image)]
     outputs: Vec<(PathBuf, ImageFormat)>,
@@ -72,6 +70,8 @@ pub(super) struct Args {
     /// The size in pixels, as in 3000x2000 [default: to suit the picture]
     #[arg(long, value_name = "WxH", value_parser = parse_size)]
     size: Option<Size>,
+    #[command(flatten)]
+    input: Input,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -175,13 +175,11 @@ struct Request<'a> {
 }
 
 impl Request<'_> {
-    fn draw_run(&self) -> Result<(Scene, Outcome), UsageError> {
+    fn draw_run(&self) -> anyhow::Result<(Scene, Outcome)> {
         let Self { args, network, .. } = *self;
         let (duration, method) = (args.presenting.duration(network), args.presenting.method.get());
         if duration == 0 {
-            return Err(UsageError(
-                "this view needs a run over time, so give one, as in --duration 24h".into(),
-            ));
+            return Err(UsageError("this view needs a run over time, as in --duration 24h".into()).into());
         }
         let mut timeline = Timeline::new(network, &self.links);
         let mut series = if self.nodes.is_empty() && self.links.is_empty() {
@@ -197,7 +195,8 @@ impl Request<'_> {
             } else {
                 series.record(step.time, &step.solution)
             }
-        });
+            Ok(())
+        })?;
         let subject = if is_timeline { "States of pumps and valves" } else { "Results" };
         let causes =
             summary.diagnosis.iter().map(|span| format!("{}: {}", tell_span(span), span.what.message));

@@ -54,12 +54,12 @@ pub(super) fn run_steps<'a>(
     network: &'a Network,
     method: Method,
     duration: u64,
-    mut take: impl FnMut(Step<'a>),
-) -> RunSummary {
+    mut take: impl FnMut(Step<'a>) -> anyhow::Result<()>,
+) -> anyhow::Result<RunSummary> {
     let (mut run, bar) = (Simulation::new(network, method).with_duration(duration), progress_bar(duration));
     for step in &mut run {
         bar.set_position(step.time);
-        take(step);
+        take(step)?;
     }
     bar.finish_and_clear();
     let summary = run.summary();
@@ -71,7 +71,7 @@ pub(super) fn run_steps<'a>(
         summary.outcome,
         summary.diagnosis.iter().map(|span| format!("{}: {}", tell_span(span), span.what.message)),
     );
-    summary
+    Ok(summary)
 }
 
 /// Explains an exit code that is not 0.

@@ -7,6 +7,7 @@ pub(crate) mod fields;
 pub(crate) mod geojson;
 pub(crate) mod json;
 pub(crate) mod plot;
+pub(crate) mod report;
 mod spool;
 pub(crate) mod summary;
 pub(crate) mod table;

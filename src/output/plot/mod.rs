@@ -1,6 +1,7 @@
 //! Maps and charts. Each is laid out as a [`Scene`], which plotters then draws as SVG or PNG.
 
 pub mod chart;
+pub mod embed;
 pub mod font;
 pub mod geometry;
 pub mod layout;

@@ -41,6 +41,9 @@ impl Scale {
         let sound = Sorted::new(all.values().iter().copied().filter(|&value| value >= BELOW_ZERO));
         let mut limits = even_limits(&sound);
         limits.retain(|&limit| limit > 0.0);
+        // Low pressures matter most, so the few that are far below the rest get a class too.
+        let low = limits.first().map(|&first| one_two_five(0.65 * first)).filter(|&low| sound.at(0.0) < low);
+        limits.splice(0..0, low.filter(|&low| sound.at(0.05) > low));
         let mut scale = Self::with_limits(limits, &sound, palette::node_ramp);
         if all.at(0.0) < BELOW_ZERO {
             if let Some(&first) = scale.limits.first() {

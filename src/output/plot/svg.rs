@@ -1,12 +1,10 @@
 //! A scene as SVG, with its text as text and the letters that it needs embedded.
 
-use std::collections::BTreeSet;
-
-use base64::prelude::{BASE64_STANDARD, Engine};
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::PlotError;
+use super::embed::font_faces;
 use super::font::{Font, Weight};
 use super::geometry::Xy;
 use super::palette::Colour;
@@ -88,20 +86,4 @@ fn text_style(font: Font, align: Align) -> TextStyle<'static> {
     FontDesc::new(FontFamily::Name(FAMILIES), font.size * FINE * PLOTTERS_LINE_HEIGHT, weight)
         .color(&rgb(font.colour))
         .pos(Pos::new(side, VPos::Center))
-}
-
-/// CSS that embeds the letters of these scenes.
-pub fn font_faces<'a>(scenes: impl IntoIterator<Item = &'a Scene> + Clone) -> Result<String, PlotError> {
-    let face = |(weight, css_weight): (Weight, u32)| {
-        let whole = font_subset::Font::opentype(weight.file()).map_err(PlotError::new)?;
-        let texts = scenes.clone().into_iter().flat_map(Scene::texts).filter(|text| text.1.weight == weight);
-        // The height of an x is what plotters' text is placed by.
-        let letters = texts.flat_map(|text| text.0.chars()).chain([' ', 'x']);
-        let letters: BTreeSet<char> = letters.filter(|&letter| whole.contains_char(letter)).collect();
-        let file = BASE64_STANDARD.encode(whole.subset(&letters).map_err(PlotError::new)?.to_opentype());
-        Ok(format!(
-            "@font-face{{font-family:HullflowSans;font-weight:{css_weight};src:url(data:font/ttf;base64,{file})}}"
-        ))
-    };
-    Weight::ALL.into_iter().zip([400, 700]).map(face).collect()
 }

@@ -20,6 +20,9 @@ pub enum Glyph {
 }
 
 impl Glyph {
+    pub const ALL: [Self; 6] =
+        [Self::Reservoir, Self::Tank, Self::Pump, Self::Valve, Self::CheckValve, Self::Pipe];
+
     pub fn of_node(node: &Node) -> Option<Self> {
         match node.kind {
             NodeKind::Junction(_) => None,

@@ -7,7 +7,7 @@ mod route;
 pub mod series;
 pub mod timeline;
 
-pub use route::Route;
+pub use route::{Route, length};
 
 use super::Size;
 use super::font::Font;

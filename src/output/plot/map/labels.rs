@@ -73,7 +73,7 @@ impl<'a> Labeller<'a> {
                     self.tag(mark.element, &id, font.coloured(SOFT_INK), 0.0)
                 }
                 LinkStatus::Open if is_source => self.tag(mark.element, &id, font.bold(), 0.0),
-                LinkStatus::Open if is_few && content.solution.is_some() => {
+                LinkStatus::Open if marks.placed.len() <= MOST_FLAGS && content.solution.is_some() => {
                     self.tag(mark.element, &format!("{id} open"), font, 0.0);
                 }
                 LinkStatus::Open if is_few || content.is_muted() => self.tag(mark.element, &id, font, 0.0),
@@ -92,16 +92,32 @@ impl<'a> Labeller<'a> {
             return;
         }
         let (reach, size) = (reach.max(least_reach), xy(font.width(text) + 7.0, font.size + 4.0));
-        let rings = [(reach + 2.0, 0), (1.45 * reach + 2.0, 0), (reach + 20.0, 4), (reach + 38.0, 9)];
+        let leader = |rect: Rect| {
+            let end = rect.nearest(anchor);
+            [anchor + (end - anchor).unit() * (1.45 * reach + 1.0), end]
+        };
+        // A longer leader is worth it only to uncover more of the network.
+        let rings = [
+            (reach + 2.0, 0),
+            (1.45 * reach + 2.0, 0),
+            (reach + 22.0, 1),
+            (reach + 40.0, 7),
+            (reach + 64.0, 18),
+        ];
         let spots = rings
             .into_iter()
             .flat_map(|(gap, cost)| boxes_around(anchor, gap, size).map(move |rect| (rect, cost)));
-        let free = spots.filter(|&(rect, _)| self.space.is_free(rect.grown(0.5)));
+        let free = spots.filter(|&(rect, cost)| {
+            let [from, to] = leader(rect);
+            self.space.is_free(rect.grown(0.5)) && (cost == 0 || self.space.is_way_free(from, to))
+        });
         let Some((rect, cost)) = free.min_by_key(|&(rect, cost)| 2 * self.space.clutter(rect) + cost) else {
             return;
         };
         if cost > 0 {
-            self.leaders.line([anchor, rect.nearest(anchor)], 0.9, font.colour);
+            let [from, to] = leader(rect);
+            self.leaders.line([anchor, to], 0.9, font.colour);
+            self.space.take_way(from, to);
         }
         self.words.rounded(rect, 3.0, WHITE);
         self.write(text, rect, font);

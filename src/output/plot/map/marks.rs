@@ -83,6 +83,7 @@ impl Mark {
             }
         };
         space.take(Rect::square(centre, reach));
+        home.into_iter().for_each(|home| space.take_way(home, centre));
         // A cross that is turned reads as a plus.
         let heading = if symbol.glyph == Glyph::Pipe { Xy::EAST } else { heading };
         Some(Self { element, symbol, centre, reach, heading, home })

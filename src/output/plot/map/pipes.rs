@@ -7,7 +7,7 @@ use super::space::Space;
 use super::view::View;
 use crate::LinkStatus;
 use crate::output::plot::Element;
-use crate::output::plot::geometry::{Rect, Sorted, along, path_length};
+use crate::output::plot::geometry::{Rect, Sorted, Xy, along, path_length};
 use crate::output::plot::palette::{ALARM, Colour, MUTED};
 use crate::output::plot::scale::NOISE;
 use crate::output::plot::scene::Scene;
@@ -76,12 +76,25 @@ impl Pipes<'_> {
         }
     }
 
+    /// In a dense network, a junction that has room is drawn larger than the rest.
+    fn radii(&self) -> Vec<f64> {
+        let (least, most) = (self.view.dot, self.view.dot.max(3.2));
+        let crowd =
+            RTree::bulk_load(self.view.nodes.iter().flatten().map(|&at| <[f64; 2]>::from(at)).collect());
+        let radius = |at: Xy| {
+            let third = crowd.nearest_neighbor_iter_with_distance_2(at.into()).nth(3);
+            third.map_or(most, |(_, squared)| (0.36 * squared.sqrt()).clamp(least, most))
+        };
+        self.view.nodes.iter().map(|place| place.map_or(least, radius)).collect()
+    }
+
     fn draw_junctions(&self, scene: &mut Scene) {
+        let radii = self.radii();
         let places = self.view.nodes.iter().enumerate().filter_map(|(node, place)| Some((node, (*place)?)));
         for (node, centre) in places {
             match &self.content.nodes {
                 Some(layer) if self.content.network.nodes[node].is_junction() => {
-                    symbols::dot(scene, centre, self.view.dot, layer.class(node).map(|class| class.colour));
+                    symbols::dot(scene, centre, radii[node], layer.class(node).map(|class| class.colour));
                 }
                 _ if self.view.dot >= CROWDED_DOT => scene.disc(centre, 0.6 * self.view.dot, MUTED),
                 _ => {}
@@ -101,7 +114,7 @@ impl Pipes<'_> {
         for link in order {
             let Some(run) = self.view.run(link) else { continue };
             let (width, colour) = self.stroke(link);
-            let size = 2.2 + 0.25 * self.view.dot + 0.8 * width;
+            let size = 2.0 + 0.25 * self.view.dot + 1.1 * width;
             let is_main = is_dense && self.rank(link) >= 0.7;
             if path_length(run) < if is_main { size } else { 2.6 * size + 2.0 * self.view.dot } {
                 continue;

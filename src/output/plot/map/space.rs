@@ -17,6 +17,12 @@ fn envelope(rect: Rect) -> AABB<[f64; 2]> {
     AABB::from_corners(rect.min.into(), rect.max.into())
 }
 
+/// Small boxes along a line.
+fn beads(from: Xy, to: Xy) -> impl Iterator<Item = Rect> {
+    let count = ((to - from).length() / 4.0) as u32;
+    (0..count).map(move |step| Rect::square(from + (to - from).unit() * (4.0 * f64::from(step)), 0.5))
+}
+
 impl Space {
     pub fn new<'a>(
         frame: Rect,
@@ -42,6 +48,15 @@ impl Space {
         self.frame.contains(rect.min)
             && self.frame.contains(rect.max)
             && self.solids.locate_in_envelope_intersecting(envelope(rect)).next().is_none()
+    }
+
+    /// Whether a leader would pass under no symbol or label.
+    pub fn is_way_free(&self, from: Xy, to: Xy) -> bool {
+        beads(from, to).all(|bead| self.is_free(bead))
+    }
+
+    pub fn take_way(&mut self, from: Xy, to: Xy) {
+        beads(from, to).for_each(|bead| self.take(bead));
     }
 
     pub fn covers_a_dot(&self, rect: Rect) -> bool {

@@ -1,0 +1,78 @@
+// The data that src/output/report writes into the page.
+
+export type Point = { x: number; y: number };
+export type Status = "open" | "closed" | "active";
+
+export type Shape =
+  | { shape: "line"; points: Point[]; width: number; colour: string }
+  | { shape: "polygon"; points: Point[]; colour: string }
+  | { shape: "disc"; centre: Point; radius: number; colour: string };
+
+/** Shapes of radius 1. Only the glyph turns with its link. */
+export type MapSymbol = { badge: Shape[]; glyph: Shape[]; reach: number };
+
+export type ScaleClass = { label: string; colour: string; rank: number };
+export type Quantity = {
+  column: string;
+  title: string;
+  unit: string;
+  scale: { limits: number[]; classes: ScaleClass[] };
+};
+
+type Common = { index: number; id: string; kind: string; glyph: string | null };
+export type NetworkNode = Common & Point & { isLink: false; elevation: number };
+export type NetworkLink = Common & {
+  isLink: true;
+  from: number;
+  to: number;
+  path: Point[];
+  length: number | null;
+  diameter: number | null;
+  /** As the model states it, before any control. */
+  setting: string | null;
+};
+export type Item = NetworkNode | NetworkLink;
+
+export type RunEvent = { time: number; isLink: boolean; index: number; change: string; cause: string };
+
+export type Model = {
+  nodes: NetworkNode[];
+  links: NetworkLink[];
+  nodeColumns: string[];
+  linkColumns: string[];
+  nodeQuantities: Quantity[];
+  linkQuantities: Quantity[];
+  units: Record<"flow" | "length" | "diameter" | "energyPerVolume", string>;
+  /** The model's length in one unit of the map, if it is known. */
+  unitLength: number | null;
+  symbols: Record<string, Record<Status, MapSymbol>>;
+  colours: Record<Status | "muted" | "soft" | "line" | "troubleGlow" | "chosenGlow", string>;
+  instants: { time: number; outcome: string }[];
+  events: RunEvent[];
+  eventCount: number;
+  pumps: { index: number; figures: number[] }[];
+};
+
+/** One instant's values, by the name of their column. */
+export type Frame = Record<string, Float32Array>;
+
+/** What the reader has chosen to see. */
+export type State = {
+  model: Model;
+  frames: Frame[];
+  instant: number;
+  nodeQuantity: Quantity | undefined;
+  linkQuantity: Quantity | undefined;
+  chosen: Item | undefined;
+};
+
+/** A map position `p` is drawn at `p * scale + (x, y)`. */
+export type Camera = Point & { scale: number; width: number; height: number };
+
+export type Cell = string | number;
+export type Column<Row> = {
+  title: string;
+  /** What the column is sorted and filtered by. */
+  value: (row: Row) => Cell;
+  show?: (row: Row) => Node | string;
+};

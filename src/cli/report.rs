@@ -1,0 +1,52 @@
+//! `hullflow report`
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use super::Exit;
+use super::input::Input;
+use super::outputs::extension;
+use super::presenting::{Presenting, file_name, run_steps};
+use crate::formats::AtomicFile;
+use crate::output::report::{self, RunReport, Subject};
+
+/// Write one HTML page that works offline, with the verdict, a map, tables and charts
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  hullflow report town.inp -o town.html               the whole run, if the model has a duration
+  hullflow report town.inp -o peak.html --at 18:00    one instant
+  hullflow report town.inp -o week.html --duration 7d --title \"Summer week\"")]
+pub(super) struct Args {
+    /// The .html file to write
+    #[arg(short, long, value_name = "FILE", value_parser = parse_page)]
+    output: PathBuf,
+    #[command(flatten)]
+    presenting: Presenting,
+    #[command(flatten)]
+    input: Input,
+}
+
+fn parse_page(text: &str) -> Result<PathBuf, &'static str> {
+    let is_html = matches!(extension(Path::new(text)).as_str(), "html" | "htm");
+    is_html.then(|| text.into()).ok_or("the name must end in .html")
+}
+
+pub(super) fn run(Args { output, presenting, input }: &Args) -> anyhow::Result<Exit> {
+    let network = &input.load()?;
+    let mut file = AtomicFile::create(output, &input.paths())?;
+    let subject = Subject { title: &presenting.title(network, input), source: &file_name(input) };
+    let duration = presenting.duration(network);
+    let (html, outcome) = if presenting.at.is_some() || duration == 0 {
+        let solution = presenting.solve(network);
+        (report::of_instant(subject, &solution, presenting.at.unwrap_or(0))?, solution.outcome())
+    } else {
+        let mut report = RunReport::new(network, duration)?;
+        let summary = run_steps(network, presenting.method.get(), duration, |step| Ok(report.record(step)?))?;
+        report.thinning().iter().for_each(|remark| eprintln!("note: {remark}"));
+        (report.finish(subject, &summary)?, summary.outcome)
+    };
+    file.write_all(html.as_bytes())?;
+    file.commit()?;
+    Ok(outcome.into())
+}

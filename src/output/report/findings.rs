@@ -1,0 +1,216 @@
+//! What the top of a report says: the verdict, the main figures, and what deserves a look.
+
+use crate::hydraulics::words::{agree, clock, count_of, number};
+use crate::output::summary::tell_span;
+use crate::simulation::{Extreme, RunSummary};
+use crate::{Diagnosis, LinkStatus, Network, Outcome, Residuals, Solution};
+
+pub struct Figure {
+    pub name: &'static str,
+    pub value: String,
+    pub remark: String,
+}
+
+/// A diagnosis, with the node and time at which to look.
+pub struct Cause {
+    pub text: String,
+    pub node: Option<usize>,
+    pub time: u64,
+}
+
+pub struct Findings {
+    pub outcome: Outcome,
+    /// What the outcome means.
+    pub reason: String,
+    pub causes: Vec<Cause>,
+    pub figures: Vec<Figure>,
+    pub warnings: Vec<String>,
+    /// What the solver did.
+    pub work: String,
+}
+
+impl Findings {
+    pub fn of_instant(solution: &Solution, time: u64) -> Self {
+        let (network, log) = (solution.network, solution.iterations());
+        let causes = solution.diagnosis().iter().map(|diagnosis| Cause::new(network, diagnosis, time, ""));
+        let warnings = solution.warnings().iter().map(|warning| warning.message.clone());
+        Self {
+            outcome: solution.outcome(),
+            reason: reason(network, solution.outcome(), solution.residuals(), ""),
+            causes: causes.collect(),
+            figures: instant_figures(solution),
+            warnings: warnings.chain(network.notices().iter().cloned()).collect(),
+            work: tell_work(log.len(), log.iter().map(|iteration| iteration.milp_solves).sum()),
+        }
+    }
+
+    pub fn of_run(network: &Network, summary: &RunSummary) -> Self {
+        let causes = summary.diagnosis.iter().map(|span| {
+            let when =
+                format!("{}{}: ", tell_span(span), if span.end > span.start { ", at worst" } else { "" });
+            Cause::new(network, &span.what, span.start, &when)
+        });
+        let warnings = summary.warnings.iter().map(|span| {
+            let last = if span.end > span.start {
+                format!(" (and last at {})", clock(span.end))
+            } else {
+                String::new()
+            };
+            format!("At {}{last}, {}", clock(span.start), span.what.message)
+        });
+        let chatter = summary.chatter.iter().map(|link| {
+            format!("{} changes state {} times in the hour from {}", link.id, link.changes, clock(link.start))
+        });
+        let when = match summary.unconverged[..] {
+            [] => format!(" at all {} steps", summary.steps),
+            [first, ..] => {
+                format!(" at {} of {} steps, from {}", summary.unconverged.len(), summary.steps, clock(first))
+            }
+        };
+        Self {
+            outcome: summary.outcome,
+            reason: reason(network, summary.outcome, &summary.residuals, &when),
+            causes: causes.collect(),
+            figures: run_figures(network, summary),
+            warnings: warnings.chain(chatter).chain(network.notices().iter().cloned()).collect(),
+            work: tell_work(summary.iterations, summary.milp_solves),
+        }
+    }
+
+    pub fn verdict(&self) -> &'static str {
+        match self.outcome {
+            Outcome::Solved => "Solved",
+            Outcome::Infeasible => "Infeasible",
+            Outcome::NotConverged => "Not converged",
+        }
+    }
+}
+
+impl Cause {
+    fn new(network: &Network, diagnosis: &Diagnosis, time: u64, when: &str) -> Self {
+        let node = diagnosis.nodes.first().and_then(|id| network.find_node(id));
+        Self { text: format!("{when}{}", diagnosis.message), node, time }
+    }
+}
+
+fn tell_work(iterations: usize, milps: usize) -> String {
+    format!("The solver took {} and {}.", count_of(iterations, "iteration"), count_of(milps, "MILP"))
+}
+
+fn reason(network: &Network, outcome: Outcome, Residuals { head, flow }: &Residuals, when: &str) -> String {
+    let units = network.units();
+    let [in_head, in_flow] =
+        [(head, units.length_symbol()), (flow, units.flow.symbol())].map(|(residual, unit)| {
+            let is_named = outcome == Outcome::NotConverged && !residual.place.is_empty();
+            let size = if residual.size == 0.0 { "0".to_owned() } else { format!("{:.1e}", residual.size) };
+            format!(
+                "{size} {unit}{}{}",
+                if is_named { " at " } else { "" },
+                if is_named { &residual.place } else { "" }
+            )
+        });
+    let errors = format!("The largest errors are {in_head} and {in_flow}.");
+    match outcome {
+        Outcome::Solved => {
+            format!("Every head-loss law, valve condition and flow balance holds{when}. {errors}")
+        }
+        Outcome::Infeasible => {
+            "Some fixed demand cannot be served. The results are for what can be served.".to_owned()
+        }
+        Outcome::NotConverged => {
+            format!("The values break a hydraulic law{when}, so do not rely on them. {errors}")
+        }
+    }
+}
+
+fn figure(name: &'static str, value: f64, unit: &str, remark: impl Into<String>) -> Figure {
+    Figure { name, value: format!("{} {unit}", number(value)).trim_end().to_owned(), remark: remark.into() }
+}
+
+fn instant_figures(solution: &Solution) -> Vec<Figure> {
+    let (network, units) = (solution.network, solution.network.units());
+    let junctions = || network.nodes.iter().zip(&solution.nodes).filter(|(node, _)| node.is_junction());
+    let pressures = || junctions().filter_map(|(node, result)| Some((result.pressure?, &node.id)));
+    let drawn = junctions().map(|(_, result)| result.demand).filter(|&demand| demand > 0.0);
+    let at = |count: usize| format!("at {}", count_of(count, "junction"));
+    let mut figures = vec![figure("Demand met", drawn.clone().sum(), units.flow.symbol(), at(drawn.count()))];
+    let short: Vec<f64> = junctions()
+        .map(|(_, result)| result.unserved.max(0.0) + result.deficit)
+        .filter(|&short| short > 1e-9)
+        .collect();
+    figures.extend(
+        (!short.is_empty())
+            .then(|| figure("Not served", short.iter().sum(), units.flow.symbol(), at(short.len()))),
+    );
+    let extremes = [
+        ("Lowest pressure", pressures().min_by(|a, b| a.0.total_cmp(&b.0))),
+        ("Highest pressure", pressures().max_by(|a, b| a.0.total_cmp(&b.0))),
+    ];
+    for (name, extreme) in extremes {
+        figures
+            .extend(extreme.map(|(value, id)| {
+                figure(name, value, units.pressure.symbol(), format!("at junction {id}"))
+            }));
+    }
+    let links = || network.links.iter().zip(&solution.links);
+    let fastest = links()
+        .filter(|(_, result)| result.velocity > 0.0)
+        .max_by(|a, b| a.1.velocity.total_cmp(&b.1.velocity));
+    figures.extend(fastest.map(|(link, result)| {
+        figure(
+            "Highest velocity",
+            result.velocity,
+            units.velocity_symbol(),
+            format!("in {} {}", link.kind_name(), link.id),
+        )
+    }));
+    let [open, active, closed] = [LinkStatus::Open, LinkStatus::Active, LinkStatus::Closed]
+        .map(|status| links().filter(|(link, result)| link.is_device() && result.status == status).count());
+    figures.extend((open + active + closed > 0).then(|| {
+        figure(
+            "Pumps and valves",
+            (open + active + closed) as f64,
+            "",
+            format!("{open} open, {active} active, {closed} closed"),
+        )
+    }));
+    figures
+}
+
+fn run_figures(network: &Network, summary: &RunSummary) -> Vec<Figure> {
+    let (units, volumes) = (network.units(), &summary.volumes);
+    let volume = units.volume_symbol();
+    let stored = format!(
+        "tanks {} {} {volume}",
+        if volumes.stored < 0.0 { "lose" } else { "gain" },
+        number(volumes.stored.abs())
+    );
+    let has_tanks = volumes.stored != 0.0;
+    let mut figures = vec![figure(
+        "Delivered",
+        volumes.delivered,
+        volume,
+        if has_tanks { &stored } else { "over the run" },
+    )];
+    figures.extend(
+        (volumes.unserved > 0.0).then(|| figure("Not served", volumes.unserved, volume, "of fixed demand")),
+    );
+    for (name, extreme) in
+        [("Lowest pressure", &summary.lowest_pressure), ("Highest pressure", &summary.highest_pressure)]
+    {
+        figures.extend(extreme.as_ref().map(|Extreme { id, time, value }| {
+            figure(name, *value, units.pressure.symbol(), format!("at junction {id}, {}", clock(*time)))
+        }));
+    }
+    let (kwh, cost) =
+        summary.pumps.iter().fold((0.0, 0.0), |sums, pump| (sums.0 + pump.kwh, sums.1 + pump.cost_per_day));
+    let remark = if cost > 0.0 {
+        format!("costing {cost:.2} a day")
+    } else {
+        format!("in {}", count_of(summary.pumps.len(), "pump"))
+    };
+    figures.extend((!summary.pumps.is_empty()).then(|| figure("Pump energy", kwh, "kWh", remark)));
+    let changes = format!("{} of a pump, valve or tank", agree(summary.events, "change", "changes"));
+    figures.push(figure("Events", summary.events as f64, "", changes));
+    figures
+}

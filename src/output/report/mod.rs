@@ -1,0 +1,163 @@
+//! One self-contained HTML page about an instant or a run. Its template and script are in `assets/report`.
+
+mod findings;
+mod frames;
+mod model;
+mod page;
+
+use std::io;
+
+use self::findings::Findings;
+use self::frames::{Frame, Moment, Reel, pack};
+use self::model::{Elements, Model};
+use self::page::{Chart, Page};
+use super::plot::PlotError;
+use super::plot::chart::series::Series;
+use super::plot::chart::timeline::Timeline;
+use super::plot::chart::{Route, convergence, profile};
+use super::plot::layout::Layout;
+use super::plot::scene::Heading;
+use crate::hydraulics::words::{clock, count_of};
+use crate::simulation::{Event, RunSummary, Step};
+use crate::{Network, Solution};
+
+/// For the network and the frames. What is left of 30 MB is for the events and the charts.
+const BUDGET: usize = 24_000_000;
+const MOST_EVENTS: usize = 20_000;
+
+#[derive(Debug, thiserror::Error)]
+pub enum ReportError {
+    #[error(transparent)]
+    Chart(#[from] PlotError),
+    #[error("cannot pack the report's data")]
+    Data(#[from] io::Error),
+}
+
+/// What a report is about.
+#[derive(Debug, Clone, Copy)]
+pub struct Subject<'a> {
+    pub title: &'a str,
+    /// The name of the model's file.
+    pub source: &'a str,
+}
+
+impl Subject<'_> {
+    fn subtitle(&self, network: &Network, period: &str) -> String {
+        let size =
+            format!("{}, {}", count_of(network.nodes.len(), "node"), count_of(network.links.len(), "link"));
+        let source = Some(self.source).filter(|&source| source != self.title);
+        source.into_iter().chain([size.as_str(), period]).collect::<Vec<_>>().join(" · ")
+    }
+}
+
+fn pack_json(value: &impl serde::Serialize) -> io::Result<String> {
+    pack(&serde_json::to_vec(value)?)
+}
+
+/// The page about one steady state.
+pub fn of_instant(subject: Subject, solution: &Solution, time: u64) -> Result<String, ReportError> {
+    let (network, frames) = (solution.network, [Frame::whole(time, solution)?]);
+    let layout = Layout::of(network);
+    let model = pack_json(&Model::new(network, &Elements::new(network, &layout), &frames, None))?;
+    let when =
+        if time > 0 || network.times.duration > 0 { format!(" at {}", clock(time)) } else { String::new() };
+    let [frame] = frames;
+    let page = Page {
+        title: subject.title,
+        subtitle: subject.subtitle(network, &format!("steady state{when}")),
+        findings: Findings::of_instant(solution, time),
+        map_note: layout.remark.unwrap_or_default(),
+        charts: instant_charts(solution, "").collect(),
+        model,
+        frames: frame.packed,
+    };
+    page.to_html()
+}
+
+fn instant_charts(solution: &Solution, when: &str) -> impl Iterator<Item = Chart> + use<> {
+    let grade_line = Route::to_lowest_pressure(solution).map(|route| Chart {
+        title: format!(
+            "Hydraulic grade line{when}, {}, the lowest pressure served",
+            route.tell(solution.network)
+        ),
+        scene: profile::draw(solution, &route, &Heading::default(), None),
+    });
+    let errors = (!solution.iterations().is_empty()).then(|| Chart {
+        title: format!("Error by iteration{when}"),
+        scene: convergence::draw(solution, &Heading::default(), None),
+    });
+    grade_line.into_iter().chain(errors)
+}
+
+/// Gathers a run's steps for its page.
+pub struct RunReport<'a> {
+    network: &'a Network,
+    duration: u64,
+    elements: Elements<'a>,
+    layout_remark: Option<String>,
+    reel: Reel,
+    events: Vec<Event>,
+    series: Series<'a>,
+    timeline: Timeline<'a>,
+    first_charts: Vec<Chart>,
+}
+
+impl<'a> RunReport<'a> {
+    pub fn new(network: &'a Network, duration: u64) -> Result<Self, ReportError> {
+        let layout = Layout::of(network);
+        let elements = Elements::new(network, &layout);
+        Ok(Self {
+            network,
+            duration,
+            reel: Reel::new(BUDGET.saturating_sub(pack_json(&elements)?.len())),
+            elements,
+            layout_remark: layout.remark,
+            events: Vec::new(),
+            series: Series::overview(network),
+            timeline: Timeline::new(network, &[]),
+            first_charts: Vec::new(),
+        })
+    }
+
+    pub fn record(&mut self, step: Step) -> Result<(), ReportError> {
+        let Step { time, is_report_time, solution, events } = step;
+        if self.reel.frames.is_empty() {
+            self.first_charts = instant_charts(&solution, " at the start").collect();
+        }
+        self.events.extend(events.into_iter().take(MOST_EVENTS - self.events.len()));
+        self.series.record(time, &solution);
+        self.timeline.record(time, &solution);
+        Ok(self.reel.record(Moment { time, is_report_time, is_last: time >= self.duration }, &solution)?)
+    }
+
+    /// What a reader must know if the slider skips report times.
+    pub fn thinning(&self) -> Option<String> {
+        let Reel { stride, report_times, .. } = self.reel;
+        (stride > 1).then(|| {
+            format!(
+                "The time steps are thinned to keep this file small: the map and tables have one in {stride} of the \
+                 {report_times} report times. The verdict, events and charts come from every step."
+            )
+        })
+    }
+
+    pub fn finish(self, subject: Subject, summary: &RunSummary) -> Result<String, ReportError> {
+        let (network, frames, bare) = (self.network, &self.reel.frames, Heading::default());
+        let notes: Vec<String> = self.thinning().into_iter().chain(self.layout_remark).collect();
+        let timeline = (!self.timeline.is_empty()).then(|| Chart {
+            title: "States of pumps and valves".into(),
+            scene: self.timeline.draw(&bare, None),
+        });
+        let series = Chart { title: "The system over time".into(), scene: self.series.draw(&bare, None) };
+        let page = Page {
+            title: subject.title,
+            subtitle: subject.subtitle(network, &format!("a run of {} h", clock(self.duration))),
+            findings: Findings::of_run(network, summary),
+            map_note: notes.join(" "),
+            charts: timeline.into_iter().chain([series]).chain(self.first_charts).collect(),
+            model: pack_json(&Model::new(network, &self.elements, frames, Some((summary, &self.events))))?,
+            frames: frames.iter().map(|frame| frame.packed.as_str()).collect::<Vec<_>>().join("\n"),
+        };
+        page.to_html()
+    }
+}
