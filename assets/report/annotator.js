@@ -9,7 +9,12 @@ import { drawShape, drawSymbol, linkWidth } from "./shapes.js";
 
 /** @typedef {{ item: Item, symbol: MapSymbol, centre: Point, angle: number, radius: number }} Mark */
 
-const ARROW = [{ x: 1.1, y: 0 }, { x: -0.9, y: 0.8 }, { x: -0.5, y: 0 }, { x: -0.9, y: -0.8 }];
+const ARROW = [
+  { x: 1.1, y: 0 },
+  { x: -0.9, y: 0.8 },
+  { x: -0.5, y: 0 },
+  { x: -0.9, y: -0.8 },
+];
 
 /** Beyond these counts, labels would bury the map even where they fit. */
 const MOST_NAMED = { troubled: 16, marks: 45, nodes: 160, links: 70 };
@@ -37,7 +42,8 @@ export class Annotator {
     this.space.claim({ x: 24, y: 58 }, 46, 114);
     this.placeMarks();
     this.drawArrows();
-    for (const { symbol, centre, angle, radius } of this.marks.values()) drawSymbol(this.pen, symbol, centre, angle, radius);
+    for (const { symbol, centre, angle, radius } of this.marks.values())
+      drawSymbol(this.pen, symbol, centre, angle, radius);
     this.drawLabels();
     this.drawScaleBar();
     return [...this.marks.values()];
@@ -46,7 +52,8 @@ export class Annotator {
   placeMarks() {
     const { state, view, space } = this;
     const items = [...view.nodes, ...view.links].filter((item) => symbolOf(state, item));
-    const rank = (/** @type {Item} */ item) => (!item.isLink ? 0 : isTrouble(state, item) ? 1 : statusOf(state, item) === "open" ? 3 : 2);
+    const rank = (/** @type {Item} */ item) =>
+      !item.isLink ? 0 : isTrouble(state, item) ? 1 : statusOf(state, item) === "open" ? 3 : 2;
     const radius = Math.min(clamp(24 / items.length ** 0.25, 5, 12), 6.5 + view.dot);
     for (const item of items.sort((a, b) => rank(a) - rank(b))) {
       const [symbol, anchor] = [symbolOf(state, item), anchorOf(item)];
@@ -56,7 +63,12 @@ export class Annotator {
       const beside = (/** @type {number} */ gap) => space.claimBeside(home, gap * radius, side, side);
       const centre = space.claim(home, side, side) ? home : (beside(1.5) ?? beside(3.6));
       if (!centre) continue;
-      drawShape(this.pen, { shape: "line", points: [home, centre], width: 1, colour: state.model.colours.soft });
+      drawShape(this.pen, {
+        shape: "line",
+        points: [home, centre],
+        width: 1,
+        colour: state.model.colours.soft,
+      });
       this.marks.set(item, { item, symbol, centre, radius, angle: item.glyph === "Pipe" ? 0 : anchor.angle });
     }
   }
@@ -75,7 +87,13 @@ export class Annotator {
       const [centre, apart] = [toScreen(view.camera, anchor), isDense ? 30 : 8];
       if (drawn.claim(centre, apart, apart) && (isDense || this.space.claim(centre, size, size))) {
         const angle = anchor.angle + (flowOf(link) < 0 ? Math.PI : 0);
-        drawSymbol(this.pen, { badge: [], glyph: [{ shape: "polygon", points: ARROW, colour: kind.colour }] }, centre, angle, size);
+        drawSymbol(
+          this.pen,
+          { badge: [], glyph: [{ shape: "polygon", points: ARROW, colour: kind.colour }] },
+          centre,
+          angle,
+          size,
+        );
       }
     }
   }
@@ -88,16 +106,22 @@ export class Annotator {
     }
     if (state.chosen) this.label(state.chosen, "bold 13px", colours.open, 8);
     const troubled = [...view.links, ...view.nodes].filter((item) => isTrouble(state, item));
-    for (const item of troubled.slice(0, MOST_NAMED.troubled)) this.label(item, "bold 13px", colours.closed, 6);
+    for (const item of troubled.slice(0, MOST_NAMED.troubled))
+      this.label(item, "bold 13px", colours.closed, 6);
     const isFew = this.marks.size <= MOST_NAMED.marks;
-    const isRoomy = view.nodes.length <= 4 * MOST_NAMED.nodes || !state.linkQuantity || this.marks.size <= MOST_NAMED.troubled;
+    const isRoomy =
+      view.nodes.length <= 4 * MOST_NAMED.nodes ||
+      !state.linkQuantity ||
+      this.marks.size <= MOST_NAMED.troubled;
     for (const item of [...this.marks.keys()].slice(0, MOST_NAMED.marks)) {
       const status = statusOf(state, item);
       if (status !== "open" || !item.isLink) this.label(item, "bold 12px", colours[status]);
       else if (isFew && isRoomy) this.label(item, "12px", colours.open);
     }
-    if (view.nodes.length <= MOST_NAMED.nodes) view.nodes.forEach((node) => this.label(node, "12px", colours.open));
-    if (view.links.length <= MOST_NAMED.links) view.links.forEach((link) => this.label(link, "11px", colours.line));
+    if (view.nodes.length <= MOST_NAMED.nodes)
+      view.nodes.forEach((node) => this.label(node, "12px", colours.open));
+    if (view.links.length <= MOST_NAMED.links)
+      view.links.forEach((link) => this.label(link, "11px", colours.line));
   }
 
   /**
@@ -140,10 +164,17 @@ export class Annotator {
     const most = (130 * unitLength) / scale;
     const decade = 10 ** Math.floor(Math.log10(most));
     const length = decade * ([5, 2].find((digit) => digit * decade <= most) ?? 1);
-    const [right, left] = [0, (length * scale) / unitLength].map((back) => ({ x: width - 24 - back, y: height - 10 }));
+    const [right, left] = [0, (length * scale) / unitLength].map((back) => ({
+      x: width - 24 - back,
+      y: height - 10,
+    }));
     const points = [{ ...left, y: left.y - 5 }, left, right, { ...right, y: right.y - 5 }];
     drawShape(this.pen, { shape: "line", points, width: 1.2, colour: colours.soft });
     this.pen.font = "11px system-ui, sans-serif";
-    this.write(`${Number(length.toPrecision(1))} ${units.length}`, { x: right.x - distance(left, right) / 2, y: right.y - 11 }, colours.soft);
+    this.write(
+      `${Number(length.toPrecision(1))} ${units.length}`,
+      { x: right.x - distance(left, right) / 2, y: right.y - 11 },
+      colours.soft,
+    );
   }
 }

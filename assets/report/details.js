@@ -36,7 +36,10 @@ function nodeFacts(state, node) {
   return [
     ["Not served", unserved && make("span", { className: "trouble" }, unserved)],
     ["Held back", amount(valueOf(state, "deficit", node) || null, units.flow)],
-    ["Level", node.kind === "tank" ? amount(valueOf(state, "head", node) - node.elevation, units.length) : ""],
+    [
+      "Level",
+      node.kind === "tank" ? amount(valueOf(state, "head", node) - node.elevation, units.length) : "",
+    ],
     ["Elevation", amount(node.elevation, units.length)],
   ];
 }
@@ -69,13 +72,18 @@ function linkFacts(state, link, reveal) {
  */
 function courseOf(state, item) {
   const { model, frames } = state;
-  const quantity = item.isLink ? (state.linkQuantity ?? model.linkQuantities[0]) : (state.nodeQuantity ?? model.nodeQuantities[0]);
+  const quantity = item.isLink
+    ? (state.linkQuantity ?? model.linkQuantities[0])
+    : (state.nodeQuantity ?? model.nodeQuantities[0]);
   const values = frames.map((frame) => frame[quantity.column][item.index]);
   const known = values.filter(Number.isFinite);
   if (frames.length < 2 || known.length === 0) return [];
   const [low, high] = [Math.min(...known), Math.max(...known)];
   const [start, end] = [model.instants[0].time, model.instants[frames.length - 1].time];
-  const canvas = make("canvas", { role: "img", ariaLabel: `${titleOf(quantity)} from ${figure(low)} to ${figure(high)}` });
+  const canvas = make("canvas", {
+    role: "img",
+    ariaLabel: `${titleOf(quantity)} from ${figure(low)} to ${figure(high)}`,
+  });
   const pen = penFor(canvas, 246, 104);
   const points = values.map((value, i) => ({
     x: 52 + (188 * (model.instants[i].time - start)) / (end - start),
@@ -89,9 +97,21 @@ function courseOf(state, item) {
   pen.fillText(figure(high), 45, 26);
   pen.fillText(figure(low), 45, 84);
   const now = points[state.instant];
-  drawShape(pen, { shape: "line", points: [{ x: now.x, y: 20 }, { x: now.x, y: 89 }], width: 1, colour: model.colours.muted });
+  drawShape(pen, {
+    shape: "line",
+    points: [
+      { x: now.x, y: 20 },
+      { x: now.x, y: 89 },
+    ],
+    width: 1,
+    colour: model.colours.muted,
+  });
   // A canvas skips a segment that has an absent end, which leaves a gap there.
-  points.slice(1).forEach((point, i) => drawShape(pen, { shape: "line", points: [points[i], point], width: 1.5, colour: model.colours.line }));
+  points
+    .slice(1)
+    .forEach((point, i) =>
+      drawShape(pen, { shape: "line", points: [points[i], point], width: 1.5, colour: model.colours.line }),
+    );
   drawShape(pen, { shape: "disc", centre: now, radius: 3.2, colour: model.colours.open });
   return [canvas];
 }
@@ -102,13 +122,29 @@ function courseOf(state, item) {
  */
 export function detailsOf(state, reveal) {
   const { chosen: item, model } = state;
-  if (!item) return [make("p", { className: "note" }, "Click a node or link for its values. Drag to pan, and scroll to zoom.")];
+  if (!item)
+    return [
+      make(
+        "p",
+        { className: "note" },
+        "Click a node or link for its values. Drag to pan, and scroll to zoom.",
+      ),
+    ];
   /** @type {Facts} */
-  const results = (item.isLink ? model.linkQuantities : model.nodeQuantities).map(({ title, column, unit }) => [
-    column === "demand" && item.glyph ? "Net inflow" : title,
-    amount(valueOf(state, column, item), unit),
-  ]);
+  const results = (item.isLink ? model.linkQuantities : model.nodeQuantities).map(
+    ({ title, column, unit }) => [
+      column === "demand" && item.glyph ? "Net inflow" : title,
+      amount(valueOf(state, column, item), unit),
+    ],
+  );
   const facts = [...results, ...(item.isLink ? linkFacts(state, item, reveal) : nodeFacts(state, item))];
-  const rows = facts.filter(([, value]) => value !== "").flatMap(([name, value]) => [make("dt", {}, name), make("dd", {}, value)]);
-  return [make("h3", {}, item.id), make("p", { className: "note" }, item.kind), make("dl", {}, ...rows), ...courseOf(state, item)];
+  const rows = facts
+    .filter(([, value]) => value !== "")
+    .flatMap(([name, value]) => [make("dt", {}, name), make("dd", {}, value)]);
+  return [
+    make("h3", {}, item.id),
+    make("p", { className: "note" }, item.kind),
+    make("dl", {}, ...rows),
+    ...courseOf(state, item),
+  ];
 }

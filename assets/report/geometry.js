@@ -36,7 +36,12 @@ export function anchorOf(item, share = 0.5) {
   for (let i = 1; i < item.path.length; i++) {
     const [a, b] = [item.path[i - 1], item.path[i]];
     const part = left / distance(a, b);
-    if (part <= 1) return { x: a.x + (b.x - a.x) * part, y: a.y + (b.y - a.y) * part, angle: Math.atan2(b.y - a.y, b.x - a.x) };
+    if (part <= 1)
+      return {
+        x: a.x + (b.x - a.x) * part,
+        y: a.y + (b.y - a.y) * part,
+        angle: Math.atan2(b.y - a.y, b.x - a.x),
+      };
     left -= distance(a, b);
   }
   return { ...item.path[0], angle: 0 };
@@ -91,7 +96,9 @@ export class Occupancy {
     const [left, right, top, bottom] = edges.map((edge) => Math.floor(edge / Occupancy.CELL));
     if (left < 0 || top < 0 || right >= this.columns || bottom >= this.rows) return undefined;
     const start = (/** @type {number} */ row) => (top + row) * this.columns;
-    return Array.from({ length: bottom - top + 1 }, (_, row) => this.cells.subarray(start(row) + left, start(row) + right + 1));
+    return Array.from({ length: bottom - top + 1 }, (_, row) =>
+      this.cells.subarray(start(row) + left, start(row) + right + 1),
+    );
   }
 
   /**
@@ -115,7 +122,16 @@ export class Occupancy {
    * @param {number} height
    */
   claimBeside(point, gap, width, height) {
-    for (const [right, down] of [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]]) {
+    for (const [right, down] of [
+      [1, 0],
+      [-1, 0],
+      [0, -1],
+      [0, 1],
+      [1, -1],
+      [-1, -1],
+      [1, 1],
+      [-1, 1],
+    ]) {
       const reach = right && down ? 0.8 * gap : gap;
       const centre = { x: point.x + right * (reach + width / 2), y: point.y + down * (reach + height / 2) };
       if (this.claim(centre, width, height)) return centre;

@@ -25,7 +25,17 @@ const ORIGIN = { x: 0, y: 0 };
  * @param {string} colour
  */
 function lineRow(text, width, colour) {
-  return keyRow(text, (pen) => drawShape(pen, { shape: "line", points: [{ x: -11, y: 0 }, { x: 11, y: 0 }], width, colour }));
+  return keyRow(text, (pen) =>
+    drawShape(pen, {
+      shape: "line",
+      points: [
+        { x: -11, y: 0 },
+        { x: 11, y: 0 },
+      ],
+      width,
+      colour,
+    }),
+  );
 }
 
 /**
@@ -45,7 +55,11 @@ function symbolRows(state) {
     const symbol = symbolOf(state, item);
     if (symbol && !kinds.get(symbol)?.push(item)) kinds.set(symbol, [item]);
   }
-  const known = Object.values(state.model.symbols).flatMap(({ open, active, closed }) => [open, active, closed]);
+  const known = Object.values(state.model.symbols).flatMap(({ open, active, closed }) => [
+    open,
+    active,
+    closed,
+  ]);
   return known.flatMap((symbol) => {
     const items = kinds.get(symbol);
     if (!items) return [];
@@ -63,15 +77,25 @@ export function legendOf(state) {
   const rows = [];
   if (linkQuantity) {
     rows.push(make("h3", {}, titleOf(linkQuantity)));
-    rows.push(...linkQuantity.scale.classes.toReversed().map(({ label, rank, colour }) => lineRow(label, linkWidth(rank, 5), colour)));
+    rows.push(
+      ...linkQuantity.scale.classes
+        .toReversed()
+        .map(({ label, rank, colour }) => lineRow(label, linkWidth(rank, 5), colour)),
+    );
   }
   if (nodeQuantity) {
     rows.push(make("h3", {}, titleOf(nodeQuantity)));
-    rows.push(...nodeQuantity.scale.classes.toReversed().map(({ label, colour }) => dotRow(label, colour, colours.soft)));
+    rows.push(
+      ...nodeQuantity.scale.classes
+        .toReversed()
+        .map(({ label, colour }) => dotRow(label, colour, colours.soft)),
+    );
     if (model.nodes.some((node) => !classOf(state, node))) rows.push(dotRow("cut off", "#fff", colours.soft));
   }
   rows.push(make("h3", {}, "Elements"), ...symbolRows(state));
-  if (model.nodes.some((node) => isTrouble(state, node))) rows.push(dotRow("Node not served", colours.troubleGlow, colours.closed));
-  if (model.links.some((link) => isTrouble(state, link))) rows.push(lineRow("Link that blocks it", 11, colours.troubleGlow));
+  if (model.nodes.some((node) => isTrouble(state, node)))
+    rows.push(dotRow("Node not served", colours.troubleGlow, colours.closed));
+  if (model.links.some((link) => isTrouble(state, link)))
+    rows.push(lineRow("Link that blocks it", 11, colours.troubleGlow));
   return rows;
 }

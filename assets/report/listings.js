@@ -26,7 +26,10 @@ function nameColumns(title, reveal) {
  * @returns {Column<Item>[]}
  */
 function resultColumns(state, quantities) {
-  return quantities.map((quantity) => ({ title: titleOf(quantity), value: (item) => valueOf(state, quantity.column, item) }));
+  return quantities.map((quantity) => ({
+    title: titleOf(quantity),
+    value: (item) => valueOf(state, quantity.column, item),
+  }));
 }
 
 /**
@@ -40,7 +43,10 @@ function nodeTable(state, reveal) {
     ...nameColumns("Node", reveal),
     { title: `Elevation (${units.length})`, value: (node) => node.elevation },
     ...resultColumns(state, nodeQuantities),
-    { title: `Short (${units.flow})`, value: (node) => valueOf(state, "unserved", node) + valueOf(state, "deficit", node) },
+    {
+      title: `Short (${units.flow})`,
+      value: (node) => valueOf(state, "unserved", node) + valueOf(state, "deficit", node),
+    },
   ];
   return new Table(byId("nodes", HTMLElement), "Nodes", nodes, columns);
 }
@@ -63,7 +69,11 @@ function linkTables(state, reveal) {
   const ofDevices = [
     { title: state.frames.length > 1 ? "First setting" : "Setting", value: (link) => link.setting ?? "" },
     ...results,
-    { title: "Margin", value: (link) => valueOf(state, "margin", link), show: (link) => tellMargin(state, link) },
+    {
+      title: "Margin",
+      value: (link) => valueOf(state, "margin", link),
+      show: (link) => tellMargin(state, link),
+    },
   ];
   /** @type {Column<NetworkLink>[]} */
   const ofAll = [
@@ -88,7 +98,11 @@ function showEvents({ events, eventCount, nodes, links }, reveal) {
   /** @type {Column<RunEvent>[]} */
   const columns = [
     { title: "Time", value: (event) => event.time, show: (event) => clock(event.time) },
-    { title: "Element", value: (event) => itemOf(event).id, show: (event) => linkTo(itemOf(event).id, () => reveal(itemOf(event), event.time)) },
+    {
+      title: "Element",
+      value: (event) => itemOf(event).id,
+      show: (event) => linkTo(itemOf(event).id, () => reveal(itemOf(event), event.time)),
+    },
     { title: "Type", value: (event) => itemOf(event).kind },
     { title: "Now", value: (event) => event.change },
     { title: "Cause", value: (event) => event.cause },
@@ -102,11 +116,27 @@ function showEvents({ events, eventCount, nodes, links }, reveal) {
  * @param {Reveal} reveal
  */
 function showEnergy({ pumps, links, units }, reveal) {
-  const titles = ["Running (%)", "Efficiency (%)", units.energyPerVolume, "Mean (kW)", "Peak (kW)", "Energy (kWh)", "Cost a day"];
+  const titles = [
+    "Running (%)",
+    "Efficiency (%)",
+    units.energyPerVolume,
+    "Mean (kW)",
+    "Peak (kW)",
+    "Energy (kWh)",
+    "Cost a day",
+  ];
   const figures = new Map(pumps.map(({ index, figures }) => [links[index], figures]));
   /** @type {Column<NetworkLink>[]} */
-  const columns = titles.map((title, place) => ({ title, value: (link) => figures.get(link)?.[place] ?? NaN }));
-  new Table(byId("energy", HTMLElement), "Pump energy", [...figures.keys()], [nameColumns("Pump", reveal)[0], ...columns]).refresh("");
+  const columns = titles.map((title, place) => ({
+    title,
+    value: (link) => figures.get(link)?.[place] ?? NaN,
+  }));
+  new Table(
+    byId("energy", HTMLElement),
+    "Pump energy",
+    [...figures.keys()],
+    [nameColumns("Pump", reveal)[0], ...columns],
+  ).refresh("");
 }
 
 /**

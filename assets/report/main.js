@@ -34,7 +34,9 @@ class Report {
    */
   offer(id, quantities, set) {
     const select = byId(id, HTMLSelectElement);
-    select.append(...[...quantities.map(({ title }) => title), "Muted"].map((title) => make("option", {}, title)));
+    select.append(
+      ...[...quantities.map(({ title }) => title), "Muted"].map((title) => make("option", {}, title)),
+    );
     select.onchange = () => {
       set(quantities[select.selectedIndex]);
       this.showInstant(this.state.instant);
@@ -84,7 +86,11 @@ class Report {
     const { time, outcome } = state.model.instants[instant];
     state.instant = this.slider.valueAsNumber = instant;
     this.slider.ariaValueText = clock(time);
-    const verdict = make("span", { className: "trouble" }, outcome === "solved" ? "" : ` ${outcome.replace("_", " ")}`);
+    const verdict = make(
+      "span",
+      { className: "trouble" },
+      outcome === "solved" ? "" : ` ${outcome.replace("_", " ")}`,
+    );
     byId("time", HTMLElement).replaceChildren(clock(time), verdict);
     byId("legend", HTMLElement).replaceChildren(...legendOf(state));
     this.tables.forEach((table) => table.refresh(state.frames.length > 1 ? `at ${clock(time)}` : ""));
@@ -105,7 +111,8 @@ class Report {
    * @param {number} [time]
    */
   reveal(item, time) {
-    const instant = time === undefined ? -1 : this.state.model.instants.findIndex((known) => known.time >= time);
+    const instant =
+      time === undefined ? -1 : this.state.model.instants.findIndex((known) => known.time >= time);
     if (instant >= 0) this.showInstant(instant);
     this.choose(item);
     this.map.centreOn(item);

@@ -39,16 +39,28 @@ export class NetworkMap {
     this.frameRequest = 0;
     this.restTimer = 0;
     this.isStale = true;
-    watchGestures(canvas, { pan: this.pan.bind(this), zoom: this.zoom.bind(this), click: (point) => onChoose(this.pick(point)) });
+    watchGestures(canvas, {
+      pan: this.pan.bind(this),
+      zoom: this.zoom.bind(this),
+      click: (point) => onChoose(this.pick(point)),
+    });
     new ResizeObserver(() => this.resize()).observe(canvas);
   }
 
   /** @returns {Camera} */
   fitted() {
-    const [width, height] = [this.canvas.clientWidth, this.canvas.clientHeight].map((side) => Math.max(side, 200));
+    const [width, height] = [this.canvas.clientWidth, this.canvas.clientHeight].map((side) =>
+      Math.max(side, 200),
+    );
     const { left, right, top, bottom } = this.bounds;
     const scale = Math.min((width - 140) / (right - left || 1), (height - 72) / (bottom - top || 1));
-    return { width, height, scale, x: (width - (left + right) * scale) / 2 + 12, y: (height - (top + bottom) * scale) / 2 };
+    return {
+      width,
+      height,
+      scale,
+      x: (width - (left + right) * scale) / 2 + 12,
+      y: (height - (top + bottom) * scale) / 2,
+    };
   }
 
   resize() {
@@ -86,9 +98,18 @@ export class NetworkMap {
    */
   zoom(factor, about = { x: this.camera.width / 2, y: this.camera.height / 2 }) {
     const [before, whole] = [this.camera, this.fitted().scale];
-    const scale = clamp(before.scale * factor, whole / 2, Math.max(20 * whole, 5000 / this.painter.usualLength));
+    const scale = clamp(
+      before.scale * factor,
+      whole / 2,
+      Math.max(20 * whole, 5000 / this.painter.usualLength),
+    );
     const ratio = scale / before.scale;
-    this.glide({ ...before, scale, x: about.x + (before.x - about.x) * ratio, y: about.y + (before.y - about.y) * ratio });
+    this.glide({
+      ...before,
+      scale,
+      x: about.x + (before.x - about.x) * ratio,
+      y: about.y + (before.y - about.y) * ratio,
+    });
   }
 
   /** @param {Camera} camera */
@@ -132,7 +153,11 @@ export class NetworkMap {
   /** @returns {Picture} */
   paintBackdrop() {
     const [canvas, camera] = [make("canvas"), this.fitted()];
-    this.painter.paint(penFor(canvas, camera.width, camera.height), { ...this.state, chosen: undefined }, this.painter.view(camera));
+    this.painter.paint(
+      penFor(canvas, camera.width, camera.height),
+      { ...this.state, chosen: undefined },
+      this.painter.view(camera),
+    );
     return { canvas, camera };
   }
 
@@ -140,9 +165,17 @@ export class NetworkMap {
     const { camera, picture } = this;
     const pen = penFor(this.canvas, camera.width, camera.height);
     const isPartial = picture.camera !== camera && this.view.nodes.length < this.state.model.nodes.length;
-    for (const { canvas, camera: then } of isPartial ? [(this.backdrop ??= this.paintBackdrop()), picture] : [picture]) {
+    for (const { canvas, camera: then } of isPartial
+      ? [(this.backdrop ??= this.paintBackdrop()), picture]
+      : [picture]) {
       const ratio = camera.scale / then.scale;
-      pen.drawImage(canvas, camera.x - then.x * ratio, camera.y - then.y * ratio, then.width * ratio, then.height * ratio);
+      pen.drawImage(
+        canvas,
+        camera.x - then.x * ratio,
+        camera.y - then.y * ratio,
+        then.width * ratio,
+        then.height * ratio,
+      );
     }
   }
 

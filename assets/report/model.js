@@ -13,7 +13,11 @@ async function inflate(base64) {
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
   const stream = new DecompressionStream("gzip");
   const writer = stream.writable.getWriter();
-  const [buffer] = await Promise.all([new Response(stream.readable).arrayBuffer(), writer.write(bytes), writer.close()]);
+  const [buffer] = await Promise.all([
+    new Response(stream.readable).arrayBuffer(),
+    writer.write(bytes),
+    writer.close(),
+  ]);
   return new Uint8Array(buffer);
 }
 
@@ -26,7 +30,8 @@ function unpackFrame(bytes, model) {
   const count = bytes.length / 4;
   const words = new Uint32Array(count);
   for (let i = 0; i < count; i++) {
-    words[i] = (bytes[i] << 24) | (bytes[count + i] << 16) | (bytes[2 * count + i] << 8) | bytes[3 * count + i];
+    words[i] =
+      (bytes[i] << 24) | (bytes[count + i] << 16) | (bytes[2 * count + i] << 8) | bytes[3 * count + i];
   }
   /** @type {Frame} */
   const frame = {};
@@ -48,7 +53,10 @@ export async function loadState() {
   const lines = byId("frames", HTMLScriptElement).text.split("\n");
   const frames = await Promise.all(lines.map(async (line) => unpackFrame(await inflate(line), model)));
   const [nodeQuantity, linkQuantity] = [model.nodeQuantities[0], model.linkQuantities[0]];
-  const instant = Math.max(0, model.instants.findIndex(({ outcome }) => outcome !== "solved"));
+  const instant = Math.max(
+    0,
+    model.instants.findIndex(({ outcome }) => outcome !== "solved"),
+  );
   return { model, frames, instant, nodeQuantity, linkQuantity, chosen: undefined };
 }
 
@@ -99,7 +107,9 @@ export function classOf(state, item) {
   if (!quantity) return undefined;
   const signed = valueOf(state, quantity.column, item);
   const value = item.isLink ? Math.abs(signed) : signed;
-  return Number.isNaN(value) ? undefined : quantity.scale.classes.at(quantity.scale.limits.findIndex((limit) => value < limit));
+  return Number.isNaN(value)
+    ? undefined
+    : quantity.scale.classes.at(quantity.scale.limits.findIndex((limit) => value < limit));
 }
 
 /**
@@ -109,7 +119,9 @@ export function classOf(state, item) {
  */
 export function symbolOf(state, item) {
   const status = statusOf(state, item);
-  return item.glyph === null || (item.glyph === "Pipe" && status !== "closed") ? undefined : state.model.symbols[item.glyph][status];
+  return item.glyph === null || (item.glyph === "Pipe" && status !== "closed")
+    ? undefined
+    : state.model.symbols[item.glyph][status];
 }
 
 /** @param {Quantity} quantity */

@@ -63,13 +63,27 @@ export class Painter {
    */
   paint(pen, state, view) {
     const { colours } = this.model;
-    drawShape(pen, { shape: "disc", centre: { x: 0, y: 0 }, radius: view.camera.width + view.camera.height, colour: "#fff" });
+    drawShape(pen, {
+      shape: "disc",
+      centre: { x: 0, y: 0 },
+      radius: view.camera.width + view.camera.height,
+      colour: "#fff",
+    });
     this.paintFlags(pen, state, view);
-    const groups = byClass(state, view.links.filter((link) => statusOf(state, link) !== "closed"));
+    const groups = byClass(
+      state,
+      view.links.filter((link) => statusOf(state, link) !== "closed"),
+    );
     const stroke = (/** @type {boolean} */ isOverJunctions) => {
       for (const [kind, links] of groups) {
         if (isOverJunctions === (view.dot < CROWDED_DOT && (kind?.rank ?? 0) >= 0.7)) {
-          this.strokeLinks(pen, view, links, linkWidth(kind?.rank ?? 0.2, view.dot), kind?.colour ?? colours.muted);
+          this.strokeLinks(
+            pen,
+            view,
+            links,
+            linkWidth(kind?.rank ?? 0.2, view.dot),
+            kind?.colour ?? colours.muted,
+          );
         }
       }
     };
@@ -95,7 +109,10 @@ export class Painter {
     // One path for each link is far quicker to fill than one for all.
     for (const link of links) {
       pen.beginPath();
-      trace(pen, link.path.map((point) => toScreen(view.camera, point)));
+      trace(
+        pen,
+        link.path.map((point) => toScreen(view.camera, point)),
+      );
       pen.stroke();
     }
   }
@@ -108,13 +125,32 @@ export class Painter {
   paintFlags(pen, state, view) {
     const { colours } = this.model;
     const glow = linkWidth(1, view.dot) + 9;
-    this.strokeLinks(pen, view, view.links.filter((link) => isTrouble(state, link)), glow, colours.troubleGlow);
+    this.strokeLinks(
+      pen,
+      view,
+      view.links.filter((link) => isTrouble(state, link)),
+      glow,
+      colours.troubleGlow,
+    );
     const starved = view.nodes.filter((node) => isTrouble(state, node));
     for (const node of starved) {
-      drawRing(pen, toScreen(view.camera, node), view.dot + (starved.length > 60 ? 2.5 : 6), colours.closed, colours.troubleGlow);
+      drawRing(
+        pen,
+        toScreen(view.camera, node),
+        view.dot + (starved.length > 60 ? 2.5 : 6),
+        colours.closed,
+        colours.troubleGlow,
+      );
     }
     if (state.chosen?.isLink) this.strokeLinks(pen, view, [state.chosen], glow + 2, colours.chosenGlow);
-    else if (state.chosen) drawRing(pen, toScreen(view.camera, state.chosen), state.chosen.glyph ? 21 : view.dot + 8, colours.open, colours.chosenGlow);
+    else if (state.chosen)
+      drawRing(
+        pen,
+        toScreen(view.camera, state.chosen),
+        state.chosen.glyph ? 21 : view.dot + 8,
+        colours.open,
+        colours.chosenGlow,
+      );
   }
 
   /**
@@ -127,9 +163,16 @@ export class Painter {
     if (!state.nodeQuantity && view.dot < CROWDED_DOT) return;
     pen.lineWidth = 1;
     pen.strokeStyle = "#1c273380";
-    for (const [kind, nodes] of byClass(state, view.nodes.filter((node) => node.glyph === null))) {
+    for (const [kind, nodes] of byClass(
+      state,
+      view.nodes.filter((node) => node.glyph === null),
+    )) {
       for (const node of nodes) {
-        const radius = clamp(0.1 * this.room[node.index] * view.camera.scale, view.dot, Math.max(view.dot, 2.8));
+        const radius = clamp(
+          0.1 * this.room[node.index] * view.camera.scale,
+          view.dot,
+          Math.max(view.dot, 2.8),
+        );
         const hasEdge = state.nodeQuantity !== undefined && radius > 2.4;
         pen.fillStyle = kind?.colour ?? (hasEdge ? "#fff" : colours.muted);
         pen.beginPath();

@@ -34,9 +34,16 @@ export function watchSearch(model, reveal) {
   };
   const show = () => {
     const rows = matches.map((item, index) =>
-      make("li", { className: index === current ? "current" : "", onmousedown: () => take(item) }, item.id, make("small", {}, item.kind)),
+      make(
+        "li",
+        { className: index === current ? "current" : "", onmousedown: () => take(item) },
+        item.id,
+        make("small", {}, item.kind),
+      ),
     );
-    list.replaceChildren(...(rows.length ? rows : [make("li", { className: "note" }, "No node or link has such an id")]));
+    list.replaceChildren(
+      ...(rows.length ? rows : [make("li", { className: "note" }, "No node or link has such an id")]),
+    );
     list.hidden = input.value.trim() === "";
   };
   input.oninput = input.onfocus = () => {

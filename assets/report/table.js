@@ -13,7 +13,8 @@ const NATURAL = new Intl.Collator("en", { numeric: true });
  * @param {number} direction
  */
 function compareCells(a, b, direction) {
-  if (typeof a === "string" || typeof b === "string") return direction * NATURAL.compare(String(a), String(b));
+  if (typeof a === "string" || typeof b === "string")
+    return direction * NATURAL.compare(String(a), String(b));
   return Number(Number.isNaN(a)) - Number(Number.isNaN(b)) || direction * (a - b) || 0;
 }
 
@@ -32,10 +33,21 @@ export class Table {
     this.direction = 1;
     this.page = 0;
     this.remark = make("small");
-    this.filter = make("input", { type: "search", placeholder: "Filter", ariaLabel: `Filter: ${title}`, oninput: () => this.turnTo(0) });
-    this.styles = columns.map((column) => (rows.length && typeof column.value(rows[0]) === "number" ? "number" : ""));
+    this.filter = make("input", {
+      type: "search",
+      placeholder: "Filter",
+      ariaLabel: `Filter: ${title}`,
+      oninput: () => this.turnTo(0),
+    });
+    this.styles = columns.map((column) =>
+      rows.length && typeof column.value(rows[0]) === "number" ? "number" : "",
+    );
     this.headers = columns.map(({ title }, index) =>
-      make("th", { className: this.styles[index] }, make("button", { type: "button", onclick: () => this.sortBy(index) }, title)),
+      make(
+        "th",
+        { className: this.styles[index] },
+        make("button", { type: "button", onclick: () => this.sortBy(index) }, title),
+      ),
     );
     this.body = make("tbody");
     this.range = make("span");
@@ -46,7 +58,11 @@ export class Table {
     section.hidden = rows.length === 0;
     section.append(
       make("div", { className: "toolbar" }, make("h2", {}, title, " ", this.remark), this.filter),
-      make("div", { className: "scroll" }, make("table", {}, make("thead", {}, make("tr", {}, ...this.headers)), this.body)),
+      make(
+        "div",
+        { className: "scroll" },
+        make("table", {}, make("thead", {}, make("tr", {}, ...this.headers)), this.body),
+      ),
       pager,
     );
   }
@@ -70,7 +86,9 @@ export class Table {
   selected() {
     const words = this.filter.value.trim().toLowerCase();
     const texts = this.columns.filter((_, index) => this.styles[index] === "");
-    const rows = words ? this.rows.filter((row) => texts.some(({ value }) => String(value(row)).toLowerCase().includes(words))) : this.rows;
+    const rows = words
+      ? this.rows.filter((row) => texts.some(({ value }) => String(value(row)).toLowerCase().includes(words)))
+      : this.rows;
     if (this.sortColumn < 0) return rows;
     const keyed = rows.map((row) => ({ row, key: this.columns[this.sortColumn].value(row) }));
     return keyed.sort((a, b) => compareCells(a.key, b.key, this.direction)).map(({ row }) => row);
@@ -84,7 +102,11 @@ export class Table {
     const cellsOf = (/** @type {Row} */ row) =>
       this.columns.map((column, index) => {
         const value = column.value(row);
-        return make("td", { className: this.styles[index] }, column.show?.(row) ?? (typeof value === "number" ? figure(value) : value));
+        return make(
+          "td",
+          { className: this.styles[index] },
+          column.show?.(row) ?? (typeof value === "number" ? figure(value) : value),
+        );
       });
     this.body.replaceChildren(...rows.slice(first, end).map((row) => make("tr", {}, ...cellsOf(row))));
     this.range.textContent = rows.length ? `${first + 1}–${end} of ${rows.length}` : "Nothing matches";
