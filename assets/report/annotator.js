@@ -3,7 +3,7 @@
 /** @import { Item, MapSymbol, Point, State } from "./types" */
 /** @import { View } from "./painter.js" */
 import { clamp } from "./dom.js";
-import { Occupancy, anchorOf, distance, lengthOf, toScreen } from "./geometry.js";
+import { Occupancy, anchorOf, distance, lengthOf, spotsAround, toScreen } from "./geometry.js";
 import { classOf, isTrouble, statusOf, symbolOf, valueOf } from "./model.js";
 import { drawShape, drawSymbol, linkWidth } from "./shapes.js";
 
@@ -17,7 +17,10 @@ const ARROW = [
 ];
 
 /** Beyond these counts, labels would bury the map even where they fit. */
-const MOST_NAMED = { troubled: 16, marks: 45, nodes: 160, links: 70 };
+const MOST_NAMED = { withState: 16, troubled: 24, marks: 45, nodes: 160, links: 70 };
+
+/** Among more links than this, no label could keep clear of them, so few are drawn. */
+const MOST_AVOIDED = 3000;
 
 export class Annotator {
   /**
@@ -29,7 +32,10 @@ export class Annotator {
     this.pen = pen;
     this.state = state;
     this.view = view;
+    /** Symbols and labels, which nothing may cover. */
     this.space = new Occupancy(view.camera);
+    /** Pipes and junctions, which only a label that matters may cover. */
+    this.network = new Occupancy(view.camera);
     /** @type {Map<Item, Mark>} */
     this.marks = new Map();
     /** @type {Set<Item>} */
@@ -60,8 +66,10 @@ export class Annotator {
       const home = toScreen(view.camera, anchor);
       if (!symbol || !space.under(home, 0, 0)) continue;
       const side = 2 * symbol.reach * radius;
-      const beside = (/** @type {number} */ gap) => space.claimBeside(home, gap * radius, side, side);
-      const centre = space.claim(home, side, side) ? home : (beside(1.5) ?? beside(3.6));
+      const beside = () => [1.6, 2.4, 4].flatMap((gap) => spotsAround(home, gap * radius, side, side));
+      const centre = space.claim(home, side, side)
+        ? home
+        : beside().find((spot) => space.claim(spot, side, side));
       if (!centre) continue;
       drawShape(this.pen, {
         shape: "line",
@@ -85,7 +93,10 @@ export class Annotator {
       if (lengthOf(link.path) * view.camera.scale < needed) continue;
       const anchor = anchorOf(link, this.marks.has(link) ? 0.25 : 0.5);
       const [centre, apart] = [toScreen(view.camera, anchor), isDense ? 30 : 8];
-      if (drawn.claim(centre, apart, apart) && (isDense || this.space.claim(centre, size, size))) {
+      if (
+        drawn.claim(centre, apart, apart) &&
+        (isDense || this.space.claim(centre, 1.6 * size, 1.6 * size))
+      ) {
         const angle = anchor.angle + (flowOf(link) < 0 ? Math.PI : 0);
         drawSymbol(
           this.pen,
@@ -101,22 +112,18 @@ export class Annotator {
   drawLabels() {
     const { state, view } = this;
     const { colours } = state.model;
-    if (view.nodes.length <= 4 * MOST_NAMED.nodes) {
-      for (const node of view.nodes) this.space.claim(toScreen(view.camera, node), view.dot, view.dot);
-    }
-    if (state.chosen) this.label(state.chosen, "bold 13px", colours.open, 8);
+    if (view.links.length <= MOST_AVOIDED) this.traceNetwork();
+    if (state.chosen) this.tag(state.chosen, "bold 13px", colours.open, 8);
     const troubled = [...view.links, ...view.nodes].filter((item) => isTrouble(state, item));
     for (const item of troubled.slice(0, MOST_NAMED.troubled))
-      this.label(item, "bold 13px", colours.closed, 6);
-    const isFew = this.marks.size <= MOST_NAMED.marks;
-    const isRoomy =
-      view.nodes.length <= 4 * MOST_NAMED.nodes ||
-      !state.linkQuantity ||
-      this.marks.size <= MOST_NAMED.troubled;
+      this.tag(item, "bold 12px", colours.closed, item.isLink ? 0 : 6);
+    if (view.links.length > MOST_AVOIDED && state.linkQuantity) return;
     for (const item of [...this.marks.keys()].slice(0, MOST_NAMED.marks)) {
       const status = statusOf(state, item);
-      if (status !== "open" || !item.isLink) this.label(item, "bold 12px", colours[status]);
-      else if (isFew && isRoomy) this.label(item, "12px", colours.open);
+      if (status !== "open" || !item.isLink) this.tag(item, "bold 12px", colours[status]);
+      else if (this.marks.size <= MOST_NAMED.withState || !state.linkQuantity)
+        this.tag(item, "12px", colours.open);
+      else this.label(item, "12px", colours.open);
     }
     if (view.nodes.length <= MOST_NAMED.nodes)
       view.nodes.forEach((node) => this.label(node, "12px", colours.open));
@@ -124,23 +131,47 @@ export class Annotator {
       view.links.forEach((link) => this.label(link, "11px", colours.line));
   }
 
+  traceNetwork() {
+    const { camera, nodes, links, dot } = this.view;
+    for (const node of nodes) this.network.take(toScreen(camera, node), 2 * dot, 2 * dot);
+    for (const link of links) {
+      const path = link.path.map((point) => toScreen(camera, point));
+      path.slice(1).forEach((point, i) => this.network.takeLine(path[i], point));
+    }
+  }
+
   /**
+   * A label that matters enough to cover a pipe, if it must.
    * @param {Item} item
    * @param {string} font
    * @param {string} colour
    * @param {number} ring How much further than usual its marker reaches.
    */
-  label(item, font, colour, ring = 0) {
-    const { pen, view } = this;
+  tag(item, font, colour, ring = 0) {
+    this.label(item, font, colour, ring);
+    this.label(item, font, colour, ring, this.space);
+  }
+
+  /**
+   * @param {Item} item
+   * @param {string} font
+   * @param {string} colour
+   * @param {number} ring
+   * @param {Occupancy} avoided
+   */
+  label(item, font, colour, ring = 0, avoided = this.network) {
+    const { pen, view, space } = this;
     const mark = this.marks.get(item);
     const point = mark?.centre ?? toScreen(view.camera, anchorOf(item));
-    if (this.named.has(item) || !this.space.under(point, 0, 0)) return;
+    if (this.named.has(item) || !space.under(point, 0, 0)) return;
     const status = statusOf(this.state, item);
     const id = item.id.length > 28 ? `${item.id.slice(0, 27)}…` : item.id;
-    const text = status !== "open" && this.marks.size <= MOST_NAMED.troubled ? `${id} ${status}` : id;
+    const text = status !== "open" && this.marks.size <= MOST_NAMED.withState ? `${id} ${status}` : id;
     pen.font = `${font} system-ui, sans-serif`;
-    const reach = mark ? mark.symbol.reach * mark.radius + (item.isLink ? 0 : ring) : view.dot + ring;
-    const centre = this.space.claimBeside(point, reach + 4, pen.measureText(text).width + 2, 12);
+    const width = pen.measureText(text).width + 2;
+    const reach = (mark ? mark.symbol.reach * mark.radius : view.dot) + ring;
+    const spots = [reach + 4, 1.3 * reach + 7].flatMap((gap) => spotsAround(point, gap, width, 12));
+    const centre = spots.find((spot) => avoided.isFree(spot, width, 12) && space.claim(spot, width, 12));
     if (!centre) return;
     this.named.add(item);
     this.write(text, centre, colour);
@@ -152,8 +183,10 @@ export class Annotator {
    * @param {string} colour
    */
   write(text, { x, y }, colour) {
-    Object.assign(this.pen, { textAlign: "center", lineWidth: 4, strokeStyle: "#fff", fillStyle: colour });
-    this.pen.strokeText(text, x, y);
+    const { width } = this.pen.measureText(text);
+    this.pen.fillStyle = "#fff";
+    this.pen.fillRect(x - width / 2 - 1, y - 7, width + 2, 13);
+    Object.assign(this.pen, { textAlign: "center", fillStyle: colour });
     this.pen.fillText(text, x, y);
   }
 

@@ -102,40 +102,64 @@ export class Occupancy {
   }
 
   /**
+   * @param {Point} centre
+   * @param {number} width
+   * @param {number} height
+   */
+  isFree(centre, width, height) {
+    return this.under(centre, width, height)?.every((run) => !run.includes(1)) ?? false;
+  }
+
+  /**
    * Takes a box if it is free, and says whether it was.
    * @param {Point} centre
    * @param {number} width
    * @param {number} height
    */
   claim(centre, width, height) {
-    const runs = this.under(centre, width, height);
-    if (!runs || runs.some((run) => run.includes(1))) return false;
-    runs.forEach((run) => run.fill(1));
-    return true;
+    const isFree = this.isFree(centre, width, height);
+    if (isFree) this.take(centre, width, height);
+    return isFree;
   }
 
   /**
-   * Takes the first free box round a point, with its near edge `gap` away, and returns its centre.
-   * @param {Point} point
-   * @param {number} gap
+   * @param {Point} centre
    * @param {number} width
    * @param {number} height
    */
-  claimBeside(point, gap, width, height) {
-    for (const [right, down] of [
-      [1, 0],
-      [-1, 0],
-      [0, -1],
-      [0, 1],
-      [1, -1],
-      [-1, -1],
-      [1, 1],
-      [-1, 1],
-    ]) {
-      const reach = right && down ? 0.8 * gap : gap;
-      const centre = { x: point.x + right * (reach + width / 2), y: point.y + down * (reach + height / 2) };
-      if (this.claim(centre, width, height)) return centre;
-    }
-    return undefined;
+  take(centre, width, height) {
+    this.under(centre, width, height)?.forEach((run) => run.fill(1));
   }
+
+  /**
+   * @param {Point} from
+   * @param {Point} to
+   */
+  takeLine(from, to) {
+    // At a deep zoom a pipe may be far longer than the screen.
+    const steps = Math.min(4000, Math.ceil(distance(from, to) / 2) + 1);
+    for (let step = 0; step <= steps; step++) {
+      const column = Math.floor((from.x + ((to.x - from.x) * step) / steps) / Occupancy.CELL);
+      const row = Math.floor((from.y + ((to.y - from.y) * step) / steps) / Occupancy.CELL);
+      if (column >= 0 && column < this.columns && row >= 0 && row < this.rows)
+        this.cells[row * this.columns + column] = 1;
+    }
+  }
+}
+
+/**
+ * The centres of boxes all round a point, with their near edge `gap` from it. The best sides come first.
+ * @param {Point} point
+ * @param {number} gap
+ * @param {number} width
+ * @param {number} height
+ */
+export function spotsAround(point, gap, width, height) {
+  return [0, 8, 12, 4, 14, 10, 2, 6, 15, 9, 1, 7, 13, 11, 3, 5].map((sixteenth) => {
+    const [x, y] = [Math.cos, Math.sin].map((part) => part((sixteenth * Math.PI) / 8));
+    return {
+      x: point.x + x * gap + (clamp(1.5 * x, -1, 1) * width) / 2,
+      y: point.y + y * gap + (clamp(1.5 * y, -1, 1) * height) / 2,
+    };
+  });
 }

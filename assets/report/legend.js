@@ -94,7 +94,7 @@ export function legendOf(state) {
   }
   rows.push(make("h3", {}, "Elements"), ...symbolRows(state));
   if (model.nodes.some((node) => isTrouble(state, node)))
-    rows.push(dotRow("Node not served", colours.troubleGlow, colours.closed));
+    rows.push(dotRow("Node short of water", colours.troubleGlow, colours.closed));
   if (model.links.some((link) => isTrouble(state, link)))
     rows.push(lineRow("Link that blocks it", 11, colours.troubleGlow));
   return rows;

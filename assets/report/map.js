@@ -8,9 +8,11 @@ import { anchorOf, boundsOf, distance, distanceToPath, toScreen } from "./geomet
 import { watchGestures } from "./gestures.js";
 import { Painter } from "./painter.js";
 
-/** With more links than this in view, a gesture moves the last picture, and redraws when it rests. */
-const MOST_LIVE_LINKS = 600;
-const REST_MS = 150;
+/** A gesture moves the last picture, and the map is redrawn once it has rested this long. */
+const REST_MS = 180;
+
+/** With more links than this in view, the edges that a gesture uncovers are copied, and not drawn. */
+const MOST_LIVE_LINKS = 400;
 
 /** @typedef {{ canvas: HTMLCanvasElement, camera: Camera }} Picture */
 
@@ -116,8 +118,7 @@ export class NetworkMap {
   glide(camera) {
     this.camera = camera;
     clearTimeout(this.restTimer);
-    if (this.view.links.length <= MOST_LIVE_LINKS) this.isStale = true;
-    else this.restTimer = setTimeout(() => this.invalidate(), REST_MS);
+    this.restTimer = setTimeout(() => this.invalidate(), REST_MS);
     this.schedule();
   }
 
@@ -161,22 +162,28 @@ export class NetworkMap {
     return { canvas, camera };
   }
 
+  /** @param {CanvasRenderingContext2D} pen */
+  fillEdges(pen) {
+    const view = this.painter.view(this.camera);
+    if (view.links.length <= MOST_LIVE_LINKS) return this.painter.paint(pen, this.state, view);
+    this.backdrop ??= this.paintBackdrop();
+    pen.drawImage(this.backdrop.canvas, ...boxOf(this.backdrop.camera, this.camera));
+  }
+
   present() {
     const { camera, picture } = this;
     const pen = penFor(this.canvas, camera.width, camera.height);
-    const isPartial = picture.camera !== camera && this.view.nodes.length < this.state.model.nodes.length;
-    for (const { canvas, camera: then } of isPartial
-      ? [(this.backdrop ??= this.paintBackdrop()), picture]
-      : [picture]) {
-      const ratio = camera.scale / then.scale;
-      pen.drawImage(
-        canvas,
-        camera.x - then.x * ratio,
-        camera.y - then.y * ratio,
-        then.width * ratio,
-        then.height * ratio,
-      );
+    const box = boxOf(picture.camera, camera);
+    if (picture.camera !== camera && this.view.nodes.length < this.state.model.nodes.length) {
+      const edges = new Path2D();
+      edges.rect(0, 0, camera.width, camera.height);
+      edges.rect(...box);
+      pen.save();
+      pen.clip(edges, "evenodd");
+      this.fillEdges(pen);
+      pen.restore();
     }
+    pen.drawImage(picture.canvas, ...box);
   }
 
   /**
@@ -208,4 +215,20 @@ function nearest(things, distanceTo, reach) {
     if (far < least) [best, least] = [thing, far];
   }
   return best;
+}
+
+/**
+ * Where a picture that was taken `then` belongs on the screen `now`. Whole pixels are quick to copy.
+ * @param {Camera} then
+ * @param {Camera} now
+ * @returns {[number, number, number, number]}
+ */
+function boxOf(then, now) {
+  const ratio = now.scale / then.scale;
+  return [
+    Math.round(now.x - then.x * ratio),
+    Math.round(now.y - then.y * ratio),
+    then.width * ratio,
+    then.height * ratio,
+  ];
 }

@@ -4,7 +4,7 @@
 import { clamp } from "./dom.js";
 import { boundsOf, lengthOf, toScreen } from "./geometry.js";
 import { classOf, isTrouble, statusOf } from "./model.js";
-import { drawRing, drawShape, linkWidth, trace, traceDisc } from "./shapes.js";
+import { drawRing, linkWidth, trace, traceDisc } from "./shapes.js";
 
 /** Junctions smaller than this are so dense that they would hide the mains. */
 const CROWDED_DOT = 2.6;
@@ -63,12 +63,8 @@ export class Painter {
    */
   paint(pen, state, view) {
     const { colours } = this.model;
-    drawShape(pen, {
-      shape: "disc",
-      centre: { x: 0, y: 0 },
-      radius: view.camera.width + view.camera.height,
-      colour: "#fff",
-    });
+    pen.fillStyle = "#fff";
+    pen.fillRect(0, 0, view.camera.width, view.camera.height);
     this.paintFlags(pen, state, view);
     const groups = byClass(
       state,

@@ -13,7 +13,7 @@ use crate::formats::AtomicFile;
 use crate::hydraulics::words::{clock, count_of};
 use crate::output::plot::chart::series::{MOST_LINES, Series};
 use crate::output::plot::chart::timeline::Timeline;
-use crate::output::plot::chart::{Route, convergence, profile};
+use crate::output::plot::chart::{Route, convergence, profile, tell_duration};
 use crate::output::plot::map::{self, Content, Flag, Labels, Layer, Zoom};
 use crate::output::plot::quantity::{LinkQuantity, NodeQuantity};
 use crate::output::plot::scene::{Heading, Scene};
@@ -200,8 +200,11 @@ impl Request<'_> {
         let subject = if is_timeline { "States of pumps and valves" } else { "Results" };
         let causes =
             summary.diagnosis.iter().map(|span| format!("{}: {}", tell_span(span), span.what.message));
-        let heading =
-            self.heading(format!("{subject} over {} h", clock(duration)), summary.outcome, causes.collect());
+        let heading = self.heading(
+            format!("{subject} over {}", tell_duration(duration)),
+            summary.outcome,
+            causes.collect(),
+        );
         let scene =
             if is_timeline { timeline.draw(&heading, args.size) } else { series.draw(&heading, args.size) };
         Ok((scene, summary.outcome))

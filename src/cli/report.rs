@@ -43,8 +43,9 @@ pub(super) fn run(Args { output, presenting, input }: &Args) -> anyhow::Result<E
     } else {
         let mut report = RunReport::new(network, duration)?;
         let summary = run_steps(network, presenting.method.get(), duration, |step| Ok(report.record(step)?))?;
+        let html = report.finish(subject, &summary)?;
         report.thinning().iter().for_each(|remark| eprintln!("note: {remark}"));
-        (report.finish(subject, &summary)?, summary.outcome)
+        (html, summary.outcome)
     };
     file.write_all(html.as_bytes())?;
     file.commit()?;

@@ -111,7 +111,7 @@ impl Symbol {
                     0.88 * size,
                     if is_bare { WHITE } else { palette::of_status(self.status) },
                 );
-                pen.shape(&[(0.72, 0.0), (-0.36, 0.56), (-0.36, -0.56)], ink);
+                pen.shape(&[(0.72, 0.0), (-0.48, 0.44), (-0.26, 0.0), (-0.48, -0.44)], ink);
             }
             Glyph::Valve => {
                 pen.shape(&[(0.0, 0.0), (-0.9, 0.58), (-0.9, -0.58)], WHITE);

@@ -164,16 +164,16 @@ fn instant_figures(solution: &Solution) -> Vec<Figure> {
             format!("in {} {}", link.kind_name(), link.id),
         )
     }));
-    let [open, active, closed] = [LinkStatus::Open, LinkStatus::Active, LinkStatus::Closed]
-        .map(|status| links().filter(|(link, result)| link.is_device() && result.status == status).count());
-    figures.extend((open + active + closed > 0).then(|| {
-        figure(
-            "Pumps and valves",
-            (open + active + closed) as f64,
-            "",
-            format!("{open} open, {active} active, {closed} closed"),
-        )
-    }));
+    let counts = [LinkStatus::Open, LinkStatus::Active, LinkStatus::Closed].map(|status| {
+        (links().filter(|(link, result)| link.is_device() && result.status == status).count(), status)
+    });
+    let states: Vec<String> = counts
+        .iter()
+        .filter(|state| state.0 > 0)
+        .map(|(count, status)| format!("{count} {}", status.name()))
+        .collect();
+    let devices = counts.iter().map(|state| state.0).sum::<usize>();
+    figures.extend((devices > 0).then(|| figure("Pumps and valves", devices as f64, "", states.join(", "))));
     figures
 }
 
@@ -210,7 +210,7 @@ fn run_figures(network: &Network, summary: &RunSummary) -> Vec<Figure> {
         format!("in {}", count_of(summary.pumps.len(), "pump"))
     };
     figures.extend((!summary.pumps.is_empty()).then(|| figure("Pump energy", kwh, "kWh", remark)));
-    let changes = format!("{} of a pump, valve or tank", agree(summary.events, "change", "changes"));
+    let changes = format!("{} of state or setting", agree(summary.events, "change", "changes"));
     figures.push(figure("Events", summary.events as f64, "", changes));
     figures
 }

@@ -164,12 +164,19 @@ impl Reel {
         self.spent += frame.packed.len();
         self.spent_on_trouble += if is_trouble { frame.packed.len() } else { 0 };
         self.frames.push(Frame { place: (!must_keep).then_some(place), ..frame });
-        while (self.spent > self.budget || self.frames.len() > most) && self.stride < self.report_times {
-            self.stride *= 2;
-            self.frames.retain(|frame| frame.place.is_none_or(|place| place.is_multiple_of(self.stride)));
-            self.spent = self.frames.iter().map(|frame| frame.packed.len()).sum();
-        }
+        while (self.spent > self.budget || self.frames.len() > most) && self.halve() {}
         Ok(())
+    }
+
+    /// Drops every other report time. False if there are none left to drop.
+    pub fn halve(&mut self) -> bool {
+        if self.stride >= self.report_times {
+            return false;
+        }
+        self.stride *= 2;
+        self.frames.retain(|frame| frame.place.is_none_or(|place| place.is_multiple_of(self.stride)));
+        self.spent = self.frames.iter().map(|frame| frame.packed.len()).sum();
+        true
     }
 }
 

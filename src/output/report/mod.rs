@@ -14,14 +14,15 @@ use self::page::{Chart, Page};
 use super::plot::PlotError;
 use super::plot::chart::series::Series;
 use super::plot::chart::timeline::Timeline;
-use super::plot::chart::{Route, convergence, profile};
+use super::plot::chart::{Route, convergence, profile, tell_duration};
 use super::plot::layout::Layout;
 use super::plot::scene::Heading;
 use crate::hydraulics::words::{clock, count_of};
 use crate::simulation::{Event, RunSummary, Step};
 use crate::{Network, Solution};
 
-/// For the network and the frames. What is left of 30 MB is for the events and the charts.
+const MOST_BYTES: usize = 30_000_000;
+/// For the network and the frames, which leaves room for the usual events and charts.
 const BUDGET: usize = 24_000_000;
 const MOST_EVENTS: usize = 20_000;
 
@@ -67,14 +68,14 @@ pub fn of_instant(subject: Subject, solution: &Solution, time: u64) -> Result<St
         subtitle: subject.subtitle(network, &format!("steady state{when}")),
         findings: Findings::of_instant(solution, time),
         map_note: layout.remark.unwrap_or_default(),
-        charts: instant_charts(solution, "").collect(),
+        charts: &instant_charts(solution, ""),
         model,
         frames: frame.packed,
     };
     page.to_html()
 }
 
-fn instant_charts(solution: &Solution, when: &str) -> impl Iterator<Item = Chart> + use<> {
+fn instant_charts(solution: &Solution, when: &str) -> Vec<Chart> {
     let grade_line = Route::to_lowest_pressure(solution).map(|route| Chart {
         title: format!(
             "Hydraulic grade line{when}, {}, the lowest pressure served",
@@ -86,7 +87,7 @@ fn instant_charts(solution: &Solution, when: &str) -> impl Iterator<Item = Chart
         title: format!("Error by iteration{when}"),
         scene: convergence::draw(solution, &Heading::default(), None),
     });
-    grade_line.into_iter().chain(errors)
+    grade_line.into_iter().chain(errors).collect()
 }
 
 /// Gathers a run's steps for its page.
@@ -122,7 +123,7 @@ impl<'a> RunReport<'a> {
     pub fn record(&mut self, step: Step) -> Result<(), ReportError> {
         let Step { time, is_report_time, solution, events } = step;
         if self.reel.frames.is_empty() {
-            self.first_charts = instant_charts(&solution, " at the start").collect();
+            self.first_charts = instant_charts(&solution, " at the start");
         }
         self.events.extend(events.into_iter().take(MOST_EVENTS - self.events.len()));
         self.series.record(time, &solution);
@@ -141,20 +142,38 @@ impl<'a> RunReport<'a> {
         })
     }
 
-    pub fn finish(self, subject: Subject, summary: &RunSummary) -> Result<String, ReportError> {
-        let (network, frames, bare) = (self.network, &self.reel.frames, Heading::default());
-        let notes: Vec<String> = self.thinning().into_iter().chain(self.layout_remark).collect();
+    /// The page, thinned further if its charts take it over the limit.
+    pub fn finish(&mut self, subject: Subject, summary: &RunSummary) -> Result<String, ReportError> {
+        let bare = Heading::default();
         let timeline = (!self.timeline.is_empty()).then(|| Chart {
             title: "States of pumps and valves".into(),
             scene: self.timeline.draw(&bare, None),
         });
         let series = Chart { title: "The system over time".into(), scene: self.series.draw(&bare, None) };
+        let charts: Vec<Chart> =
+            timeline.into_iter().chain([series]).chain(self.first_charts.drain(..)).collect();
+        loop {
+            let html = self.to_html(subject, summary, &charts)?;
+            if html.len() < MOST_BYTES || !self.reel.halve() {
+                return Ok(html);
+            }
+        }
+    }
+
+    fn to_html(
+        &self,
+        subject: Subject,
+        summary: &RunSummary,
+        charts: &[Chart],
+    ) -> Result<String, ReportError> {
+        let (network, frames) = (self.network, &self.reel.frames);
+        let notes: Vec<String> = self.thinning().into_iter().chain(self.layout_remark.clone()).collect();
         let page = Page {
             title: subject.title,
-            subtitle: subject.subtitle(network, &format!("a run of {} h", clock(self.duration))),
+            subtitle: subject.subtitle(network, &format!("a run of {}", tell_duration(self.duration))),
             findings: Findings::of_run(network, summary),
             map_note: notes.join(" "),
-            charts: timeline.into_iter().chain([series]).chain(self.first_charts).collect(),
+            charts,
             model: pack_json(&Model::new(network, &self.elements, frames, Some((summary, &self.events))))?,
             frames: frames.iter().map(|frame| frame.packed.as_str()).collect::<Vec<_>>().join("\n"),
         };

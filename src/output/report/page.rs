@@ -45,7 +45,7 @@ pub struct Page<'a> {
     pub subtitle: String,
     pub findings: Findings,
     pub map_note: String,
-    pub charts: Vec<Chart>,
+    pub charts: &'a [Chart],
     /// Packed, as are the frames, which take a line each.
     pub model: String,
     pub frames: String,

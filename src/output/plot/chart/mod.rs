@@ -14,10 +14,16 @@ use super::font::Font;
 use super::geometry::{Rect, Xy, xy};
 use super::palette::SOFT_INK;
 use super::scene::{Align, Heading, MARGIN, Scene};
+use crate::hydraulics::words::clock;
 
 const WIDTH: f64 = 1040.0;
 const TEXT: Font = Font::new(12.5);
 const TICK: Font = Font::new(12.0).coloured(SOFT_INK);
+
+/// `48 h`, or `6:30 h`.
+pub fn tell_duration(seconds: u64) -> String {
+    format!("{} h", if seconds.is_multiple_of(3600) { (seconds / 3600).to_string() } else { clock(seconds) })
+}
 
 /// A scene with its heading drawn, and the room under it, which is at least this high.
 fn page(heading: &Heading, height: f64, size: Option<Size>) -> (Scene, Rect) {

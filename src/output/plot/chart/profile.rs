@@ -102,7 +102,7 @@ impl Profile<'_> {
     fn annotate(&mut self) {
         let content = Content::of_states(self.solution, Heading::default());
         let lines = [self.panel.runs(self.heads), self.panel.runs(self.ground)].concat();
-        let mut space = Space::new(self.panel.rect, std::iter::empty(), lines.iter());
+        let mut space = Space::new(self.panel.rect.grown(10.0), std::iter::empty(), lines.iter());
         let nodes =
             self.route.nodes.iter().enumerate().map(|(stop, &node)| (Element::Node(node), self.place(stop)));
         let middle = |stop: usize| (self.place(stop) + self.place(stop + 1)) * 0.5;
@@ -125,12 +125,16 @@ impl Profile<'_> {
                 None => (TEXT, 9.0),
             };
             let text = font.shorten(element.id(content.network), 160.0);
-            let mut boxes = boxes_around(at, gap, xy(font.width(&text), font.size));
+            let size = xy(font.width(&text), font.size);
+            // A junction's id stands right above it, so that it cannot be taken for its neighbour's.
+            let above = [gap, gap + 6.0].map(|gap| Rect::centred(at - xy(0.0, gap + size.y / 2.0), size));
+            let may_move = content.symbol(element).is_some() || element == last || spots.len() <= 15;
+            let mut boxes = above.into_iter().chain(boxes_around(at, gap, size).filter(|_| may_move));
             if let Some(rect) =
                 boxes.find(|rect| space.is_free(rect.grown(2.0)) && space.clutter(rect.grown(2.0)) == 0)
             {
                 self.scene.text(&text, rect.centre(), Align::Centre, font);
-                space.take(rect.grown(3.0));
+                space.take(rect.grown(4.0));
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::content::{Content, Labels};
+use super::content::{Content, Flag, Labels};
 use super::marks::Marks;
 use super::space::{Space, boxes_around};
 use super::view::View;
@@ -15,7 +15,9 @@ use crate::output::plot::scene::{Align, Scene};
 use crate::output::plot::symbols::Glyph;
 
 /// Beyond these counts, labels would bury the map even where they fit.
-const MOST_FLAGS: usize = 16;
+const MOST_EXPLAINED: usize = 4;
+const MOST_CALLED_OPEN: usize = 16;
+const MOST_FLAGS: usize = 24;
 const MOST_TAGS: usize = 45;
 const MOST_JUNCTIONS: usize = 160;
 const MOST_PIPES: usize = 70;
@@ -46,18 +48,14 @@ impl<'a> Labeller<'a> {
         Font::new(self.size).shorten(element.id(self.content.network), WIDEST_ID)
     }
 
-    /// The labels that matter enough to cover a pipe. `ring` is the radius round a flagged node.
-    pub fn tag_what_matters(&mut self, marks: &Marks, ring: f64) {
+    /// The labels that matter enough to cover a pipe. `ring` gives the radius round a flagged element.
+    pub fn tag_what_matters(&mut self, marks: &Marks, ring: impl Fn(Element) -> f64) {
         let content = self.content;
+        let is_brief = content.flags.iter().filter(|flag| flag.1 == Flag::Trouble).count() > MOST_EXPLAINED;
         for &(element, flag) in content.flags.iter().take(MOST_FLAGS) {
-            let remark =
-                content.remark(element, flag).map_or_else(String::new, |remark| format!(": {remark}"));
-            self.tag(
-                element,
-                &(self.id(element) + &remark),
-                Font::new(13.0).bold().coloured(flag.colours().0),
-                ring,
-            );
+            let remark = content.remark(element, flag).filter(|_| flag == Flag::Chosen || !is_brief);
+            let text = self.id(element) + &remark.map_or_else(String::new, |remark| format!(": {remark}"));
+            self.tag(element, &text, Font::new(13.0).bold().coloured(flag.colours().0), ring(element));
         }
         if content.labels == Labels::None {
             return;
@@ -73,7 +71,7 @@ impl<'a> Labeller<'a> {
                     self.tag(mark.element, &id, font.coloured(SOFT_INK), 0.0)
                 }
                 LinkStatus::Open if is_source => self.tag(mark.element, &id, font.bold(), 0.0),
-                LinkStatus::Open if marks.placed.len() <= MOST_FLAGS && content.solution.is_some() => {
+                LinkStatus::Open if marks.placed.len() <= MOST_CALLED_OPEN && content.solution.is_some() => {
                     self.tag(mark.element, &format!("{id} open"), font, 0.0);
                 }
                 LinkStatus::Open if is_few || content.is_muted() => self.tag(mark.element, &id, font, 0.0),
@@ -97,26 +95,26 @@ impl<'a> Labeller<'a> {
             [anchor + (end - anchor).unit() * (1.45 * reach + 1.0), end]
         };
         // A longer leader is worth it only to uncover more of the network.
-        let rings = [
-            (reach + 2.0, 0),
-            (1.45 * reach + 2.0, 0),
-            (reach + 22.0, 1),
-            (reach + 40.0, 7),
-            (reach + 64.0, 18),
-        ];
-        let spots = rings
+        let beside = [(reach + 2.0, 0), (1.45 * reach + 2.0, 0)];
+        let rings = beside
             .into_iter()
-            .flat_map(|(gap, cost)| boxes_around(anchor, gap, size).map(move |rect| (rect, cost)));
+            .chain([(22.0, 1), (38.0, 3), (64.0, 16), (100.0, 40)].map(|(gap, cost)| (reach + gap, cost)));
+        let spots =
+            rings.flat_map(|(gap, cost)| boxes_around(anchor, gap, size).map(move |rect| (rect, cost)));
         let free = spots.filter(|&(rect, cost)| {
             let [from, to] = leader(rect);
             self.space.is_free(rect.grown(0.5)) && (cost == 0 || self.space.is_way_free(from, to))
         });
-        let Some((rect, cost)) = free.min_by_key(|&(rect, cost)| 2 * self.space.clutter(rect) + cost) else {
-            return;
-        };
+        let best = free.min_by_key(|&(rect, cost)| {
+            let [from, to] = leader(rect);
+            // Across a pipe, a label could be taken for that pipe's.
+            cost + 6 * self.space.clutter(rect)
+                + 5 * usize::from(cost > 0 && self.space.crosses_a_line(from, to))
+        });
+        let Some((rect, cost)) = best else { return };
         if cost > 0 {
             let [from, to] = leader(rect);
-            self.leaders.line([anchor, to], 0.9, font.colour);
+            self.leaders.line([anchor + (to - anchor).unit() * least_reach, to], 0.9, font.colour);
             self.space.take_way(from, to);
         }
         self.words.rounded(rect, 3.0, WHITE);

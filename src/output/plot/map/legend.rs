@@ -107,7 +107,7 @@ fn symbol_rows(content: &Content) -> Vec<Row> {
             .any(|&(element, flag)| flag == wanted && matches!(element, Element::Link(_)) == is_link)
     };
     let flags = [
-        (has(Flag::Trouble, false), Swatch::Ring(Flag::Trouble), "Node not served"),
+        (has(Flag::Trouble, false), Swatch::Ring(Flag::Trouble), "Node short of water"),
         (has(Flag::Trouble, true), Swatch::Glow(Flag::Trouble), "Link that blocks it"),
         (has(Flag::Chosen, false), Swatch::Ring(Flag::Chosen), "Highlighted node"),
         (has(Flag::Chosen, true), Swatch::Glow(Flag::Chosen), "Highlighted link"),

@@ -78,12 +78,12 @@ fn draw_network(scene: &mut Scene, content: &Content, view: &View) -> usize {
     for &(element, _) in content.flags.iter().filter(|flag| matches!(flag.0, Element::Node(_))) {
         view.anchor(element)
             .into_iter()
-            .for_each(|centre| space.take(Rect::square(centre, 0.8 * pipes.ring())));
+            .for_each(|centre| space.take(Rect::square(centre, 0.9 * pipes.ring(element))));
     }
     pipes.draw(scene);
     pipes.draw_arrows(scene, &mut space);
     let mut labeller = Labeller::new(content, view, &mut space, &marks);
-    labeller.tag_what_matters(&marks, pipes.ring());
+    labeller.tag_what_matters(&marks, |element| pipes.ring(element));
     labeller.name_the_rest();
     scene.shapes.append(&mut labeller.leaders.shapes);
     marks.draw(scene);

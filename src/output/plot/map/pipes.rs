@@ -45,9 +45,14 @@ impl Pipes<'_> {
         over.iter().for_each(|&link| self.draw_link(scene, link));
     }
 
-    /// The radius of the ring round a node that is singled out.
-    pub fn ring(&self) -> f64 {
-        self.view.dot + if self.content.flags.len() > 60 { 2.5 } else { 6.5 }
+    /// The radius of the ring round a node that is singled out, and 0 for a link.
+    pub fn ring(&self, element: Element) -> f64 {
+        match element {
+            Element::Link(_) => 0.0,
+            _ if self.content.symbol(element).is_some() => self.view.dot + 15.0,
+            _ if self.content.flags.len() > 60 => self.view.dot + 2.5,
+            _ => self.view.dot + 6.5,
+        }
     }
 
     fn draw_flags(&self, scene: &mut Scene) {
@@ -60,7 +65,7 @@ impl Pipes<'_> {
         }
         for &(element, flag) in &self.content.flags {
             if let (Element::Node(_), Some(centre)) = (element, self.view.anchor(element)) {
-                symbols::ring(scene, centre, self.ring(), flag.colours());
+                symbols::ring(scene, centre, self.ring(element), flag.colours());
             }
         }
     }
@@ -78,7 +83,7 @@ impl Pipes<'_> {
 
     /// In a dense network, a junction that has room is drawn larger than the rest.
     fn radii(&self) -> Vec<f64> {
-        let (least, most) = (self.view.dot, self.view.dot.max(3.2));
+        let (least, most) = (self.view.dot, self.view.dot.max(3.0));
         let crowd =
             RTree::bulk_load(self.view.nodes.iter().flatten().map(|&at| <[f64; 2]>::from(at)).collect());
         let radius = |at: Xy| {

@@ -55,6 +55,10 @@ impl Space {
         beads(from, to).all(|bead| self.is_free(bead))
     }
 
+    pub fn crosses_a_line(&self, from: Xy, to: Xy) -> bool {
+        beads(from, to).any(|bead| self.clutter(bead.grown(1.5)) > 0)
+    }
+
     pub fn take_way(&mut self, from: Xy, to: Xy) {
         beads(from, to).for_each(|bead| self.take(bead));
     }

@@ -51,10 +51,14 @@ impl View {
             .iter()
             .map(|node| Some(place(node)).filter(|&at| frame.grown(-8.0).contains(at)))
             .collect();
-        let links: Vec<Vec<Vec<Xy>>> =
-            layout.links.iter().map(|path| frame.clip_path(&thin(path.iter().map(place)))).collect();
+        let links: Vec<Vec<Vec<Xy>>> = layout
+            .links
+            .iter()
+            .map(|path| frame.grown(-4.0).clip_path(&thin(path.iter().map(place))))
+            .collect();
         let usual = Sorted::new(links.iter().flatten().map(|run| path_length(run))).at(0.5);
-        let dot = if usual > 0.0 { (0.68 * usual.sqrt()).clamp(1.3, 8.0) } else { 8.0 };
+        let by_length = if usual > 0.0 { 0.68 * usual.sqrt() } else { f64::INFINITY };
+        let dot = by_length.min(160.0 / (nodes.iter().flatten().count() as f64).sqrt()).clamp(1.3, 8.0);
         Self { frame, magnification, nodes, links, dot }
     }
 
