@@ -4,8 +4,8 @@
 //! network. It uses nothing that Newton's method computed.
 
 use super::device::Reading;
-use super::simd::at_least;
 use super::model::Model;
+use super::simd::at_least;
 use super::state::State;
 use super::terms::Quantity;
 use super::tolerance;

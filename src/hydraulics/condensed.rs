@@ -11,7 +11,6 @@ use super::step::Step;
 use super::terms::{Equation, Quantity};
 use crate::disjunctive::linear::{Answer, LinearSystem, MilpError, Row, Search, Sense};
 
-
 /// How often a bound that the answer lies on is widened.
 const WIDENINGS: usize = 2;
 /// The loss in ft of a stand-in conductance at the typical flow.
@@ -44,7 +43,9 @@ struct Condensed<'s, 'a> {
 pub fn solve(
     state: &mut State,
     step: &mut Step,
-    doubt: &[usize], node_limit: u32, log: &mut Iteration,
+    doubt: &[usize],
+    node_limit: u32,
+    log: &mut Iteration,
 ) -> Result<Result<Answer, MilpError>, Singular> {
     let branches: Vec<usize> = doubt.iter().map(|&index| state.devices.list[index].branch).collect();
     let size_of =

@@ -57,6 +57,8 @@ impl Reading {
 pub struct Trend {
     pub now: Reading,
     pub drift: Reading,
+    /// How far a bound on flow may be passed, given the rounding in `now`.
+    pub flow_tolerance: f64,
 }
 
 /// How far an inequality is violated. Any drift outweighs any amount.
@@ -66,13 +68,20 @@ pub struct Violation {
     amount: f64,
 }
 
+impl Violation {
+    /// How long the drift takes to reach the boundary, if it is the cause. Negative if it is already past.
+    pub fn onset(self) -> Option<f64> {
+        (self.drift > 0.0).then(|| -self.amount / self.drift)
+    }
+}
+
 impl Trend {
     #[inline]
     fn violation(&self, row: &Inequality) -> Option<Violation> {
         let drift = row.sign * self.drift.of(row.boundary.quantity);
         let amount = self.now.overshoot(row);
         let allowed = if row.boundary.quantity == Quantity::Flow {
-            tolerance::SWITCH_FLOW
+            self.flow_tolerance
         } else {
             tolerance::SWITCH_HEAD
         };
@@ -96,7 +105,7 @@ impl Trend {
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Copy)]
 pub struct Device {
     pub branch: usize,
     pub kind: Kind,
@@ -122,15 +131,17 @@ impl Device {
         self.terms().iter().any(|term| term.can_flow(direction))
     }
 
-    /// The term to move to, or `None` if the present one holds.
+    /// The term to move to and why, or `None` if the present one holds.
+    ///
+    /// A term with the same equation is no switch, and comes without a violation.
     #[inline]
-    pub fn next_term(&self, trend: &Trend) -> Option<usize> {
+    pub fn next_term(&self, trend: &Trend) -> Option<(usize, Option<Violation>)> {
         trend.first_violation(&self.term)?;
         let terms = self.terms();
         let sibling = trend.best_with(&terms, self.term.equation)?;
         match trend.first_violation(&terms[sibling]) {
-            None => Some(sibling),
-            Some((_, boundary)) => trend.best_with(&terms, boundary),
+            None => Some((sibling, None)),
+            Some((violation, boundary)) => Some((trend.best_with(&terms, boundary)?, Some(violation))),
         }
     }
 }

@@ -177,10 +177,10 @@ impl Solver<'_> {
         let why = match block {
             Block::FlowSetting => format!("set to {setting} {}", units.flow.symbol()),
             Block::PressureSetting => {
-                let (held, side) = if need > 0.0 { (link.from, "at least") } else { (link.to, "at most") };
+                let (held, side) = if need > 0.0 { (link.from, "more") } else { (link.to, "less") };
                 let flow = self.tell_flow(self.state.point.flow[index]);
                 format!(
-                    "set to keep {} at {side} {setting} {}, which lets {flow} through",
+                    "set to keep {} at {setting} {} or {side}, which lets {flow} through",
                     network.nodes[held].id,
                     units.pressure.symbol()
                 )

@@ -75,9 +75,12 @@ fn follow_with_terms(state: &mut State, zones: &Zones, zone: usize) {
     for (branch, _) in zones.members(zone).flat_map(|node| state.model.neighbours(node)) {
         let Some(device) = state.devices.on(branch) else { continue };
         let now = Reading::new(&state.model, &state.point, branch, device.line.loss);
-        let choice = device.next_term(&Trend { now, drift: Reading::default() });
-        if let Some(choice) = choice.filter(|&choice| device.terms()[choice].equation == device.term.equation)
-        {
+        let choice = device.next_term(&Trend {
+            now,
+            drift: Reading::default(),
+            flow_tolerance: tolerance::SWITCH_FLOW,
+        });
+        if let Some((choice, None)) = choice {
             state.devices.choose(state.devices.index_of(branch), choice);
         }
     }

@@ -19,6 +19,7 @@ mod results;
 pub(crate) mod simd;
 mod solution;
 mod solver;
+pub mod stages;
 mod stall;
 mod state;
 mod step;
@@ -30,6 +31,7 @@ pub(crate) mod words;
 mod zones;
 
 pub(crate) use check::Findings;
+pub(crate) use model::DemandLaw;
 pub use solution::*;
 pub(crate) use solver::Solver;
 pub(crate) use state::{Fill, LIFT_PER_HP, Operation, State};

@@ -41,8 +41,30 @@ pub enum Outflow {
     },
 }
 
+/// How demand depends on pressure, in the model's units.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum DemandLaw {
+    Fixed,
+    PressureDriven { minimum: f64, required: f64, exponent: f64 },
+}
+
+impl DemandLaw {
+    pub fn of(network: &Network) -> Self {
+        let options = &network.options;
+        match options.demand_model {
+            DemandModel::Fixed => Self::Fixed,
+            DemandModel::PressureDriven => Self::PressureDriven {
+                minimum: options.minimum_pressure,
+                required: options.required_pressure,
+                exponent: options.pressure_exponent,
+            },
+        }
+    }
+}
+
 #[derive(Debug)]
 pub struct Model {
+    pub demand_law: DemandLaw,
     pub ends: Vec<[u32; 2]>,
     pub link_count: usize,
     pub outflows: Vec<Outflow>,
@@ -56,13 +78,13 @@ pub struct Model {
 }
 
 impl Model {
-    pub fn new(network: &Network) -> Self {
+    pub fn new(network: &Network, demand_law: DemandLaw) -> Self {
         let ground = network.nodes.len() as u32;
         let mut ends: Vec<[u32; 2]> =
             network.links.iter().map(|link| [link.from as u32, link.to as u32]).collect();
-        let is_pressure_driven = network.options.demand_model == DemandModel::PressureDriven;
+        let is_pressure_driven = demand_law != DemandLaw::Fixed;
         let mut demand_branch = vec![NONE; if is_pressure_driven { network.nodes.len() } else { 0 }];
-        let (nodes, outflows): (Vec<usize>, Vec<Outflow>) = outflows(network).into_iter().unzip();
+        let (nodes, outflows): (Vec<usize>, Vec<Outflow>) = outflows(network, demand_law).into_iter().unzip();
         for (&node, &outflow) in nodes.iter().zip(&outflows) {
             if outflow == Outflow::Demand {
                 demand_branch[node] = ends.len() as u32;
@@ -73,6 +95,7 @@ impl Model {
             network.nodes.iter().map(|node| !node.is_junction()).chain([true]).collect();
         let per_foot = network.units().length_per_foot();
         Self {
+            demand_law,
             link_count: network.links.len(),
             outflows,
             demand_branch,
@@ -100,8 +123,10 @@ impl Model {
     }
 
     /// Each branch at `node`, with the node at its other end.
+    #[inline]
     pub fn neighbours(&self, node: usize) -> impl Iterator<Item = (usize, usize)> {
-        let row = self.incidence.indptr().outer_inds_sz(node);
+        let starts = self.incidence.indptr().into_raw_storage();
+        let row = starts[node] as usize..starts[node + 1] as usize;
         let pairs = self.incidence.indices()[row.clone()].iter().zip(&self.incidence.data()[row]);
         pairs.map(|(&branch, &other)| (branch as usize, other as usize))
     }
@@ -124,7 +149,7 @@ fn incidence(ends: &[[u32; 2]], node_count: usize) -> CsMatI<u32, u32> {
     CsMatI::new_csc((node_count, ends.len()), starts, rows, others).to_csr()
 }
 
-fn outflows(network: &Network) -> Vec<(usize, Outflow)> {
+fn outflows(network: &Network, demand_law: DemandLaw) -> Vec<(usize, Outflow)> {
     let (options, units) = (&network.options, network.units());
     // An emitter's pressure is in psi or metres, whatever the model's pressure unit.
     let emitter_pressure = options.flow_unit.default_pressure().per_foot(options.specific_gravity);
@@ -133,9 +158,7 @@ fn outflows(network: &Network) -> Vec<(usize, Outflow)> {
     let mut outflows = Vec::new();
     for (i, node) in network.nodes.iter().enumerate() {
         let NodeKind::Junction(junction) = &node.kind else { continue };
-        if options.demand_model == DemandModel::PressureDriven
-            && junction.demands.iter().any(|demand| demand.base != 0.0)
-        {
+        if demand_law != DemandLaw::Fixed && junction.demands.iter().any(|demand| demand.base != 0.0) {
             outflows.push((i, Outflow::Demand));
         }
         if junction.emitter > 0.0 {

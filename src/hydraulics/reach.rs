@@ -14,6 +14,13 @@ pub enum Reach {
 }
 
 impl Solver<'_> {
+    /// The nodes that are cut off, or in a zone that lacks water.
+    pub fn without_supply(&self) -> impl Iterator<Item = usize> {
+        let zones = &self.step.zones;
+        let reach = if zones.is_all_tied { Vec::new() } else { self.reach() };
+        (0..reach.len()).filter(move |&node| reach[node] == Reach::CutOff || zones.drift_at(node) < 0.0)
+    }
+
     pub fn reach(&self) -> Vec<Reach> {
         let (state, model) = (&self.state, &*self.state.model);
         let flows = |branch: usize| state.point.flow[branch].abs() > tolerance::CHECK_FLOW;

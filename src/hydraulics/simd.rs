@@ -28,7 +28,13 @@ pub fn at_least(value: f64, floor: f64) -> f64 {
 
 /// Folds `term(a[i], b[i])` over all `i` with `combine`, lane by lane, from `start`.
 #[inline(always)]
-fn fold_pairs(a: &[f64], b: &[f64], start: f64, term: impl Fn(f64, f64) -> f64, combine: impl Fn(f64, f64) -> f64) -> f64 {
+fn fold_pairs(
+    a: &[f64],
+    b: &[f64],
+    start: f64,
+    term: impl Fn(f64, f64) -> f64,
+    combine: impl Fn(f64, f64) -> f64,
+) -> f64 {
     vectorised(
         #[inline(always)]
         || {

@@ -20,7 +20,7 @@ pub struct Solver<'a> {
     pub(super) step: Step,
     history: History,
     stalls: Stalls,
-    checker: Checker,
+    pub(super) checker: Checker,
     pub findings: Findings,
     pub(super) stop: Option<Stop>,
     /// Every iteration since the caller last cleared it. Errors are in the model's head unit.
@@ -40,6 +40,11 @@ impl<'a> Solver<'a> {
             log: Vec::new(),
             state,
         }
+    }
+
+    /// A solver with its own buffers that goes on from the same state.
+    pub fn twin(&self) -> Self {
+        Self::new(self.state.clone(), self.method)
     }
 
     /// Forgets all that it solved, and goes on from `state`, which must be of the same network.
@@ -98,13 +103,8 @@ impl<'a> Solver<'a> {
             let is_close = choice == Choice::Settled && !has_idle_pump && misfit.is_small();
             if choice == Choice::Unsettled && misfit.total > last.total {
                 misfit = self.take_back(1.0);
-            } else if !is_close
-                && !has_idle_pump
-                && iteration >= UNDAMPED_ITERATIONS
-                && misfit.total > 0.9 * last.total
-            {
-                // The share varies, so that no cycle can fall into step with it.
-                misfit = self.take_back([0.5, 0.75, 0.3][iteration % 3]);
+            } else if !is_close && !has_idle_pump && iteration >= UNDAMPED_ITERATIONS {
+                misfit = self.damp(iteration, last, misfit);
             }
             self.log.push(Iteration {
                 error: misfit.total * self.state.network.units().length_per_foot(),
@@ -120,13 +120,26 @@ impl<'a> Solver<'a> {
         Err(Stop::TooManyIterations)
     }
 
-    fn choose_terms(&mut self, log: &mut Iteration) -> Result<Choice, Stop> {
+    pub(super) fn choose_terms(&mut self, log: &mut Iteration) -> Result<Choice, Stop> {
         let mut chooser =
             Chooser { state: &mut self.state, step: &mut self.step, history: &mut self.history, log };
         match self.method {
             Method::Hull => chooser.hull(),
 
             Method::Auto => chooser.switch_then_hull(),
+        }
+    }
+
+    /// Steps can leap to and fro over a curve's steep segment, so they stop just past its first corner.
+    fn damp(&mut self, iteration: usize, before: Misfit, after: Misfit) -> Misfit {
+        let kept = self.state.laws.first_corner(&self.step.trial.flow, &self.state.point.flow) + 1e-6;
+        if kept < 1.0 && iteration < MAX_ITERATIONS / 2 {
+            self.take_back(1.0 - kept)
+        } else if after.total > 0.9 * before.total {
+            // The share varies, so that no cycle can fall into step with it.
+            self.take_back([0.5, 0.75, 0.3][iteration % 3])
+        } else {
+            after
         }
     }
 

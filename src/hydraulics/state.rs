@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::device::Devices;
+use super::device::{Device, Devices};
 use super::laws::{Law, Laws, Resistance, minor_loss, on_segments};
-use super::model::{Model, NONE, Outflow, Point};
+use super::model::{DemandLaw, Model, NONE, Outflow, Point};
 use super::simd::{at_least, sum_of};
 use super::terms::{Gate, Kind};
 use crate::network::{
@@ -51,7 +51,6 @@ impl Fill {
 pub struct Exchange {
     pub outflow: f64,
     pub inflow: f64,
-    pub unserved: f64,
 }
 
 /// Cloning it gives a warm start.
@@ -74,8 +73,8 @@ pub struct State<'a> {
 
 impl<'a> State<'a> {
     /// Links as the model states them, no demand, and every head at its node's elevation.
-    pub fn new(network: &'a Network) -> Self {
-        let model = Arc::new(Model::new(network));
+    pub fn new(network: &'a Network, demand_law: DemandLaw) -> Self {
+        let model = Arc::new(Model::new(network, demand_law));
         let (nodes, branches) = (model.node_count(), model.ends.len());
         let operation = network.links.iter().map(|link| match &link.kind {
             LinkKind::Pipe(_) => Operation { mode: link.mode, setting: 0.0 },
@@ -142,14 +141,39 @@ impl<'a> State<'a> {
         }
     }
 
+    /// All the demand that is not served or that pressure holds back, in cfs.
+    pub fn shortfall(&self) -> f64 {
+        let held_back = |device: &Device| match device.kind {
+            Kind::Demand { full } => full - self.point.flow[device.branch],
+            _ => 0.0,
+        };
+        self.devices.list.iter().map(held_back).sum::<f64>() + self.total_unserved()
+    }
+
+    /// In cfs.
+    pub fn total_unserved(&self) -> f64 {
+        sum_of(&self.unserved, &self.unserved, |unserved, _| at_least(unserved, 0.0))
+    }
+
+    /// The tanks and reservoirs.
+    pub fn sources(&self) -> impl Iterator<Item = usize> {
+        self.model
+            .plan
+            .fixed_nodes()
+            .iter()
+            .map(|&node| node as usize)
+            .filter(|&node| node < self.network.nodes.len())
+    }
+
     pub fn junction_exchange(&self) -> Exchange {
         let outflows = &self.point.flow[self.model.link_count..];
         let total = |sign: f64| {
-            let fixed = sum_of(&self.demand, &self.unserved, |demand, unserved| at_least(sign * (demand - unserved), 0.0));
+            let fixed = sum_of(&self.demand, &self.unserved, |demand, unserved| {
+                at_least(sign * (demand - unserved), 0.0)
+            });
             fixed + sum_of(outflows, outflows, |flow, _| at_least(sign * flow, 0.0))
         };
-        let unserved = sum_of(&self.unserved, &self.unserved, |unserved, _| at_least(unserved, 0.0));
-        Exchange { outflow: total(1.0), inflow: total(-1.0), unserved }
+        Exchange { outflow: total(1.0), inflow: total(-1.0) }
     }
 
     pub fn status(&self, link: usize) -> LinkStatus {
@@ -204,16 +228,17 @@ impl<'a> State<'a> {
     /// Sets what every node asks for, in cfs.
     pub fn set_demands(&mut self, demands: &[f64]) {
         self.demand[..demands.len()].copy_from_slice(demands);
-        let (options, per_foot) = (&self.network.options, self.network.units().pressure_per_foot());
-        let rise = (options.required_pressure - options.minimum_pressure) / per_foot;
+        let DemandLaw::PressureDriven { minimum, required, exponent } = self.model.demand_law else { return };
+        let per_foot = self.network.units().pressure_per_foot();
+        let rise = (required - minimum) / per_foot;
+        // An exponent of 0 is a step at the minimum pressure, which a steep law stands in for.
+        let exponent = 1.0 / exponent.max(0.02);
         for (node, &branch) in
             self.model.demand_branch.iter().enumerate().filter(|(_, branch)| **branch != NONE)
         {
             let (branch, full) = (branch as usize, demands[node]);
             if full > 0.0 {
-                let datum = self.model.elevation[node] + options.minimum_pressure / per_foot;
-                // An exponent of 0 is a step at the minimum pressure, which a steep law stands in for.
-                let exponent = 1.0 / options.pressure_exponent.max(0.02);
+                let datum = self.model.elevation[node] + minimum / per_foot;
                 self.laws.set_curved(branch, Law::Power { datum, rise, scale: full, exponent });
                 self.demand[node] = 0.0;
                 self.point.flow[branch] = self.point.flow[branch].min(full);
@@ -234,7 +259,8 @@ impl<'a> State<'a> {
     pub(super) fn install_link(&mut self, index: usize) {
         let (link, operation) = (&self.network.links[index], self.operation[index]);
         let kind = match &link.kind {
-            LinkKind::Pipe(pipe) => self.install_pipe(index, pipe),
+            LinkKind::Pipe(pipe) if pipe.has_check_valve && operation.mode == Mode::Normal => Kind::OneWay,
+            LinkKind::Pipe(_) => Kind::TwoWay,
             LinkKind::Pump(pump) => self.install_pump(index, pump),
             LinkKind::Valve(valve) => self.install_valve(index, valve),
         };
@@ -242,17 +268,6 @@ impl<'a> State<'a> {
         let [from, to] = [self.fill[link.from], self.fill[link.to]];
         let gate = Gate::allowing(from.gives() && to.takes(), to.gives() && from.takes());
         self.devices.install(index, if is_shut { Kind::Shut } else { kind }, gate);
-    }
-
-    fn install_pipe(&mut self, link: usize, pipe: &Pipe) -> Kind {
-        if !self.laws.has_resistance(link) {
-            self.replace_pipe(link, pipe);
-        }
-        if pipe.has_check_valve && self.operation[link].mode == Mode::Normal {
-            Kind::OneWay
-        } else {
-            Kind::TwoWay
-        }
     }
 
     fn install_pump(&mut self, link: usize, pump: &Pump) -> Kind {

@@ -4,9 +4,10 @@ use super::chunks;
 use super::device::{Device, Line, Reading, Trend};
 use super::equations::{Equations, System};
 use super::floating::share_shortage;
-use super::simd::{at_least, largest_of, sum_of};
+use super::laws::MIN_SLOPE;
 use super::linear::Singular;
 use super::model::{Model, Point};
+use super::simd::{at_least, largest_of, sum_of};
 use super::state::State;
 use super::terms::Quantity;
 use super::tolerance;
@@ -57,6 +58,7 @@ pub struct Step {
     /// The devices whose flow would run off without limit, and in which direction.
     flow_drifts: Vec<(usize, f64)>,
     has_drift: bool,
+    flow_tolerance: f64,
 }
 
 impl Step {
@@ -72,6 +74,7 @@ impl Step {
             trial: Point { head: by_node(), flow: by_branch() },
             flow_drifts: Vec::new(),
             has_drift: false,
+            flow_tolerance: 0.0,
         }
     }
 
@@ -97,17 +100,25 @@ impl Step {
             let count = base.len();
             let (flow, conductance) = (&point.flow[first..][..count], &conductance[first..][..count]);
             // `base` holds the residuals until they have been measured.
-            for ((residual, &[from, to]), loss) in base.iter_mut().zip(&model.ends[first..]).zip(&loss[first..]) {
+            for ((residual, &[from, to]), loss) in
+                base.iter_mut().zip(&model.ends[first..]).zip(&loss[first..])
+            {
                 *residual = point.head[from as usize] - point.head[to as usize] - loss;
             }
-            let size = |residual: f64, conductance: f64| if conductance == 0.0 { 0.0 } else { residual.abs() };
+            let size =
+                |residual: f64, conductance: f64| if conductance == 0.0 { 0.0 } else { residual.abs() };
             let misfit = Misfit {
                 total: sum_of(base, conductance, size),
                 worst_head: largest_of(base, conductance, size) - rounding,
-                worst_flow: largest_of(base, conductance, |residual, conductance| conductance * (residual.abs() - rounding)),
+                worst_flow: largest_of(base, conductance, |residual, conductance| {
+                    conductance * (residual.abs() - rounding)
+                }),
                 largest_flow: largest_of(flow, flow, |flow, _| flow.abs()),
             };
-            base.iter_mut().zip(flow).zip(conductance).for_each(|((base, flow), conductance)| *base = flow + conductance * *base);
+            base.iter_mut()
+                .zip(flow)
+                .zip(conductance)
+                .for_each(|((base, flow), conductance)| *base = flow + conductance * *base);
             misfit
         };
         chunks::map_merge(&mut self.base, fill_base, Misfit::merge)
@@ -145,6 +156,9 @@ impl Step {
             self.find_trial(state);
         }
         self.find_flow_drifts(state);
+        // A still pipe turns the rounding of a large step in head into a flow. Later steps are small.
+        let largest_rise = largest_of(&self.rise, &self.rise, |rise, _| rise.abs());
+        self.flow_tolerance = tolerance::SWITCH_FLOW + tolerance::ROUNDING * largest_rise / MIN_SLOPE;
         Ok(())
     }
 
@@ -208,11 +222,12 @@ impl Step {
         let branch = device.branch;
         let now = Reading::new(model, &self.trial, branch, device.line.loss_at(self.trial.flow[branch]));
         if !self.has_drift {
-            return Trend { now, drift: Reading::default() };
+            return Trend { now, drift: Reading::default(), flow_tolerance: self.flow_tolerance };
         }
         let flow = self.flow_drifts.iter().find(|drift| drift.0 == branch).map_or(0.0, |drift| drift.1);
         Trend {
             now,
+            flow_tolerance: self.flow_tolerance,
             drift: Reading {
                 flow,
                 loss: flow,

@@ -21,9 +21,9 @@ const FEW_IN_DOUBT: usize = 8;
 const MOST_IN_DOUBT: usize = 16;
 /// The branch-and-bound nodes of one MILP, in `auto` and in `hull`. Counts, not times, so that runs repeat.
 const DOUBT_NODES: u32 = 200;
-pub const HULL_NODES: u32 = 2000;
+pub const HULL_NODES: u32 = 1000;
 /// The most devices that `hull` takes on.
-pub const MOST_IN_HULL: usize = 100;
+pub const MOST_IN_HULL: usize = 40;
 
 /// Whether the trial point meets every inequality of the terms that were chosen.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -54,8 +54,16 @@ pub struct History {
     tried: Vec<(u64, usize)>,
     /// Each device that switched, in order.
     moved: Vec<usize>,
-    /// Each device whose term is violated, and the term that it calls for.
-    wishes: Vec<(usize, usize)>,
+    wishes: Vec<Wish>,
+}
+
+/// A device whose term is violated, and the term that it calls for.
+#[derive(Debug, Clone, Copy)]
+struct Wish {
+    device: usize,
+    choice: usize,
+    /// If a zone's drift is the cause: that zone, and how soon it gets to the boundary.
+    drift: Option<(usize, f64)>,
 }
 
 /// How many of the violated terms to switch at once.
@@ -65,19 +73,18 @@ pub struct History {
 struct Pace {
     fewest: usize,
     rounds_since: i32,
-}
-
-impl Default for Pace {
-    fn default() -> Self {
-        Self { fewest: usize::MAX, rounds_since: 0 }
-    }
+    top_share: f64,
 }
 
 impl Pace {
+    /// Later bouts never switch all, so that they cannot repeat the first ones.
+    fn of_bout(bout: usize) -> Self {
+        Self { fewest: usize::MAX, rounds_since: 0, top_share: if bout <= 2 { 1.0 } else { 0.5 } }
+    }
     fn share(&mut self, violations: usize) -> f64 {
         self.rounds_since = if violations < self.fewest { 0 } else { self.rounds_since + 1 };
         self.fewest = self.fewest.min(violations);
-        0.7f64.powi(self.rounds_since - 1).clamp(0.2, 1.0)
+        0.7f64.powi(self.rounds_since - 1).clamp(0.2, self.top_share)
     }
 }
 
@@ -92,10 +99,10 @@ impl Chooser<'_, '_> {
     /// Solves and switches violated terms, for a bounded number of rounds and never to a choice tried before.
     ///
     /// If that does not settle, `history.moved` is left with the devices that kept switching.
-    fn switch(&mut self) -> Result<Choice, Stop> {
+    fn switch(&mut self, mut pace: Pace) -> Result<Choice, Stop> {
         self.history.tried.clear();
         self.history.moved.clear();
-        let (mut fingerprint, mut pace) = (0, Pace::default());
+        let mut fingerprint = 0;
         for _ in 0..ROUNDS {
             self.history.tried.push((fingerprint, self.history.moved.len()));
             self.step.solve(self.state)?;
@@ -105,7 +112,7 @@ impl Chooser<'_, '_> {
             }
             let share = pace.share(self.history.wishes.len());
             self.thin_wishes(share);
-            while let Some((index, choice)) = self.history.wishes.pop() {
+            while let Some(Wish { device: index, choice, .. }) = self.history.wishes.pop() {
                 fingerprint ^= self.fingerprint(index);
                 self.step.choose(self.state, index, choice);
                 fingerprint ^= self.fingerprint(index);
@@ -127,22 +134,35 @@ impl Chooser<'_, '_> {
             if !device.can_switch() {
                 continue;
             }
-            let Some(choice) = device.next_term(&self.step.trend(&self.state.model, device)) else {
-                continue;
-            };
-            if device.terms()[choice].equation == device.term.equation {
-                self.state.devices.choose(index, choice);
-            } else {
-                self.history.wishes.push((index, choice));
+            let trend = self.step.trend(&self.state.model, device);
+            match device.next_term(&trend) {
+                Some((choice, Some(violation))) => {
+                    let [inlet, outlet] = trend.drift.heads.map(f64::abs);
+                    let faster_end = self.state.model.ends(device.branch)[usize::from(outlet > inlet)];
+                    let zone = self.step.zones.zone_of(faster_end).filter(|_| trend.drift.flow == 0.0);
+                    self.history.wishes.push(Wish {
+                        device: index,
+                        choice,
+                        drift: zone.zip(violation.onset()),
+                    });
+                }
+                Some((choice, None)) => _ = self.state.devices.choose(index, choice),
+                None => {}
             }
         }
     }
 
-    /// A head that is wrongly held drives huge flows, which mislead every other device. So those go first.
+    /// Leaves the wishes that are granted in this round.
     fn thin_wishes(&mut self, share: f64) {
         let wishes = &mut self.history.wishes;
-        let holds_a_head =
-            |&(index, _): &(usize, usize)| self.state.devices.list[index].term.equation.sets_a_head();
+        // A drifting zone stops at the first boundary that it meets, so the others never come into play.
+        wishes.sort_by(|a, b| match (a.drift, b.drift) {
+            (Some(a), Some(b)) => a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)),
+            (a, b) => a.is_some().cmp(&b.is_some()),
+        });
+        wishes.dedup_by(|later, first| later.drift.zip(first.drift).is_some_and(|(a, b)| a.0 == b.0));
+        // A head that is wrongly held drives huge flows, which mislead every other device.
+        let holds_a_head = |wish: &Wish| self.state.devices.list[wish.device].term.equation.sets_a_head();
         if wishes.iter().any(holds_a_head) {
             wishes.retain(holds_a_head);
         }
@@ -164,7 +184,7 @@ impl Chooser<'_, '_> {
     pub fn switch_then_hull(&mut self) -> Result<Choice, Stop> {
         let mut doubt: Vec<usize> = Vec::new();
         for bout in 1..=BOUTS {
-            if self.switch()? == Choice::Settled {
+            if self.switch(Pace::of_bout(bout))? == Choice::Settled {
                 return Ok(Choice::Settled);
             }
             let mut seen = BTreeSet::new();
@@ -179,7 +199,7 @@ impl Chooser<'_, '_> {
                 doubt.clear();
             }
         }
-        self.switch()
+        self.switch(Pace::of_bout(1))
     }
 
     /// Gives HiGHS every device. Switching then only settles ties, and shares out any shortage.
@@ -192,7 +212,7 @@ impl Chooser<'_, '_> {
         if !all.is_empty() && self.ask_highs(&all, HULL_NODES)? == Search::CutShort {
             return Err(Stop::TooManyNodes);
         }
-        self.switch()
+        self.switch_then_hull()
     }
 
     /// Puts the devices in the terms of the hull MILP's answer, or back in their own if it has none.

@@ -37,12 +37,39 @@ pub struct Inequality {
     pub sign: f64,
 }
 
-#[derive(Debug, Clone, PartialEq)]
+/// A short list that is `Copy`, so that a solver's whole state is quick to clone.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Inequalities {
+    rows: [Inequality; 3],
+    count: u8,
+}
+
+impl FromIterator<Inequality> for Inequalities {
+    fn from_iter<I: IntoIterator<Item = Inequality>>(rows: I) -> Self {
+        let mut list = Self { rows: [Flow.at_least(0.0); 3], count: 0 };
+        for row in rows {
+            list.rows[usize::from(list.count)] = row;
+            list.count += 1;
+        }
+        list
+    }
+}
+
+impl std::ops::Deref for Inequalities {
+    type Target = [Inequality];
+
+    #[inline]
+    fn deref(&self) -> &[Inequality] {
+        &self.rows[..usize::from(self.count)]
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Term {
     pub status: LinkStatus,
     pub equation: Equation,
     /// Bounds on flow come first, since they decide when several are violated.
-    pub inequalities: ArrayVec<Inequality, 3>,
+    pub inequalities: Inequalities,
 }
 
 /// The first term is the one that a solve starts from.
@@ -188,7 +215,7 @@ impl Kind {
             Gate::Reverse => -1.0,
         };
         let own = self.own_terms();
-        let mut terms: Terms = own.iter().filter(|term| term.can_flow(direction)).cloned().collect();
+        let mut terms: Terms = own.iter().filter(|term| term.can_flow(direction)).copied().collect();
         if terms.is_empty() {
             return Self::Shut.own_terms();
         }
@@ -199,8 +226,8 @@ impl Kind {
         let at_rest = terms.iter().find(|term| term.admits_no_flow()).unwrap_or(&terms[0]).equation;
         let no_return = Inequality { boundary: Flow.is(0.0), sign: -direction };
         for term in terms.iter_mut().filter(|term| term.equation.quantity != Flow) {
-            term.inequalities.retain(|row| *row != no_return);
-            term.inequalities.insert(0, no_return);
+            let others = term.inequalities.iter().copied().filter(|&row| row != no_return);
+            term.inequalities = [no_return].into_iter().chain(others).collect();
         }
         terms.push(term(Closed, Flow.is(0.0), [Inequality { boundary: at_rest, sign: direction }]));
         terms

@@ -1,6 +1,5 @@
 //! Finds what deserves a second look in a solution, and puts it in words.
 
-
 use super::device::Device;
 use super::reach::Reach;
 use super::simd::largest_of;
@@ -55,7 +54,9 @@ impl Solver<'_> {
     fn negative_pressure(&self) -> Option<Concern> {
         let state = &self.state;
         let pressure = |node: usize| state.point.head[node] - state.model.elevation[node];
-        if largest_of(state.elevations(), state.heads(), |elevation, head| elevation - head) <= tolerance::CHECK_HEAD {
+        if largest_of(state.elevations(), state.heads(), |elevation, head| elevation - head)
+            <= tolerance::CHECK_HEAD
+        {
             return None;
         }
         let nodes = state.heads().iter().zip(state.elevations()).enumerate();

@@ -44,6 +44,8 @@ pub struct Zones {
     adrift: Vec<u32>,
     queue: Vec<u32>,
     is_stale: bool,
+    /// Whether links alone tie every node to a tank or reservoir.
+    pub is_all_tied: bool,
 }
 
 const START: u32 = NONE - 1;
@@ -70,6 +72,7 @@ impl Zones {
             adrift: Vec::new(),
             queue: Vec::with_capacity(nodes),
             is_stale: true,
+            is_all_tied: false,
         }
     }
 
@@ -166,6 +169,7 @@ impl Zones {
         // The ground goes last, so that outflows, which switch often, are seldom on the search's paths.
         let (sources, ground) = fixed.split_at(fixed.len() - 1);
         self.spread(model, conductance, sources);
+        self.is_all_tied = self.queue.len() + 1 == model.node_count();
         self.spread(model, conductance, ground);
         self.adrift.clear();
         self.adrift

@@ -5,7 +5,7 @@ use super::controls::{self, PressureControls};
 use super::demands::Demands;
 use super::rules::{self, Observer};
 use super::tanks::{Storage, storages};
-use crate::hydraulics::{Method, Outcome, Solution, Solver, State, Warning, WarningKind};
+use crate::hydraulics::{DemandLaw, Method, Outcome, Solution, Solver, State, Warning, WarningKind};
 use crate::network::{Action, LinkKind, Network, NodeKind, Seconds};
 
 /// A reservoir, or a tank without a size.
@@ -39,7 +39,11 @@ pub struct Engine<'a> {
 
 impl<'a> Engine<'a> {
     pub fn new(network: &'a Network, method: Method) -> Self {
-        let state = State::new(network);
+        Self::of(State::new(network, DemandLaw::of(network)), method)
+    }
+
+    pub fn of(state: State<'a>, method: Method) -> Self {
+        let network = state.network;
         let sources = network.nodes.iter().enumerate().filter_map(|(index, node)| match &node.kind {
             NodeKind::Reservoir { pattern } => {
                 Some(Source { node: index, head: node.elevation, pattern: *pattern })
@@ -68,6 +72,16 @@ impl<'a> Engine<'a> {
 
     pub fn network(&self) -> &'a Network {
         self.solver.state.network
+    }
+
+    /// A second engine at the same instant, if no step of this network depends on the one before.
+    pub fn independent_twin(&self) -> Option<Self> {
+        let (network, plant) = (self.network(), &self.plant);
+        let has_memory = !(plant.tanks.is_empty()
+            && plant.speed_patterns.is_empty()
+            && network.controls.is_empty()
+            && network.rules.is_empty());
+        (!has_memory).then(|| Self { solver: self.solver.twin(), plant: plant.clone() })
     }
 
     /// Applies the patterns, tank levels and controls of the present time.
@@ -104,6 +118,13 @@ impl<'a> Engine<'a> {
         self.solve_again()
     }
 
+    /// Prepares and solves a step of a run.
+    pub fn solve_step(&mut self) {
+        self.prepare();
+        self.solve();
+        self.settle_tanks();
+    }
+
     fn solve_again(&mut self) -> Outcome {
         let outcome = self.plant.pressure_controls.solve(&mut self.solver, &mut self.plant.orders);
         self.plant.tanks.iter_mut().for_each(|tank| tank.inflow = self.solver.state.outflow(tank.node));
@@ -111,7 +132,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Solves again while some tank is so near a limit that it would pass it within the next step.
-    pub fn settle_tanks(&mut self) -> Outcome {
+    pub fn settle_tanks(&mut self) {
         for _ in 0..=2 * self.plant.tanks.len() {
             if self.plant.tanks.iter_mut().map(Storage::settle_if_due).filter(|&is_due| is_due).count() == 0 {
                 break;
@@ -119,7 +140,6 @@ impl<'a> Engine<'a> {
             self.pose_tanks();
             self.solve_again();
         }
-        self.solver.outcome()
     }
 
     pub fn solution(&self) -> Solution<'a> {

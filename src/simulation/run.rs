@@ -8,6 +8,9 @@ use super::tally::Tally;
 use crate::hydraulics::{Method, Solution};
 use crate::network::{Network, Seconds};
 
+/// Below this many links, handing a step to another thread costs more than it saves.
+const PAIRED_FROM: usize = 2000;
+
 /// One instant of a run.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -39,6 +42,8 @@ pub struct Step<'a> {
 /// ```
 pub struct Simulation<'a> {
     pub(crate) engine: Engine<'a>,
+    /// Solves every other step beside `engine`, where steps are independent.
+    twin: Option<Engine<'a>>,
     duration: Seconds,
     has_started: bool,
     watcher: Watcher,
@@ -58,6 +63,7 @@ impl<'a> Simulation<'a> {
     pub(crate) fn of(engine: Engine<'a>) -> Self {
         Self {
             duration: engine.network().times.duration,
+            twin: None,
             has_started: false,
             watcher: Watcher::new(&engine),
             meters: Meters::new(engine.network()),
@@ -103,28 +109,50 @@ impl<'a> Simulation<'a> {
             .is_some_and(|since| since % self.engine.network().times.report_step() == 0)
     }
 
-    fn time_to_report(&self) -> Seconds {
-        let step = self.engine.network().times.report_step();
-        self.time()
-            .checked_sub(self.report_start())
-            .map_or_else(|| self.report_start() - self.time(), |since| step - since % step)
+    /// The longest step from `time` that passes neither a report time nor the end.
+    fn longest_step(&self, time: Seconds) -> Seconds {
+        let (start, step) = (self.report_start(), self.engine.network().times.report_step());
+        time.checked_sub(start)
+            .map_or_else(|| start - time, |since| step - since % step)
+            .min(self.duration - time)
+    }
+
+    /// Brings `engine` to the step after the one at `time`, solved.
+    ///
+    /// Independent steps are solved two at a time at any thread count, so that results do not depend on it.
+    fn solve_step_after(&mut self, time: Seconds) {
+        if let Some(twin) = self.twin.as_mut().filter(|twin| twin.plant.time > time) {
+            return std::mem::swap(&mut self.engine, twin);
+        }
+        self.engine.advance(self.longest_step(time));
+        if self.twin.is_none()
+            && self.engine.network().links.len()
+                >= std::env::var("PAIR").map_or(PAIRED_FROM, |v| v.parse().unwrap())
+        {
+            self.twin = self.engine.independent_twin();
+        }
+        let longest = self.longest_step(self.time());
+        let Some(twin) = self.twin.as_mut().filter(|_| longest > 0) else { return self.engine.solve_step() };
+        twin.plant.time = self.engine.plant.time;
+        twin.advance(longest);
+        rayon::join(|| self.engine.solve_step(), || twin.solve_step());
     }
 
     /// Solves and checks the next step without gathering its results. False once the run is over.
     pub(crate) fn advance(&mut self) -> bool {
         let time = self.time();
-        if std::mem::replace(&mut self.has_started, true) {
-            if time >= self.duration {
-                return false;
+        if !std::mem::replace(&mut self.has_started, true) {
+            self.engine.prepare();
+            self.engine.solve();
+            if self.duration > 0 {
+                self.engine.settle_tanks();
             }
-            self.engine.advance((self.duration - time).min(self.time_to_report()));
+        } else if time < self.duration {
+            self.solve_step_after(time);
             self.meters.run_for(self.engine.plant.time - time);
             self.tally.run_for(self.engine.plant.time - time);
-        }
-        self.engine.prepare();
-        self.engine.solve();
-        if self.duration > 0 {
-            self.engine.settle_tanks();
+        } else {
+            return false;
         }
         self.events.clear();
         self.watcher.observe(&self.engine, &mut self.events);

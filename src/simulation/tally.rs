@@ -40,7 +40,9 @@ impl Tally {
     pub fn new(engine: &Engine) -> Self {
         let nodes = engine.network().nodes.iter().zip(engine.solver.state.elevations());
         Self {
-            junction_elevations: nodes.map(|(node, &elevation)| if node.is_junction() { elevation } else { f64::NAN }).collect(),
+            junction_elevations: nodes
+                .map(|(node, &elevation)| if node.is_junction() { elevation } else { f64::NAN })
+                .collect(),
             outcome: Outcome::Solved,
             steps: 0,
             unconverged: Vec::new(),
@@ -84,7 +86,8 @@ impl Tally {
     fn record_pressures(&mut self, engine: &Engine) {
         let (solver, time) = (&engine.solver, engine.plant.time);
         let (heads, datum) = (solver.state.heads(), &self.junction_elevations);
-        let [lowest, highest] = [-1.0, 1.0].map(|sign| sign * largest_of(heads, datum, |head, elevation| sign * (head - elevation)));
+        let [lowest, highest] = [-1.0, 1.0]
+            .map(|sign| sign * largest_of(heads, datum, |head, elevation| sign * (head - elevation)));
         if lowest >= self.lowest.0 && highest <= self.highest.0 {
             return;
         }
@@ -143,7 +146,7 @@ impl Tally {
         self.rates = VolumeBalance {
             supplied,
             delivered: exchange.outflow + sources.map(|outflow| outflow.max(0.0)).sum::<f64>(),
-            unserved: exchange.unserved,
+            unserved: state.total_unserved(),
             throughput: supplied + plant.tanks.iter().map(|tank| (-tank.inflow).max(0.0)).sum::<f64>(),
             ..VolumeBalance::default()
         };

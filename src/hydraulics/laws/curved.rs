@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::MIN_SLOPE;
+use super::{MIN_SLOPE, STILL};
 
 /// Below this flow a constant-power pump counts as moving no water.
 pub const STALLED_FLOW: f64 = 1e-7;
@@ -35,10 +35,9 @@ impl Law {
             (loss + slope * (q - at), slope)
         };
         let (loss, slope) = match *self {
+            Self::Power { scale, .. } if q.abs() < STILL * scale => through(0.0),
             // A concave law is steepest at zero flow, so its tangent is safer placed by the head.
-            Self::Power { datum, rise, scale, exponent }
-                if exponent < 1.0 && q != 0.0 && (drop - datum) * q > 0.0 =>
-            {
+            Self::Power { datum, rise, scale, exponent } if exponent < 1.0 && (drop - datum) * q > 0.0 => {
                 through(scale * ((drop - datum).abs() / rise).powf(1.0 / exponent).copysign(q))
             }
             // Raise the gain on offer until the pump moves water, or is seen to be stalled.
@@ -48,6 +47,17 @@ impl Law {
             _ => self.tangent(q),
         };
         (loss, 1.0 / slope.max(MIN_SLOPE))
+    }
+
+    /// The share of the way from one flow to another at which the law first turns a corner, or 1.
+    pub fn first_corner(&self, from: f64, to: f64) -> f64 {
+        let (points, mirror): (&[_], _) = match self {
+            Self::Segments(points) => (points, 1.0),
+            Self::MirroredSegments { points, .. } => (points, -1.0),
+            _ => return 1.0,
+        };
+        let corners = points[1..points.len() - 1].iter().flat_map(|&(flow, _)| [flow, mirror * flow]);
+        corners.map(|corner| (corner - from) / (to - from)).filter(|&share| share > 0.0).fold(1.0, f64::min)
     }
 
     /// A flow in the law's working range.

@@ -3,15 +3,13 @@
 use std::f64::consts::{FRAC_PI_4, LN_2, LOG10_2, PI};
 
 use super::powers::{log2, power};
-use super::MIN_SLOPE;
+use super::{MIN_SLOPE, STILL};
 use crate::hydraulics::simd::{at_least, vectorised};
-use crate::network::{Formula, Friction, METRES_PER_FOOT, Network, Pipe};
+use crate::network::{Formula, Friction, LinkKind, METRES_PER_FOOT, Network, Pipe};
 
 const GRAVITY: f64 = 32.2;
 /// The slope of an open valve that has no loss coefficient.
 const BARE_VALVE_SLOPE: f64 = 1e-6;
-/// Keeps the argument of a power normal. The loss at this flow is nil in any pipe.
-const LEAST_FLOW: f64 = 1e-100;
 
 /// loss = (friction·φ(|q|) + quadratic·|q| + linear)·q, with φ by the network's formula.
 #[derive(Debug, Clone, Copy)]
@@ -86,7 +84,7 @@ impl Resistances {
             us => us,
         };
         let column = |value| vec![value; network.links.len()];
-        Self {
+        let mut resistances = Self {
             formula: network.options.formula,
             reynolds: 4.0 / (PI * viscosity),
             friction: column(0.0),
@@ -94,15 +92,17 @@ impl Resistances {
             linear: column(Resistance::UNUSED.linear),
             diameter: column(1.0),
             roughness: column(0.0),
+        };
+        for (index, link) in network.links.iter().enumerate() {
+            if let LinkKind::Pipe(pipe) = &link.kind {
+                resistances.set(index, Resistance::of_pipe(pipe, network));
+            }
         }
+        resistances
     }
 
     pub fn len(&self) -> usize {
         self.friction.len()
-    }
-
-    pub fn is_set(&self, link: usize) -> bool {
-        self.linear[link] != Resistance::UNUSED.linear
     }
 
     pub fn set(&mut self, link: usize, law: Resistance) {
@@ -120,7 +120,7 @@ impl Resistances {
 
     /// The loss and the inverse of its slope, for the links from `first` on.
     ///
-    /// At a flow of exactly 0 the slope is that of the chord to 1 ft/s, as the tangent is flat there.
+    /// With no flow the slope is that of the chord to 1 ft/s, as the tangent is flat there.
     pub fn evaluate(&self, first: usize, flow: &[f64], loss: &mut [f64], conductance: &mut [f64]) {
         let reynolds = self.reynolds;
         vectorised(
@@ -170,13 +170,13 @@ impl Resistances {
         let (linear, diameter) = (&self.linear[first..][..count], &self.diameter[first..][..count]);
         let roughness = &self.roughness[first..][..count];
         for i in 0..count {
-            let is_still = flow[i] == 0.0;
+            let is_still = flow[i].abs() < STILL;
             let typical = FRAC_PI_4 * diameter[i] * diameter[i];
-            let q = if is_still { typical } else { at_least(flow[i].abs(), LEAST_FLOW) };
+            let q = if is_still { typical } else { flow[i].abs() };
             let (value, slope) = shape(q, diameter[i], roughness[i]);
             let chord = friction[i] * value + quadratic[i] * q + linear[i];
             let tangent = friction[i] * slope + 2.0 * quadratic[i] * q + linear[i];
-            loss[i] = chord * flow[i];
+            loss[i] = if is_still { 0.0 } else { chord * flow[i] };
             conductance[i] = 1.0 / at_least(if is_still { chord } else { tangent }, MIN_SLOPE);
         }
     }

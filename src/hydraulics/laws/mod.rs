@@ -4,6 +4,8 @@ mod curved;
 mod friction;
 mod powers;
 
+use std::sync::Arc;
+
 pub use curved::{Law, STALLED_FLOW, on_segments};
 pub use friction::{Resistance, minor_loss};
 
@@ -14,30 +16,30 @@ use friction::Resistances;
 
 /// The floor on a law's slope, in ft per cfs. The law itself has none.
 pub const MIN_SLOPE: f64 = 1e-7;
+/// Below this flow, which is rounding, a law's line is its chord to a typical flow.
+const STILL: f64 = 1e-12;
 
 #[derive(Debug, Clone)]
 pub struct Laws {
-    resistances: Resistances,
+    /// Shared between the cases of a study until one changes a pipe or valve.
+    resistances: Arc<Resistances>,
     curved: Vec<(u32, Law)>,
     /// Each branch's place in `curved`.
     curved_index: Vec<u32>,
 }
 
 impl Laws {
+    /// With the laws of the pipes. The others depend on how they are run.
     pub fn new(network: &Network, branches: usize) -> Self {
         Self {
-            resistances: Resistances::new(network),
+            resistances: Arc::new(Resistances::new(network)),
             curved: Vec::new(),
             curved_index: vec![NONE; branches],
         }
     }
 
     pub fn set_resistance(&mut self, link: usize, resistance: Resistance) {
-        self.resistances.set(link, resistance);
-    }
-
-    pub fn has_resistance(&self, link: usize) -> bool {
-        self.resistances.is_set(link)
+        Arc::make_mut(&mut self.resistances).set(link, resistance);
     }
 
     pub fn set_curved(&mut self, branch: usize, law: Law) {
@@ -84,6 +86,14 @@ impl Laws {
             (loss[branch], conductance[branch]) =
                 law.line(point.flow[branch], model.head_drop(branch, &point.head));
         }
+    }
+
+    /// The share of a step at which some law first turns a corner, or 1.
+    pub fn first_corner(&self, from: &[f64], to: &[f64]) -> f64 {
+        self.curved
+            .iter()
+            .map(|(branch, law)| law.first_corner(from[*branch as usize], to[*branch as usize]))
+            .fold(1.0, f64::min)
     }
 
     fn evaluate_resistances(&self, flow: &[f64], loss: &mut [f64], conductance: &mut [f64]) {
