@@ -10,8 +10,11 @@ mod hydraulics;
 mod network;
 mod output;
 pub mod simulation;
+pub mod study;
 
 pub use formats::{CoordinateUnit, Dialect, LengthUnit, Problem, ReadError, ReadOptions, WriteError};
+#[doc(hidden)]
+pub use hydraulics::stages;
 pub use hydraulics::{
     Diagnosis, Iteration, LinkResult, Margin, MarginKind, Method, MilpSize, NodeResult, Outcome, Residual,
     Residuals, Solution, Warning, WarningKind,

@@ -11,6 +11,7 @@ mod presenting;
 mod report;
 mod simulate;
 mod solve;
+mod study;
 mod values;
 
 use std::io::ErrorKind;
@@ -32,6 +33,7 @@ struct Cli {
 enum Command {
     Solve(solve::Args),
     Simulate(simulate::Args),
+    Study(study::Args),
     Plot(plot::Args),
     Report(report::Args),
     Check(check::Args),
@@ -82,6 +84,7 @@ fn run(command: Command) -> anyhow::Result<Exit> {
     match command {
         Command::Solve(args) => solve::run(&args),
         Command::Simulate(args) => simulate::run(&args),
+        Command::Study(args) => study::run(&args),
         Command::Plot(args) => plot::run(&args),
         Command::Report(args) => report::run(&args),
         Command::Check(args) => check::run(&args),

@@ -108,7 +108,10 @@ pub(super) struct Outputs {
 
 impl Outputs {
     pub fn open(&self, inputs: &[PathBuf]) -> anyhow::Result<Vec<(Format, Sink)>> {
-        self.outputs.iter().map(|destination| Ok((destination.format, destination.open(inputs)?))).collect()
+        let open = |destination: &Destination| Ok((destination.format, destination.open(inputs)?));
+        let mut sinks = self.outputs.iter().map(open).collect::<anyhow::Result<Vec<_>>>()?;
+        files_first(&mut sinks, |(_, sink)| sink);
+        Ok(sinks)
     }
 
     pub fn selection(&self, network: &Network) -> Result<Selection, UsageError> {
@@ -135,4 +138,9 @@ pub(super) fn find_all(
             .ok_or_else(|| UsageError(format!("the network has no {noun} \"{id}\"")))
     });
     positions.filter(|position| position.as_ref().map_or(true, |&position| seen.insert(position))).collect()
+}
+
+/// Standard output goes last, so that a reader who closes the pipe early costs no file.
+pub(super) fn files_first<T>(outputs: &mut [T], sink_of: impl Fn(&T) -> &Sink) {
+    outputs.sort_by_key(|output| matches!(sink_of(output), Sink::Stdout(_)));
 }

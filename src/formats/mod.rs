@@ -26,6 +26,11 @@ pub(crate) use read::{check, files_in};
 
 use crate::Network;
 
+/// A text file of any usual encoding.
+pub(crate) fn read_text(path: &Path) -> Result<String, ReadError> {
+    Ok(source::Source::open(path)?.text.into_owned())
+}
+
 /// A file format that holds a whole network.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Format {

@@ -64,6 +64,9 @@ impl Severity {
 }
 
 impl Problem {
+    pub(crate) fn at_line(file: &Path, line: usize, message: String) -> Self {
+        Self { line: Some(line), ..Self::in_file(Some(file), message) }
+    }
     /// An error in a file as a whole.
     pub(super) fn in_file(file: Option<&Path>, message: String) -> Self {
         let file = file.map(Path::to_path_buf);

@@ -9,5 +9,6 @@ pub(crate) mod json;
 pub(crate) mod plot;
 pub(crate) mod report;
 mod spool;
+pub(crate) mod study;
 pub(crate) mod summary;
 pub(crate) mod table;

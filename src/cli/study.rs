@@ -1,0 +1,216 @@
+//! `hullflow study`
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use super::input::Input;
+use super::outputs::{Destination, Format, extension, files_first, summary_stream};
+use super::values::{MethodFlag, parse_time, progress_bar};
+use super::{Exit, UsageError};
+use crate::Network;
+use crate::output::plot::ImageFormat;
+use crate::output::study::{Kind, Ranking};
+use crate::study::{self, Case, Row, Scenario, Settings, Stuck};
+
+/// 20 psi, or 14 m: the usual least pressure in a main.
+const USUAL_MINIMUM_FT: f64 = 20.0 / 0.4333;
+
+/// Solve one network many times: fire flow, outages, valve failures, scenarios
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  hullflow study fireflow town.inp --min-pressure 14 --required 15 -o fire.csv
+  hullflow study outage town.inp -o outage.geojson -o outage.png
+  hullflow study valves town.inp
+  hullflow study scenarios town.inp --table scenarios.csv --over-time")]
+pub(super) struct Args {
+    #[command(subcommand)]
+    question: Question,
+}
+
+#[derive(clap::Subcommand)]
+enum Question {
+    /// The largest extra flow at each junction that keeps pressures up
+    Fireflow {
+        #[command(flatten)]
+        common: Common,
+        /// The pressure to keep at the junction, and at every demand junction that had it before
+        #[arg(long, value_name = "P", allow_negative_numbers = true)]
+        min_pressure: f64,
+        /// Only these junctions
+        #[arg(long, value_name = "ID,...", value_delimiter = ',')]
+        nodes: Vec<String>,
+        /// Pass the junctions that can give this flow, and fail the others
+        #[arg(long, value_name = "Q")]
+        required: Option<f64>,
+    },
+    /// Close each pipe in turn, and rank them by the demand lost
+    Outage(Failures),
+    /// Fail each check valve and control valve, stuck open and stuck shut
+    Valves(Failures),
+    /// Compare named variants from a table
+    Scenarios {
+        #[command(flatten)]
+        common: Common,
+        #[command(flatten)]
+        threshold: Threshold,
+        /// A CSV file with the columns scenario, change, id and value
+        #[arg(long, value_name = "FILE")]
+        table: PathBuf,
+        /// Run each variant over the network's duration, not just at time 0
+        #[arg(long)]
+        over_time: bool,
+        /// Run each variant for this long (36h, 7d)
+        #[arg(long, value_name = "TIME", value_parser = parse_time)]
+        duration: Option<u64>,
+    },
+}
+
+#[derive(clap::Args)]
+struct Common {
+    #[command(flatten)]
+    input: Input,
+    /// Write all rows to .json, .csv or .geojson, a map to .png or .svg, or JSON to standard output with -. May be repeated
+    #[arg(short, long = "output", value_name = "FILE", value_parser = parse_output)]
+    outputs: Vec<(Destination, Option<ImageFormat>)>,
+    #[command(flatten)]
+    method: MethodFlag,
+}
+
+#[derive(clap::Args)]
+struct Threshold {
+    /// Count the demand junctions that fall below this pressure [default: 20 psi, in the file's unit]
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    min_pressure: Option<f64>,
+}
+
+#[derive(clap::Args)]
+struct Failures {
+    #[command(flatten)]
+    common: Common,
+    #[command(flatten)]
+    threshold: Threshold,
+    /// The pressure at which a demand is fully served [default: the file's, if it is pressure-driven; else the minimum pressure]
+    #[arg(long, value_name = "P")]
+    service_pressure: Option<f64>,
+    /// Only these links
+    #[arg(long, value_name = "ID,...", value_delimiter = ',')]
+    links: Vec<String>,
+}
+
+fn parse_output(text: &str) -> Result<(Destination, Option<ImageFormat>), String> {
+    let image = match extension(Path::new(text)).as_str() {
+        "png" => ImageFormat::Png,
+        "svg" => ImageFormat::Svg,
+        _ => {
+            return Destination::parse(text)
+                .map(|destination| (destination, None))
+                .map_err(|help| help + "; .png or .svg gives a map");
+        }
+    };
+    Ok((Destination { path: Some(text.into()), format: Format::Json }, Some(image)))
+}
+
+impl Threshold {
+    fn settings(&self, network: &Network) -> Settings {
+        let usual = USUAL_MINIMUM_FT * network.options.pressure_unit.per_foot(1.0);
+        Settings::new(self.min_pressure.unwrap_or((usual * 100.0).round() / 100.0))
+    }
+}
+
+impl Failures {
+    fn settings(&self, network: &Network) -> Settings {
+        Settings { service_pressure: self.service_pressure, ..self.threshold.settings(network) }
+    }
+}
+
+impl Question {
+    fn common(&self) -> &Common {
+        match self {
+            Self::Fireflow { common, .. } | Self::Scenarios { common, .. } => common,
+            Self::Outage(failures) | Self::Valves(failures) => &failures.common,
+        }
+    }
+
+    fn cases(&self, network: &Network) -> anyhow::Result<(Kind, Vec<Case>, Settings)> {
+        let chosen = |ids: &[String], all: fn(&Network) -> Vec<Case>, each: fn(String) -> Vec<Case>| {
+            if ids.is_empty() {
+                all(network)
+            } else {
+                ids.iter().flat_map(|id| each(id.trim().to_owned())).collect()
+            }
+        };
+        Ok(match self {
+            Self::Fireflow { min_pressure, nodes, required, .. } => {
+                let settings = Settings { required_flow: *required, ..Settings::new(*min_pressure) };
+                (Kind::FireFlow, chosen(nodes, Case::all_fire_flows, |id| vec![Case::FireFlow(id)]), settings)
+            }
+            Self::Outage(failures) => (
+                Kind::Outage,
+                chosen(&failures.links, Case::all_outages, |id| vec![Case::Outage(id)]),
+                failures.settings(network),
+            ),
+            Self::Valves(failures) => {
+                let both = |id: String| {
+                    vec![Case::StuckValve(id.clone(), Stuck::Open), Case::StuckValve(id, Stuck::Shut)]
+                };
+                (
+                    Kind::Valves,
+                    chosen(&failures.links, Case::all_stuck_valves, both),
+                    failures.settings(network),
+                )
+            }
+            Self::Scenarios { common, threshold, table, over_time, duration } => {
+                let duration = duration.unwrap_or(if *over_time { network.times.duration } else { 0 });
+                let keeps_pressures = common
+                    .outputs
+                    .iter()
+                    .any(|(destination, image)| image.is_some() || destination.format == Format::GeoJson);
+                let cases = Scenario::read_table(table, network)?.into_iter().map(Case::Scenario).collect();
+                (
+                    Kind::Scenarios,
+                    cases,
+                    Settings { duration, keeps_pressures, ..threshold.settings(network) },
+                )
+            }
+        })
+    }
+}
+
+pub(super) fn run(Args { question }: &Args) -> anyhow::Result<Exit> {
+    let common = question.common();
+    let (network, mut inputs) = (&common.input.load()?, common.input.paths());
+    if let Question::Scenarios { table, .. } = question {
+        inputs.push(table.clone());
+    }
+    let (kind, cases, mut settings) = question.cases(network)?;
+    settings.method = common.method.get();
+    let sinks = common
+        .outputs
+        .iter()
+        .map(|(destination, _)| destination.open(&inputs))
+        .collect::<Result<Vec<_>, _>>()?;
+
+    let bar = progress_bar(cases.len() as u64);
+    let rows = study::run_reporting(network, &cases, &settings, || bar.inc(1));
+    bar.finish_and_clear();
+    let mut rows = rows.map_err(|error| UsageError(error.to_string()))?;
+    rows.sort_by(Row::rank);
+
+    let ranking = Ranking { network, kind, settings: &settings, rows };
+    let mut outputs: Vec<_> = common.outputs.iter().zip(sinks).collect();
+    files_first(&mut outputs, |(_, sink)| sink);
+    for ((destination, image), mut sink) in outputs {
+        match (image, destination.format) {
+            (Some(image), _) => sink.write_all(&ranking.map(*image)?)?,
+            (None, Format::Json) => ranking.write_json(&mut sink)?,
+            (None, Format::Csv) => ranking.write_csv(&mut sink)?,
+            (None, Format::GeoJson) => ranking.write_geojson(&mut sink)?,
+        }
+        sink.commit()?;
+    }
+    let mut out = summary_stream(common.outputs.iter().map(|(destination, _)| destination));
+    ranking.write_summary(&mut out)?;
+    out.flush()?;
+    Ok(ranking.outcome().into())
+}

@@ -1,0 +1,277 @@
+//! The questions that a study asks, and their check against the network.
+
+use crate::network::{Friction, Link, LinkKind, Mode, NodeKind, ValveKind};
+use crate::{LinkStatus, Method, Network};
+
+/// One question about a network. It names elements by id, and gives values in the model's units.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Case {
+    /// How much extra flow this junction can give.
+    FireFlow(String),
+    /// What is lost while this link is out of service.
+    Outage(String),
+    /// What happens if this check valve or control valve sticks.
+    StuckValve(String, Stuck),
+    /// How a variant of the network does.
+    Scenario(Scenario),
+}
+
+/// The position that a valve fails in.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stuck {
+    /// Wide open, in both directions.
+    Open,
+    /// Closed, in both directions.
+    Shut,
+}
+
+/// A named variant of a network.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Scenario {
+    /// The id of its row.
+    pub name: String,
+    /// Applied in order.
+    pub edits: Vec<Edit>,
+}
+
+/// One change to a network. An id of `None` stands for all junctions, or all pipes.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Edit {
+    /// Multiplies a junction's demands.
+    DemandFactor(Option<String>, f64),
+    /// Sets the state that a link starts in, as `[STATUS]` does. Controls and rules may change it.
+    Status(String, LinkStatus),
+    /// Closes a link, whatever controls and rules say.
+    OutOfService(String),
+    /// Sets a valve's setting, or a pump's speed.
+    Setting(String, f64),
+    /// Sets a pipe's roughness coefficient.
+    Roughness(Option<String>, f64),
+    /// Multiplies a pipe's roughness coefficient.
+    RoughnessFactor(Option<String>, f64),
+    /// Sets a reservoir's head, before its pattern.
+    Head(String, f64),
+    /// Sets the level that a tank starts at.
+    Level(String, f64),
+}
+
+/// What all the cases of a study share, in the model's units.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The pressure that junctions should keep.
+    pub min_pressure: f64,
+    /// For outages and stuck valves: the pressure at which a demand is fully served. By default the
+    /// model's own if its demands depend on pressure, and otherwise `min_pressure`.
+    pub service_pressure: Option<f64>,
+    /// For fire flow: the flow that passes.
+    pub required_flow: Option<f64>,
+    /// For scenarios: the seconds to run for. 0, the default, is one steady state.
+    pub duration: u64,
+    /// How valve states are chosen.
+    pub method: Method,
+    /// Whether scenarios keep each node's lowest pressure, for a map.
+    pub(crate) keeps_pressures: bool,
+}
+
+/// Why a study could not start.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum StudyError {
+    /// A case names something that the network does not have.
+    #[error("the network has no {kind} \"{id}\"")]
+    #[non_exhaustive]
+    Unknown {
+        /// What was expected, such as `junction`.
+        kind: &'static str,
+        /// The id that was given.
+        id: String,
+    },
+    /// A value is out of range, or does not apply to its element.
+    #[error("{0}")]
+    Invalid(String),
+}
+
+impl Scenario {
+    /// A variant with these changes.
+    pub fn new(name: impl Into<String>, edits: Vec<Edit>) -> Self {
+        Self { name: name.into(), edits }
+    }
+}
+
+impl Settings {
+    /// The defaults, with this pressure for junctions to keep.
+    pub fn new(min_pressure: f64) -> Self {
+        Self {
+            min_pressure,
+            service_pressure: None,
+            required_flow: None,
+            duration: 0,
+            method: Method::Auto,
+            keeps_pressures: false,
+        }
+    }
+
+    pub(super) fn check(&self) -> Result<(), StudyError> {
+        require(self.min_pressure.is_finite(), || "the minimum pressure must be a number".into())?;
+        require(self.service_pressure.is_none_or(is_positive), || {
+            "the service pressure must be above 0".into()
+        })?;
+        require(self.required_flow.is_none_or(is_positive), || "the required flow must be above 0".into())
+    }
+}
+
+fn is_positive(value: f64) -> bool {
+    value.is_finite() && value > 0.0
+}
+
+fn require(holds: bool, message: impl FnOnce() -> String) -> Result<(), StudyError> {
+    if holds { Ok(()) } else { Err(StudyError::Invalid(message())) }
+}
+
+/// A case whose ids have been looked up.
+pub(super) enum Job<'c> {
+    FireFlow {
+        junction: usize,
+    },
+    Failure {
+        link: usize,
+        mode: Mode,
+        stuck: Option<Stuck>,
+    },
+    /// Each edit with the position of its node or link.
+    Scenario {
+        name: &'c str,
+        edits: Vec<(Option<usize>, &'c Edit)>,
+    },
+}
+
+fn is_valve(link: &Link) -> bool {
+    link.is_device() && !matches!(link.kind, LinkKind::Pump(_))
+}
+
+fn has_roughness(link: &Link) -> bool {
+    matches!(&link.kind, LinkKind::Pipe(pipe) if matches!(pipe.friction, Friction::Roughness(_)))
+}
+
+fn find_node(network: &Network, id: &str, kind: &'static str) -> Result<usize, StudyError> {
+    let found = network.find_node(id).filter(|&node| network.nodes[node].kind_name() == kind);
+    found.ok_or_else(|| StudyError::Unknown { kind, id: id.into() })
+}
+
+fn find_link(
+    network: &Network,
+    id: &str,
+    kind: &'static str,
+    fits: fn(&Link) -> bool,
+) -> Result<usize, StudyError> {
+    network
+        .find_link(id)
+        .filter(|&link| fits(&network.links[link]))
+        .ok_or_else(|| StudyError::Unknown { kind, id: id.into() })
+}
+
+impl Case {
+    /// A fire flow case for every junction.
+    pub fn all_fire_flows(network: &Network) -> Vec<Self> {
+        network
+            .nodes
+            .iter()
+            .filter(|node| node.is_junction())
+            .map(|node| Self::FireFlow(node.id.to_string()))
+            .collect()
+    }
+
+    /// An outage case for every pipe, with or without a check valve.
+    pub fn all_outages(network: &Network) -> Vec<Self> {
+        let pipes = network.links.iter().filter(|link| matches!(link.kind, LinkKind::Pipe(_)));
+        pipes.map(|pipe| Self::Outage(pipe.id.to_string())).collect()
+    }
+
+    /// Every check valve and control valve, stuck open and stuck shut.
+    pub fn all_stuck_valves(network: &Network) -> Vec<Self> {
+        let valves = network.links.iter().filter(|link| is_valve(link));
+        valves
+            .flat_map(|valve| {
+                [Stuck::Open, Stuck::Shut].map(|stuck| Self::StuckValve(valve.id.to_string(), stuck))
+            })
+            .collect()
+    }
+
+    pub(super) fn resolve(&self, network: &Network) -> Result<Job<'_>, StudyError> {
+        Ok(match self {
+            Self::FireFlow(id) => Job::FireFlow { junction: find_node(network, id, "junction")? },
+            Self::Outage(id) => Job::Failure {
+                link: find_link(network, id, "link", |_| true)?,
+                mode: Mode::Closed,
+                stuck: None,
+            },
+            Self::StuckValve(id, stuck) => {
+                let mode = if *stuck == Stuck::Open { Mode::FixedOpen } else { Mode::Closed };
+                Job::Failure { link: find_link(network, id, "valve", is_valve)?, mode, stuck: Some(*stuck) }
+            }
+            Self::Scenario(Scenario { name, edits }) => {
+                let edits = edits.iter().map(|edit| Ok((edit.resolve(network)?, edit)));
+                Job::Scenario { name, edits: edits.collect::<Result<_, StudyError>>()? }
+            }
+        })
+    }
+}
+
+impl Edit {
+    pub(super) fn resolve(&self, network: &Network) -> Result<Option<usize>, StudyError> {
+        match self {
+            Self::DemandFactor(id, factor) => {
+                require(factor.is_finite() && *factor >= 0.0, || {
+                    format!("a demand factor cannot be {factor}")
+                })?;
+                id.as_ref().map(|id| find_node(network, id, "junction")).transpose()
+            }
+            Self::Status(id, LinkStatus::Active) => {
+                find_link(network, id, "control valve", |link| matches!(link.kind, LinkKind::Valve(_)))
+                    .map(Some)
+            }
+            Self::Status(id, _) | Self::OutOfService(id) => {
+                find_link(network, id, "link", |_| true).map(Some)
+            }
+            Self::Setting(id, value) => {
+                require(value.is_finite() && *value >= 0.0, || format!("a setting cannot be {value}"))?;
+                let has_setting = |link: &Link| match &link.kind {
+                    LinkKind::Valve(valve) => !matches!(valve.kind, ValveKind::Gpv { .. }),
+                    kind => matches!(kind, LinkKind::Pump(_)),
+                };
+                find_link(network, id, "pump or adjustable valve", has_setting).map(Some)
+            }
+            Self::Roughness(id, value) | Self::RoughnessFactor(id, value) => {
+                require(is_positive(*value), || {
+                    format!("a roughness or its factor must be above 0, not {value}")
+                })?;
+                let bare = network
+                    .links
+                    .iter()
+                    .find(|link| matches!(link.kind, LinkKind::Pipe(_)) && !has_roughness(link))
+                    .filter(|_| id.is_none());
+                let id = id.as_deref().or(bare.map(|pipe| pipe.id.as_str()));
+                id.map(|id| find_link(network, id, "pipe with a roughness called", has_roughness)).transpose()
+            }
+            Self::Head(id, head) => {
+                require(head.is_finite(), || format!("a head cannot be {head}"))?;
+                find_node(network, id, "reservoir").map(Some)
+            }
+            Self::Level(id, level) => {
+                let node = find_node(network, id, "tank")?;
+                if let NodeKind::Tank(tank) = &network.nodes[node].kind {
+                    let (low, high) = (tank.min_level, tank.max_level);
+                    require((low..=high).contains(level), || {
+                        format!("the level of tank {id} must be from {low} to {high}, not {level}")
+                    })?;
+                }
+                Ok(Some(node))
+            }
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! The largest extra flow that a junction can give.
+//!
+//! More flow never raises a head, so the answer is bracketed. Each trial aims at where the first watched
+//! junction would reach the minimum pressure, if its pressure fell as pipe friction grows.
+
+use super::base::Worker;
+use super::{Element, Finding, FireFlow, Row};
+use crate::{Diagnosis, Outcome};
+
+/// The share of the answer within which the search ends.
+const ACCURACY: f64 = 1e-4;
+/// In cfs: the first trial, what counts as none, and what counts as unlimited.
+const FIRST_FLOW: f64 = 1.0;
+const LEAST_FLOW: f64 = 1e-6;
+const MOST_FLOW: f64 = 1e5;
+const FRICTION_EXPONENT: f64 = 1.852;
+/// Aiming needs about five trials. After this many, only halving is trusted.
+const AIMED_TRIALS: usize = 15;
+
+/// One checked solve with an extra flow.
+struct Trial {
+    flow: f64,
+    outcome: Outcome,
+    /// By how much each watched junction is above the minimum pressure.
+    margins: Vec<f64>,
+    /// The demand that the extra flow leaves unserved.
+    unserved: f64,
+    diagnosis: Vec<Diagnosis>,
+}
+
+impl Trial {
+    fn is_allowed(&self) -> bool {
+        self.outcome != Outcome::NotConverged
+            && self.unserved == 0.0
+            && self.margins.iter().all(|&margin| margin >= 0.0)
+    }
+}
+
+struct Search<'w, 'b, 'a> {
+    worker: &'w mut Worker<'b, 'a>,
+    /// The junction of the fire first.
+    watched: Vec<usize>,
+    drawn: f64,
+}
+
+pub fn solve(worker: &mut Worker, junction: usize) -> Row {
+    let base = worker.base;
+    let others = base
+        .consumers
+        .iter()
+        .copied()
+        .filter(|&node| node != junction && base.pressures[node] >= base.min_pressure);
+    worker.restart();
+    let mut search = Search { worker, watched: [junction].into_iter().chain(others).collect(), drawn: 0.0 };
+    let (allowed, refused) = search.bracket();
+
+    let (network, units) = (base.state.network, base.state.network.units());
+    let in_pressure_units = |head: f64| head.is_finite().then(|| head * units.pressure_per_foot());
+    let available_flow = allowed.flow * units.flow_per_cfs();
+    let fire = FireFlow {
+        available_flow,
+        limited_by: search.limit(refused.as_ref().unwrap_or(&allowed)),
+        static_pressure: in_pressure_units(base.pressures[junction]),
+        residual_pressure: in_pressure_units(allowed.margins[0] + base.min_pressure),
+        passes: base.settings.required_flow.map(|required| available_flow >= required * (1.0 - ACCURACY)),
+    };
+    // If the solver and not the network ended the search, the flow is only a lower bound.
+    let is_cut_short = refused.is_some_and(|trial| trial.outcome == Outcome::NotConverged);
+    let outcome = if is_cut_short { Outcome::NotConverged } else { allowed.outcome };
+    Row {
+        id: network.nodes[junction].id.to_string(),
+        outcome,
+        finding: Finding::FireFlow(fire),
+        diagnosis: allowed.diagnosis,
+    }
+}
+
+impl Search<'_, '_, '_> {
+    /// The largest flow found to be allowed, and the least found not to be.
+    fn bracket(&mut self) -> (Trial, Option<Trial>) {
+        let (mut allowed, mut refused): (Trial, Option<Trial>) = (self.attempt(0.0), None);
+        if !allowed.is_allowed() {
+            return (allowed, None);
+        }
+        let (mut flow, mut last) = (FIRST_FLOW, (0.0, allowed.margins.clone()));
+        for count in 1.. {
+            let trial = self.attempt(flow);
+            let estimate = if trial.unserved > 0.0 { flow - trial.unserved } else { crossing(&last, &trial) };
+            if trial.margins.iter().all(|margin| margin.is_finite()) {
+                last = (flow, trial.margins.clone());
+            }
+            // Overshooting the estimate a little closes the bracket from its other side.
+            let aim = estimate * (1.0 + if trial.is_allowed() { 0.4 } else { -0.4 } * ACCURACY);
+            if trial.is_allowed() {
+                allowed = trial
+            } else {
+                refused = Some(trial)
+            }
+            let (low, high) = (allowed.flow, refused.as_ref().map_or(f64::INFINITY, |trial| trial.flow));
+            if high - low <= (ACCURACY * low).max(LEAST_FLOW) || low >= MOST_FLOW {
+                break;
+            }
+            flow = match count <= AIMED_TRIALS && aim < high {
+                true if aim > low => aim.min(20.0 * flow),
+                true if low == 0.0 && aim.abs() < LEAST_FLOW => LEAST_FLOW,
+                _ if high.is_finite() => 0.5 * (low + high),
+                _ => 4.0 * low,
+            };
+        }
+        (allowed, refused)
+    }
+
+    fn attempt(&mut self, flow: f64) -> Trial {
+        let (base, worker) = (self.worker.base, &mut *self.worker);
+        worker
+            .solver
+            .state
+            .add_fixed_demand(self.watched[0], flow - std::mem::replace(&mut self.drawn, flow));
+        let outcome = worker.solve(None);
+        let unserved = worker.solver.state.total_unserved() - base.unserved;
+        let trial = Trial {
+            flow,
+            outcome,
+            margins: self.watched.iter().map(|&node| worker.pressures[node] - base.min_pressure).collect(),
+            unserved: if unserved > 0.1 * LEAST_FLOW { unserved } else { 0.0 },
+            diagnosis: worker.solver.diagnose(),
+        };
+        if outcome == Outcome::NotConverged {
+            worker.restart();
+            self.drawn = 0.0;
+        }
+        trial
+    }
+
+    fn limit(&self, trial: &Trial) -> Option<Element> {
+        let nodes = &self.worker.base.state.network.nodes;
+        let junction = nodes[self.watched[0]].id.as_str();
+        let own =
+            trial.diagnosis.iter().find(|diagnosis| diagnosis.nodes.iter().any(|node| node == junction));
+        if let Some(link) = own
+            .or(trial.diagnosis.first().filter(|_| trial.unserved > 0.0))
+            .and_then(|diagnosis| diagnosis.links.first())
+        {
+            return Some(Element::Link(link.clone()));
+        }
+        let (&node, &margin) = self.watched.iter().zip(&trial.margins).min_by(|a, b| a.1.total_cmp(b.1))?;
+        (margin < 0.0 && trial.outcome != Outcome::NotConverged)
+            .then(|| Element::Node(nodes[node].id.to_string()))
+    }
+}
+
+/// The least flow at which a margin reaches zero, along the friction curve through two trials.
+fn crossing((last_flow, last_margins): &(f64, Vec<f64>), trial: &Trial) -> f64 {
+    let (from, to) = (last_flow.powf(FRICTION_EXPONENT), trial.flow.powf(FRICTION_EXPONENT));
+    let zero_of = |(before, now): (&f64, &f64)| {
+        let slope = (now - before) / (to - from);
+        if slope < 0.0 { to - now / slope } else { f64::INFINITY }
+    };
+    last_margins
+        .iter()
+        .zip(&trial.margins)
+        .map(zero_of)
+        .fold(f64::INFINITY, f64::min)
+        .powf(1.0 / FRICTION_EXPONENT)
+}
