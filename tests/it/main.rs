@@ -2,6 +2,7 @@
 
 #[cfg(unix)]
 mod browser;
+mod cases;
 mod disjunctive;
 mod disjunctive_random;
 mod equations;
@@ -9,4 +10,11 @@ mod files;
 mod plot;
 #[cfg(unix)]
 mod report;
+mod simulate;
+mod small_networks;
+mod solve;
+mod study;
 mod support;
+#[path = "../../benches/support/mod.rs"]
+mod towns;
+mod valve_states;

@@ -57,3 +57,8 @@ impl Scratch {
         }
     }
 }
+
+#[track_caller]
+pub fn assert_near(got: f64, want: f64, tolerance: f64) {
+    assert!((got - want).abs() <= tolerance, "{got} is not within {tolerance} of {want}");
+}

@@ -1,0 +1,139 @@
+//! Seeded properties of the solver on random networks full of valves.
+
+use std::fmt::Write;
+
+use fastrand::Rng;
+use hullflow::{Method, Network, Outcome, Solution};
+
+use crate::small_networks::{Small, Units};
+
+/// `HULLFLOW_SEEDS=100` runs a hundred times as many.
+fn seeds(count: u64) -> impl Iterator<Item = (u64, Rng)> {
+    let factor: u64 = std::env::var("HULLFLOW_SEEDS").map_or(1, |text| text.parse().unwrap());
+    (0..count * factor).map(|seed| (seed, Rng::with_seed(seed)))
+}
+
+fn flow(solution: &Solution, link: usize) -> f64 {
+    solution.link(&format!("L{link}")).unwrap().flow
+}
+
+fn unserved(solution: &Solution) -> f64 {
+    solution.nodes().map(|(_, node)| node.unserved.abs()).sum()
+}
+
+#[test]
+fn the_verdict_and_the_answer_agree_with_enumeration() {
+    let mut verdicts = [0; 2];
+    for (seed, mut rng) in seeds(1500) {
+        let small = Small::random(&mut rng, 2 + seed as usize % 4, 5);
+        let text = small.to_inp(Units::Metric, &mut rng);
+        let network = Network::from_inp(&text).unwrap();
+        let (solution, reference) = (network.solve(Method::Auto), small.enumerate());
+        verdicts[usize::from(reference.is_some())] += 1;
+        let Some(reference) = reference else {
+            assert_eq!(solution.outcome(), Outcome::Infeasible, "seed {seed}\n{text}");
+            assert!(
+                solution.diagnosis().iter().all(|diagnosis| !diagnosis.nodes.is_empty()),
+                "seed {seed}\n{text}"
+            );
+            assert!(
+                small.worst_cut().is_none_or(|least| (unserved(&solution) - least).abs() < 1e-6),
+                "seed {seed}\n{text}"
+            );
+            continue;
+        };
+        assert_eq!(solution.outcome(), Outcome::Solved, "seed {seed}\n{text}");
+        for (link, want) in reference.flows.iter().enumerate() {
+            assert!(
+                (flow(&solution, link) - want).abs() < 0.02,
+                "seed {seed}: L{link} should carry {want}\n{text}"
+            );
+        }
+        for (node, want) in reference.heads.iter().enumerate() {
+            let got = solution.node(&format!("N{node}")).unwrap();
+            assert!(
+                !got.head_is_unique || (got.head.unwrap() - want).abs() < 1e-3,
+                "seed {seed}: N{node} should be at {want}\n{text}"
+            );
+        }
+    }
+    assert!(verdicts.iter().all(|&count| count > 300), "both verdicts must be common: {verdicts:?}");
+}
+
+/// Solves the network again in another order of lines, and expects the same answer.
+fn assert_same(small: &Small, rng: &mut Rng, units: Units, method: Method) {
+    let texts = [small.to_inp(Units::Metric, rng), small.to_inp(units, rng)];
+    let networks = texts.each_ref().map(|text| Network::from_inp(text).unwrap());
+    let (first, second, text) = (networks[0].solve(Method::Auto), networks[1].solve(method), &texts[1]);
+    let per_litre = if matches!(units, Units::Us) { 448.831 / 28.317 } else { 1.0 };
+    assert_ne!(first.outcome(), Outcome::NotConverged, "{}", texts[0]);
+    assert_eq!(first.outcome(), second.outcome(), "{text}");
+    for link in 0..small.links.len() {
+        assert!((flow(&first, link) - flow(&second, link) / per_litre).abs() < 0.03, "L{link} in\n{text}");
+    }
+    for (id, node) in first.nodes() {
+        let other = second.node(id).unwrap();
+        assert!((node.unserved - other.unserved / per_litre).abs() < 0.03, "{id} in\n{text}");
+    }
+}
+
+#[test]
+fn the_answer_does_not_depend_on_the_order_of_lines_or_the_units() {
+    for (seed, mut rng) in seeds(1000) {
+        let small = Small::random(&mut rng, 3 + seed as usize % 25, 40);
+        assert_same(&small, &mut rng, Units::Metric, Method::Auto);
+        assert_same(&small, &mut rng, Units::Us, Method::Auto);
+    }
+}
+
+#[test]
+fn the_answer_does_not_depend_on_the_method() {
+    for (_, mut rng) in seeds(60) {
+        assert_same(&Small::random(&mut rng, 4, 4), &mut rng, Units::Metric, Method::Hull);
+    }
+}
+
+/// Adds one of every other kind of element, at random places.
+fn with_everything_else(small: &Small, rng: &mut Rng) -> String {
+    let mut text = small.to_inp(Units::Metric, rng);
+    let junctions = small.demands.len();
+    let extras = [
+        "[TANKS]\nT1 40 5 0 5 10\n[PIPES]\nE1 T1 <a> 300 150 120",
+        "[TANKS]\nT2 55 0 0 5 10\n[PIPES]\nE2 <a> T2 300 150 120\n[VALVES]\nE3 T2 <b> 150 FCV 7 3",
+        "[VALVES]\nE4 <a> <b> 150 PBV 4 20",
+        "[VALVES]\nE5 <a> <b> 150 GPV G\n[CURVES]\nG 0 2\nG 10 3\nG 20 12\nG 40 14",
+        "[PUMPS]\nE6 <a> <b> POWER 3",
+        "[PUMPS]\nE7 <a> <b> HEAD M\n[CURVES]\nM 5 30\nM 10 29\nM 15 12\nM 40 8",
+        "[PUMPS]\nE8 <a> <b> HEAD S\n[CURVES]\nS 0 30\nS 10 15\nS 30 5",
+        "[VALVES]\nE9 <a> <b> 150 TCV 0 0",
+        "[EMITTERS]\n<a> 0.5\n[OPTIONS]\nBackflow Allowed No",
+        "[LEAKAGE]\nL0 2 0.1\nL1 0 0.2",
+        "[OPTIONS]\nDemand Model PDA\nMinimum Pressure 20\nRequired Pressure 45",
+    ];
+    for extra in extras {
+        let a = rng.usize(..junctions);
+        let b = (a + rng.usize(1..junctions)) % junctions;
+        if rng.u8(..3) == 0 {
+            write!(text, "\n{}", extra.replace("<a>", &format!("N{a}")).replace("<b>", &format!("N{b}")))
+                .unwrap();
+        }
+    }
+    text
+}
+
+#[test]
+fn networks_of_every_kind_of_element_end_with_a_verdict() {
+    let mut failures = Vec::new();
+    for (seed, mut rng) in seeds(3000) {
+        let text = with_everything_else(&Small::random(&mut rng, 3 + seed as usize % 12, 12), &mut rng);
+        let network = Network::from_inp(&text).unwrap();
+        let solution = network.solve(Method::Auto);
+        if solution.outcome() == Outcome::NotConverged {
+            failures.push(seed);
+            std::fs::write(format!("/tmp/fail/{seed}.inp"), &text).unwrap();
+        } else if solution.iterations().iter().any(|i| i.milp_solves > 0) {
+            std::fs::write(format!("/tmp/milp/{seed}.inp"), &text).unwrap();
+        }
+    }
+    assert!(failures.is_empty(), "{failures:?}");
+}
