@@ -127,7 +127,7 @@ export class Annotator {
     }
     if (view.nodes.length <= MOST_NAMED.nodes)
       view.nodes.forEach((node) => this.label(node, "12px", colours.open));
-    if (view.links.length <= MOST_NAMED.links)
+    if (view.links.length <= MOST_NAMED.links && view.dot > 5)
       view.links.forEach((link) => this.label(link, "11px", colours.line));
   }
 

@@ -57,7 +57,7 @@ function linkFacts(state, link, reveal) {
     ["State", statusBadge(state, link)],
     ["Margin", tellMargin(state, link)],
     ["Diagnosis", isTrouble(state, link) ? make("span", { className: "trouble" }, "blocks flow") : ""],
-    ["First setting", link.setting ?? ""],
+    ["Setting in file", link.setting ?? ""],
     ["Length", amount(link.length, units.length)],
     ["Diameter", amount(link.diameter, units.diameter)],
     ["From", from],

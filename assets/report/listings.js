@@ -67,7 +67,7 @@ function linkTables(state, reveal) {
   const results = resultColumns(state, linkQuantities);
   /** @type {Column<NetworkLink>[]} */
   const ofDevices = [
-    { title: state.frames.length > 1 ? "First setting" : "Setting", value: (link) => link.setting ?? "" },
+    { title: "Setting in file", value: (link) => link.setting ?? "" },
     ...results,
     {
       title: "Margin",

@@ -130,3 +130,25 @@ pub fn value_map(network: &Network, map: &ValueMap, format: ImageFormat) -> Resu
     };
     format.render(&map::draw(&content, None))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_value_map_has_its_legend_and_labels_its_highlights() {
+        let town = Network::read("networks/town.inp").unwrap();
+        let values = (0..town.nodes.len()).map(|node| (node > 0).then_some(10.0 * node as f64)).collect();
+        let map = ValueMap {
+            title: "Fire flow",
+            nodes: Some(Values { title: "Available", unit: "L/s", values }),
+            highlights: vec![Element::Node(2)],
+            ..ValueMap::default()
+        };
+        let svg = String::from_utf8(value_map(&town, &map, ImageFormat::Svg).unwrap()).unwrap();
+        let label = format!("{}: 20 L/s", town.nodes[2].id);
+        for words in ["Fire flow", "Available (L/s)", "no value", &label] {
+            assert!(svg.contains(words), "{words}");
+        }
+    }
+}

@@ -61,6 +61,7 @@ impl Scale {
         let tidy = |value: f64| number(if value.abs() < NOISE { 0.0 } else { value });
         let class = |index: usize| {
             let label = match (index.checked_sub(1).map(|below| limits[below]), limits.get(index)) {
+                (None, None) if values.values().is_empty() => "any value".to_owned(),
                 (None, None) => tidy(values.at(0.5)),
                 (None, Some(&high)) => format!("under {}", tidy(high)),
                 (Some(low), Some(&high)) if low < 0.0 => format!("{} to {}", tidy(low), tidy(high)),

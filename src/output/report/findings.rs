@@ -123,8 +123,19 @@ fn reason(network: &Network, outcome: Outcome, Residuals { head, flow }: &Residu
     }
 }
 
+/// With a narrow space between thousands, from 10 000 up.
+fn grouped(value: f64) -> String {
+    let mut text = number(value);
+    if (1e4..1e9).contains(&value.abs()) {
+        for at in (usize::from(value < 0.0) + 1..text.len()).rev().skip(2).step_by(3) {
+            text.insert(at, '\u{202f}');
+        }
+    }
+    text
+}
+
 fn figure(name: &'static str, value: f64, unit: &str, remark: impl Into<String>) -> Figure {
-    Figure { name, value: format!("{} {unit}", number(value)).trim_end().to_owned(), remark: remark.into() }
+    Figure { name, value: format!("{} {unit}", grouped(value)).trim_end().to_owned(), remark: remark.into() }
 }
 
 fn instant_figures(solution: &Solution) -> Vec<Figure> {
@@ -183,7 +194,7 @@ fn run_figures(network: &Network, summary: &RunSummary) -> Vec<Figure> {
     let stored = format!(
         "tanks {} {} {volume}",
         if volumes.stored < 0.0 { "lose" } else { "gain" },
-        number(volumes.stored.abs())
+        grouped(volumes.stored.abs())
     );
     let has_tanks = volumes.stored != 0.0;
     let mut figures = vec![figure(
@@ -213,4 +224,15 @@ fn run_figures(network: &Network, summary: &RunSummary) -> Vec<Figure> {
     let changes = format!("{} of state or setting", agree(summary.events, "change", "changes"));
     figures.push(figure("Events", summary.events as f64, "", changes));
     figures
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn large_figures_are_grouped_in_thousands() {
+        let texts = [9999.0, 8_659_019.0, -123_456.0].map(|value| grouped(value).replace('\u{202f}', " "));
+        assert_eq!(texts, ["9999", "8 659 019", "-123 456"]);
+    }
 }

@@ -39,7 +39,10 @@ impl Axis {
         let decimals = (-(step * 1.001).log10().floor()).clamp(0.0, 9.0) as usize;
         let label = |value: f64| match value.abs() {
             size if size < step / 2.0 => "0".to_owned(),
-            size if size >= 1e7 => format!("{value:.1e}"),
+            size if low.abs().max(high.abs()) >= 1e7 => {
+                let digits = (size.log10().floor() - (step * 1.001).log10().floor()).max(0.0) as usize;
+                format!("{value:.digits$e}")
+            }
             _ => format!("{value:.decimals$}"),
         };
         Self {
@@ -148,6 +151,7 @@ mod tests {
         let axis = Axis::around("", [10.0, 20.0, 30.0, 40.0, -1e12]);
         assert!(axis.low > 0.0 && axis.high < 50.0);
         assert!(Axis::around("", [5.0; 3]).ticks.len() >= 2);
+        assert!(Axis::around("", [1e7; 3]).ticks.windows(2).all(|pair| pair[0].1 != pair[1].1));
         assert!(Axis::around("", [f64::NAN]).ticks.len() >= 2);
     }
 }

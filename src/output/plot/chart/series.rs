@@ -5,7 +5,7 @@ use super::{TEXT, TICK, page};
 use crate::network::NodeKind;
 use crate::output::plot::Size;
 use crate::output::plot::geometry::{Rect, Xy, xy};
-use crate::output::plot::palette::SERIES;
+use crate::output::plot::palette::{ALARM, SERIES};
 use crate::output::plot::quantity::{LinkQuantity, NodeQuantity};
 use crate::output::plot::scene::{Align, Heading, Scene};
 use crate::{Network, Solution};
@@ -181,7 +181,8 @@ impl<'a> Series<'a> {
         let width = if self.times.len() > 600 || lines.len() > SERIES.len() { 1.3 } else { 2.0 };
         for (index, line) in lines.iter().enumerate() {
             let stroke = |scene: &mut Scene, points: &[Xy]| {
-                let colour = SERIES[index % SERIES.len()];
+                let colour =
+                    if matches!(line.probe, Probe::Shortfall) { ALARM } else { SERIES[index % SERIES.len()] };
                 if index < SERIES.len() {
                     scene.line(points, width, colour)
                 } else {

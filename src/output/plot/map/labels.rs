@@ -109,7 +109,7 @@ impl<'a> Labeller<'a> {
             let [from, to] = leader(rect);
             // Across a pipe, a label could be taken for that pipe's.
             cost + 6 * self.space.clutter(rect)
-                + 5 * usize::from(cost > 0 && self.space.crosses_a_line(from, to))
+                + 7 * usize::from(cost > 0 && self.space.crosses_a_line(from, to))
         });
         let Some((rect, cost)) = best else { return };
         if cost > 0 {

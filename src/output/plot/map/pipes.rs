@@ -16,6 +16,12 @@ use crate::output::plot::symbols;
 /// Junctions smaller than this are so dense that they would hide the mains.
 const CROWDED_DOT: f64 = 2.6;
 
+struct Dot {
+    node: usize,
+    centre: Xy,
+    radius: f64,
+}
+
 pub struct Pipes<'a> {
     pub content: &'a Content<'a>,
     pub view: &'a View,
@@ -41,8 +47,10 @@ impl Pipes<'_> {
         let is_under = |&link: &usize| self.view.dot >= CROWDED_DOT || self.rank(link) < 0.7;
         let (under, over) = order.split_at(order.partition_point(is_under));
         under.iter().for_each(|&link| self.draw_link(scene, link));
-        self.draw_junctions(scene);
+        let (small, large): (Vec<Dot>, Vec<Dot>) = self.dots().partition(|dot| dot.radius < CROWDED_DOT);
+        small.iter().for_each(|dot| self.draw_junction(scene, dot));
         over.iter().for_each(|&link| self.draw_link(scene, link));
+        large.iter().for_each(|dot| self.draw_junction(scene, dot));
     }
 
     /// The radius of the ring round a node that is singled out, and 0 for a link.
@@ -82,28 +90,25 @@ impl Pipes<'_> {
     }
 
     /// In a dense network, a junction that has room is drawn larger than the rest.
-    fn radii(&self) -> Vec<f64> {
+    fn dots(&self) -> impl Iterator<Item = Dot> {
         let (least, most) = (self.view.dot, self.view.dot.max(3.0));
         let crowd =
             RTree::bulk_load(self.view.nodes.iter().flatten().map(|&at| <[f64; 2]>::from(at)).collect());
-        let radius = |at: Xy| {
-            let third = crowd.nearest_neighbor_iter_with_distance_2(at.into()).nth(3);
-            third.map_or(most, |(_, squared)| (0.36 * squared.sqrt()).clamp(least, most))
-        };
-        self.view.nodes.iter().map(|place| place.map_or(least, radius)).collect()
+        self.view.nodes.iter().enumerate().filter_map(move |(node, &place)| {
+            let centre = place?;
+            let third = crowd.nearest_neighbor_iter_with_distance_2(centre.into()).nth(3);
+            let radius = third.map_or(most, |(_, squared)| (0.36 * squared.sqrt()).clamp(least, most));
+            Some(Dot { node, centre, radius })
+        })
     }
 
-    fn draw_junctions(&self, scene: &mut Scene) {
-        let radii = self.radii();
-        let places = self.view.nodes.iter().enumerate().filter_map(|(node, place)| Some((node, (*place)?)));
-        for (node, centre) in places {
-            match &self.content.nodes {
-                Some(layer) if self.content.network.nodes[node].is_junction() => {
-                    symbols::dot(scene, centre, radii[node], layer.class(node).map(|class| class.colour));
-                }
-                _ if self.view.dot >= CROWDED_DOT => scene.disc(centre, 0.6 * self.view.dot, MUTED),
-                _ => {}
+    fn draw_junction(&self, scene: &mut Scene, &Dot { node, centre, radius }: &Dot) {
+        match &self.content.nodes {
+            Some(layer) if self.content.network.nodes[node].is_junction() => {
+                symbols::dot(scene, centre, radius, layer.class(node).map(|class| class.colour));
             }
+            _ if self.view.dot >= CROWDED_DOT => scene.disc(centre, 0.6 * self.view.dot, MUTED),
+            _ => {}
         }
     }
 

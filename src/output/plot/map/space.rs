@@ -56,7 +56,7 @@ impl Space {
     }
 
     pub fn crosses_a_line(&self, from: Xy, to: Xy) -> bool {
-        beads(from, to).any(|bead| self.clutter(bead.grown(1.5)) > 0)
+        beads(from, to).chain([Rect::square(to, 0.5)]).any(|bead| self.clutter(bead.grown(2.0)) > 0)
     }
 
     pub fn take_way(&mut self, from: Xy, to: Xy) {
@@ -79,8 +79,10 @@ impl Space {
 
 /// Boxes of this size all round a point, with their near edge `gap` from it. The best sides come first.
 pub fn boxes_around(centre: Xy, gap: f64, size: Xy) -> impl Iterator<Item = Rect> {
-    [14, 10, 2, 6, 0, 8, 12, 4, 13, 15, 11, 9, 1, 3, 7, 5].into_iter().map(move |sixteenth: i32| {
-        let way = Xy::at_angle(f64::from(sixteenth) * std::f64::consts::FRAC_PI_8);
+    let (corners, sides) = ([28, 20, 4, 12], [0, 16, 24, 8]);
+    let turns = corners.into_iter().chain(sides).chain((2..32).step_by(4)).chain((1..32).step_by(2));
+    turns.map(move |turn: i32| {
+        let way = Xy::at_angle(f64::from(turn) * std::f64::consts::TAU / 32.0);
         let lean = |part: f64| (part * 1.5).clamp(-1.0, 1.0) / 2.0;
         Rect::centred(centre + way * gap + xy(lean(way.x) * size.x, lean(way.y) * size.y), size)
     })
