@@ -30,10 +30,11 @@ fn find_chromium() -> PathBuf {
     let path = std::env::var_os("PATH").unwrap_or_default();
     let names = ["chromium", "chromium-browser", "google-chrome"];
     let mut on_path = std::env::split_paths(&path).flat_map(|folder| names.map(|name| folder.join(name)));
-    let found =
-        std::env::var_os("CHROMIUM").map(PathBuf::from).or_else(|| on_path.find(|path| path.is_file()));
+    let found = std::env::var_os("HULLFLOW_CHROMIUM")
+        .map(PathBuf::from)
+        .or_else(|| on_path.find(|path| path.is_file()));
     found.expect(
-        "this test needs Chromium: put it on PATH (Debian: apt-get install chromium), or name it in CHROMIUM",
+        "this test needs Chromium: put it on PATH (Debian: the chromium package), or in HULLFLOW_CHROMIUM",
     )
 }
 
