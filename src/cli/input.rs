@@ -55,6 +55,9 @@ pub(super) struct Input {
     #[arg(long = "default", value_name = "PROPERTY=VALUE", help_heading = LAYERS, value_parser = pair)]
     #[arg(hide_short_help = true)]
     defaults: Vec<(String, String)>,
+    /// Do not read these columns, such as a "status" that means something else
+    #[arg(long, value_name = "COLUMN,...", value_delimiter = ',', help_heading = LAYERS, hide_short_help = true)]
+    skip: Vec<String>,
     /// The unit of pipe and valve diameters, if not the one that --units implies
     #[arg(long, value_name = "UNIT", help_heading = LAYERS, hide_short_help = true, ignore_case = true)]
     #[arg(value_parser = one_of(DIAMETER_UNITS))]
@@ -111,6 +114,7 @@ impl Input {
             formula: self.headloss,
             fields: self.fields.clone(),
             defaults: self.defaults.clone(),
+            skipped_columns: self.skip.clone(),
             coordinate_unit: self.coordinates,
             snap_tolerance: self.snap,
             ignores_missing_patterns: self.ignore_missing_patterns,

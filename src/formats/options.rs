@@ -28,6 +28,8 @@ pub struct ReadOptions {
     pub fields: Vec<(String, String)>,
     /// Pairs of a property name and its value for features that have none.
     pub defaults: Vec<(String, String)>,
+    /// Columns that have a name of hullflow's but another meaning, and are not to be read.
+    pub skipped_columns: Vec<String>,
     /// The unit of the coordinates, if the CRS does not tell.
     pub coordinate_unit: Option<CoordinateUnit>,
     /// How far a line's end may be from its node, in metres, or in the coordinates' own unit if that

@@ -1,5 +1,9 @@
 //! Matches the layers' property names to fields.
 
+use std::ops::Range;
+
+use foldhash::HashSet;
+
 use super::fields::{Field, NAMES, Rank, dialect_names, is_cut_from, plain};
 use super::layer::{Cell, Keys, Record};
 use crate::formats::draft::{Draft, Origin};
@@ -13,6 +17,8 @@ enum Column {
     /// `demand_2`, `pattern_2`, `category_2` and so on.
     LaterDemand(Field, u32),
     Unused,
+    /// Left out at the user's wish.
+    Skipped,
 }
 
 /// What each property name of the layers means.
@@ -40,23 +46,27 @@ impl Columns {
         let defaults = defaults.map(|(field, text)| (field, Cell::Text(text.into()))).collect();
         let is_called =
             |key: &str, name: &str| key.to_lowercase() == name.to_lowercase() || is_cut_from(key, name);
-        for (_, name) in mapped.iter().filter(|(_, name)| !keys.names.iter().any(|key| is_called(key, name)))
-        {
+        let named = mapped.iter().map(|(_, name)| name).chain(&options.skipped_columns);
+        for name in named.filter(|name| !keys.names.iter().any(|key| is_called(key, name))) {
             let hint = did_you_mean(name, keys.names.iter().map(String::as_str))
                 .unwrap_or_else(|| format!("the layers have {}", listing(keys.names.iter())));
             draft.error_with(format!("no layer has a property \"{}\"", excerpt(name)), hint);
         }
+        let later = demand_numbers(&keys);
         let meaning = |key: &String| {
+            if options.skipped_columns.iter().any(|name| is_called(key, name)) {
+                return Column::Skipped;
+            }
             let by_user = mapped.iter().map(|(field, name)| (*field, name.as_str(), Rank::Mapped));
             let by_dialect = dialect_names(dialect).iter().map(|&(field, name)| (field, name, Rank::Dialect));
             let stated = by_user.chain(by_dialect).find(|(_, name, _)| is_called(key, name));
-            let found = stated
-                .map(|(field, _, rank)| (field, rank))
-                .or_else(|| later_demand(key).is_none().then(|| Field::named(key))?);
-            found
-                .map(|(field, rank)| Column::Field(field, rank))
-                .or_else(|| later_demand(key))
-                .unwrap_or(Column::Unused)
+            match (stated, numbered(key)) {
+                (Some((field, _, rank)), _) => Column::Field(field, rank),
+                (None, Some((field, number))) if later.contains(&number) => {
+                    Column::LaterDemand(field, number)
+                }
+                _ => Field::named(key).map_or(Column::Unused, |(field, rank)| Column::Field(field, rank)),
+            }
         };
         Self { meanings: keys.names.iter().map(meaning).collect(), keys, defaults }
     }
@@ -82,7 +92,7 @@ impl Columns {
                         Slot { cell, key: name, rank: Rank::Own, rival: None },
                     ));
                 }
-                Column::Unused => {}
+                Column::Unused | Column::Skipped => {}
             }
         }
         values.later_demands.sort_by_key(|&(number, ..)| number);
@@ -143,16 +153,17 @@ fn closest<'a>(name: &str, mut columns: impl Iterator<Item = &'a str>) -> Option
     columns.find(|column| plain(column).starts_with(start) || did_you_mean(column, [name]).is_some())
 }
 
-fn later_demand(key: &str) -> Option<Column> {
+/// The field and the number in a name such as `pattern_2`.
+fn numbered(key: &str) -> Option<(Field, u32)> {
     let (name, number) = key.rsplit_once('_')?;
     let fields = [Field::Demand, Field::Pattern, Field::Category];
-    let field = fields.into_iter().find(|field| field.name().eq_ignore_ascii_case(name))?;
-    // A column such as demand_2030 is a forecast, and no further demand.
-    number
-        .parse()
-        .ok()
-        .filter(|number| (2..1000).contains(number))
-        .map(|number| Column::LaterDemand(field, number))
+    Some((fields.into_iter().find(|field| field.name().eq_ignore_ascii_case(name))?, number.parse().ok()?))
+}
+
+/// The numbers of further demands. They have no gaps, which tells them from a forecast such as `demand_30`.
+fn demand_numbers(keys: &Keys) -> Range<u32> {
+    let numbers: HashSet<_> = keys.names.iter().filter_map(|key| numbered(key)).collect();
+    2..(2..u32::MAX).find(|&number| !numbers.contains(&(Field::Demand, number))).unwrap_or(2)
 }
 
 #[derive(Clone, Copy)]

@@ -7,7 +7,7 @@ use crate::network::ValveKind;
 /// Declares each field with its name in hullflow's own files, then its names elsewhere.
 macro_rules! fields {
     ($($field:ident: $($name:literal)+,)+) => {
-        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
         pub(super) enum Field { $($field),+ }
         pub(super) const NAMES: &[(Field, &[&str])] = &[$((Field::$field, &[$($name),+])),+];
     };

@@ -7,6 +7,7 @@ use super::geometry::Shape;
 use super::scale::Quantity;
 use crate::formats::Dialect;
 use crate::formats::draft::Namespace;
+use crate::formats::problem::excerpt;
 use crate::network::{
     CurvePurpose, Drive, Friction, Leakage, Link, LinkKind, Mode, Pipe, Point, Pump, Valve, ValveKind,
 };
@@ -91,7 +92,9 @@ impl Reader<'_> {
             "active" => Some(Status::Active),
             "cv" => Some(Status::CheckValve),
             _ => {
-                self.draft.unknown_word("status", &word, &["open", "closed", "active"]);
+                let hint =
+                    "expected open, closed or active; if the column means something else, give --skip COLUMN";
+                self.draft.error_with(format!("unknown status \"{}\"", excerpt(&word)), hint);
                 None
             }
         }

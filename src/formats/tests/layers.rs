@@ -169,14 +169,18 @@ fn parts_are_joined_and_ends_snapped_within_the_tolerance() {
 fn a_field_map_and_defaults_fill_the_gaps() {
     let layers = [
         ("reservoirs", vec![point(0.0, 0.0, json!({"WL": 50}))]),
-        ("junctions", vec![point(9.0, 0.0, json!({"demnd": 1}))]),
-        ("pipes", vec![line(json!([[[0, 0], [9, 0]]]), json!({"DIAM_M": 0.2, "type": "PVC"}))]),
+        ("junctions", vec![point(9.0, 0.0, json!({"demnd": 1, "demand_30": 5}))]),
+        (
+            "pipes",
+            vec![line(json!([[[0, 0], [9, 0]]]), json!({"DIAM_M": 0.2, "type": "PVC", "STATUS": "In use"}))],
+        ),
     ];
     let crs = Some("EPSG:27700");
     assert_says(&problems(read(crs, &layers, "", metric())), "give --field diameter=DIAM_M");
     let options = ReadOptions {
         fields: pairs(&[("head", "wl"), ("diameter", "DIAM_M"), ("elevation", "geometry.z")]),
         defaults: pairs(&[("roughness", "140")]),
+        skipped_columns: vec!["status".into()],
         diameter_unit: Some(LengthUnit::Metre),
         ..metric()
     };
@@ -187,6 +191,7 @@ fn a_field_map_and_defaults_fill_the_gaps() {
         (200.0, Friction::Roughness(140.0))
     );
     assert!(network.notices().iter().any(|notice| notice.contains("did you mean \"demand\"?")));
+    assert!(matches!(&network.nodes[0].kind, NodeKind::Junction(junction) if junction.demands.is_empty()));
     let slip = ReadOptions { fields: pairs(&[("diameter", "DAIM_M")]), ..options };
     assert_says(&problems(read(crs, &layers, "", slip)), "did you mean \"DIAM_M\"?");
 }
