@@ -1,7 +1,7 @@
 //! Linear models, which one MILP settles (equation 5 of the paper).
 
 use super::iterate::Iterate;
-use super::linear::{Milp, MilpError, Work};
+use super::linear::{Milp, MilpError, Search, Work};
 use super::linearise::{Frame, Slack};
 use super::{Enumeration, Model, Outcome, Relaxation, Settings, Solution, Statistics, Stop, step};
 
@@ -29,7 +29,7 @@ impl<'a> Direct<'a> {
         };
         let relaxation = relax(&milp);
         let mut work = Work::default();
-        let found = self.find(&milp, integral_choice(&relaxation), &[], &mut work);
+        let found = self.find(&milp, &self.settings.search(integral_choice(&relaxation), &[]), &mut work);
         let statistics = Statistics { relaxation: Some(relaxation), ..Statistics::new(milp.size(), work) };
         match found {
             Ok(found) => self.judge(&found, statistics),
@@ -51,7 +51,7 @@ impl<'a> Direct<'a> {
         let mut solutions = vec![first.clone()];
         let is_exhausted = loop {
             let mut work = Work::default();
-            match self.find(&milp, None, &excluded, &mut work) {
+            match self.find(&milp, &self.settings.search(None, &excluded), &mut work) {
                 Ok(found) if excluded.len() < self.settings.max_choices as usize => {
                     solutions.push(self.judge(&found, Statistics::new(milp.size(), work)));
                     excluded.push(found.choice);
@@ -68,14 +68,8 @@ impl<'a> Direct<'a> {
         self.frame.system(slack).formulate(self.settings.formulation)
     }
 
-    fn find(
-        &self,
-        milp: &Milp,
-        start: Option<Vec<usize>>,
-        excluded: &[Vec<usize>],
-        work: &mut Work,
-    ) -> Result<Iterate, MilpError> {
-        let answer = milp.solve(&self.settings.search(start, excluded), work)?;
+    fn find(&self, milp: &Milp, search: &Search, work: &mut Work) -> Result<Iterate, MilpError> {
+        let answer = milp.solve(search, work)?;
         let mut found = self.measure(&answer.values, &answer.choice);
         for _ in 0..REFINEMENTS {
             if found.error < self.settings.tolerance {
@@ -101,9 +95,9 @@ impl<'a> Direct<'a> {
     /// The point with the least slack, which shows the constraints that conflict.
     fn failed(&self, error: MilpError, statistics: Statistics) -> Solution {
         let start = Iterate::at_start(self.model, self.settings);
-        let nearest = self
-            .milp(Slack::Absolute)
-            .and_then(|milp| self.find(&milp, Some(start.choice.clone()), &[], &mut Work::default()));
+        let search = Search { descend_first: true, ..self.settings.search(Some(start.choice.clone()), &[]) };
+        let nearest =
+            self.milp(Slack::Absolute).and_then(|milp| self.find(&milp, &search, &mut Work::default()));
         let outcome = match error {
             MilpError::Infeasible => Outcome::Infeasible,
             other => Outcome::NotConverged(other.into()),

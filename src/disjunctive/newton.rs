@@ -6,6 +6,10 @@ use super::linearise::{Frame, Slack};
 use super::stall::{Escapes, Progress};
 use super::{Model, Outcome, Settings, Solution, Statistics, Stop, domain, step};
 
+/// The most stalls to try to escape from. A fixed choice gets few, as most have no solution.
+const ESCAPES: u64 = 12;
+const ESCAPES_OF_ONE_CHOICE: u64 = 2;
+
 /// Which terms the loop may choose.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Scope<'a> {
@@ -39,10 +43,10 @@ pub(super) fn solve(model: &Model, settings: &Settings, scope: Scope) -> Solutio
         model,
         settings,
         scope,
-        escapes: Escapes::new(match scope {
-            Scope::Any => model.choices(),
-            Scope::Only(_) => 1,
-        }),
+        escapes: match scope {
+            Scope::Any => Escapes::new(model.choices(), ESCAPES),
+            Scope::Only(_) => Escapes::new(1, ESCAPES_OF_ONE_CHOICE),
+        },
         errors: vec![start.error],
         best: start,
         size: Size::default(),

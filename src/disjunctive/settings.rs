@@ -96,6 +96,12 @@ impl Settings {
 
     pub(super) fn search(&self, start: Option<Vec<usize>>, excluded: &[Vec<usize>]) -> Search {
         let presolve = if self.presolve { Presolve::On } else { Presolve::Off };
-        Search { start, node_limit: Some(self.max_nodes), excluded: excluded.to_vec(), presolve }
+        Search {
+            start,
+            node_limit: Some(self.max_nodes),
+            excluded: excluded.to_vec(),
+            presolve,
+            ..Search::default()
+        }
     }
 }

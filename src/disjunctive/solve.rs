@@ -1,5 +1,7 @@
 //! The entry points: sends a model to the linear or the nonlinear method.
 
+use rayon::prelude::*;
+
 use super::direct::Direct;
 use super::newton::{self, Scope};
 use super::{Enumeration, Model, Outcome, Settings, SettingsError, Solution};
@@ -53,7 +55,7 @@ impl Model {
                 newton::solve(self, settings, Scope::Only(&choice))
             }
         };
-        let solutions: Vec<Solution> = (0..total).map(attempt).filter(is_solved).collect();
+        let solutions: Vec<Solution> = (0..total).into_par_iter().map(attempt).filter(is_solved).collect();
         let first = solutions.first().filter(|_| !is_solved(&free)).cloned().unwrap_or(free);
         Ok(Enumeration { first, solutions, is_complete: false })
     }

@@ -11,9 +11,6 @@ const PROGRESS: f64 = 0.99;
 /// This many iterations in a row without progress are a stall.
 const PATIENCE: usize = 4;
 
-/// The most stalls to try to escape from.
-const ESCAPES: u64 = 12;
-
 /// How far a nudge and a restart move each variable, in multiples of its size.
 const NUDGE: f64 = 0.1;
 const RESTART: f64 = 4.0;
@@ -46,15 +43,16 @@ impl Progress {
 /// from a point far from the start. The moves are seeded, so runs repeat.
 pub(super) struct Escapes {
     choices: usize,
+    limit: u64,
     taken: u64,
     nudged: Vec<Vec<usize>>,
     excluded: Vec<Vec<usize>>,
 }
 
 impl Escapes {
-    /// For a loop that has this many choices of terms.
-    pub(super) fn new(choices: usize) -> Self {
-        Self { choices, taken: 0, nudged: Vec::new(), excluded: Vec::new() }
+    /// For a loop that has this many choices of terms, and may try `limit` escapes.
+    pub(super) fn new(choices: usize, limit: u64) -> Self {
+        Self { choices, limit, taken: 0, nudged: Vec::new(), excluded: Vec::new() }
     }
 
     pub(super) fn has_begun(&self) -> bool {
@@ -73,7 +71,7 @@ impl Escapes {
             let moved = |(index, value)| domain::scatter(model, index, value, spread, &mut rng);
             point.into_iter().enumerate().map(moved).collect()
         };
-        if self.taken > ESCAPES {
+        if self.taken > self.limit {
             None
         } else if !self.nudged.contains(&choice) {
             self.nudged.push(choice);

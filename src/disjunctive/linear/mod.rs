@@ -39,6 +39,8 @@ pub(crate) struct Search {
     /// Choices of terms that must not be returned.
     pub excluded: Vec<Vec<usize>>,
     pub presolve: Presolve,
+    /// Improve the start by plain LPs before HiGHS branches, which is then often not needed.
+    pub descend_first: bool,
 }
 
 #[derive(Debug, Clone, PartialEq)]

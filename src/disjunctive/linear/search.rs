@@ -38,7 +38,9 @@ impl Milp {
         let built = self.build(Indicators::Binary);
         let size = built.program.size();
         let start = search.start.as_ref().filter(|start| !search.excluded.contains(start));
-        let (best, standing) = match start.and_then(|start| self.solve_choice(start).ok()) {
+        let start = start.and_then(|start| self.solve_choice(start).ok());
+        let start = start.map(|start| if search.descend_first { self.descend(start, search) } else { start });
+        let (best, standing) = match start {
             Some(start) if start.slack <= ABSOLUTE_GAP => (start, Standing::Optimal),
             start => self.branch(built, search, start, work)?,
         };

@@ -149,3 +149,18 @@ fn threads_get_the_same_answers() {
     let together: Vec<_> = pool.install(|| (0..12).into_par_iter().map(answer).collect());
     assert_eq!(together, (0..12).map(answer).collect::<Vec<_>>());
 }
+
+#[test]
+fn descent_can_make_branching_needless() {
+    let pair = |variable| [0.0, 1.0].map(|value| vec![soft(&[(variable, 1.0)], Equal, value, 1.0)]).to_vec();
+    let system = LinearSystem {
+        bounds: vec![(-9.0, 9.0); 5],
+        globals: (0..5).map(|variable| hard(&[(variable, 1.0)], Equal, 1.0)).collect(),
+        disjunctions: (0..5).map(pair).collect(),
+    };
+    let search = Search { start: Some(vec![0; 5]), descend_first: true, ..Search::default() };
+    let answer = system.solve_hull(&search).unwrap();
+    assert_eq!((answer.choice, answer.is_optimal, answer.work), (vec![1; 5], true, Work::default()));
+    let excluded = Search { excluded: vec![vec![1; 5]], ..search };
+    assert_eq!(system.solve_hull(&excluded).unwrap().slack, 1.0);
+}
