@@ -52,9 +52,6 @@ struct MethodArgs {
     /// How disjunctions become a MILP
     #[arg(long, value_enum, default_value = "hull")]
     formulation: FormulationArg,
-    /// Give HiGHS each MILP as it is, to compare formulations
-    #[arg(long)]
-    no_presolve: bool,
     /// ε: the sum of all violations must be below this
     #[arg(long, alias = "epsilon", value_name = "EPSILON", default_value_t = Settings::default().tolerance)]
     tolerance: f64,
@@ -93,7 +90,6 @@ impl MethodArgs {
                 FormulationArg::Hull => Formulation::Hull,
                 FormulationArg::BigM => Formulation::BigM,
             },
-            presolve: !self.no_presolve,
             max_iterations: self.max_iterations,
             max_nodes: self.max_nodes,
             max_choices: self.max_choices,

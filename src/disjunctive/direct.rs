@@ -98,11 +98,13 @@ impl<'a> Direct<'a> {
         let search = Search { descend_first: true, ..self.settings.search(Some(start.choice.clone()), &[]) };
         let nearest =
             self.milp(Slack::Absolute).and_then(|milp| self.find(&milp, &search, &mut Work::default()));
-        let outcome = match error {
-            MilpError::Infeasible => Outcome::Infeasible,
-            other => Outcome::NotConverged(other.into()),
-        };
-        Solution::judge(self.model, self.settings, &nearest.unwrap_or(start), outcome, statistics)
+        let nearest = self.judge(&nearest.unwrap_or(start), statistics);
+        match error {
+            // A proof stands even if the nearest point is within a loose tolerance.
+            MilpError::Infeasible => Solution { outcome: Outcome::Infeasible, ..nearest },
+            _ if nearest.outcome == Outcome::Solved => nearest,
+            other => Solution { outcome: Outcome::NotConverged(other.into()), ..nearest },
+        }
     }
 }
 

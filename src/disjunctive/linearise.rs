@@ -71,14 +71,18 @@ impl<'a> Frame<'a> {
         let disjunctions = self.model.disjunctions.iter().map(|disjunction| {
             disjunction.terms.iter().map(|term| rows(&term.constraints, Some((disjunction, term)))).collect()
         });
-        // Scaling must not widen the bounds of a variable that may be in a disjunction beyond the hull's range.
-        let narrowed =
-            self.bounds().into_iter().zip(&self.model.unknowns).map(|((lower, upper), unknown)| {
-                let limit = if unknown.reach() <= WIDEST_BOUND { WIDEST_BOUND } else { f64::INFINITY };
-                (lower.max(-limit), upper.min(limit))
-            });
+        let bounds = self.bounds().into_iter().zip(&self.model.unknowns).map(|((lower, upper), unknown)| {
+            if unknown.reach() <= WIDEST_BOUND {
+                // It may be in a disjunction, so scaling must not take it beyond the hull's range.
+                (lower.max(-WIDEST_BOUND), upper.min(WIDEST_BOUND))
+            } else {
+                // Simplex rests variables on their bounds, and this far out rounding would hide a conflict.
+                let lower = if lower < -WIDEST_BOUND { f64::NEG_INFINITY } else { lower };
+                (lower, if upper > WIDEST_BOUND { f64::INFINITY } else { upper })
+            }
+        });
         LinearSystem {
-            bounds: narrowed.collect(),
+            bounds: bounds.collect(),
             globals: rows(&self.model.globals, None),
             disjunctions: disjunctions.collect(),
         }

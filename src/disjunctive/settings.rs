@@ -1,7 +1,7 @@
 //! Every tolerance and limit, with its default and its valid range.
 
 use super::Formulation;
-use super::linear::{Presolve, Search, Sense};
+use super::linear::{Search, Sense};
 use super::model::Placed;
 
 /// How to solve a [`Model`](super::Model). Start from `Settings::default()` and change fields.
@@ -23,8 +23,6 @@ pub struct Settings {
     pub inequality_weight: f64,
     /// The hull by default.
     pub formulation: Formulation,
-    /// Whether HiGHS simplifies each MILP before it branches. It does by default.
-    pub presolve: bool,
     /// The most Newton iterations. The default is 100.
     pub max_iterations: u32,
     /// The most branch-and-bound nodes of each MILP. The default is 10,000.
@@ -43,7 +41,6 @@ impl Default for Settings {
             equation_weight: 1e3,
             inequality_weight: 1e3,
             formulation: Formulation::Hull,
-            presolve: true,
             max_iterations: 100,
             max_nodes: 10_000,
             max_choices: 1000,
@@ -95,13 +92,6 @@ impl Settings {
     }
 
     pub(super) fn search(&self, start: Option<Vec<usize>>, excluded: &[Vec<usize>]) -> Search {
-        let presolve = if self.presolve { Presolve::On } else { Presolve::Off };
-        Search {
-            start,
-            node_limit: Some(self.max_nodes),
-            excluded: excluded.to_vec(),
-            presolve,
-            ..Search::default()
-        }
+        Search { start, node_limit: Some(self.max_nodes), excluded: excluded.to_vec(), ..Search::default() }
     }
 }

@@ -99,7 +99,7 @@ pub struct Relaxation {
     pub is_integral: bool,
     /// The binary of each term of each disjunction. `None` if the relaxation has no solution.
     pub indicators: Option<Vec<Vec<f64>>>,
-    /// Its simplex iterations, without presolve.
+    /// Its simplex iterations.
     pub simplex_iterations: u64,
 }
 
@@ -115,7 +115,7 @@ pub struct Statistics {
     pub nodes: u64,
     /// HiGHS's count of simplex iterations, over all MILPs. LPs are not counted.
     pub simplex_iterations: u64,
-    /// The binaries of the last MILP, before presolve.
+    /// The binaries of the last MILP.
     pub binaries: usize,
     /// Its other columns.
     pub continuous: usize,

@@ -1,6 +1,7 @@
 //! Values and exact gradients of expressions, by reverse-mode differentiation.
 
 use super::expr::{Expr, Step};
+use super::operation::Binary;
 
 /// The value and gradient of an expression at one point.
 #[derive(Debug, Clone, PartialEq)]
@@ -10,8 +11,12 @@ pub(super) struct Tangent {
     pub gradient: Vec<(usize, f64)>,
 }
 
-/// The share of an expression's largest intermediate value that rounding alone can leave in it.
+/// The share of an expression's largest addend that rounding alone can leave in it.
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
+
+/// An addend that depends on variables counts only up to this size, or else a miss could be hidden by
+/// making the variables huge.
+const LARGEST_VARYING_ADDEND: f64 = 1e9;
 
 impl Expr {
     /// The value of each step, or `None` outside the domain.
@@ -57,13 +62,15 @@ impl Expr {
 
     /// The largest value among the parts that are added or subtracted to give the whole.
     fn largest_addend(&self, values: &[f64]) -> f64 {
-        use super::operation::Binary::{Add, Subtract};
         let mut pending = vec![values.len() - 1];
         let mut largest = 0f64;
         while let Some(at) = pending.pop() {
-            largest = largest.max(values[at].abs());
-            if let Step::Binary { operator: Add | Subtract, reach } = self.steps[at] {
-                pending.extend([at - reach, at - 1]);
+            match self.steps[at] {
+                Step::Binary { operator: Binary::Add | Binary::Subtract, reach } => {
+                    pending.extend([at - reach, at - 1])
+                }
+                Step::Constant(value) => largest = largest.max(value.abs()),
+                _ => largest = largest.max(values[at].abs().min(LARGEST_VARYING_ADDEND)),
             }
         }
         largest
@@ -132,6 +139,7 @@ mod tests {
     fn only_rounding_error_is_ignored() {
         assert_eq!((X + 0.2e12 - 0.3e12).significant_value(&[0.1e12 + 1e-4]), Some(0.0));
         assert_eq!((X.atan() - 1.0).significant_value(&[1e300]), Some(std::f64::consts::FRAC_PI_2 - 1.0));
+        assert_eq!((X - Y - 0.001).significant_value(&[1e12, 1e12]), Some(-0.001));
         assert_eq!((X - 1e-30).significant_value(&[0.0]), Some(-1e-30));
     }
 

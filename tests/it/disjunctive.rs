@@ -1,6 +1,6 @@
 //! The `disjunctive` API on small nonlinear and badly scaled models.
 
-use hullflow::disjunctive::{Model, ModelError, Outcome, Settings, Solution, Stop, Term};
+use hullflow::disjunctive::{Expr, Formulation, Model, ModelError, Outcome, Settings, Solution, Stop, Term};
 
 fn model(body: &str) -> Model {
     format!("format 1\n{body}").parse().unwrap()
@@ -88,6 +88,55 @@ fn very_large_and_very_small_numbers_are_solved() {
     assert_root("var x in [0, 1e12]; var y in [0, 1]; 1e-11*x + y = 3; disjunction; term: y = 1; end", 2e11);
     assert_root("var x, y; 1e-12*x + y = 3; y = 1", 2e12);
     assert_root("var x; 1e18*x = 3e18", 3.0);
+}
+
+#[test]
+fn wide_bounds_do_not_make_a_planted_solution_infeasible() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    for case in 0..24 {
+        let mut model = Model::new();
+        let width = [1e9, 1e12][case % 2];
+        let variables = ["a", "b", "c", "d"].map(|name| model.variable(name, -width..=width).unwrap());
+        let planted = variables.map(|_| rng.f64() * 20.0 - 10.0);
+        for disjunction in 0..4 {
+            let terms = [0, 1, 2].map(|term| {
+                let point =
+                    if term == disjunction % 3 { planted } else { planted.map(|_| rng.f64() * 60.0 - 30.0) };
+                let rows = (0..5).map(|row| {
+                    let factors = variables.map(|_| rng.f64() * 6.0 - 3.0);
+                    let sum: Expr = factors.iter().zip(variables).map(|(&factor, x)| factor * x).sum();
+                    let value: f64 = factors.iter().zip(point).map(|(factor, x)| factor * x).sum();
+                    if row == 0 { sum.equals(value) } else { sum.at_most(value + 0.5) }
+                });
+                Term::new(term.to_string(), rows)
+            });
+            model.disjunction(disjunction.to_string(), terms).unwrap();
+        }
+        let mut settings = Settings::default();
+        settings.formulation = [Formulation::Hull, Formulation::BigM][case / 12];
+        assert_eq!(model.solve(&settings).unwrap().outcome, Outcome::Solved, "case {case}");
+    }
+}
+
+#[test]
+fn huge_values_do_not_hide_a_conflict() {
+    assert_eq!(solve("var x, y in [-1e18, 1e18]; x = y; x + 1 = y").outcome, Outcome::Infeasible);
+    assert_eq!(
+        solve("var x start 1e6; var y start 1e12; x^2 = y; x^2 = y + 0.001").outcome.name(),
+        "not_converged"
+    );
+}
+
+/// This system makes the presolve of HiGHS 1.16 corrupt the heap.
+#[test]
+fn a_long_ring_of_equations_is_solved() {
+    let mut model = Model::new();
+    let ring: Vec<_> = (0..2000).map(|at| model.variable(format!("x{at}"), ..).unwrap()).collect();
+    for (at, &x) in ring.iter().enumerate() {
+        model.require((x.pow(2.0) + 0.3 * ring[(at + 1) % ring.len()]).equals(3.0)).unwrap();
+    }
+    let solution = model.solve(&Settings::default()).unwrap();
+    assert!((solution[ring[7]] - (12.09f64.sqrt() - 0.3) / 2.0).abs() < 1e-8, "{:?}", solution.outcome);
 }
 
 #[test]

@@ -37,7 +37,8 @@ impl Row {
     fn holds_at(&self, values: &[(String, f64)]) -> bool {
         let sum: f64 = self.factors.iter().zip(values).map(|(&factor, (_, x))| factor as f64 * x).sum();
         let excess = sum - self.limit as f64;
-        excess < 1e-7 && (!self.is_equation || excess > -1e-7)
+        let rounding = 1e-14 * values.iter().map(|(_, x)| x.abs()).sum::<f64>();
+        (if self.is_equation { excess.abs() } else { excess }) < 1e-7 + rounding
     }
 }
 
@@ -60,7 +61,7 @@ fn is_feasible(mut rows: Vec<Row>) -> bool {
 impl System {
     fn random(seed: u64) -> Self {
         let rng = &mut Rng::with_seed(seed);
-        let width = [3, 10, 1000, 1_000_000][rng.usize(..4)];
+        let width = 10i128.pow([1, 1, 3, 5, 9, 12][rng.usize(..6)]);
         let bounds = [(); VARIABLES].map(|()| ([-width, 0, 1][rng.usize(..3)], width));
         let globals = (0..rng.usize(..2)).map(|_| Row::random(rng, true)).collect();
         let term = |rng: &mut Rng| (0..rng.usize(1..=3)).map(|row| Row::random(rng, row == 0)).collect();
@@ -116,7 +117,6 @@ fn agrees_with_enumeration(formulation: Formulation) {
     for seed in 0..systems {
         let system = System::random(seed);
         let expected = system.consistent_choices();
-        settings.presolve = seed % 4 != 0;
         let all = system.model().solve_all(&settings).unwrap();
         let mut found = Vec::new();
         for solution in &all.solutions {

@@ -68,11 +68,12 @@ impl Milp {
         Built { program, indicators }
     }
 
-    /// The plain LP of one choice of terms.
-    pub(super) fn build_choice(&self, choice: &[usize]) -> Program {
+    /// The plain LP of some terms: one or none from each disjunction.
+    pub(super) fn build_terms(&self, choice: impl Iterator<Item = Option<usize>>) -> Program {
         let LinearSystem { bounds, globals, disjunctions } = &self.system;
         let mut program = Program::new(bounds);
-        let chosen = disjunctions.iter().zip(choice).flat_map(|(terms, &term)| &terms[term]);
+        let chosen =
+            disjunctions.iter().zip(choice).filter_map(|(terms, term)| Some(&terms[term?])).flatten();
         globals.iter().chain(chosen).for_each(|row| program.add_global(row));
         program
     }

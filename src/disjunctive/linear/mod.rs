@@ -3,6 +3,7 @@
 //! The paper's objective has the term Σy. It is constant, so it is left out here: the objective is the
 //! weighted slack alone, and the search ends at the first answer that has none.
 
+mod confirm;
 mod descent;
 mod formulation;
 mod program;
@@ -13,7 +14,6 @@ mod tests;
 
 pub use formulation::Formulation;
 pub(crate) use formulation::Milp;
-pub(crate) use program::Presolve;
 pub(crate) use row::{Row, Sense, merge, power_of_two};
 
 /// Rows that hold together when the term is chosen.
@@ -38,7 +38,6 @@ pub(crate) struct Search {
     pub node_limit: Option<u32>,
     /// Choices of terms that must not be returned.
     pub excluded: Vec<Vec<usize>>,
-    pub presolve: Presolve,
     /// Improve the start by plain LPs before HiGHS branches, which is then often not needed.
     pub descend_first: bool,
 }
@@ -57,7 +56,7 @@ pub(crate) struct Answer {
     pub work: Work,
 }
 
-/// The size of a MILP before presolve. `columns` includes the binaries.
+/// The size of a MILP. `columns` includes the binaries.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Size {
     pub binaries: usize,

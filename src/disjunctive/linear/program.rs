@@ -20,19 +20,11 @@ const SWITCHED_OFF: [&str; 5] = [
     "mip_detect_symmetry",
 ];
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) enum Presolve {
-    #[default]
-    On,
-    Off,
-}
-
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Run<'a> {
     /// Binaries that are 1 in a known answer. HiGHS works out the other columns.
     pub start: Option<&'a [Col]>,
     pub node_limit: Option<u32>,
-    pub presolve: Presolve,
 }
 
 pub(super) struct Optimum {
@@ -113,21 +105,8 @@ impl Program {
         self.add_row(entries.collect(), row.sense, row.value, row.penalty);
     }
 
-    /// Solves, and adds HiGHS's counts to `work`. Presolve can misjudge a badly scaled program, so a
-    /// failure or a verdict of infeasibility is checked without it.
+    /// Solves, and adds HiGHS's counts to `work`.
     pub(super) fn solve(&self, run: Run, work: &mut Work) -> Result<Optimum, MilpError> {
-        match self.solve_once(run, work) {
-            Err(first @ (MilpError::Infeasible | MilpError::Failure(_))) if run.presolve == Presolve::On => {
-                match self.solve_once(Run { presolve: Presolve::Off, ..run }, work) {
-                    Err(MilpError::NodeLimit | MilpError::Failure(_)) => Err(first),
-                    second => second,
-                }
-            }
-            first => first,
-        }
-    }
-
-    fn solve_once(&self, run: Run, work: &mut Work) -> Result<Optimum, MilpError> {
         let mut problem = self.problem.clone();
         if self.columns.is_empty() {
             // HiGHS does not look at the rows of a program without columns.
@@ -158,7 +137,10 @@ fn configure(model: &mut Model, run: Run) -> Result<(), MilpError> {
     // HiGHS keeps one scheduler for each calling thread, so with no workers the calls share nothing.
     set(model, "threads", 1)?;
     set(model, "parallel", "off")?;
-    set(model, "presolve", if run.presolve == Presolve::On { "on" } else { "off" })?;
+    // The presolve of HiGHS 1.16 corrupts the heap on some long chains of equations, and saves these
+    // programs little. The second option keeps it from the LPs within a MILP.
+    set(model, "presolve", "off")?;
+    set(model, "mip_root_presolve_only", true)?;
     set(model, "mip_abs_gap", ABSOLUTE_GAP)?;
     set(model, "mip_rel_gap", RELATIVE_GAP)?;
     set(model, "mip_feasibility_tolerance", INTEGRALITY_TOLERANCE)?;

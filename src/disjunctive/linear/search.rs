@@ -5,7 +5,7 @@
 //! choice is worse than the MILP claimed, the choice is excluded and the search goes on.
 
 use super::formulation::{Built, Indicators, Milp};
-use super::program::{ABSOLUTE_GAP, Presolve, RELATIVE_GAP, Run};
+use super::program::{ABSOLUTE_GAP, RELATIVE_GAP, Run};
 use super::{Answer, MilpError, Search, Size, Work};
 
 /// The most leaking choices to exclude once there is an answer to fall back on.
@@ -42,7 +42,12 @@ impl Milp {
         let start = start.map(|start| if search.descend_first { self.descend(start, search) } else { start });
         let (best, standing) = match start {
             Some(start) if start.slack <= ABSOLUTE_GAP => (start, Standing::Optimal),
-            start => self.branch(built, search, start, work)?,
+            start => match self.branch(built, search, start, work) {
+                Err(MilpError::Infeasible | MilpError::Failure(_)) if self.has_wide_bounds() => {
+                    (self.find_any(search, work)?, Standing::Unproven)
+                }
+                found => found?,
+            },
         };
         let Candidate { values, choice, slack } = match standing {
             Standing::Optimal => best,
@@ -65,7 +70,7 @@ impl Milp {
         let mut leaks = 0;
         let stop = loop {
             let nodes_before = work.nodes;
-            let run = Run { start: start.as_deref(), node_limit, presolve: search.presolve };
+            let run = Run { start: start.as_deref(), node_limit };
             let optimum = match built.program.solve(run, work) {
                 Ok(optimum) => optimum,
                 Err(error) => break error,
@@ -99,7 +104,8 @@ impl Milp {
 
     /// Solves the LP of one choice, which must name a term of each disjunction.
     pub(crate) fn solve_choice(&self, choice: &[usize]) -> Result<Candidate, MilpError> {
-        let optimum = self.build_choice(choice).solve(Run::default(), &mut Work::default())?;
+        let optimum =
+            self.build_terms(choice.iter().copied().map(Some)).solve(Run::default(), &mut Work::default())?;
         // Adding zero turns −0 into 0.
         let within = |(value, &(lower, upper)): (&f64, &(f64, f64))| value.clamp(lower, upper) + 0.0;
         let values = optimum.columns.iter().zip(&self.system.bounds).map(within).collect();
@@ -109,7 +115,7 @@ impl Milp {
     /// Solves the LP relaxation by plain simplex, and returns y for each term of each disjunction.
     pub(crate) fn relax(&self, work: &mut Work) -> Result<Vec<Vec<f64>>, MilpError> {
         let built = self.build(Indicators::Relaxed);
-        let optimum = built.program.solve(Run { presolve: Presolve::Off, ..Run::default() }, work)?;
+        let optimum = built.program.solve(Run::default(), work)?;
         let level = |y: &highs::Col| optimum.columns[y.index()].clamp(0.0, 1.0) + 0.0;
         Ok(built.indicators.iter().map(|terms| terms.iter().map(level).collect()).collect())
     }
