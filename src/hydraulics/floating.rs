@@ -3,7 +3,7 @@
 use super::device::{Device, Reading, Trend};
 use super::model::Point;
 use super::state::State;
-use super::terms::Quantity;
+use super::terms::{Inequality, Quantity, Term};
 use super::tolerance;
 use super::zones::Zones;
 
@@ -45,7 +45,7 @@ pub fn level(state: &mut State, zones: &Zones) {
         if zones.border(&state.model, zone).all(|(branch, ..)| {
             state.devices.on(branch).is_some_and(|device| !device.term.equation.conducts())
         }) {
-            let (low, high) = room(state, zones, zone, |outer| zones.drift_at(outer) == 0.0);
+            let (low, high) = room(state, zones, zone);
             let shift = if low.is_finite() { low } else { to_zero_pressure(state, zones, zone).min(high) };
             move_zone(state, zones, zone, if low <= high { shift } else { 0.0 });
         }
@@ -58,7 +58,7 @@ pub fn level(state: &mut State, zones: &Zones) {
     for _ in 0..=drifting.len() {
         let mut has_moved = false;
         for &zone in &drifting {
-            let (low, high) = room(state, zones, zone, |_| true);
+            let (low, high) = room(state, zones, zone);
             let shift = if zones.floating[zone].drift < 0.0 { high.min(0.0) } else { low.max(0.0) };
             has_moved |= shift.abs() > tolerance::SWITCH_HEAD;
             move_zone(state, zones, zone, shift);
@@ -97,11 +97,10 @@ fn move_zone(state: &mut State, zones: &Zones, zone: usize, shift: f64) {
     zones.members(zone).for_each(|node| state.point.head[node] += shift);
 }
 
-/// The lowest and highest shift that the zone's devices allow, of those whose other end `counts`.
-fn room(state: &State, zones: &Zones, zone: usize, counts: impl Fn(usize) -> bool) -> (f64, f64) {
+/// The lowest and highest shift that the zone's devices allow.
+fn room(state: &State, zones: &Zones, zone: usize) -> (f64, f64) {
     let branches = zones.members(zone).flat_map(|node| state.model.neighbours(node));
-    let devices =
-        branches.filter(|&(_, other)| counts(other)).filter_map(|(branch, _)| state.devices.on(branch));
+    let devices = branches.filter_map(|(branch, _)| state.devices.on(branch));
     devices
         .map(|device| room_at(state, zones, zone, device))
         .fold((f64::NEG_INFINITY, f64::INFINITY), |a, b| (a.0.max(b.0), a.1.min(b.1)))
@@ -113,10 +112,22 @@ fn room_at(state: &State, zones: &Zones, zone: usize, device: &Device) -> (f64, 
     let heads =
         state.model.ends(device.branch).map(|end| if zones.zone_of(end) == Some(zone) { 1.0 } else { 0.0 });
     let per_shift = Reading { heads, ..Reading::default() };
+    let drift = Reading {
+        heads: state.model.ends(device.branch).map(|end| zones.drift_at(end)),
+        ..Reading::default()
+    };
+    // Beside a drifting zone only the present term is known to hold, and it is that zone that gives way.
+    let is_open_to = |term: &&Term| {
+        if drift.heads == [0.0; 2] { term.equation == device.term.equation } else { **term == device.term }
+    };
+    let binds = |row: &&Inequality| {
+        let quantity = row.boundary.quantity;
+        quantity != Quantity::Flow && (zones.floating[zone].drift != 0.0 || drift.of(quantity) == 0.0)
+    };
     let mut widest: Option<(f64, f64)> = None;
-    for term in device.terms().iter().filter(|term| term.equation == device.term.equation) {
+    for term in device.terms().iter().filter(is_open_to) {
         let (mut low, mut high, mut can_hold) = (f64::NEG_INFINITY, f64::INFINITY, true);
-        for row in term.inequalities.iter().filter(|row| row.boundary.quantity != Quantity::Flow) {
+        for row in term.inequalities.iter().filter(binds) {
             match row.sign * per_shift.of(row.boundary.quantity) {
                 rate if rate > 0.0 => high = high.min(-now.overshoot(row)),
                 rate if rate < 0.0 => low = low.max(now.overshoot(row)),

@@ -93,6 +93,12 @@ fn each_pump_law_matches_a_hand_calculation() {
 }
 
 #[test]
+fn a_hairline_pipe_carries_its_head_loss_at_almost_no_flow() {
+    let beside_a_main = loss("[PIPES]\nP R J 1000 12 100\nPlaceholder R J 1000 0.000004 100 0 CV");
+    assert_near(beside_a_main, loss("[PIPES]\nP R J 1000 12 100"), 1e-6);
+}
+
+#[test]
 fn emitters_and_leaks_add_to_the_demand() {
     let text = "[OPTIONS]\nUnits CFS\n[RESERVOIRS]\nR 100\n[JUNCTIONS]\nJ 0 1\n[PIPES]\nP R J 500 24 130\n[EMITTERS]\nJ 0.1\n[LEAKAGE]\nP 20 0.5";
     let network = Network::from_inp(text).unwrap();

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use fastrand::Rng;
-use hullflow::{Method, Network, Outcome, Solution};
+use hullflow::{LinkStatus, Method, Network, Outcome, Solution};
 
 use crate::small_networks::{Small, Units};
 
@@ -123,17 +123,41 @@ fn with_everything_else(small: &Small, rng: &mut Rng) -> String {
 
 #[test]
 fn networks_of_every_kind_of_element_end_with_a_verdict() {
-    let mut failures = Vec::new();
     for (seed, mut rng) in seeds(3000) {
         let text = with_everything_else(&Small::random(&mut rng, 3 + seed as usize % 12, 12), &mut rng);
-        let network = Network::from_inp(&text).unwrap();
-        let solution = network.solve(Method::Auto);
-        if solution.outcome() == Outcome::NotConverged {
-            failures.push(seed);
-            std::fs::write(format!("/tmp/fail/{seed}.inp"), &text).unwrap();
-        } else if solution.iterations().iter().any(|i| i.milp_solves > 0) {
-            std::fs::write(format!("/tmp/milp/{seed}.inp"), &text).unwrap();
-        }
+        let outcome = Network::from_inp(&text).unwrap().solve(Method::Auto).outcome();
+        assert_ne!(outcome, Outcome::NotConverged, "seed {seed}\n{text}");
     }
-    assert!(failures.is_empty(), "{failures:?}");
+}
+
+/// Switching alone goes round in a circle on each of these: two valves take one node from each other.
+#[test]
+fn highs_finds_the_state_where_switching_cycles() {
+    let dry_standby = "[JUNCTIONS]\nDry 0\nTown 0 13\n[RESERVOIRS]\nR 68\n[VALVES]\nStandby Dry Town 150 PRV 30 49\nDuty R Town 150 PRV 44 25";
+    let two_sustainers = "[JUNCTIONS]\nEnd 0\nFar 0 4\nTown 0 3\n[RESERVOIRS]\nR 41\n[PUMPS]\nP Far R HEAD C\n[CURVES]\nC 25 25\n[VALVES]\nHigh Town End 150 PSV 61 35\nFeed R Town 150 FCV 13 33\nLow Town Far 150 PSV 45 60";
+    for (text, outcome, states) in [
+        (dry_standby, Outcome::Solved, &[LinkStatus::Closed, LinkStatus::Active][..]),
+        (
+            two_sustainers,
+            Outcome::Infeasible,
+            &[LinkStatus::Closed, LinkStatus::Closed, LinkStatus::Open, LinkStatus::Closed],
+        ),
+    ] {
+        let network = Network::from_inp(&format!("[OPTIONS]\nUnits LPS\n{text}")).unwrap();
+        let solution = network.solve(Method::Auto);
+        assert_eq!(
+            solution.iterations().iter().map(|iteration| iteration.milp_solves).sum::<usize>(),
+            1,
+            "{text}"
+        );
+        assert_eq!(solution.outcome(), outcome);
+        assert_eq!(solution.links().map(|(_, link)| link.status).collect::<Vec<_>>(), states);
+    }
+}
+
+#[test]
+fn trapped_zones_beside_a_closed_prv_get_heads_that_fit() {
+    let text = "[OPTIONS]\nUnits LPS\n[RESERVOIRS]\nR 9\n[JUNCTIONS]\nA 0 -2\nB 0 6\nC 0 -11\n\
+                [PIPES]\nP C A 1500 150 120 0 CV\nQ C B 1500 150 120 0 CV\n[VALVES]\nV A B 150 PRV 50 20";
+    assert_eq!(Network::from_inp(text).unwrap().solve(Method::Auto).outcome(), Outcome::Infeasible);
 }

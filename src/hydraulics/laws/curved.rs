@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{MIN_SLOPE, STILL};
+use super::MIN_SLOPE;
 
 /// Below this flow a constant-power pump counts as moving no water.
 pub const STALLED_FLOW: f64 = 1e-7;
+/// A share of a law's typical flow that may be nothing but rounding.
+const NOISE: f64 = 1e-12;
 
 /// Head loss as a rising function of flow. A pump's loss is minus its gain.
 #[derive(Debug, Clone)]
@@ -35,11 +37,13 @@ impl Law {
             (loss + slope * (q - at), slope)
         };
         let (loss, slope) = match *self {
-            Self::Power { scale, .. } if q.abs() < STILL * scale => through(0.0),
             // A concave law is steepest at zero flow, so its tangent is safer placed by the head.
             Self::Power { datum, rise, scale, exponent } if exponent < 1.0 && (drop - datum) * q > 0.0 => {
-                through(scale * ((drop - datum).abs() / rise).powf(1.0 / exponent).copysign(q))
+                let share = ((drop - datum).abs() / rise).powf(1.0 / exponent);
+                let is_held_still = q.abs() < NOISE * scale && share > 1e3 * NOISE;
+                through(if is_held_still { 0.0 } else { scale * share.copysign(q) })
             }
+            Self::Power { scale, .. } if q.abs() < NOISE * scale => through(0.0),
             // Raise the gain on offer until the pump moves water, or is seen to be stalled.
             Self::ConstantPower { work } if q <= STALLED_FLOW => through(work / (-drop).max(10.0) / 4.0),
             // The chord to the flow that suits the present lift is exact if either flow or lift is fixed.

@@ -2,14 +2,17 @@
 
 use std::f64::consts::{FRAC_PI_4, LN_2, LOG10_2, PI};
 
+use super::MIN_SLOPE;
 use super::powers::{log2, power};
-use super::{MIN_SLOPE, STILL};
 use crate::hydraulics::simd::{at_least, vectorised};
 use crate::network::{Formula, Friction, LinkKind, METRES_PER_FOOT, Network, Pipe};
 
 const GRAVITY: f64 = 32.2;
 /// The slope of an open valve that has no loss coefficient.
 const BARE_VALVE_SLOPE: f64 = 1e-6;
+/// Keeps the argument of a power normal. It is far below the flow in the hairline pipes that design
+/// models use as placeholders, which lose metres of head at 1e-20 cfs.
+const LEAST_FLOW: f64 = 1e-100;
 
 /// loss = (friction·φ(|q|) + quadratic·|q| + linear)·q, with φ by the network's formula.
 #[derive(Debug, Clone, Copy)]
@@ -170,7 +173,7 @@ impl Resistances {
         let (linear, diameter) = (&self.linear[first..][..count], &self.diameter[first..][..count]);
         let roughness = &self.roughness[first..][..count];
         for i in 0..count {
-            let is_still = flow[i].abs() < STILL;
+            let is_still = flow[i].abs() < LEAST_FLOW;
             let typical = FRAC_PI_4 * diameter[i] * diameter[i];
             let q = if is_still { typical } else { flow[i].abs() };
             let (value, slope) = shape(q, diameter[i], roughness[i]);

@@ -16,8 +16,6 @@ use friction::Resistances;
 
 /// The floor on a law's slope, in ft per cfs. The law itself has none.
 pub const MIN_SLOPE: f64 = 1e-7;
-/// Below this flow, which is rounding, a law's line is its chord to a typical flow.
-const STILL: f64 = 1e-12;
 
 #[derive(Debug, Clone)]
 pub struct Laws {
