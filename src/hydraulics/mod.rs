@@ -11,6 +11,7 @@ mod device;
 mod diagnosis;
 mod equations;
 mod floating;
+mod install;
 mod laws;
 mod linear;
 mod model;
@@ -31,7 +32,8 @@ pub(crate) mod words;
 mod zones;
 
 pub(crate) use check::Findings;
+pub(crate) use install::LIFT_PER_HP;
 pub(crate) use model::DemandLaw;
 pub use solution::*;
 pub(crate) use solver::Solver;
-pub(crate) use state::{Fill, LIFT_PER_HP, Operation, State};
+pub(crate) use state::{Fill, Operation, State};
