@@ -166,7 +166,9 @@ impl Question {
                     .outputs
                     .iter()
                     .any(|(destination, image)| image.is_some() || destination.format == Format::GeoJson);
-                let cases = Scenario::read_table(table, network)?.into_iter().map(Case::Scenario).collect();
+                let (scenarios, notice) = Scenario::read_table_and_notice(table, network)?;
+                notice.iter().for_each(|notice| eprintln!("note: {notice}"));
+                let cases = scenarios.into_iter().map(Case::Scenario).collect();
                 (
                     Kind::Scenarios,
                     cases,

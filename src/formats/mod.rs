@@ -26,9 +26,14 @@ pub(crate) use read::{check, files_in};
 
 use crate::Network;
 
-/// A text file of any usual encoding.
-pub(crate) fn read_text(path: &Path) -> Result<String, ReadError> {
-    Ok(source::Source::open(path)?.text.into_owned())
+/// A text file of any usual encoding, and a notice if that had to be assumed.
+pub(crate) fn read_text(path: &Path) -> Result<(String, Option<String>), ReadError> {
+    let source = source::Source::open(path)?;
+    let notice = format!(
+        "{} is not Unicode, and was read as Windows-1252; if names look wrong, save it as UTF-8",
+        path.display()
+    );
+    Ok((source.text.into_owned(), source.is_encoding_assumed.then_some(notice)))
 }
 
 /// A file format that holds a whole network.

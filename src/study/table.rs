@@ -16,9 +16,15 @@ type Line = (usize, [String; 4]);
 impl Scenario {
     /// Reads a CSV table with the columns `scenario`, `change`, `id` and `value`, and checks it against the network.
     pub fn read_table(path: impl AsRef<Path>, network: &Network) -> Result<Vec<Self>, ReadError> {
-        let path = path.as_ref();
-        parse(&read_text(path)?, network)
-            .map_err(|(line, message)| Problem::at_line(path, line, message).into())
+        Ok(Self::read_table_and_notice(path.as_ref(), network)?.0)
+    }
+
+    pub(crate) fn read_table_and_notice(
+        path: &Path,
+        network: &Network,
+    ) -> Result<(Vec<Self>, Option<String>), ReadError> {
+        let (text, notice) = read_text(path)?;
+        Ok((parse(&text, network).map_err(|(line, message)| Problem::at_line(path, line, message))?, notice))
     }
 }
 
@@ -36,7 +42,10 @@ fn parse(text: &str, network: &Network) -> Result<Vec<Scenario>, (usize, String)
     for (line, [name, change, id, value]) in &lines {
         // A merged cell is saved as a name above blanks.
         if !name.is_empty() {
-            current = scenarios.iter().position(|scenario| scenario.name == *name).or(Some(scenarios.len()));
+            current = scenarios
+                .iter()
+                .position(|scenario| scenario.name.to_lowercase() == name.to_lowercase())
+                .or(Some(scenarios.len()));
             scenarios.extend((current == Some(scenarios.len())).then(|| Scenario::new(name, Vec::new())));
         }
         let scenario = current
