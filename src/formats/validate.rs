@@ -5,7 +5,8 @@
 use super::draft::{Draft, MAX_MAGNITUDE};
 use super::problem::excerpt;
 use crate::network::{
-    DemandModel, Drive, Friction, Link, LinkKind, Network, Node, NodeKind, Pipe, Pump, Tank, Valve, ValveKind,
+    DemandModel, Drive, Friction, Link, LinkKind, Network, Node, NodeKind, Options, Pipe, Pump, Tank, Valve,
+    ValveKind,
 };
 
 /// Smaller dimensions would overflow the head-loss laws.
@@ -54,8 +55,9 @@ impl Draft {
         let minimum = options.minimum_pressure;
         let usable = required.filter(|&required| required > minimum || required.is_nan());
         options.required_pressure = usable.unwrap_or((minimum + 0.1).max(minimum.next_up()));
-        if options.demand_model == DemandModel::PressureDriven {
-            let exponent = options.pressure_exponent;
+        let Options { demand_model, required_pressure, pressure_exponent: exponent, .. } = *options;
+        self.bounded("the required pressure", required_pressure);
+        if demand_model == DemandModel::PressureDriven {
             self.positive("the pressure exponent", exponent);
             if let Some(required) = required.filter(|&required| required <= minimum) {
                 self.error(format!(

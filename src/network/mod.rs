@@ -45,6 +45,9 @@ pub struct Network {
     /// The name of the coordinate reference system, as GeoJSON's `crs` member gives it.
     pub(crate) crs: Option<String>,
     pub(crate) kept: Vec<KeptSection>,
+    /// The order of an `.inp` file's link sections, where it is not the usual one. EPANET numbers
+    /// links by it, which changes its rounding and, in an unstable model, its answer.
+    pub(crate) link_order: Option<[LinkSection; 3]>,
     /// What the reader wants the user to know, such as an encoding that it had to assume.
     pub(crate) notices: Vec<String>,
     pub(crate) node_index: IdIndex,
@@ -57,6 +60,18 @@ pub(crate) struct KeptSection {
     /// In capitals, without brackets.
     pub name: String,
     pub text: String,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum LinkSection {
+    Pipes,
+    Pumps,
+    Valves,
+}
+
+impl LinkSection {
+    pub const USUAL_ORDER: [Self; 3] = [Self::Pipes, Self::Pumps, Self::Valves];
 }
 
 /// A position on the map.

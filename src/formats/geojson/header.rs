@@ -9,7 +9,7 @@ use super::layer::{Json, Layer};
 use crate::formats::ReadOptions;
 use crate::formats::draft::{Draft, Namespace};
 use crate::formats::inp::{self, DAY, MAX_SECONDS};
-use crate::network::{DemandModel, FlowUnit, Formula, PressureUnit, Times};
+use crate::network::{DemandModel, FlowUnit, Formula, LinkSection, PressureUnit, Times};
 
 pub(super) const FORMAT: u32 = 1;
 
@@ -36,6 +36,7 @@ struct Parts<'a> {
     controls: Vec<&'a RawValue>,
     rules: Vec<Vec<&'a RawValue>>,
     kept: BTreeMap<String, Vec<&'a RawValue>>,
+    link_order: Option<[LinkSection; 3]>,
 }
 
 #[derive(Deserialize)]
@@ -152,6 +153,10 @@ impl<'a> Header<'a> {
         }
         let mut header = Self { json, parts: json.parse(draft, text).ok_or(())? };
         draft.network.title = std::mem::take(&mut header.parts.title);
+        draft.network.link_order = header.parts.link_order;
+        if header.parts.link_order.is_some_and(|[a, b, c]| a == b || b == c || a == c) {
+            draft.error("link_order must name each of pipes, pumps and valves once");
+        }
         header.units(draft);
         header.options(draft);
         header.times(draft);

@@ -32,7 +32,7 @@ impl Cell {
             JsonValue::Null => None,
             JsonValue::Number(n) => n.as_i64().map(Self::Integer).or(n.as_f64().map(Self::Number)),
             JsonValue::String(text) => {
-                (!text.trim().is_empty()).then(|| Self::Text(text.trim_ascii().into()))
+                Some(text.trim_ascii()).filter(|text| !text.is_empty()).map(|text| Self::Text(text.into()))
             }
             other => Some(Self::Text(other.to_string().into())),
         }

@@ -152,9 +152,12 @@ impl Reader<'_> {
         owner: &str,
         purpose: CurvePurpose,
     ) -> Result<Option<usize>, ()> {
-        let Some(text) = self.text(slot).filter(|text| text != "*") else { return Ok(None) };
+        let Some(text) = self.text(slot) else { return Ok(None) };
         if let Some(known) = self.draft.find(Namespace::Curve, &text) {
             return Ok(Some(known));
+        }
+        if text == "*" {
+            return Ok(None);
         }
         if text.starts_with(['(', '[']) {
             return self.inline_curve(&text, owner, purpose).map(Some);

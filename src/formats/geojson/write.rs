@@ -142,7 +142,7 @@ fn header(network: &Network) -> JsonValue {
     let mut kept: Vec<_> =
         network.kept.iter().map(|kept| (&*kept.name, Vec::from_iter(kept.text.lines()))).collect();
     kept.sort();
-    json!({
+    without_nulls(json!({
         "format": FORMAT,
         "title": network.title,
         "units": {"flow": options.flow_unit.keyword(), "pressure": options.pressure_unit.keyword()},
@@ -171,7 +171,8 @@ fn header(network: &Network) -> JsonValue {
         "controls": JsonValue::from_iter(network.controls.iter().map(|control| control_text(network, control))),
         "rules": JsonValue::from_iter(network.rules.iter().map(|rule| rule_lines(network, rule))),
         "kept": JsonValue::from_iter(kept),
-    })
+        "link_order": network.link_order,
+    }))
 }
 
 /// Fills in one feature's properties, leaving out those that are rare and unset.

@@ -33,7 +33,7 @@ pub(super) use write::write;
 
 use super::draft::Draft;
 use super::problem::Severity;
-use crate::network::KeptSection;
+use crate::network::{KeptSection, LinkSection};
 use rows::{Row, Rows};
 use section::Block;
 
@@ -83,6 +83,16 @@ impl<'a> Sections<'a> {
 
     fn has_rows(&self, section: Section) -> bool {
         self.lines(section).any(|line| !line.starts_with(';'))
+    }
+
+    fn unusual_link_order(&self) -> Option<[LinkSection; 3]> {
+        let section = |kind: LinkSection| [Section::Pipes, Section::Pumps, Section::Valves][kind as usize];
+        let mut order = LinkSection::USUAL_ORDER;
+        order.sort_by_key(|&kind| {
+            self.blocks(section(kind)).next().map_or(usize::MAX, |block| block.body.start)
+        });
+        let present = order.into_iter().filter(|&kind| self.has_rows(section(kind)));
+        (!present.is_sorted_by_key(|kind| kind as usize)).then_some(order)
     }
 
     fn states_units(&self) -> bool {
@@ -148,6 +158,7 @@ pub(super) fn read(draft: &mut Draft, text: &str) {
     file.each_row(draft, Section::Pipes, links::pipe);
     file.each_row(draft, Section::Pumps, links::pump);
     file.each_row(draft, Section::Valves, links::valve);
+    draft.network.link_order = file.unusual_link_order();
 
     let mut demands = nodes::DemandReader::new(draft);
     file.each_row(draft, Section::Demands, |draft, row| demands.read(draft, row));

@@ -114,7 +114,8 @@ fn headers(text: &str) -> impl Iterator<Item = Header<'_>> {
     let bytes = text.as_bytes();
     memchr::memchr_iter(b'[', bytes).filter_map(move |start| {
         // Files that were joined together have a byte order mark before a header.
-        let before = text[..start].trim_end_matches([' ', '\t', '\x0c', '\u{a0}', '\u{feff}']);
+        let is_blank = |c| c <= ' ' && c != '\n' && c != '\r' || matches!(c, '\u{a0}' | '\u{feff}');
+        let before = text[..start].trim_end_matches(is_blank);
         if !before.is_empty() && !before.ends_with(['\n', '\r']) {
             return None;
         }

@@ -9,6 +9,7 @@ use std::io::{self, Write};
 use foldhash::{HashMap, HashSet};
 
 use super::rows::Rows;
+use super::section::is_header;
 use crate::formats::draft::Draft;
 use crate::network::Network;
 
@@ -35,7 +36,11 @@ pub(super) fn read<'a>(draft: &mut Draft, body: &'a str) -> HashMap<&'a str, &'a
 
 /// A name as one field of a line.
 pub(super) fn quoted(name: &str) -> Cow<'_, str> {
-    if name.is_empty() || name.contains([' ', ';']) { format!("\"{name}\"").into() } else { name.into() }
+    if name.is_empty() || name.contains([' ', ';']) || is_header(name) {
+        format!("\"{name}\"").into()
+    } else {
+        name.into()
+    }
 }
 
 /// A kept line with each field that `replacement` knows replaced.

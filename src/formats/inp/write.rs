@@ -9,7 +9,8 @@ use super::table::Table;
 use super::trailer::Aliases;
 use super::{Section, equivalent};
 use crate::network::{
-    Demand, Drive, Junction, Leakage, Link, LinkKind, Mode, Network, Node, NodeKind, Notes, ValveKind,
+    Demand, Drive, Junction, Leakage, Link, LinkKind, LinkSection, Mode, Network, Node, NodeKind, Notes,
+    ValveKind,
 };
 
 pub(super) struct Writer<'a> {
@@ -34,9 +35,7 @@ pub(in crate::formats) fn write(network: &Network, out: &mut dyn Write) -> Resul
         Writer::title,
         Writer::junctions,
         Writer::reservoirs_and_tanks,
-        Writer::pipes,
-        Writer::pumps,
-        Writer::valves,
+        Writer::links,
         Writer::outflows,
         Writer::statuses,
         Writer::patterns,
@@ -120,6 +119,15 @@ impl<'a> Writer<'a> {
             table.comment(comment(&node.notes)).end()?;
         }
         Ok(())
+    }
+
+    fn links(&mut self) -> Result<()> {
+        let order = self.network.link_order.unwrap_or(LinkSection::USUAL_ORDER);
+        order.into_iter().try_for_each(|section| match section {
+            LinkSection::Pipes => self.pipes(),
+            LinkSection::Pumps => self.pumps(),
+            LinkSection::Valves => self.valves(),
+        })
     }
 
     fn link(&mut self, link: &'a Link) -> &mut Table<'a> {

@@ -183,3 +183,24 @@ fn kept_lines_follow_an_alias_and_survive_a_lost_node() {
     assert!(written.contains("[QUALITY]\n mill_lane~1 0.5\n;ghost 1\n"), "{written}");
     assert_eq!(Network::from_inp(&written).unwrap().kept[0].text, "\"mill lane\" 0.5\n;ghost 1");
 }
+
+#[test]
+fn an_unusual_order_of_link_sections_is_written_back() {
+    let original = Network::from_inp(&format!("[VALVES]\nv ja jb 99 TCV 1\n{}", base_with(""))).unwrap();
+    let written = Network::from_geojson(&original.to_geojson()).unwrap().to_inp();
+    assert!(written.find("[VALVES]").unwrap() < written.find("[PIPES]").unwrap());
+    assert_eq!(read("[VALVES]\nv ja jb 99 TCV 1\n[PUMPS]").link_order, None);
+}
+
+#[test]
+fn odd_lines_and_names_survive_conversion() {
+    let cases = [
+        "[LABELS]\n1 2 a\n\x01[BACKDROP]\nUnits None",
+        "[JUNCTIONS]\n\u{a0} 1",
+        "[PUMPS]\nu ja jb HEAD *\n[CURVES]\n* 1 1",
+    ];
+    for original in cases.map(read) {
+        assert_same(&original, &Network::from_geojson(&original.to_geojson()).unwrap());
+        assert_same(&original, &Network::from_inp(&original.to_inp()).unwrap());
+    }
+}
