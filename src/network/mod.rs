@@ -46,7 +46,7 @@ pub struct Network {
     pub(crate) crs: Option<String>,
     pub(crate) kept: Vec<KeptSection>,
     /// The order of an `.inp` file's link sections, where it is not the usual one. EPANET numbers
-    /// links by it, which changes its rounding and, in an unstable model, its answer.
+    /// links by it, which changes its rounding.
     pub(crate) link_order: Option<[LinkSection; 3]>,
     /// What the reader wants the user to know, such as an encoding that it had to assume.
     pub(crate) notices: Vec<String>,
