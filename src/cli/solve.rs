@@ -61,7 +61,7 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     if args.tables {
         table::nodes(&solution, &selection).write(&mut out)?;
         table::links(&solution, selection.links).write(&mut out)?;
-    } else {
+    } else if !solution.iterations().is_empty() {
         summary::write_devices(&mut out, &solution)?;
     }
     out.flush()?;

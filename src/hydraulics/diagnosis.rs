@@ -4,6 +4,7 @@ use super::device::Device;
 use super::solution::{Diagnosis, Outcome};
 use super::solver::Solver;
 use super::terms::{Gate, Kind};
+use super::tolerance;
 use super::words::{agree, first_of, number};
 
 /// How many blocking links a message spells out.
@@ -178,7 +179,8 @@ impl Solver<'_> {
             Block::FlowSetting => format!("set to {setting} {}", units.flow.symbol()),
             Block::PressureSetting => {
                 let (held, side) = if need > 0.0 { (link.from, "more") } else { (link.to, "less") };
-                let flow = self.tell_flow(self.state.point.flow[index]);
+                let flow = Some(self.state.point.flow[index]).filter(|&flow| flow > tolerance::NO_FLOW);
+                let flow = flow.map_or("nothing".to_owned(), |flow| self.tell_flow(flow));
                 format!(
                     "set to keep {} at {setting} {} or {side}, which lets {flow} through",
                     network.nodes[held].id,

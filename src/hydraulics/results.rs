@@ -16,7 +16,8 @@ const TYPICAL_HEAD: f64 = 30.0;
 impl<'a> Solver<'a> {
     pub fn solution(&self) -> Solution<'a> {
         let (network, reach) = (self.state.network, self.reach());
-        let concerns = self.concerns().into_iter().chain(self.concerns_about(&reach));
+        let concerns =
+            self.concerns().into_iter().chain(self.concerns_about(&reach).filter(|_| self.stop.is_none()));
         Solution {
             network,
             outcome: self.outcome(),

@@ -90,6 +90,9 @@ pub fn write_solution(out: &mut dyn Write, solution: &Solution) -> io::Result<()
     );
     line(out, "Outcome", format!("{} ({work})", verdict(solution.outcome)))?;
     write_network(out, network)?;
+    if log.is_empty() {
+        return Ok(());
+    }
     write_residuals(out, network, solution.outcome, &solution.residuals)?;
     write_flows(out, solution)?;
 
