@@ -12,13 +12,21 @@ pub(crate) struct IdIndex {
     hasher: RandomState,
 }
 
+/// Ids that differ only in their last byte, as numbered ones do, land side by side. Files list them
+/// together, so this spares most cache misses in a large table.
+fn hash(hasher: &RandomState, id: &str) -> u64 {
+    let (&last, stem) = id.as_bytes().split_last().unwrap_or((&0, &[]));
+    // The table takes the position from the low bits, and tells neighbours apart by the top seven.
+    hasher.hash_one(stem).wrapping_add(u64::from(last)).wrapping_add(u64::from(last) << 57)
+}
+
 impl IdIndex {
     pub fn with_capacity(capacity: usize) -> Self {
         Self { positions: HashTable::with_capacity(capacity), hasher: RandomState::default() }
     }
 
     pub fn find<'a>(&self, id: &str, id_at: impl Fn(usize) -> &'a str) -> Option<usize> {
-        let found = self.positions.find(self.hasher.hash_one(id), |&i| id_at(i as usize) == id);
+        let found = self.positions.find(hash(&self.hasher, id), |&i| id_at(i as usize) == id);
         found.map(|&i| i as usize)
     }
 
@@ -31,8 +39,8 @@ impl IdIndex {
     ) -> Result<(), usize> {
         let hasher = &self.hasher;
         let is_same = |&i: &u32| id_at(i as usize) == id;
-        let rehash = |&i: &u32| hasher.hash_one(id_at(i as usize));
-        match self.positions.entry(hasher.hash_one(id), is_same, rehash) {
+        let rehash = |&i: &u32| hash(hasher, id_at(i as usize));
+        match self.positions.entry(hash(hasher, id), is_same, rehash) {
             Entry::Occupied(first) => Err(*first.get() as usize),
             Entry::Vacant(place) => {
                 place.insert(position as u32);
