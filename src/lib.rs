@@ -1,4 +1,20 @@
 //! Flows, pressures and valve states of water pipe networks.
+//!
+//! Read a [`Network`], and [solve](Network::solve) it. The [`Solution`] is either checked against every
+//! law, or says which nodes cannot be served and why. Values are in the units of the network's file.
+//!
+//! ```
+//! use hullflow::{LinkStatus, Method, Network, Outcome};
+//!
+//! let town = Network::read("networks/town.inp")?;
+//! let solution = town.solve(Method::Auto);
+//! assert_eq!(solution.outcome(), Outcome::Solved);
+//! assert_eq!(solution.link("PRV1").map(|valve| valve.status), Some(LinkStatus::Active));
+//! # Ok::<(), hullflow::ReadError>(())
+//! ```
+//!
+//! [`simulation`] runs a network over time, [`study`] solves many variants of it, and [`disjunctive`]
+//! offers the method for equations of any kind.
 
 #![warn(missing_docs)]
 

@@ -6,12 +6,11 @@ use rayon::prelude::*;
 
 const CHUNK: usize = 4096;
 /// Below this many branches, waking a second thread costs more than it saves.
-static PARALLEL_FROM: std::sync::LazyLock<usize> =
-    std::sync::LazyLock::new(|| std::env::var("PAR").map_or(50_000, |v| v.parse().unwrap()));
+const PARALLEL_FROM: usize = 20_000;
 
 /// Calls `work` with the index of each chunk's first item, and that chunk of both slices.
 pub fn for_each_pair(a: &mut [f64], b: &mut [f64], work: impl Fn(usize, &mut [f64], &mut [f64]) + Sync) {
-    if a.len() < *PARALLEL_FROM {
+    if a.len() < PARALLEL_FROM {
         return work(0, a, b);
     }
     let chunks = a.par_chunks_mut(CHUNK).zip(b.par_chunks_mut(CHUNK));
@@ -24,7 +23,7 @@ pub fn map_merge<T: Send + Default>(
     work: impl Fn(usize, &mut [f64]) -> T + Sync,
     merge: impl Fn(T, T) -> T,
 ) -> T {
-    if items.len() < *PARALLEL_FROM {
+    if items.len() < PARALLEL_FROM {
         return work(0, items);
     }
     let chunks = items.par_chunks_mut(CHUNK).enumerate();

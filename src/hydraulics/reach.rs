@@ -1,5 +1,6 @@
 //! Tells which heads of a solution are unique, and which nodes no source can reach.
 
+use super::model::Model;
 use super::solver::Solver;
 use super::terms::Kind;
 use super::tolerance;
@@ -32,27 +33,38 @@ impl Solver<'_> {
         };
         let mut reach = vec![Reach::CutOff; model.node_count()];
         let held = self.step.zones.holds.iter().filter(|hold| flows(hold.branch)).map(|hold| hold.node);
-        let mut queue: Vec<usize> =
-            model.plan.fixed_nodes().iter().map(|&node| node as usize).chain(held).collect();
-        queue.iter().for_each(|&node| reach[node] = Reach::Tied);
-        let mut spread = |mark: Reach, crosses: &dyn Fn(usize, usize) -> bool| {
-            let mut next = 0;
-            while let Some(&node) = queue.get(next).filter(|_| queue.len() < model.node_count()) {
-                next += 1;
-                for (branch, other) in model.neighbours(node) {
-                    if reach[other] == Reach::CutOff && crosses(branch, other) {
-                        reach[other] = mark;
-                        queue.push(other);
-                    }
-                }
-            }
-        };
-        spread(Reach::Tied, &ties);
-        spread(Reach::Loose, &|branch, to| {
-            flows(branch)
-                || state.devices.on(branch).is_none_or(|device| device.can_flow(model.towards(branch, to)))
-        });
+        let fixed = model.plan.fixed_nodes().iter().map(|&node| node as usize);
+        fixed.chain(held).for_each(|node| reach[node] = Reach::Tied);
+        spread(model, &mut reach, Reach::Tied, ties);
+        if reach.contains(&Reach::CutOff) {
+            let can_flow = |branch, to| {
+                state.devices.on(branch).is_none_or(|device| device.can_flow(model.towards(branch, to)))
+            };
+            spread(model, &mut reach, Reach::Loose, |branch, to| flows(branch) || can_flow(branch, to));
+        }
         reach.truncate(state.network.nodes.len());
         reach
+    }
+}
+
+/// Marks the nodes that can be come to from those already reached, by branches that `crosses` allows.
+fn spread(model: &Model, reach: &mut [Reach], mark: Reach, crosses: impl Fn(usize, usize) -> bool) {
+    // Starting from the fewer of the two sides saves a pass over a network that is nearly all reached.
+    let mut pending: Vec<usize> = match mark {
+        Reach::Tied => (0..reach.len()).filter(|&node| reach[node] == Reach::Tied).collect(),
+        _ => {
+            let beside = (0..reach.len())
+                .filter(|&node| reach[node] == Reach::CutOff)
+                .flat_map(|node| model.neighbours(node));
+            beside.map(|(_, other)| other).filter(|&other| reach[other] != Reach::CutOff).collect()
+        }
+    };
+    while let Some(node) = pending.pop() {
+        for (branch, other) in model.neighbours(node) {
+            if reach[other] == Reach::CutOff && crosses(branch, other) {
+                reach[other] = mark;
+                pending.push(other);
+            }
+        }
     }
 }

@@ -42,7 +42,7 @@ pub struct Zones {
     came_by: Vec<u32>,
     /// The nodes that the search from the fixed heads missed.
     adrift: Vec<u32>,
-    queue: Vec<u32>,
+    pending: Vec<u32>,
     is_stale: bool,
     /// Whether links alone tie every node to a tank or reservoir.
     pub is_all_tied: bool,
@@ -70,7 +70,7 @@ impl Zones {
             held_by: vec![NONE; nodes],
             came_by: vec![NONE; nodes],
             adrift: Vec::new(),
-            queue: Vec::with_capacity(nodes),
+            pending: Vec::new(),
             is_stale: true,
             is_all_tied: false,
         }
@@ -168,8 +168,7 @@ impl Zones {
         fixed.iter().for_each(|&node| self.came_by[node as usize] = START);
         // The ground goes last, so that outflows, which switch often, are seldom on the search's paths.
         let (sources, ground) = fixed.split_at(fixed.len() - 1);
-        self.spread(model, conductance, sources);
-        self.is_all_tied = self.queue.len() + 1 == model.node_count();
+        self.is_all_tied = self.spread(model, conductance, sources) + 1 == model.node_count();
         self.spread(model, conductance, ground);
         self.adrift.clear();
         self.adrift
@@ -202,21 +201,23 @@ impl Zones {
     }
 
     /// Marks the nodes whose extra water would run to `starts`. A held node's runs through its valve.
-    fn spread(&mut self, model: &Model, conductance: &[f64], starts: &[u32]) {
-        self.queue.clear();
-        self.queue.extend(starts);
-        let mut next = 0;
-        while let Some(&node) = self.queue.get(next) {
-            next += 1;
+    ///
+    /// Returns how many. It goes depth first, which stays in one part of a large network's memory.
+    fn spread(&mut self, model: &Model, conductance: &[f64], starts: &[u32]) -> usize {
+        self.pending.extend(starts);
+        let mut count = 0;
+        while let Some(node) = self.pending.pop() {
+            count += 1;
             for (branch, other) in model.neighbours(node as usize) {
                 if self.came_by[other] == NONE
                     && self.hold_at(other).map_or(conductance[branch] > 0.0, |hold| hold.branch == branch)
                 {
                     self.came_by[other] = branch as u32;
-                    self.queue.push(other as u32);
+                    self.pending.push(other as u32);
                 }
             }
         }
+        count
     }
 
     fn add_zone(&mut self, model: &Model, conductance: &[f64], anchor: usize) {

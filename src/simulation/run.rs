@@ -9,7 +9,7 @@ use crate::hydraulics::{Method, Solution};
 use crate::network::{Network, Seconds};
 
 /// Below this many links, handing a step to another thread costs more than it saves.
-const PAIRED_FROM: usize = 2000;
+const PAIRED_FROM: usize = 10_000;
 
 /// One instant of a run.
 #[derive(Debug, Clone)]
@@ -125,17 +125,17 @@ impl<'a> Simulation<'a> {
             return std::mem::swap(&mut self.engine, twin);
         }
         self.engine.advance(self.longest_step(time));
-        if self.twin.is_none()
-            && self.engine.network().links.len()
-                >= std::env::var("PAIR").map_or(PAIRED_FROM, |v| v.parse().unwrap())
-        {
+        if self.twin.is_none() && self.engine.network().links.len() >= PAIRED_FROM {
             self.twin = self.engine.independent_twin();
         }
         let longest = self.longest_step(self.time());
         let Some(twin) = self.twin.as_mut().filter(|_| longest > 0) else { return self.engine.solve_step() };
         twin.plant.time = self.engine.plant.time;
         twin.advance(longest);
-        rayon::join(|| self.engine.solve_step(), || twin.solve_step());
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| twin.solve_step());
+            self.engine.solve_step();
+        });
     }
 
     /// Solves and checks the next step without gathering its results. False once the run is over.

@@ -142,6 +142,23 @@ fn warm_starts_keep_the_towns_steps_cheap() {
 }
 
 #[test]
+fn steps_that_are_solved_in_pairs_equal_steps_solved_in_turn() {
+    let text = crate::towns::town(12_000);
+    // A control that changes nothing still ties each step to the last.
+    let in_turn = text.replace("[END]", "[CONTROLS]\nLINK L2 OPEN AT TIME 100");
+    let [paired, in_turn] = [text, in_turn].map(|text| {
+        let network = Network::from_inp(&text).unwrap();
+        let steps = Simulation::new(&network, Method::Auto).with_duration(5 * 3600 + 60);
+        steps.map(|step| (step.time, step.solution.node("N9000").unwrap().head.unwrap())).collect::<Vec<_>>()
+    });
+    assert_eq!(paired.len(), 7);
+    for (paired, in_turn) in paired.into_iter().zip(in_turn) {
+        assert_eq!(paired.0, in_turn.0);
+        assert_near(paired.1, in_turn.1, 1e-4);
+    }
+}
+
+#[test]
 fn the_command_writes_chosen_series_and_the_event_log() {
     let (scratch, town) = (Scratch::new(), project_file("networks/town.inp"));
     let run = scratch.run(&[

@@ -268,8 +268,13 @@ fn exit_codes_tell_what_went_wrong() {
 #[test]
 fn a_large_network_gives_the_same_bytes_at_any_thread_count() {
     let scratch = Scratch::new();
-    scratch.write("a.inp", crate::towns::town(60_000));
-    let [one, three] = ["1", "3"]
-        .map(|threads| scratch.run_with(&["solve", "a.inp", "-o", "-"], &[("RAYON_NUM_THREADS", threads)]));
-    assert!(one.code == 0 && one.stdout == three.stdout);
+    scratch.write("a.inp", crate::towns::town(25_000));
+    for command in
+        [&["solve"][..], &["simulate", "--duration", "4h", "--nodes", "N9,N9000", "--links", "L9,L20000"]]
+    {
+        let arguments = [command, &["a.inp", "-o", "-"]].concat();
+        let [one, three] =
+            ["1", "3"].map(|threads| scratch.run_with(&arguments, &[("RAYON_NUM_THREADS", threads)]));
+        assert!(one.code == 0 && one.stdout == three.stdout, "{command:?}");
+    }
 }

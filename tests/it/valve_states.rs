@@ -161,3 +161,18 @@ fn trapped_zones_beside_a_closed_prv_get_heads_that_fit() {
                 [PIPES]\nP C A 1500 150 120 0 CV\nQ C B 1500 150 120 0 CV\n[VALVES]\nV A B 150 PRV 50 20";
     assert_eq!(Network::from_inp(text).unwrap().solve(Method::Auto).outcome(), Outcome::Infeasible);
 }
+
+/// Rounding gives these links a flow of about 1e-16, which must not make them switch.
+#[test]
+fn a_pump_in_a_starved_zone_settles_without_a_milp() {
+    for curve in ["C 0 16\nC 19 13\nC 38 6", "C 0 30\nC 10 15\nC 30 5"] {
+        let text = format!(
+            "[OPTIONS]\nUnits LPS\n[RESERVOIRS]\nR 47\n[JUNCTIONS]\nA 0 10.11\nB 0 8.57\nC 0 7.4\nD 0\n[PUMPS]\nP A B HEAD C\n[CURVES]\n{curve}\n\
+             [PIPES]\nQ B D 1976 150 120 0 CV\n[VALVES]\nV A B 150 PRV 61 51\nW C D 150 TCV 0"
+        );
+        let network = Network::from_inp(&text).unwrap();
+        let solution = network.solve(Method::Auto);
+        assert_eq!(solution.outcome(), Outcome::Infeasible);
+        assert!(solution.iterations().iter().all(|iteration| iteration.milp_solves == 0));
+    }
+}

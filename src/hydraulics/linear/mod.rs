@@ -3,11 +3,13 @@
 mod cholesky;
 mod gmres;
 mod reduction;
+mod stars;
 
 pub use gmres::Gmres;
 
 use cholesky::{Analysis, Factor};
 use reduction::{Reduction, Shares};
+use stars::{StarShares, Stars};
 
 /// A conductance to fixed head so large that a node's head is set to the last bit.
 pub const PIN: f64 = 1e60;
@@ -20,6 +22,7 @@ pub struct Singular;
 #[derive(Debug)]
 pub struct Plan {
     reduction: Reduction,
+    stars: Stars,
     core: Analysis,
     fixed_nodes: Vec<u32>,
 }
@@ -28,15 +31,17 @@ pub struct Plan {
 pub struct Matrix {
     slots: Vec<f64>,
     shares: Shares,
+    star_shares: StarShares,
     factor: Factor,
 }
 
 impl Plan {
     pub fn new(is_fixed: &[bool], ends: &[[u32; 2]]) -> Self {
-        let (reduction, remainder) = Reduction::new(is_fixed, ends);
+        let (mut reduction, mut remainder) = Reduction::new(is_fixed, ends);
+        let stars = Stars::new(&mut remainder, is_fixed.len(), &mut reduction.slot_count);
         let fixed_nodes =
             (0..).zip(is_fixed).filter_map(|(node, &is_fixed)| is_fixed.then_some(node)).collect();
-        Self { reduction, core: Analysis::new(&remainder, is_fixed.len()), fixed_nodes }
+        Self { reduction, stars, core: Analysis::new(&remainder, is_fixed.len()), fixed_nodes }
     }
 
     /// In rising order.
@@ -48,6 +53,7 @@ impl Plan {
         Matrix {
             slots: vec![0.0; self.reduction.slot_count],
             shares: self.reduction.shares(),
+            star_shares: self.stars.shares(),
             factor: self.core.factor(),
         }
     }
@@ -66,6 +72,7 @@ impl Plan {
         }
         pinned.for_each(|node| slots[node] = PIN);
         self.reduction.reduce_matrix(slots, &mut matrix.shares);
+        self.stars.reduce_matrix(slots, &mut matrix.star_shares);
         // Rounding can cancel a pivot where a wide-open zone hangs on a very narrow link.
         self.core
             .factorize(slots, 0.0, &mut matrix.factor)
@@ -75,8 +82,10 @@ impl Plan {
     /// Turns each node's surplus inflow into the rise of head that carries it away.
     pub fn solve(&self, matrix: &mut Matrix, values: &mut [f64]) {
         self.reduction.reduce(&matrix.shares, values);
+        self.stars.reduce(&matrix.star_shares, values);
         self.fixed_nodes.iter().for_each(|&node| values[node as usize] = 0.0);
         self.core.solve(&mut matrix.factor, values);
+        self.stars.restore(&matrix.star_shares, values);
         self.reduction.restore(&matrix.shares, values);
     }
 }
