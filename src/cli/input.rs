@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::formats::files_in;
+use crate::hydraulics::PARALLEL_FROM;
 use crate::{CoordinateUnit, Dialect, FlowUnit, Formula, LengthUnit, Network, ReadOptions};
 
 const LAYERS: &str = "GIS layers";
@@ -129,6 +130,10 @@ impl Input {
         notices.iter().take(NOTICES_SHOWN).for_each(|notice| eprintln!("note: {notice}"));
         if notices.len() > NOTICES_SHOWN {
             eprintln!("note: and {} more, which `hullflow check` lists", notices.len() - NOTICES_SHOWN);
+        }
+        if network.links.len() >= PARALLEL_FROM {
+            // With this thread in the pool, a parallel loop wakes one thread fewer. Any other pool will do too.
+            _ = rayon::ThreadPoolBuilder::new().use_current_thread().build_global();
         }
         Ok(network)
     }

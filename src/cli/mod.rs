@@ -69,8 +69,6 @@ struct UsageError(String);
 
 /// Runs the command that the process's arguments ask for.
 pub fn main() -> ExitCode {
-    // With this thread in the pool, a parallel loop wakes one thread fewer. Any other pool will do too.
-    _ = rayon::ThreadPoolBuilder::new().use_current_thread().build_global();
     let exit = run(Cli::parse().command).unwrap_or_else(|error| {
         let mut io_errors = error.chain().filter_map(|cause| cause.downcast_ref::<std::io::Error>());
         if io_errors.any(|cause| cause.kind() == ErrorKind::BrokenPipe) {

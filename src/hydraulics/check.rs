@@ -5,7 +5,7 @@
 
 use super::device::Reading;
 use super::model::Model;
-use super::simd::at_least;
+use super::simd::{at_least, largest_of};
 use super::state::State;
 use super::terms::Quantity;
 use super::tolerance;
@@ -26,6 +26,15 @@ pub struct Worst {
 }
 
 impl Worst {
+    fn note_largest(&mut self, values: &[f64], size: impl Fn(f64) -> f64, place: fn(usize) -> Place) {
+        let size = |value: f64| if value.is_nan() { f64::INFINITY } else { size(value) };
+        let largest = largest_of(values, values, |value, _| size(value));
+        if largest > self.size {
+            let index = values.iter().position(|&value| size(value) == largest);
+            self.note(largest, index.map_or(Place::Nowhere, place));
+        }
+    }
+
     #[inline]
     fn note(&mut self, size: f64, place: Place) {
         if size > self.size || size.is_nan() {
@@ -94,20 +103,17 @@ impl Checker {
             .zip(&state.unserved)
             .zip(&state.demand)
             .for_each(|((surplus, unserved), demand)| *surplus = unserved - demand);
-        for (branch, ((&[from, to], flow), loss)) in
-            model.ends.iter().zip(&point.flow).zip(&self.loss).enumerate()
-        {
+        // `loss` becomes what is left of each law's residual once rounding is allowed for.
+        for ((&[from, to], flow), loss) in model.ends.iter().zip(&point.flow).zip(&mut self.loss) {
             let (inlet, outlet) = (point.head[from as usize], point.head[to as usize]);
-            let rounding = tolerance::ROUNDING * at_least(inlet.abs(), outlet.abs());
-            findings.head.note((inlet - outlet - loss).abs() - rounding, Place::Branch(branch));
+            *loss =
+                (inlet - outlet - *loss).abs() - tolerance::ROUNDING * at_least(inlet.abs(), outlet.abs());
             surplus[from as usize] -= flow;
             surplus[to as usize] += flow;
         }
         model.plan.fixed_nodes().iter().for_each(|&node| surplus[node as usize] = 0.0);
-        surplus
-            .iter()
-            .enumerate()
-            .for_each(|(node, surplus)| findings.flow.note(surplus.abs(), Place::Node(node)));
+        findings.head.note_largest(&self.loss, |residual| residual, Place::Branch);
+        findings.flow.note_largest(surplus, f64::abs, Place::Node);
         findings
     }
 }

@@ -32,6 +32,7 @@ pub(crate) mod words;
 mod zones;
 
 pub(crate) use check::Findings;
+pub(crate) use chunks::PARALLEL_FROM;
 pub(crate) use install::LIFT_PER_HP;
 pub(crate) use model::DemandLaw;
 pub use solution::*;
