@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 const CHUNK: usize = 4096;
 /// Below this many branches, waking a second thread costs more than it saves.
-pub const PARALLEL_FROM: usize = 20_000;
+pub const PARALLEL_FROM: usize = 50_000;
 
 /// Calls `work` with the index of each chunk's first item, and that chunk of both slices.
 pub fn for_each_pair(a: &mut [f64], b: &mut [f64], work: impl Fn(usize, &mut [f64], &mut [f64]) + Sync) {

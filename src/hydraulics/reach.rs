@@ -1,8 +1,9 @@
 //! Tells which heads of a solution are unique, and which nodes no source can reach.
 
+use super::device::Device;
 use super::model::Model;
 use super::solver::Solver;
-use super::terms::Kind;
+use super::terms::{Kind, Quantity};
 use super::tolerance;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,6 +32,13 @@ impl Solver<'_> {
                     && (device.kind == Kind::TwoWay || !device.can_switch() || flows(branch))
             })
         };
+        // The search for zones has found the same, unless a device in an open or active term is idle.
+        let is_firm = |device: &Device| {
+            device.term.equation.quantity == Quantity::Flow || flows(device.branch) || ties(device.branch, 0)
+        };
+        if self.stop.is_none() && self.step.zones.is_all_tied && state.devices.list.iter().all(is_firm) {
+            return vec![Reach::Tied; state.network.nodes.len()];
+        }
         let mut reach = vec![Reach::CutOff; model.node_count()];
         let held = self.step.zones.holds.iter().filter(|hold| flows(hold.branch)).map(|hold| hold.node);
         let fixed = model.plan.fixed_nodes().iter().map(|&node| node as usize);

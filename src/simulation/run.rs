@@ -9,7 +9,7 @@ use crate::hydraulics::{Method, Solution};
 use crate::network::{Network, Seconds};
 
 /// Below this many links, handing a step to another thread costs more than it saves.
-const PAIRED_FROM: usize = 10_000;
+const PAIRED_FROM: usize = 8000;
 
 /// One instant of a run.
 #[derive(Debug, Clone)]

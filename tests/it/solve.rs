@@ -268,7 +268,7 @@ fn exit_codes_tell_what_went_wrong() {
 #[test]
 fn a_large_network_gives_the_same_bytes_at_any_thread_count() {
     let scratch = Scratch::new();
-    scratch.write("a.inp", crate::towns::town(25_000));
+    scratch.write("a.inp", crate::towns::town(50_000));
     for command in
         [&["solve"][..], &["simulate", "--duration", "4h", "--nodes", "N9,N9000", "--links", "L9,L20000"]]
     {
