@@ -39,7 +39,7 @@ impl System<'_> {
         for (hold, lack) in self.zones.holds.iter().zip(&mut *lack) {
             *lack = -std::mem::replace(&mut values[hold.node], PIN * rise(hold));
         }
-        self.model.plan.solve(matrix, values);
+        self.model.plan.solve_core(matrix, values);
         for (hold, lack) in self.zones.holds.iter().zip(lack) {
             let outflow = |(branch, other): (usize, usize)| {
                 self.conductance[branch] * (values[hold.node] - values[other])
@@ -49,7 +49,7 @@ impl System<'_> {
     }
 
     fn draw(self, deliveries: &[f64], values: &mut [f64]) {
-        values.fill(0.0);
+        self.model.plan.core_nodes().for_each(|node| values[node] = 0.0);
         self.zones.holds.iter().zip(deliveries).for_each(|(hold, delivery)| values[hold.other] -= delivery);
     }
 }
@@ -70,6 +70,13 @@ impl Equations {
 
     /// Turns each node's surplus inflow into its rise of head, given the `rise` at each held node.
     pub fn solve(&mut self, system: System, values: &mut [f64], rise: impl Fn(&Hold) -> f64) {
+        system.model.plan.reduce(&self.matrix, values);
+        self.solve_core(system, values, rise);
+        system.model.plan.restore(&self.matrix, values);
+    }
+
+    /// Held nodes and their neighbours are all in the core, so the valves' system needs nothing else.
+    fn solve_core(&mut self, system: System, values: &mut [f64], rise: impl Fn(&Hold) -> f64) {
         let Self { matrix, gmres, spare, delivery } = self;
         let holds = &system.zones.holds;
         delivery.resize(holds.len(), 0.0);
@@ -91,9 +98,9 @@ impl Equations {
             only
         } else {
             system.draw(delivery, spare);
-            system.model.plan.solve(matrix, spare);
+            system.model.plan.solve_core(matrix, spare);
             1.0
         };
-        values.iter_mut().zip(spare).for_each(|(value, response)| *value += weight * *response);
+        system.model.plan.core_nodes().for_each(|node| values[node] += weight * spare[node]);
     }
 }

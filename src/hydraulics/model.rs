@@ -6,7 +6,7 @@
 use sprs::CsMatI;
 
 use super::linear::Plan;
-use crate::network::{DemandModel, LinkKind, Network, NodeKind};
+use crate::network::{DemandModel, LinkKind, Network, NodeKind, ValveKind};
 
 /// Stands for no index.
 pub const NONE: u32 = u32::MAX;
@@ -94,14 +94,15 @@ impl Model {
         let is_fixed: Vec<bool> =
             network.nodes.iter().map(|node| !node.is_junction()).chain([true]).collect();
         let per_foot = network.units().length_per_foot();
+        let incidence = incidence(&ends, is_fixed.len());
         Self {
             demand_law,
             link_count: network.links.len(),
             outflows,
             demand_branch,
             elevation: network.nodes.iter().map(|node| node.elevation / per_foot).chain([0.0]).collect(),
-            incidence: incidence(&ends, is_fixed.len()),
-            plan: Plan::new(&is_fixed, &ends),
+            plan: Plan::new(&is_fixed, &around_pressure_valves(network, &incidence), &ends),
+            incidence,
             is_fixed,
             ends,
         }
@@ -147,6 +148,25 @@ fn incidence(ends: &[[u32; 2]], node_count: usize) -> CsMatI<u32, u32> {
     let rows = ends.iter().flat_map(|&[a, b]| [a.min(b), a.max(b)]).collect();
     let others = ends.iter().flat_map(|&[a, b]| [a.max(b), a.min(b)]).collect();
     CsMatI::new_csc((node_count, ends.len()), starts, rows, others).to_csr()
+}
+
+/// Each node that a PRV or PSV can hold, and its neighbours: all that the valves' own system reads.
+fn around_pressure_valves(network: &Network, incidence: &CsMatI<u32, u32>) -> Vec<bool> {
+    let mut is_near = vec![false; incidence.rows()];
+    for link in &network.links {
+        let held = match &link.kind {
+            LinkKind::Valve(valve) if valve.kind == ValveKind::Prv => link.to,
+            LinkKind::Valve(valve) if valve.kind == ValveKind::Psv => link.from,
+            _ => continue,
+        };
+        is_near[held] = true;
+        incidence
+            .outer_view(held)
+            .iter()
+            .flat_map(|row| row.data())
+            .for_each(|&other| is_near[other as usize] = true);
+    }
+    is_near
 }
 
 fn outflows(network: &Network, demand_law: DemandLaw) -> Vec<(usize, Outflow)> {

@@ -24,7 +24,7 @@ struct Entry {
 #[derive(Debug)]
 pub struct Analysis {
     /// The core's nodes, in the order of elimination.
-    nodes: Vec<u32>,
+    pub nodes: Vec<u32>,
     /// The upper triangle in that order.
     pattern: SymbolicSparseColMat<u32>,
     entries: Vec<Entry>,

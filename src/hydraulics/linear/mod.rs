@@ -36,9 +36,10 @@ pub struct Matrix {
 }
 
 impl Plan {
-    pub fn new(is_fixed: &[bool], ends: &[[u32; 2]]) -> Self {
-        let (mut reduction, mut remainder) = Reduction::new(is_fixed, ends);
-        let stars = Stars::new(&mut remainder, is_fixed.len(), &mut reduction.slot_count);
+    /// Nodes that are kept stay in the core, whatever their degree.
+    pub fn new(is_fixed: &[bool], is_kept: &[bool], ends: &[[u32; 2]]) -> Self {
+        let (mut reduction, mut remainder) = Reduction::new(is_fixed, is_kept, ends);
+        let stars = Stars::new(&mut remainder, is_kept, &mut reduction.slot_count);
         let fixed_nodes =
             (0..).zip(is_fixed).filter_map(|(node, &is_fixed)| is_fixed.then_some(node)).collect();
         Self { reduction, stars, core: Analysis::new(&remainder, is_fixed.len()), fixed_nodes }
@@ -79,12 +80,24 @@ impl Plan {
             .or_else(|_| self.core.factorize(slots, 1e-14, &mut matrix.factor))
     }
 
-    /// Turns each node's surplus inflow into the rise of head that carries it away.
-    pub fn solve(&self, matrix: &mut Matrix, values: &mut [f64]) {
+    /// The nodes that faer solves for.
+    pub fn core_nodes(&self) -> impl Iterator<Item = usize> {
+        self.core.nodes.iter().map(|&node| node as usize)
+    }
+
+    /// Moves each node's surplus inflow onto the core. The next two steps turn it into a rise of head.
+    pub fn reduce(&self, matrix: &Matrix, values: &mut [f64]) {
         self.reduction.reduce(&matrix.shares, values);
         self.stars.reduce(&matrix.star_shares, values);
+    }
+
+    /// Touches only the core and the fixed nodes.
+    pub fn solve_core(&self, matrix: &mut Matrix, values: &mut [f64]) {
         self.fixed_nodes.iter().for_each(|&node| values[node as usize] = 0.0);
         self.core.solve(&mut matrix.factor, values);
+    }
+
+    pub fn restore(&self, matrix: &Matrix, values: &mut [f64]) {
         self.stars.restore(&matrix.star_shares, values);
         self.reduction.restore(&matrix.shares, values);
     }
@@ -115,10 +128,13 @@ mod tests {
                 values[a as usize] += flow;
                 values[b as usize] -= flow;
             }
-            let plan = Plan::new(&is_fixed, &ends);
+            let plan =
+                Plan::new(&is_fixed, &is_fixed.iter().map(|_| rng.u8(..10) == 0).collect::<Vec<_>>(), &ends);
             let mut matrix = plan.matrix();
             plan.factorize(&conductance, std::iter::empty(), &mut matrix).unwrap();
-            plan.solve(&mut matrix, &mut values);
+            plan.reduce(&matrix, &mut values);
+            plan.solve_core(&mut matrix, &mut values);
+            plan.restore(&matrix, &mut values);
             assert!(values.iter().zip(&heads).all(|(got, want)| (got - want).abs() < 1e-10));
         }
     }

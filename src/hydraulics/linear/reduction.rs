@@ -48,8 +48,12 @@ pub struct Shares {
 
 impl Reduction {
     /// The last node must be fixed. It stands in for a neighbour that is missing.
-    pub fn new(is_fixed: &[bool], ends: &[[u32; 2]]) -> (Self, Remainder) {
+    pub fn new(is_fixed: &[bool], is_kept: &[bool], ends: &[[u32; 2]]) -> (Self, Remainder) {
         let (mut graph, branch_slots) = Graph::new(is_fixed, ends);
+        // Three edges that never go keep a node from being removed.
+        let kept =
+            graph.degrees.iter_mut().zip(is_kept).filter(|(degree, is_kept)| **is_kept && **degree != NONE);
+        kept.for_each(|(degree, _)| *degree += 3);
         let leaves = graph.remove_trees();
         let passages = graph.remove_passages();
         (Self { leaves, passages, slot_count: graph.slot_count as usize, branch_slots }, graph.remainder())

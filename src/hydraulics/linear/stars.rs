@@ -31,20 +31,20 @@ impl Stars {
     ///
     /// As in the rest of the reduction, the last node stands in for a missing tip, and the slot after the
     /// nodes' own stays empty.
-    pub fn new(remainder: &mut Remainder, node_count: usize, slot_count: &mut usize) -> Self {
+    pub fn new(remainder: &mut Remainder, is_kept: &[bool], slot_count: &mut usize) -> Self {
         let nodes = std::mem::take(&mut remainder.nodes);
         let place = |node: u32| nodes.partition_point(|&other| other < node) as u32;
         let mut lists: Lists = nodes.iter().map(|_| Some(Vec::with_capacity(4))).collect();
         for &[a, b, slot] in &remainder.edges {
             join(&mut lists, place(a), place(b), slot);
         }
-        let (stand_in, empty) = (node_count as u32 - 1, node_count as u32);
+        let (stand_in, empty) = (is_kept.len() as u32 - 1, is_kept.len() as u32);
         let (mut stars, mut touched_in) = (Vec::new(), vec![0; nodes.len()]);
         let mut round: Vec<u32> = (0..nodes.len() as u32).collect();
         for number in 1.. {
             for at in std::mem::take(&mut round) {
-                let is_untouched = touched_in[at as usize] != number;
-                let Some(list) = lists[at as usize].take_if(|list| is_untouched && list.len() <= 3) else {
+                let may_go = touched_in[at as usize] != number && !is_kept[nodes[at as usize] as usize];
+                let Some(list) = lists[at as usize].take_if(|list| may_go && list.len() <= 3) else {
                     continue;
                 };
                 for &(tip, _) in &list {
