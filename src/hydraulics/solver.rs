@@ -89,6 +89,7 @@ impl<'a> Solver<'a> {
 
     fn iterate(&mut self) -> Result<(), Stop> {
         let mut misfit = self.step.linearise(&mut self.state);
+        let mut unsettled = 0;
         for iteration in 0..MAX_ITERATIONS {
             let mut record = Iteration::default();
             let choice = self.choose_terms(&mut record)?;
@@ -101,7 +102,12 @@ impl<'a> Solver<'a> {
                 return Err(Stop::Singular);
             }
             let is_close = choice == Choice::Settled && !has_idle_pump && misfit.is_small();
-            if choice == Choice::Unsettled && misfit.total > last.total {
+            unsettled = if choice == Choice::Unsettled { unsettled + 1 } else { 0 };
+            if unsettled >= 2 {
+                // No choice fits these lines, so they come from a point that rounding has ruined.
+                self.state.forget_point();
+                misfit = self.step.linearise(&mut self.state);
+            } else if unsettled == 1 && misfit.total > last.total {
                 misfit = self.take_back(1.0);
             } else if !is_close && !has_idle_pump && iteration >= UNDAMPED_ITERATIONS {
                 misfit = self.damp(iteration, last, misfit);

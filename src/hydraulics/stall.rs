@@ -7,6 +7,8 @@ use super::state::State;
 const PATIENCE: usize = 6;
 /// ...or sooner, once the gain in ft is beyond any real pump's.
 const ABSURD_GAIN: f64 = 3000.0;
+/// An idle pump's line is so steep that, beside still pipes at their full conductance, it would be rounded away.
+const CONDUCTANCE_WHILE_IDLE: f64 = 100.0;
 
 /// Each constant-power pump, and for how many iterations it has moved no water.
 pub struct Stalls(Vec<(usize, usize)>);
@@ -30,6 +32,7 @@ impl Stalls {
     /// Gives the pumps that the last solve closed another chance.
     pub fn reset(&mut self, state: &mut State) {
         self.0.iter_mut().for_each(|(_, idle)| *idle = 0);
+        state.laws.most_conductance = None;
         std::mem::take(&mut state.stalled).into_iter().for_each(|pump| state.install_link(pump));
     }
 
@@ -45,6 +48,8 @@ impl Stalls {
                 state.install_link(*pump);
             }
         }
-        self.0.iter().any(|&(_, idle)| idle > 0)
+        let is_any_idle = self.0.iter().any(|&(_, idle)| idle > 0);
+        state.laws.most_conductance = is_any_idle.then_some(CONDUCTANCE_WHILE_IDLE);
+        is_any_idle
     }
 }

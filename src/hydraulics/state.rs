@@ -242,6 +242,13 @@ impl<'a> State<'a> {
         }
     }
 
+    /// Goes back to no flow, with every junction's head at its elevation.
+    pub(super) fn forget_point(&mut self) {
+        self.point.flow.fill(0.0);
+        let junctions = (0..self.model.node_count()).filter(|&node| !self.model.is_fixed[node]);
+        junctions.for_each(|node| self.point.head[node] = self.model.elevation[node]);
+    }
+
     /// Adds a demand in cfs that does not depend on pressure.
     pub fn add_fixed_demand(&mut self, node: usize, extra: f64) {
         self.demand[node] += extra;

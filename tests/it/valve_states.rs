@@ -123,11 +123,14 @@ fn with_everything_else(small: &Small, rng: &mut Rng) -> String {
 
 #[test]
 fn networks_of_every_kind_of_element_end_with_a_verdict() {
-    for (seed, mut rng) in seeds(3000) {
-        let text = with_everything_else(&Small::random(&mut rng, 3 + seed as usize % 12, 12), &mut rng);
-        let outcome = Network::from_inp(&text).unwrap().solve(Method::Auto).outcome();
-        assert_ne!(outcome, Outcome::NotConverged, "seed {seed}\n{text}");
-    }
+    let texts = seeds(3000).map(|(seed, mut rng)| {
+        with_everything_else(&Small::random(&mut rng, 3 + seed as usize % 12, 12), &mut rng)
+    });
+    let is_unconverged = |text: &String| {
+        Network::from_inp(text).unwrap().solve(Method::Auto).outcome() == Outcome::NotConverged
+    };
+    let failures: Vec<String> = texts.filter(is_unconverged).collect();
+    assert!(failures.is_empty(), "{} failed, the first being:\n{}", failures.len(), failures[0]);
 }
 
 /// Switching alone goes round in a circle on each of these: two valves take one node from each other.

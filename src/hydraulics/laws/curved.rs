@@ -34,7 +34,7 @@ impl Law {
     pub fn line(&self, q: f64, drop: f64) -> (f64, f64) {
         let through = |at: f64| {
             let (loss, slope) = self.tangent(at);
-            (loss + slope * (q - at), slope)
+            (loss + slope.min(self.steepest()) * (q - at), slope)
         };
         let (loss, slope) = match *self {
             // A concave law is steepest at zero flow, so its tangent is safer placed by the head.
@@ -50,7 +50,15 @@ impl Law {
             Self::ConstantPower { work } => (-work / q, (-drop).max(0.1 * work / q) / q),
             _ => self.tangent(q),
         };
-        (loss, 1.0 / slope.max(MIN_SLOPE))
+        (loss, 1.0 / slope.min(self.steepest()).max(MIN_SLOPE))
+    }
+
+    /// A concave law is vertical at zero flow. A zone that hangs on such a line is lost in rounding.
+    fn steepest(&self) -> f64 {
+        match *self {
+            Self::Power { rise, scale, exponent, .. } if exponent < 1.0 => 1e4 * rise / scale,
+            _ => f64::INFINITY,
+        }
     }
 
     /// The share of the way from one flow to another at which the law first turns a corner, or 1.

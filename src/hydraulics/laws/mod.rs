@@ -21,6 +21,8 @@ pub const MIN_SLOPE: f64 = 1e-7;
 pub struct Laws {
     /// Shared between the cases of a study until one changes a pipe or valve.
     resistances: Arc<Resistances>,
+    /// A tighter limit than `MIN_SLOPE` gives, while a zone hangs on a very steep line.
+    pub most_conductance: Option<f64>,
     curved: Vec<(u32, Law)>,
     /// Each branch's place in `curved`.
     curved_index: Vec<u32>,
@@ -31,6 +33,7 @@ impl Laws {
     pub fn new(network: &Network, branches: usize) -> Self {
         Self {
             resistances: Arc::new(Resistances::new(network)),
+            most_conductance: None,
             curved: Vec::new(),
             curved_index: vec![NONE; branches],
         }
@@ -79,6 +82,9 @@ impl Laws {
     /// Every branch's line at `point`: its loss there, and the inverse of its slope.
     pub fn linearise(&self, model: &Model, point: &Point, loss: &mut [f64], conductance: &mut [f64]) {
         self.evaluate_resistances(&point.flow, loss, conductance);
+        if let Some(most) = self.most_conductance {
+            conductance.iter_mut().for_each(|conductance| *conductance = conductance.min(most));
+        }
         for (branch, law) in &self.curved {
             let branch = *branch as usize;
             (loss[branch], conductance[branch]) =
