@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::input::Input;
-use super::outputs::{Destination, Format, extension, files_first, summary_stream};
+use super::outputs::{Destination, Format, files_first, summary_stream};
 use super::values::{MethodFlag, parse_time, progress_bar};
 use super::{Exit, UsageError};
 use crate::Network;
@@ -99,14 +99,10 @@ struct Failures {
 }
 
 fn parse_output(text: &str) -> Result<(Destination, Option<ImageFormat>), String> {
-    let image = match extension(Path::new(text)).as_str() {
-        "png" => ImageFormat::Png,
-        "svg" => ImageFormat::Svg,
-        _ => {
-            return Destination::parse(text)
-                .map(|destination| (destination, None))
-                .map_err(|help| help + "; .png or .svg gives a map");
-        }
+    let Some(image) = ImageFormat::of(Path::new(text)) else {
+        return Destination::parse(text)
+            .map(|destination| (destination, None))
+            .map_err(|help| help + "; .png or .svg gives a map");
     };
     Ok((Destination { path: Some(text.into()), format: Format::Json }, Some(image)))
 }

@@ -184,6 +184,12 @@ pub struct Iteration {
     pub milp: Option<MilpSize>,
 }
 
+impl Iteration {
+    pub(crate) fn milp_solves_in(log: &[Self]) -> usize {
+        log.iter().map(|iteration| iteration.milp_solves).sum()
+    }
+}
+
 /// The size of a hull MILP.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]

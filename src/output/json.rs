@@ -9,7 +9,7 @@ use super::cell::Cell;
 use super::fields::{Field, NODE_FIELDS, Selection, link_fields};
 use super::spool::{Columns, Spool};
 use crate::simulation::{Change, Event, RunSummary, Span};
-use crate::{Diagnosis, Method, Network, Outcome, Residuals, Solution, Warning, WarningKind};
+use crate::{Diagnosis, Iteration, Method, Network, Outcome, Residuals, Solution, Warning, WarningKind};
 
 pub const FORMAT: u32 = 1;
 
@@ -129,7 +129,7 @@ pub fn write_solution(out: &mut dyn Write, solution: &Solution, selection: &Sele
             json!({
                 "method": solution.method.name(),
                 "iterations": log.len(),
-                "milp_solves": log.iter().map(|iteration| iteration.milp_solves).sum::<usize>(),
+                "milp_solves": Iteration::milp_solves_in(log),
                 "errors": log.iter().map(|iteration| iteration.error).collect::<Vec<_>>(),
             }),
         )

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::table;
 use crate::hydraulics::words::{agree, clock, count_of, number};
 use crate::simulation::{Event, Extreme, RunSummary, Span};
-use crate::{LinkStatus, Network, Outcome, Residuals, Solution};
+use crate::{Iteration, LinkStatus, Network, Outcome, Residuals, Solution};
 
 /// The rows that a summary shows of any list.
 pub const ROWS_SHOWN: usize = 10;
@@ -81,7 +81,7 @@ fn tell_pressure(network: &Network, value: f64, place: &str) -> String {
 
 pub fn write_solution(out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
     let (network, log) = (solution.network, &solution.iterations);
-    let milps = log.iter().map(|iteration| iteration.milp_solves).sum();
+    let milps = Iteration::milp_solves_in(log);
     let work = format!(
         "{}, {}, method {}",
         count_of(log.len(), "iteration"),

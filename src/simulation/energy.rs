@@ -2,7 +2,7 @@
 
 use super::summary::PumpEnergy;
 use crate::hydraulics::{LIFT_PER_HP, State};
-use crate::network::{LinkKind, LinkStatus, Network, Pump, Seconds};
+use crate::network::{FlowUnit, LinkKind, LinkStatus, Network, Pump, Seconds};
 
 const KW_PER_HP: f64 = 0.7457;
 
@@ -75,9 +75,9 @@ impl<'a> Meters<'a> {
     pub fn totals(&self, network: &Network) -> Vec<PumpEnergy> {
         // The hours that 1 cfs takes to pass 1 m³, or a million gallons.
         let hours_per_volume = if network.options.flow_unit.is_metric() {
-            1000.0 / 28.317 / 3600.0
+            1000.0 / FlowUnit::Lps.per_cfs() / 3600.0
         } else {
-            1e6 / 448.831 / 60.0
+            1e6 / FlowUnit::Gpm.per_cfs() / 60.0
         };
         let per = |sum: f64, hours: f64| if hours > 0.0 { sum / hours } else { 0.0 };
         let total = |meter: &Meter| PumpEnergy {

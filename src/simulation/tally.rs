@@ -3,7 +3,7 @@
 use super::engine::Engine;
 use super::summary::{Extreme, RunSummary, Span, VolumeBalance};
 use crate::hydraulics::simd::largest_of;
-use crate::hydraulics::{Diagnosis, Findings, Outcome, Warning, WarningKind};
+use crate::hydraulics::{Diagnosis, Findings, Iteration, Outcome, Warning, WarningKind};
 use crate::network::Seconds;
 
 /// A pressure head in ft, and the node and time that it was first reached at.
@@ -66,7 +66,7 @@ impl Tally {
         self.outcome = self.outcome.max(solver.outcome());
         self.steps += 1;
         self.iterations += solver.log.len();
-        self.milp_solves += solver.log.iter().map(|iteration| iteration.milp_solves).sum::<usize>();
+        self.milp_solves += Iteration::milp_solves_in(&solver.log);
         self.findings.include(&solver.findings);
         if solver.outcome() == Outcome::NotConverged {
             self.unconverged.push(time);

@@ -3,7 +3,7 @@
 use crate::hydraulics::words::{agree, clock, count_of, number};
 use crate::output::summary::tell_span;
 use crate::simulation::{Extreme, RunSummary};
-use crate::{Diagnosis, LinkStatus, Network, Outcome, Residuals, Solution};
+use crate::{Diagnosis, Iteration, LinkStatus, Network, Outcome, Residuals, Solution};
 
 pub struct Figure {
     pub name: &'static str,
@@ -40,7 +40,7 @@ impl Findings {
             causes: causes.collect(),
             figures: instant_figures(solution),
             warnings: warnings.chain(network.notices().iter().cloned()).collect(),
-            work: tell_work(log.len(), log.iter().map(|iteration| iteration.milp_solves).sum()),
+            work: tell_work(log.len(), Iteration::milp_solves_in(log)),
         }
     }
 
