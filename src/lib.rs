@@ -23,10 +23,11 @@ pub mod cli;
 pub mod disjunctive;
 mod formats;
 mod hydraulics;
-mod network;
+pub mod network;
 mod output;
 pub mod simulation;
 pub mod study;
+mod text;
 
 pub use formats::{CoordinateUnit, Dialect, LengthUnit, Problem, ReadError, ReadOptions, WriteError};
 #[doc(hidden)]

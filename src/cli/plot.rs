@@ -10,7 +10,6 @@ use super::outputs::find_all;
 use super::presenting::{Presenting, run_steps};
 use super::{Exit, UsageError};
 use crate::formats::AtomicFile;
-use crate::hydraulics::words::{clock, count_of};
 use crate::output::plot::chart::series::{MOST_LINES, Series};
 use crate::output::plot::chart::timeline::Timeline;
 use crate::output::plot::chart::{Route, convergence, profile, tell_duration};
@@ -19,6 +18,7 @@ use crate::output::plot::quantity::{LinkQuantity, NodeQuantity};
 use crate::output::plot::scene::{Heading, Scene};
 use crate::output::plot::{Element, ImageFormat, Size, palette};
 use crate::output::summary::tell_span;
+use crate::text::{clock, count_of};
 use crate::{Network, Outcome, Solution};
 
 /// A timeline of more rows would be too tall to read or to draw.

@@ -2,9 +2,9 @@
 
 use super::input::Input;
 use super::values::{MethodFlag, parse_time, progress_bar};
-use crate::hydraulics::words::clock;
 use crate::output::summary::{ROWS_SHOWN, tell_span};
 use crate::simulation::{RunSummary, Simulation, Step};
+use crate::text::clock;
 use crate::{Method, Network, Outcome, Solution};
 
 #[derive(clap::Args)]

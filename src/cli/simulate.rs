@@ -7,7 +7,6 @@ use super::Exit;
 use super::input::Input;
 use super::outputs::{Destination, Format, Outputs, Sink, extension, summary_stream};
 use super::values::{MethodFlag, parse_time, progress_bar};
-use crate::hydraulics::words::clock;
 use crate::output::csv::Csv;
 use crate::output::fields::Selection;
 use crate::output::geojson::Envelope;
@@ -15,6 +14,7 @@ use crate::output::json::Series;
 use crate::output::summary::{self, ROWS_SHOWN};
 use crate::output::table;
 use crate::simulation::{Event, RunSummary, Simulation};
+use crate::text::clock;
 use crate::{Method, Network, Solution};
 
 /// Run a network over time, with its tanks, patterns, controls and rules

@@ -8,12 +8,13 @@ use super::outputs::{Destination, Format, files_first, summary_stream};
 use super::values::{MethodFlag, parse_time, progress_bar};
 use super::{Exit, UsageError};
 use crate::Network;
+use crate::network::PSI_PER_FOOT;
 use crate::output::plot::ImageFormat;
 use crate::output::study::{Kind, Ranking};
 use crate::study::{self, Case, Row, Scenario, Settings, Stuck};
 
 /// 20 psi, or 14 m: the usual least pressure in a main.
-const USUAL_MINIMUM_FT: f64 = 20.0 / 0.4333;
+const USUAL_MINIMUM_FT: f64 = 20.0 / PSI_PER_FOOT;
 
 /// Solve one network many times: fire flow, outages, valve failures, scenarios
 #[derive(clap::Args)]

@@ -3,6 +3,7 @@
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::Method;
+use crate::network::DAY;
 
 /// Far beyond any real run, and far below what would overflow.
 const LONGEST: f64 = 1e12;
@@ -40,7 +41,7 @@ pub(super) fn parse_time(text: &str) -> Result<u64, String> {
         "s" | "sec" => &[1.0],
         "m" | "min" => &[60.0],
         "h" | "hour" | "hours" => &[3600.0],
-        "d" | "day" | "days" => &[86_400.0],
+        "d" | "day" | "days" => &[DAY as f64],
         _ => &[],
     };
     let seconds: Option<f64> =

@@ -5,16 +5,16 @@
 
 use foldhash::HashSet;
 
-use super::problem::{Problem, ReadError, Severity, did_you_mean, excerpt};
+use super::problem::{Problem, ReadError, Severity};
 use super::source::{Source, line_ends};
+use crate::network::validity::MAX_MAGNITUDE;
 use crate::network::{Curve, CurvePurpose, Id, IdIndex, Link, LinkKind, Network, Node, Pattern};
+use crate::text::{did_you_mean, excerpt};
 
 /// Problems of one severity past this many are dropped.
 const MAX_PROBLEMS: usize = 10_000;
 /// Ids compared in all searches for "did you mean", which would otherwise take quadratic time.
 const MAX_COMPARISONS: usize = 3_000_000;
-/// No physical quantity comes near this, and products of a few such numbers stay finite.
-pub(super) const MAX_MAGNITUDE: f64 = 1e15;
 
 /// A place in one of the files read.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -193,7 +193,7 @@ impl Draft {
     }
 
     pub fn add_node(&mut self, node: Node) {
-        self.validate_node(&node);
+        self.judge(|judge| judge.node(&node));
         let Network { nodes, node_index, .. } = &mut self.network;
         match node_index.insert(&node.id, nodes.len(), |i| &nodes[i].id) {
             Ok(()) => {
@@ -207,7 +207,7 @@ impl Draft {
     }
 
     pub fn add_link(&mut self, link: Link) {
-        self.validate_link(&link);
+        self.judge(|judge| judge.link(&link));
         let Network { links, link_index, .. } = &mut self.network;
         match link_index.insert(&link.id, links.len(), |i| &links[i].id) {
             Ok(()) => {
@@ -221,7 +221,7 @@ impl Draft {
     /// Notes a link whose ends or kind were at fault, and checks what there is of it.
     pub fn add_broken_link(&mut self, id: Id, ends: [Option<usize>; 2], kind: Option<&LinkKind>) {
         if let Some(kind) = kind {
-            self.validate_link_kind(kind);
+            self.judge(|judge| judge.link_kind(kind));
         }
         self.broken.insert((Namespace::Link, id));
         self.loose_ends.extend(ends.into_iter().flatten());

@@ -77,7 +77,7 @@ impl LengthUnit {
         match self {
             Self::Millimetre => 0.001,
             Self::Inch => 0.0254,
-            Self::Foot => 0.3048,
+            Self::Foot => crate::network::METRES_PER_FOOT,
             Self::UsSurveyFoot => 1200.0 / 3937.0,
             Self::Metre => 1.0,
         }

@@ -120,31 +120,3 @@ impl fmt::Display for Problem {
         self.hint.iter().try_for_each(|hint| write!(f, "\n  hint: {hint}"))
     }
 }
-
-/// A user's text, made safe and short enough for a terminal.
-pub(super) fn excerpt(text: &str) -> String {
-    const LONGEST: usize = 80;
-    let printable = |c: char| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c };
-    let ellipsis = text.chars().nth(LONGEST).map(|_| '…');
-    text.chars().take(LONGEST).map(printable).chain(ellipsis).collect()
-}
-
-/// The first few names, and how many more there are.
-pub(super) fn listing(names: impl ExactSizeIterator<Item = impl AsRef<str>>) -> String {
-    const SHOWN: usize = 12;
-    let rest = names.len().saturating_sub(SHOWN);
-    let shown = names.take(SHOWN).map(|name| excerpt(name.as_ref())).collect::<Vec<_>>().join(", ");
-    if rest > 0 { format!("{shown} and {rest} more") } else { shown }
-}
-
-/// "did you mean …?", if one of `names` is a slip of the keyboard away from `word`.
-pub(super) fn did_you_mean<'a>(word: &str, names: impl IntoIterator<Item = &'a str>) -> Option<String> {
-    if word.len() > 64 {
-        return None;
-    }
-    let (word, allowed) = (word.to_lowercase(), (word.len() / 4).clamp(1, 2));
-    let close = names.into_iter().filter(|name| name.len().abs_diff(word.len()) <= allowed);
-    let scored = close.map(|name| (strsim::osa_distance(&word, &name.to_lowercase()), name));
-    let (distance, name) = scored.min_by_key(|&(distance, _)| distance)?;
-    (distance <= allowed && distance < word.len()).then(|| format!("did you mean \"{}\"?", excerpt(name)))
-}

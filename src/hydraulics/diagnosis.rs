@@ -5,7 +5,7 @@ use super::solution::{Diagnosis, Outcome};
 use super::solver::Solver;
 use super::terms::{Gate, Kind};
 use super::tolerance;
-use super::words::{agree, first_of, number};
+use crate::text::{agree, first_of, number};
 
 /// How many blocking links a message spells out.
 const LINKS_TOLD: usize = 4;

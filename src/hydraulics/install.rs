@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::laws::{Law, Resistance, minor_loss, on_segments};
+use super::laws::{Law, Resistance, minor_loss};
 use super::model::Outflow;
 use super::state::{Operation, State};
 use super::terms::{Gate, Kind};
-use crate::network::{Curve, Drive, LinkKind, Mode, Pump, PumpShape, Valve, ValveKind};
+use crate::network::{Curve, Drive, LinkKind, Mode, Pump, PumpShape, Valve, ValveKind, on_segments};
 
 /// The head in ft to which 1 hp lifts 1 cfs.
 pub const LIFT_PER_HP: f64 = 8.814;

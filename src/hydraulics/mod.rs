@@ -28,7 +28,6 @@ mod switching;
 mod terms;
 mod tolerance;
 mod warnings;
-pub(crate) mod words;
 mod zones;
 
 pub(crate) use check::Findings;

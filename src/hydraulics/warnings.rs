@@ -8,8 +8,8 @@ use super::solver::{MAX_ITERATIONS, Solver};
 use super::switching::{HULL_NODES, MOST_IN_HULL, Stop};
 use super::terms::Kind;
 use super::tolerance;
-use super::words::{agree, first_of, number};
 use crate::network::{LinkKind, LinkStatus};
+use crate::text::{agree, first_of, number};
 
 /// A warning before it is put in words, which a long run does only once.
 #[derive(Debug, Clone, Copy)]

@@ -2,47 +2,72 @@
 
 use super::{Id, Notes, Point};
 
+/// A pipe, pump or valve.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Link {
+#[non_exhaustive]
+pub struct Link {
+    /// Unique among links.
     pub id: Id,
     /// Flow is positive from this node. It differs from `to`.
     pub from: usize,
+    /// The second node.
     pub to: usize,
+    /// What it is.
     pub kind: LinkKind,
+    /// How it is operated at the start.
     pub mode: Mode,
+    /// The bends between its ends.
     pub vertices: Vec<Point>,
+    /// Its comment and tag.
     pub notes: Option<Box<Notes>>,
 }
 
 /// How a link is operated. The hydraulics then decide its state.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Mode {
+#[non_exhaustive]
+pub enum Mode {
     /// An open pipe, a working check valve, a running pump, or a valve that follows its setting.
     Normal,
     /// A valve held wide open in both directions. Only a study does this to a check valve.
     FixedOpen,
+    /// No water passes.
     Closed,
 }
 
+/// The kinds of link.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) enum LinkKind {
+#[non_exhaustive]
+pub enum LinkKind {
+    /// A pipe, with or without a check valve.
     Pipe(Pipe),
+    /// A pump.
     Pump(Box<Pump>),
+    /// A control valve.
     Valve(Valve),
 }
 
+/// The dimensions of a pipe.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Pipe {
+#[non_exhaustive]
+pub struct Pipe {
+    /// In m or ft.
     pub length: f64,
+    /// In mm or inches.
     pub diameter: f64,
+    /// Its roughness.
     pub friction: Friction,
+    /// The loss coefficient of its fittings, or of the open valve.
     pub minor_loss: f64,
+    /// Whether water passes only from the first node to the second.
     pub has_check_valve: bool,
+    /// Its cracks.
     pub leakage: Leakage,
 }
 
+/// How a pipe's friction is stated.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Friction {
+#[non_exhaustive]
+pub enum Friction {
     /// The coefficient of the network's head-loss formula.
     Roughness(f64),
     /// K in ΔH = K·sign(Q)·Q², in the model's head unit per its flow unit squared.
@@ -51,56 +76,120 @@ pub(crate) enum Friction {
 
 /// Cracks per 100 length units of pipe. All zero for a sound pipe.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(crate) struct Leakage {
+#[non_exhaustive]
+pub struct Leakage {
     /// In mm².
     pub area: f64,
     /// In mm² per metre of pressure head.
     pub expansion: f64,
 }
 
+/// What drives a pump, and what it costs.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Pump {
+#[non_exhaustive]
+pub struct Pump {
+    /// Its head curve or power.
     pub drive: Drive,
     /// Relative speed. 0 acts as closed.
     pub speed: f64,
+    /// Sets its speed at every step.
     pub speed_pattern: Option<usize>,
+    /// Percent by flow.
     pub efficiency_curve: Option<usize>,
     /// 0 means the global price.
     pub price: f64,
+    /// Multiplies its price.
     pub price_pattern: Option<usize>,
 }
 
+/// What gives a pump its head.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Drive {
-    /// A curve for which [`Curve::pump_shape`](super::Curve::pump_shape) succeeds.
+#[non_exhaustive]
+pub enum Drive {
+    /// A curve of head by flow, which falls.
     Curve(usize),
     /// In hp or kW.
     Power(f64),
 }
 
+/// A control valve.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Valve {
+#[non_exhaustive]
+pub struct Valve {
+    /// What it is.
     pub kind: ValveKind,
+    /// In mm or inches.
     pub diameter: f64,
     /// A pressure, flow, loss coefficient or percent open, by kind. Unused by a GPV.
     pub setting: f64,
+    /// The loss coefficient of its fittings, or of the open valve.
     pub minor_loss: f64,
 }
 
+/// The kinds of control valve.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum ValveKind {
+#[non_exhaustive]
+pub enum ValveKind {
+    /// Keeps its outlet at or below a pressure.
     Prv,
+    /// Keeps its inlet at or above a pressure.
     Psv,
+    /// Takes off a set pressure.
     Pbv,
+    /// Limits the flow.
     Fcv,
+    /// Has a set loss coefficient.
     Tcv,
-    /// The curve has at least two points.
+    /// Follows a curve of at least two points.
     Gpv {
+        /// Head loss by flow in a GPV, and percent of capacity by percent open in a PCV.
         curve: usize,
     },
+    /// Is open by a set percentage.
     Pcv {
+        /// Head loss by flow in a GPV, and percent of capacity by percent open in a PCV.
         curve: Option<usize>,
     },
+}
+
+impl Pipe {
+    /// A sound pipe without fittings.
+    pub fn new(length: f64, diameter: f64, roughness: f64) -> Self {
+        let friction = Friction::Roughness(roughness);
+        Self {
+            length,
+            diameter,
+            friction,
+            minor_loss: 0.0,
+            has_check_valve: false,
+            leakage: Leakage::default(),
+        }
+    }
+}
+
+impl Valve {
+    /// A valve that has no loss when it is wide open.
+    pub fn new(kind: ValveKind, diameter: f64, setting: f64) -> Self {
+        Self { kind, diameter, setting, minor_loss: 0.0 }
+    }
+}
+
+impl From<Pipe> for LinkKind {
+    fn from(pipe: Pipe) -> Self {
+        Self::Pipe(pipe)
+    }
+}
+
+impl From<Pump> for LinkKind {
+    fn from(pump: Pump) -> Self {
+        Self::Pump(Box::new(pump))
+    }
+}
+
+impl From<Valve> for LinkKind {
+    fn from(valve: Valve) -> Self {
+        Self::Valve(valve)
+    }
 }
 
 impl Pump {
@@ -119,7 +208,7 @@ impl Pump {
 
 impl ValveKind {
     /// One of each kind. The curves are stand-ins.
-    pub const ALL: [Self; 7] = [
+    pub(crate) const ALL: [Self; 7] = [
         Self::Prv,
         Self::Psv,
         Self::Pbv,
@@ -130,11 +219,11 @@ impl ValveKind {
     ];
 
     /// The kind with this name, in any letter case.
-    pub fn named(word: &str) -> Option<Self> {
+    pub(crate) fn named(word: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|kind| kind.name().eq_ignore_ascii_case(word))
     }
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Prv => "PRV",
             Self::Psv => "PSV",
@@ -148,6 +237,40 @@ impl ValveKind {
 }
 
 impl Link {
+    /// A straight, working [`Pipe`], [`Pump`] or [`Valve`] between the nodes at these positions.
+    pub fn new(id: &str, from: usize, to: usize, kind: impl Into<LinkKind>) -> Self {
+        Self {
+            id: id.into(),
+            from,
+            to,
+            kind: kind.into(),
+            mode: Mode::Normal,
+            vertices: Vec::new(),
+            notes: None,
+        }
+    }
+
+    pub(crate) fn is_check_valve(&self) -> bool {
+        matches!(&self.kind, LinkKind::Pipe(pipe) if pipe.has_check_valve)
+    }
+
+    pub(crate) fn is_pump(&self) -> bool {
+        matches!(self.kind, LinkKind::Pump(_))
+    }
+
+    pub(crate) fn valve_kind(&self) -> Option<ValveKind> {
+        if let LinkKind::Valve(valve) = &self.kind { Some(valve.kind) } else { None }
+    }
+
+    /// The node whose pressure a PRV or PSV holds.
+    pub(crate) fn governed_node(&self) -> Option<usize> {
+        match self.valve_kind()? {
+            ValveKind::Prv => Some(self.to),
+            ValveKind::Psv => Some(self.from),
+            _ => None,
+        }
+    }
+
     /// The word for this kind of link, as a person would write it mid-sentence.
     pub fn kind_name(&self) -> &'static str {
         match &self.kind {
@@ -159,11 +282,11 @@ impl Link {
     }
 
     /// Whether this is a check valve, pump or valve.
-    pub fn is_device(&self) -> bool {
+    pub(crate) fn is_device(&self) -> bool {
         !matches!(&self.kind, LinkKind::Pipe(pipe) if !pipe.has_check_valve)
     }
 
-    pub fn diameter(&self) -> Option<f64> {
+    pub(crate) fn diameter(&self) -> Option<f64> {
         match &self.kind {
             LinkKind::Pipe(pipe) => Some(pipe.diameter),
             LinkKind::Pump(_) => None,

@@ -1,32 +1,40 @@
-//! The immutable model of a pipe network.
+//! The model of a pipe network: its elements, and how to build and edit it.
 //!
-//! Every number is held in the units that the model was stated in, so that it is written back digit
-//! for digit. The solver converts to its own units once, through [`Units`].
+//! Elements refer to each other by their positions in the network's lists. Every number is held in the
+//! [`Units`] that the model was stated in, so that it is written back digit for digit.
 
+mod builder;
+mod constants;
 mod control;
+mod edit;
+mod graph;
 mod index;
 mod link;
 mod node;
 mod options;
 mod series;
+mod soundness;
 mod units;
+pub(crate) mod validity;
 
-pub use control::LinkStatus;
-pub(crate) use control::*;
+pub use builder::{Builder, ModelError};
+pub(crate) use constants::*;
+pub use control::*;
+pub(crate) use edit::Target;
+pub use edit::{Edit, EditError};
+pub(crate) use graph::Adjacency;
 pub(crate) use index::IdIndex;
-pub(crate) use link::*;
-pub(crate) use node::*;
-pub use options::Formula;
-pub(crate) use options::*;
-pub(crate) use series::*;
-pub use units::FlowUnit;
-pub(crate) use units::{METRES_PER_FOOT, PressureUnit, Units};
+pub use link::*;
+pub use node::*;
+pub use options::*;
+pub use series::*;
+pub use units::{FlowUnit, PressureUnit, Units};
 
 /// A node's, link's, pattern's or curve's name. Case matters.
-pub(crate) type Id = smol_str::SmolStr;
+pub type Id = smol_str::SmolStr;
 
 /// Whole seconds since the start of a run.
-pub(crate) type Seconds = u64;
+pub type Seconds = u64;
 
 /// A valid pipe network, with its patterns, curves, controls and options.
 #[derive(Debug, Clone, Default)]
@@ -76,15 +84,20 @@ impl LinkSection {
 
 /// A position on the map.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Point {
+pub struct Point {
+    /// Eastwards.
     pub x: f64,
+    /// Northwards.
     pub y: f64,
 }
 
 /// What people wrote about an element. Boxed where it is used, as most elements have none.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct Notes {
+#[non_exhaustive]
+pub struct Notes {
+    /// Free text.
     pub comment: Option<String>,
+    /// The name of a group that the element is in.
     pub tag: Option<String>,
 }
 
@@ -104,20 +117,88 @@ impl Network {
         &self.notices
     }
 
-    pub(crate) fn find_node(&self, id: &str) -> Option<usize> {
+    /// The lines of the title.
+    pub fn title(&self) -> &[String] {
+        &self.title
+    }
+
+    /// The name of the coordinate reference system, if it is known.
+    pub fn crs(&self) -> Option<&str> {
+        self.crs.as_deref()
+    }
+
+    /// The junctions, tanks and reservoirs, in the order of all results.
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    /// The pipes, pumps and valves, in the order of all results.
+    pub fn links(&self) -> &[Link] {
+        &self.links
+    }
+
+    /// The time patterns.
+    pub fn patterns(&self) -> &[Pattern] {
+        &self.patterns
+    }
+
+    /// The curves.
+    pub fn curves(&self) -> &[Curve] {
+        &self.curves
+    }
+
+    /// The simple controls, in the order in which they act.
+    pub fn controls(&self) -> &[Control] {
+        &self.controls
+    }
+
+    /// The rules.
+    pub fn rules(&self) -> &[Rule] {
+        &self.rules
+    }
+
+    /// The units and laws.
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// The duration and time steps.
+    pub fn times(&self) -> &Times {
+        &self.times
+    }
+
+    /// The price of energy.
+    pub fn energy(&self) -> &Energy {
+        &self.energy
+    }
+
+    /// The position of the node with this id.
+    pub fn find_node(&self, id: &str) -> Option<usize> {
         self.node_index.find(id, |i| &self.nodes[i].id)
     }
 
-    pub(crate) fn find_link(&self, id: &str) -> Option<usize> {
+    /// The position of the link with this id.
+    pub fn find_link(&self, id: &str) -> Option<usize> {
         self.link_index.find(id, |i| &self.links[i].id)
     }
 
-    pub(crate) fn units(&self) -> Units {
+    /// The units of the model and of its results.
+    pub fn units(&self) -> Units {
         Units {
             flow: self.options.flow_unit,
             pressure: self.options.pressure_unit,
             specific_gravity: self.options.specific_gravity,
         }
+    }
+
+    pub(crate) fn adjacency(&self) -> Adjacency {
+        Adjacency::new(self.links.iter().map(|link| [link.from as u32, link.to as u32]), self.nodes.len())
+    }
+
+    /// Every link and action that a control or rule names.
+    pub(crate) fn actions(&self) -> impl Iterator<Item = (usize, Action)> {
+        let by_rules = self.rules.iter().flat_map(Rule::actions);
+        self.controls.iter().map(|control| (control.link, control.action)).chain(by_rules)
     }
 
     /// The pattern of demands that name none.

@@ -1,61 +1,142 @@
 //! Junctions, reservoirs and tanks.
 
+use std::ops::RangeInclusive;
+
 use super::{Id, Notes, Point};
 
+/// A junction, reservoir or tank.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Node {
+#[non_exhaustive]
+pub struct Node {
+    /// Unique among nodes.
     pub id: Id,
     /// A tank's floor, or a reservoir's head before its pattern.
     pub elevation: f64,
+    /// What it is.
     pub kind: NodeKind,
+    /// Where it is drawn.
     pub position: Option<Point>,
+    /// Its comment and tag.
     pub notes: Option<Box<Notes>>,
 }
 
+/// The kinds of node.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) enum NodeKind {
+#[non_exhaustive]
+pub enum NodeKind {
+    /// A node whose head is solved for.
     Junction(Junction),
-    Reservoir { pattern: Option<usize> },
+    /// A known head, with no limit on water.
+    Reservoir {
+        /// Multiplies its head.
+        pattern: Option<usize>,
+    },
+    /// A store whose level changes with time.
     Tank(Box<Tank>),
 }
 
+/// What a junction draws.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct Junction {
+#[non_exhaustive]
+pub struct Junction {
+    /// They add up.
     pub demands: Vec<Demand>,
     /// The emitter coefficient, or 0 for none.
     pub emitter: f64,
 }
 
+/// One category of demand.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Demand {
+#[non_exhaustive]
+pub struct Demand {
     /// Negative for an inflow.
     pub base: f64,
     /// `None` means the network's default pattern.
     pub pattern: Option<usize>,
+    /// A label, with no hydraulic effect.
     pub category: Option<Id>,
 }
 
 /// Levels are above the node's elevation, with `min_level <= initial_level <= max_level`.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Tank {
+#[non_exhaustive]
+pub struct Tank {
+    /// At the start of a run.
     pub initial_level: f64,
+    /// Where it is empty.
     pub min_level: f64,
+    /// Where it is full.
     pub max_level: f64,
     /// 0 makes the head fixed, even with a volume curve.
     pub diameter: f64,
+    /// The volume below the minimum level, or 0 for that of the cylinder.
     pub min_volume: f64,
+    /// Volume by level, in place of the cylinder.
     pub volume_curve: Option<usize>,
+    /// Whether it spills when full, and does not shut its inlets.
     pub can_overflow: bool,
 }
 
+impl Tank {
+    /// A cylinder that does not overflow, with its minimum and maximum in `levels`.
+    pub fn cylinder(diameter: f64, levels: RangeInclusive<f64>, initial_level: f64) -> Self {
+        let (min_level, max_level) = levels.into_inner();
+        Self {
+            initial_level,
+            min_level,
+            max_level,
+            diameter,
+            min_volume: 0.0,
+            volume_curve: None,
+            can_overflow: false,
+        }
+    }
+}
+
 impl Demand {
+    /// A demand without a category.
+    pub fn new(base: f64, pattern: Option<usize>) -> Self {
+        Self { base, pattern, category: None }
+    }
+
     /// Whether this says nothing at all. Readers leave such a demand out.
-    pub fn is_blank(&self) -> bool {
+    pub(crate) fn is_blank(&self) -> bool {
         self.base == 0.0 && self.pattern.is_none() && self.category.is_none()
     }
 }
 
 impl Node {
+    fn new(id: &str, elevation: f64, kind: NodeKind) -> Self {
+        Self { id: id.into(), elevation, kind, position: None, notes: None }
+    }
+
+    /// A junction with one demand, which may be 0.
+    pub fn junction(id: &str, elevation: f64, demand: Demand) -> Self {
+        let demands = Vec::from_iter((!demand.is_blank()).then_some(demand));
+        Self::new(id, elevation, NodeKind::Junction(Junction { demands, emitter: 0.0 }))
+    }
+
+    /// A reservoir without a pattern.
+    pub fn reservoir(id: &str, head: f64) -> Self {
+        Self::new(id, head, NodeKind::Reservoir { pattern: None })
+    }
+
+    /// A tank whose floor is at `elevation`.
+    pub fn tank(id: &str, elevation: f64, tank: Tank) -> Self {
+        Self::new(id, elevation, NodeKind::Tank(Box::new(tank)))
+    }
+
+    /// The same node, drawn here.
+    pub fn at(self, x: f64, y: f64) -> Self {
+        Self { position: Some(Point { x, y }), ..self }
+    }
+
+    /// Its demands. A tank or reservoir has none.
+    pub fn demands(&self) -> &[Demand] {
+        if let NodeKind::Junction(junction) = &self.kind { &junction.demands } else { &[] }
+    }
+
+    /// Whether it is neither a tank nor a reservoir.
     pub fn is_junction(&self) -> bool {
         matches!(self.kind, NodeKind::Junction(_))
     }

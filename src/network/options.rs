@@ -1,29 +1,39 @@
 //! Options, times and energy prices that apply to the whole network.
 
-use super::{FlowUnit, Id, PressureUnit, Seconds};
+use super::{FlowUnit, HOUR, Id, PressureUnit, Seconds};
 
-const HOUR: Seconds = 3600;
-
+/// The units and laws of a network.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Options {
+#[non_exhaustive]
+pub struct Options {
+    /// It also decides whether lengths are in m or ft.
     pub flow_unit: FlowUnit,
+    /// Of pressures and pressure settings.
     pub pressure_unit: PressureUnit,
+    /// The law of pipe friction.
     pub formula: Formula,
+    /// Of the fluid.
     pub specific_gravity: f64,
     /// Above 0.001, relative to water at 20 °C. Otherwise in ft²/s or m²/s.
     pub viscosity: f64,
     /// `None` means the pattern named `1`. It need not exist.
     pub default_pattern: Option<Id>,
+    /// Multiplies every demand.
     pub demand_multiplier: f64,
+    /// Whether demands depend on pressure.
     pub demand_model: DemandModel,
+    /// Below it, a pressure-driven demand gets nothing.
     pub minimum_pressure: f64,
     /// Above `minimum_pressure`.
     pub required_pressure: f64,
+    /// Of pressure-driven demand.
     pub pressure_exponent: f64,
+    /// Of pressure, in the flow of an emitter.
     pub emitter_exponent: f64,
+    /// Whether an emitter at negative pressure takes water in.
     pub emitters_backflow: bool,
     /// Whether the file asks for a water-quality analysis, which is not run.
-    pub asks_for_quality: bool,
+    pub(crate) asks_for_quality: bool,
 }
 
 impl Default for Options {
@@ -72,16 +82,20 @@ impl Formula {
     }
 }
 
+/// How demand depends on pressure.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum DemandModel {
+#[non_exhaustive]
+pub enum DemandModel {
+    /// Not at all.
     Fixed,
+    /// It rises from the minimum pressure to the required one.
     PressureDriven,
 }
 
 impl DemandModel {
-    pub const ALL: [Self; 2] = [Self::Fixed, Self::PressureDriven];
+    pub(crate) const ALL: [Self; 2] = [Self::Fixed, Self::PressureDriven];
 
-    pub fn keyword(self) -> &'static str {
+    pub(crate) fn keyword(self) -> &'static str {
         match self {
             Self::Fixed => "DDA",
             Self::PressureDriven => "PDA",
@@ -89,15 +103,23 @@ impl DemandModel {
     }
 }
 
-/// Times as stated, with 0 for a step left to its default. The methods give those in force.
+/// Times in seconds as stated, with 0 for a step left to its default.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Times {
+#[non_exhaustive]
+pub struct Times {
+    /// Of a run.
     pub duration: Seconds,
+    /// The longest time between two solves.
     pub hydraulic_step: Seconds,
+    /// How long each factor of a pattern lasts.
     pub pattern_step: Seconds,
+    /// How far into its patterns a run starts.
     pub pattern_start: Seconds,
+    /// The time between results.
     pub report_step: Seconds,
+    /// The time of the first result.
     pub report_start: Seconds,
+    /// The time between tests of the rules.
     pub rule_step: Seconds,
     /// The time of day at the start.
     pub start_clock: Seconds,
@@ -119,19 +141,19 @@ impl Default for Times {
 }
 
 impl Times {
-    pub fn pattern_step(&self) -> Seconds {
+    pub(crate) fn pattern_step(&self) -> Seconds {
         stated_or(self.pattern_step, HOUR)
     }
 
-    pub fn report_step(&self) -> Seconds {
+    pub(crate) fn report_step(&self) -> Seconds {
         stated_or(self.report_step, self.pattern_step())
     }
 
-    pub fn hydraulic_step(&self) -> Seconds {
+    pub(crate) fn hydraulic_step(&self) -> Seconds {
         stated_or(self.hydraulic_step, HOUR).min(self.pattern_step()).min(self.report_step())
     }
 
-    pub fn rule_step(&self) -> Seconds {
+    pub(crate) fn rule_step(&self) -> Seconds {
         stated_or(self.rule_step, self.hydraulic_step() / 10).clamp(1, self.hydraulic_step())
     }
 }
@@ -140,12 +162,15 @@ fn stated_or(stated: Seconds, default: Seconds) -> Seconds {
     if stated == 0 { default } else { stated }
 }
 
+/// What pumping costs, where a pump does not say.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Energy {
+#[non_exhaustive]
+pub struct Energy {
     /// In percent.
     pub efficiency: f64,
     /// Per kWh.
     pub price: f64,
+    /// Multiplies the price.
     pub price_pattern: Option<usize>,
     /// Per kW of the peak.
     pub demand_charge: f64,

@@ -4,14 +4,18 @@ use super::{Id, Seconds, Times};
 
 /// Multipliers that repeat. There is at least one.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Pattern {
+#[non_exhaustive]
+pub struct Pattern {
+    /// Its name.
     pub id: Id,
+    /// One for each pattern step.
     pub factors: Vec<f64>,
+    /// What people wrote about it.
     pub comment: Option<String>,
 }
 
 impl Pattern {
-    pub fn at(&self, time: Seconds, times: &Times) -> f64 {
+    pub(crate) fn at(&self, time: Seconds, times: &Times) -> f64 {
         let period = (time + times.pattern_start) / times.pattern_step();
         self.factors[(period % self.factors.len() as u64) as usize]
     }
@@ -19,29 +23,41 @@ impl Pattern {
 
 /// At least one (x, y) point, with x rising strictly.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Curve {
+#[non_exhaustive]
+pub struct Curve {
+    /// Its name.
     pub id: Id,
+    /// In the model's units.
     pub points: Vec<(f64, f64)>,
     /// What the file says that the curve is for. It has no hydraulic effect.
     pub purpose: Option<CurvePurpose>,
+    /// What people wrote about it.
     pub comment: Option<String>,
 }
 
+/// What a curve is for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum CurvePurpose {
+#[non_exhaustive]
+pub enum CurvePurpose {
+    /// Head by flow.
     Pump,
+    /// Percent by flow.
     Efficiency,
+    /// Volume by level.
     Volume,
+    /// Head loss by flow.
     Headloss,
+    /// Percent of capacity by percent open.
     Valve,
+    /// Anything else.
     Generic,
 }
 
 impl CurvePurpose {
-    pub const ALL: [Self; 6] =
+    pub(crate) const ALL: [Self; 6] =
         [Self::Pump, Self::Efficiency, Self::Volume, Self::Headloss, Self::Valve, Self::Generic];
 
-    pub fn keyword(self) -> &'static str {
+    pub(crate) fn keyword(self) -> &'static str {
         match self {
             Self::Pump => "PUMP",
             Self::Efficiency => "EFFICIENCY",
@@ -64,7 +80,7 @@ pub(crate) enum PumpShape {
 
 impl Curve {
     /// `None` if this is no pump curve: its heads must fall as the flow rises.
-    pub fn pump_shape(&self) -> Option<PumpShape> {
+    pub(crate) fn pump_shape(&self) -> Option<PumpShape> {
         let (h0, (q1, h1), (q2, h2)) = match self.points[..] {
             [(q, h)] => (1.33334 * h, (q, h), (2.0 * q, 0.0)),
             [(0.0, h0), middle, last] => (h0, middle, last),
@@ -85,19 +101,23 @@ impl Curve {
     }
 
     /// The value at `x`, held level beyond the ends.
-    pub fn clamped(&self, x: f64) -> f64 {
-        interpolate(&self.points, x, |point| point)
+    pub(crate) fn clamped(&self, x: f64) -> f64 {
+        match self.points[..] {
+            [(first, _), .., (last, _)] => on_segments(&self.points, x.max(first).min(last)).0,
+            _ => self.points[0].1,
+        }
     }
 
     /// The inverse of [`clamped`](Self::clamped), for a curve that rises.
-    pub fn clamped_inverse(&self, y: f64) -> f64 {
-        interpolate(&self.points, y, |(x, y)| (y, x))
+    pub(crate) fn clamped_inverse(&self, y: f64) -> f64 {
+        Self { points: self.points.iter().map(|&(x, y)| (y, x)).collect(), ..self.clone() }.clamped(y)
     }
 }
 
-fn interpolate(points: &[(f64, f64)], at: f64, orient: impl Fn((f64, f64)) -> (f64, f64)) -> f64 {
-    let next = points.partition_point(|&point| orient(point).0 < at);
-    let (x0, y0) = orient(points[next.saturating_sub(1)]);
-    let (x1, y1) = orient(points[next.min(points.len() - 1)]);
-    if x1 > x0 { y0 + (at - x0) * (y1 - y0) / (x1 - x0) } else { y0 }
+/// The value and slope at `x` of the segment that holds it, or of the nearest one.
+pub(crate) fn on_segments(points: &[(f64, f64)], x: f64) -> (f64, f64) {
+    let end = points.partition_point(|point| point.0 < x).clamp(1, points.len() - 1);
+    let ((x0, y0), (x1, y1)) = (points[end - 1], points[end]);
+    let slope = (y1 - y0) / (x1 - x0);
+    (y0 + slope * (x - x0), slope)
 }

@@ -2,8 +2,7 @@
 //!
 //! The factors are EPANET's rounded ones, because models are calibrated against them.
 
-pub(crate) const METRES_PER_FOOT: f64 = 0.3048;
-const PSI_PER_FOOT: f64 = 0.4333;
+use super::constants::{KW_PER_HP, LITRES_PER_CUBIC_FOOT, METRES_PER_FOOT, PSI_PER_FOOT};
 
 /// A unit of flow. The first five go with feet and inches, and the rest with metres and millimetres.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -55,7 +54,7 @@ impl FlowUnit {
             Self::Mgd => ("MGD", "mgd", 0.64632),
             Self::Imgd => ("IMGD", "Imgd", 0.5382),
             Self::Afd => ("AFD", "acre-ft/d", 1.9837),
-            Self::Lps => ("LPS", "L/s", 28.317),
+            Self::Lps => ("LPS", "L/s", LITRES_PER_CUBIC_FOOT),
             Self::Lpm => ("LPM", "L/min", 1699.0),
             Self::Mld => ("MLD", "ML/d", 2.4466),
             Self::Cmh => ("CMH", "m³/h", 101.94),
@@ -70,7 +69,7 @@ impl FlowUnit {
     }
 
     /// The name for people: `L/s`.
-    pub(crate) fn symbol(self) -> &'static str {
+    pub fn symbol(self) -> &'static str {
         self.facts().1
     }
 
@@ -88,20 +87,27 @@ impl FlowUnit {
     }
 }
 
+/// A unit of pressure.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum PressureUnit {
+#[non_exhaustive]
+pub enum PressureUnit {
+    /// Pounds per square inch.
     Psi,
+    /// Kilopascals.
     Kpa,
+    /// Metres of head.
     Metres,
+    /// Bars.
     Bar,
+    /// Feet of head.
     Feet,
 }
 
 impl PressureUnit {
-    pub const ALL: [Self; 5] = [Self::Psi, Self::Kpa, Self::Metres, Self::Bar, Self::Feet];
+    pub(crate) const ALL: [Self; 5] = [Self::Psi, Self::Kpa, Self::Metres, Self::Bar, Self::Feet];
 
     /// The name in `.inp` files: `METERS`.
-    pub fn keyword(self) -> &'static str {
+    pub(crate) fn keyword(self) -> &'static str {
         match self {
             Self::Psi => "PSI",
             Self::Kpa => "KPA",
@@ -122,7 +128,7 @@ impl PressureUnit {
         }
     }
 
-    pub fn per_foot(self, specific_gravity: f64) -> f64 {
+    pub(crate) fn per_foot(self, specific_gravity: f64) -> f64 {
         match self {
             Self::Psi => PSI_PER_FOOT * specific_gravity,
             Self::Kpa => 6.895 * PSI_PER_FOOT * specific_gravity,
@@ -133,12 +139,16 @@ impl PressureUnit {
     }
 }
 
-/// Each `*_per_*` method gives the model's units in one of the solver's.
+/// The units of a network and of its results.
+// Each `*_per_*` method gives the model's units in one of the solver's.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Units {
+#[non_exhaustive]
+pub struct Units {
+    /// Of flows and demands.
     pub flow: FlowUnit,
+    /// Of pressures.
     pub pressure: PressureUnit,
-    pub specific_gravity: f64,
+    pub(crate) specific_gravity: f64,
 }
 
 impl Units {
@@ -146,44 +156,48 @@ impl Units {
         if self.flow.is_metric() { metric } else { us }
     }
 
-    pub fn flow_per_cfs(self) -> f64 {
+    pub(crate) fn flow_per_cfs(self) -> f64 {
         self.flow.per_cfs()
     }
 
     /// For lengths, heads, levels and tank diameters.
-    pub fn length_per_foot(self) -> f64 {
+    pub(crate) fn length_per_foot(self) -> f64 {
         self.metric_or_us(METRES_PER_FOOT, 1.0)
     }
 
     /// For pipe and valve diameters.
-    pub fn diameter_per_foot(self) -> f64 {
+    pub(crate) fn diameter_per_foot(self) -> f64 {
         self.metric_or_us(304.8, 12.0)
     }
 
-    pub fn volume_per_cubic_foot(self) -> f64 {
+    pub(crate) fn volume_per_cubic_foot(self) -> f64 {
         self.length_per_foot().powi(3)
     }
 
-    pub fn pressure_per_foot(self) -> f64 {
+    pub(crate) fn pressure_per_foot(self) -> f64 {
         self.pressure.per_foot(self.specific_gravity)
     }
 
-    pub fn power_per_hp(self) -> f64 {
-        self.metric_or_us(0.7457, 1.0)
+    pub(crate) fn power_per_hp(self) -> f64 {
+        self.metric_or_us(KW_PER_HP, 1.0)
     }
 
+    /// Of lengths, heads and levels: `m` or `ft`.
     pub fn length_symbol(self) -> &'static str {
         self.metric_or_us("m", "ft")
     }
 
+    /// Of pipe and valve diameters: `mm` or `in`.
     pub fn diameter_symbol(self) -> &'static str {
         self.metric_or_us("mm", "in")
     }
 
+    /// `m/s` or `ft/s`.
     pub fn velocity_symbol(self) -> &'static str {
         self.metric_or_us("m/s", "ft/s")
     }
 
+    /// `m³` or `ft³`.
     pub fn volume_symbol(self) -> &'static str {
         self.metric_or_us("m³", "ft³")
     }

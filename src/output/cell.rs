@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use serde_json::Value;
 
-use crate::hydraulics::words::number;
+use crate::text::number;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Cell<'a> {

@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use super::cell::Cell;
 use super::fields::{LINK_FIELDS, NODE_FIELDS, Selection};
 use crate::Solution;
-use crate::hydraulics::words::clock;
 use crate::simulation::Event;
+use crate::text::clock;
 
 pub struct Csv<W: Write>(csv::Writer<W>);
 

@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::table;
-use crate::hydraulics::words::{agree, clock, count_of, number};
 use crate::simulation::{Event, Extreme, RunSummary, Span};
+use crate::text::{agree, clock, count_of, number};
 use crate::{Iteration, LinkStatus, Network, Outcome, Residuals, Solution};
 
 /// The rows that a summary shows of any list.

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use super::cell::Cell;
 use super::fields::Selection;
-use crate::hydraulics::words::{clock, number};
 use crate::simulation::{Event, PumpEnergy};
+use crate::text::{clock, number};
 use crate::{Iteration, LinkResult, MarginKind, Network, Solution};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

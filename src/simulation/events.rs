@@ -6,11 +6,11 @@ use super::actions::Cause;
 use super::engine::Engine;
 use super::summary::{Change, Chatter, Event};
 use super::tanks::Limit;
-use crate::hydraulics::words::{clock, number};
 use crate::hydraulics::{Fill, Operation, State};
 use crate::network::{
     Link, LinkKind, LinkStatus, Mode, Network, NodeKind, Seconds, Side, Trigger, ValveKind,
 };
+use crate::text::{clock, number};
 
 /// A check valve or pump chatters if it changes state this often within an hour.
 const CHATTER: usize = 4;

@@ -1,8 +1,8 @@
 //! What a run adds up to. Every value is in the model's own units, and times are in seconds.
 
-use crate::hydraulics::words::clock;
 use crate::hydraulics::{Diagnosis, Outcome, Residuals, Warning, WarningKind};
 use crate::network::LinkStatus;
+use crate::text::clock;
 
 /// A change of a valve, pump, pipe or tank.
 #[derive(Debug, Clone, PartialEq)]

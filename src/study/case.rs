@@ -1,7 +1,7 @@
 //! The questions that a study asks, and their check against the network.
 
-use crate::network::{Friction, Link, LinkKind, Mode, NodeKind, ValveKind};
-use crate::{LinkStatus, Method, Network};
+use crate::network::{Edit, EditError, Link, LinkKind, Mode, Target};
+use crate::{Method, Network};
 
 /// One question about a network. It names elements by id, and gives values in the model's units.
 #[derive(Debug, Clone, PartialEq)]
@@ -35,28 +35,6 @@ pub struct Scenario {
     pub name: String,
     /// Applied in order.
     pub edits: Vec<Edit>,
-}
-
-/// One change to a network. An id of `None` stands for all junctions, or all pipes.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub enum Edit {
-    /// Multiplies a junction's demands.
-    DemandFactor(Option<String>, f64),
-    /// Sets the state that a link starts in, as `[STATUS]` does. Controls and rules may change it.
-    Status(String, LinkStatus),
-    /// Closes a link, whatever controls and rules say.
-    OutOfService(String),
-    /// Sets a valve's setting, or a pump's speed.
-    Setting(String, f64),
-    /// Sets a pipe's roughness coefficient.
-    Roughness(Option<String>, f64),
-    /// Multiplies a pipe's roughness coefficient.
-    RoughnessFactor(Option<String>, f64),
-    /// Sets a reservoir's head, before its pattern.
-    Head(String, f64),
-    /// Sets the level that a tank starts at.
-    Level(String, f64),
 }
 
 /// What all the cases of a study share, in the model's units.
@@ -94,6 +72,15 @@ pub enum StudyError {
     /// A value is out of range, or does not apply to its element.
     #[error("{0}")]
     Invalid(String),
+}
+
+impl From<EditError> for StudyError {
+    fn from(error: EditError) -> Self {
+        match error {
+            EditError::Unknown { kind, id } => Self::Unknown { kind, id },
+            EditError::Invalid(message) => Self::Invalid(message),
+        }
+    }
 }
 
 impl Scenario {
@@ -146,33 +133,12 @@ pub(super) enum Job<'c> {
     /// Each edit with the position of its node or link.
     Scenario {
         name: &'c str,
-        edits: Vec<(Option<usize>, &'c Edit)>,
+        edits: Vec<(Target, &'c Edit)>,
     },
 }
 
 fn is_valve(link: &Link) -> bool {
     link.is_device() && !matches!(link.kind, LinkKind::Pump(_))
-}
-
-fn has_roughness(link: &Link) -> bool {
-    matches!(&link.kind, LinkKind::Pipe(pipe) if matches!(pipe.friction, Friction::Roughness(_)))
-}
-
-fn find_node(network: &Network, id: &str, kind: &'static str) -> Result<usize, StudyError> {
-    let found = network.find_node(id).filter(|&node| network.nodes[node].kind_name() == kind);
-    found.ok_or_else(|| StudyError::Unknown { kind, id: id.into() })
-}
-
-fn find_link(
-    network: &Network,
-    id: &str,
-    kind: &'static str,
-    fits: fn(&Link) -> bool,
-) -> Result<usize, StudyError> {
-    network
-        .find_link(id)
-        .filter(|&link| fits(&network.links[link]))
-        .ok_or_else(|| StudyError::Unknown { kind, id: id.into() })
 }
 
 impl Case {
@@ -204,74 +170,20 @@ impl Case {
 
     pub(super) fn resolve(&self, network: &Network) -> Result<Job<'_>, StudyError> {
         Ok(match self {
-            Self::FireFlow(id) => Job::FireFlow { junction: find_node(network, id, "junction")? },
+            Self::FireFlow(id) => Job::FireFlow { junction: network.expect_node(id, "junction")? },
             Self::Outage(id) => Job::Failure {
-                link: find_link(network, id, "link", |_| true)?,
+                link: network.expect_link(id, "link", |_| true)?,
                 mode: Mode::Closed,
                 stuck: None,
             },
             Self::StuckValve(id, stuck) => {
                 let mode = if *stuck == Stuck::Open { Mode::FixedOpen } else { Mode::Closed };
-                Job::Failure { link: find_link(network, id, "valve", is_valve)?, mode, stuck: Some(*stuck) }
+                Job::Failure { link: network.expect_link(id, "valve", is_valve)?, mode, stuck: Some(*stuck) }
             }
             Self::Scenario(Scenario { name, edits }) => {
                 let edits = edits.iter().map(|edit| Ok((edit.resolve(network)?, edit)));
                 Job::Scenario { name, edits: edits.collect::<Result<_, StudyError>>()? }
             }
         })
-    }
-}
-
-impl Edit {
-    pub(super) fn resolve(&self, network: &Network) -> Result<Option<usize>, StudyError> {
-        match self {
-            Self::DemandFactor(id, factor) => {
-                require(factor.is_finite() && *factor >= 0.0, || {
-                    format!("a demand factor cannot be {factor}")
-                })?;
-                id.as_ref().map(|id| find_node(network, id, "junction")).transpose()
-            }
-            Self::Status(id, LinkStatus::Active) => {
-                find_link(network, id, "control valve", |link| matches!(link.kind, LinkKind::Valve(_)))
-                    .map(Some)
-            }
-            Self::Status(id, _) | Self::OutOfService(id) => {
-                find_link(network, id, "link", |_| true).map(Some)
-            }
-            Self::Setting(id, value) => {
-                require(value.is_finite() && *value >= 0.0, || format!("a setting cannot be {value}"))?;
-                let has_setting = |link: &Link| match &link.kind {
-                    LinkKind::Valve(valve) => !matches!(valve.kind, ValveKind::Gpv { .. }),
-                    kind => matches!(kind, LinkKind::Pump(_)),
-                };
-                find_link(network, id, "pump or adjustable valve", has_setting).map(Some)
-            }
-            Self::Roughness(id, value) | Self::RoughnessFactor(id, value) => {
-                require(is_positive(*value), || {
-                    format!("a roughness or its factor must be above 0, not {value}")
-                })?;
-                let bare = network
-                    .links
-                    .iter()
-                    .find(|link| matches!(link.kind, LinkKind::Pipe(_)) && !has_roughness(link))
-                    .filter(|_| id.is_none());
-                let id = id.as_deref().or(bare.map(|pipe| pipe.id.as_str()));
-                id.map(|id| find_link(network, id, "pipe with a roughness called", has_roughness)).transpose()
-            }
-            Self::Head(id, head) => {
-                require(head.is_finite(), || format!("a head cannot be {head}"))?;
-                find_node(network, id, "reservoir").map(Some)
-            }
-            Self::Level(id, level) => {
-                let node = find_node(network, id, "tank")?;
-                if let NodeKind::Tank(tank) = &network.nodes[node].kind {
-                    let (low, high) = (tank.min_level, tank.max_level);
-                    require((low..=high).contains(level), || {
-                        format!("the level of tank {id} must be from {low} to {high}, not {level}")
-                    })?;
-                }
-                Ok(Some(node))
-            }
-        }
     }
 }

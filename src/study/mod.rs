@@ -28,8 +28,10 @@ mod table;
 
 use rayon::prelude::*;
 
-pub use case::{Case, Edit, Scenario, Settings, Stuck, StudyError};
+pub use case::{Case, Scenario, Settings, Stuck, StudyError};
 pub use row::{Element, Finding, FireFlow, Impact, Row, ScenarioResult};
+
+pub use crate::network::Edit;
 
 use crate::Network;
 use crate::hydraulics::DemandLaw;

@@ -6,7 +6,11 @@ use crate::hydraulics::{Operation, Solver};
 use crate::network::{Action, Friction, LinkKind, LinkStatus, Mode, Network, Pipe};
 use crate::simulation::{Engine, Extreme, Simulation, result_of};
 
-pub fn solve(base: &Base, name: &str, edits: &[(Option<usize>, &Edit)]) -> Row {
+pub fn solve(base: &Base, name: &str, edits: &[(crate::network::Target, &Edit)]) -> Row {
+    let edits = &edits
+        .iter()
+        .map(|&(t, e)| (if let crate::network::Target::One(i) = t { Some(i) } else { None }, e))
+        .collect::<Vec<_>>();
     let mut engine = Engine {
         solver: Solver::new(base.state.clone(), base.settings.method),
         plant: base.unprepared.clone(),

@@ -149,11 +149,8 @@ impl Parser<'_, '_> {
         if text == "pi" {
             return Ok(std::f64::consts::PI.into());
         }
-        let lowercase = text.to_lowercase();
-        let distances =
-            self.names.keys().map(|known| (strsim::osa_distance(&known.to_lowercase(), &lowercase), known));
-        Err(name.error(match distances.min().filter(|&(distance, _)| distance * 3 <= text.len()) {
-            Some((_, known)) => format!("`{text}` is not declared; did you mean `{known}`?"),
+        Err(name.error(match crate::text::nearest(text, self.names.keys().map(|known| &known[..])) {
+            Some(known) => format!("`{text}` is not declared; did you mean `{known}`?"),
             None => format!("`{text}` is not declared; add a `var` or `const` line before this one"),
         }))
     }

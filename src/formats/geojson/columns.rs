@@ -7,9 +7,10 @@ use foldhash::HashSet;
 use super::fields::{Field, NAMES, Rank, dialect_names, is_cut_from, plain};
 use super::layer::{Cell, Keys, Record};
 use crate::formats::draft::{Draft, Origin};
-use crate::formats::problem::{Severity, did_you_mean, excerpt, listing};
+use crate::formats::problem::Severity;
 use crate::formats::{Dialect, ReadOptions};
 use crate::network::Id;
+use crate::text::{did_you_mean, excerpt, listing};
 
 #[derive(Clone, Copy)]
 enum Column {

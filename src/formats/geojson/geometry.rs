@@ -6,10 +6,12 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use super::layer::Layer;
-use crate::formats::draft::{Draft, MAX_MAGNITUDE};
-use crate::formats::problem::{Severity, excerpt};
+use crate::formats::draft::Draft;
+use crate::formats::problem::Severity;
 use crate::formats::{CoordinateUnit, LengthUnit, ReadOptions};
 use crate::network::Point;
+use crate::network::validity::MAX_MAGNITUDE;
+use crate::text::excerpt;
 
 /// In metres.
 const DEFAULT_TOLERANCE: f64 = 0.1;

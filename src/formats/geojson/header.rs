@@ -8,8 +8,8 @@ use serde_json::value::RawValue;
 use super::layer::{Json, Layer};
 use crate::formats::ReadOptions;
 use crate::formats::draft::{Draft, Namespace};
-use crate::formats::inp::{self, DAY, MAX_SECONDS};
-use crate::network::{DemandModel, FlowUnit, Formula, LinkSection, PressureUnit, Times};
+use crate::formats::inp;
+use crate::network::{DAY, DemandModel, FlowUnit, Formula, LinkSection, MAX_SECONDS, PressureUnit, Times};
 
 pub(super) const FORMAT: u32 = 1;
 

@@ -9,9 +9,10 @@ use serde_json::value::RawValue;
 use super::fields::Kind;
 use super::geometry::Shape;
 use crate::formats::draft::{Draft, Origin};
-use crate::formats::problem::{Severity, excerpt};
+use crate::formats::problem::Severity;
 use crate::formats::source::Source;
 use crate::network::Id;
+use crate::text::excerpt;
 
 /// The name under which a point's third coordinate can be mapped to a property.
 const Z_COLUMN: &str = "geometry.z";

@@ -7,10 +7,10 @@ use super::geometry::Shape;
 use super::scale::Quantity;
 use crate::formats::Dialect;
 use crate::formats::draft::Namespace;
-use crate::formats::problem::excerpt;
 use crate::network::{
     CurvePurpose, Drive, Friction, Leakage, Link, LinkKind, Mode, Pipe, Point, Pump, Valve, ValveKind,
 };
+use crate::text::excerpt;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Status {

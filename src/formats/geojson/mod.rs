@@ -23,10 +23,11 @@ pub(crate) use write::{Properties, write_collection};
 
 use super::draft::{Draft, Namespace};
 use super::inp::{Companion, Omissions};
-use super::problem::{Severity, listing};
+use super::problem::Severity;
 use super::source::Source;
 use super::{Dialect, ReadOptions};
 use crate::network::{FlowUnit, Friction, Id, LinkKind};
+use crate::text::listing;
 use columns::Columns;
 use fields::Kind;
 use geometry::Map;

@@ -66,7 +66,7 @@ impl System {
 /// Exact sizes, as other programs convert with these and not with EPANET's rounded ones.
 fn cubic_metres_per_second(unit: FlowUnit) -> f64 {
     const GALLON: f64 = 0.003_785_411_784;
-    const DAY: f64 = 86_400.0;
+    const DAY: f64 = crate::network::DAY as f64;
     match unit {
         FlowUnit::Cfs => METRES_PER_FOOT.powi(3),
         FlowUnit::Gpm => GALLON / 60.0,

@@ -8,8 +8,8 @@ use super::layer::Cell;
 use super::scale::Quantity;
 use crate::formats::Dialect;
 use crate::formats::draft::Namespace;
-use crate::formats::problem::excerpt;
 use crate::network::{CurvePurpose, Id, Notes};
+use crate::text::excerpt;
 
 impl Reader<'_> {
     /// By its own word, else by its layer's name, else by what it has.

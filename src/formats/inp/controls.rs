@@ -1,10 +1,11 @@
 //! `[STATUS]` and `[CONTROLS]`.
 
 use super::rows::Row;
-use super::time::{self, DAY};
+use super::time;
 use super::{choose, is, lookup};
 use crate::formats::draft::{Draft, Namespace};
-use crate::network::{Action, Control, Link, LinkKind, Mode, Side, Trigger, Valve, ValveKind};
+use crate::network::validity::Judge;
+use crate::network::{Action, Control, DAY, Link, LinkKind, Mode, Side, Trigger, Valve, ValveKind};
 
 const ACTIONS: [(&str, usize, Action); 3] =
     [("OPEN", 4, Action::Open), ("CLOSED", 5, Action::Close), ("ACTIVE", 6, Action::Activate)];
@@ -17,25 +18,16 @@ fn action(draft: &mut Draft, word: &str) -> Option<Action> {
     }
 }
 
-fn is_check_valve(link: &Link) -> bool {
-    matches!(&link.kind, LinkKind::Pipe(pipe) if pipe.has_check_valve)
-}
-
 /// The link named `id` and what `word` does to it, if that can be done.
 pub(super) fn link_action(draft: &mut Draft, id: &str, word: &str) -> Option<(usize, Action)> {
     let (link, action) = (draft.resolve(Namespace::Link, id), action(draft, word));
     let (index, action) = link.zip(action)?;
     let link = &draft.network.links[index];
-    let fault = match (&link.kind, action) {
-        _ if is_check_valve(link) => "cannot be opened, closed or set",
-        (LinkKind::Valve(Valve { kind: ValveKind::Gpv { .. }, .. }), Action::Set(_)) => "takes no setting",
-        (LinkKind::Pipe(_) | LinkKind::Pump(_), Action::Set(value)) if value < 0.0 => {
-            "takes no negative setting"
-        }
-        _ => return Some((index, action)),
-    };
+    let mut judge = Judge::new(&draft.network);
+    judge.action(link, action);
+    let Some(fault) = judge.faults.pop() else { return Some((index, action)) };
     draft.about(link.kind_name(), id);
-    draft.error(format!("it {fault}"));
+    draft.error(fault.message);
     None
 }
 
@@ -63,7 +55,7 @@ fn status_range(draft: &mut Draft, row: &Row, action: Action) {
     if let Action::Set(value) = action {
         draft.not_negative("setting", value);
     }
-    let links = draft.network.links.iter_mut().filter(|link| is_inside(&link.id) && !is_check_valve(link));
+    let links = draft.network.links.iter_mut().filter(|link| is_inside(&link.id) && !link.is_check_valve());
     if links.map(|link| apply(link, action)).count() == 0 {
         draft.warn("three fields are read as a range of links, and no link is in this range");
     }
@@ -118,9 +110,7 @@ pub(super) fn control(draft: &mut Draft, row: &Row) {
         _ => return draft.error_with("this is not a control", format!("expected: {FORM}")),
     };
     match (link_action(draft, fields[1], fields[2]), trigger) {
-        (Some((_, Action::Activate)), _) => {
-            draft.error_with("a control cannot set ACTIVE", "give the valve's setting in its place");
-        }
+        (Some((_, action)), _) if !draft.judge(|judge| judge.control_action(action)) => {}
         (Some((link, action)), Some(trigger)) => {
             let comment = row.comment().map(Into::into);
             draft.network.controls.push(Control { link, action, trigger, is_enabled, comment });

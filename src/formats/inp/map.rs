@@ -2,7 +2,8 @@
 
 use super::rows::Row;
 use super::{Section, Sections, is};
-use crate::formats::draft::{Draft, MAX_MAGNITUDE, Namespace};
+use crate::formats::draft::{Draft, Namespace};
+use crate::network::validity::MAX_MAGNITUDE;
 use crate::network::{Network, Point};
 
 pub(super) fn read(draft: &mut Draft, file: &Sections) {

@@ -28,7 +28,6 @@ pub(super) use companion::{Companion, Omissions};
 pub(super) use phrases::{control_text, rule_lines};
 pub(super) use rules::RuleReader;
 pub(super) use section::Section;
-pub(super) use time::{DAY, MAX_SECONDS};
 pub(super) use write::write;
 
 use super::draft::Draft;

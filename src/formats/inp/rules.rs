@@ -159,7 +159,9 @@ fn premise(draft: &mut Draft, row: &Row) -> Option<Premise> {
         draft.error_with("this is not a condition", form);
         return None;
     }
-    choose(draft, "object", row.word(1), &OBJECTS)?(draft, row)
+    choose(draft, "object", row.word(1), &OBJECTS)?(draft, row).inspect(|&premise| {
+        draft.judge(|judge| judge.premise(premise));
+    })
 }
 
 /// The relation at field `at`, and the number after it.
@@ -182,11 +184,6 @@ fn node_premise(draft: &mut Draft, row: &Row) -> Option<Premise> {
     ];
     let node = draft.resolve(Namespace::Node, row.word(2));
     let measure = choose(draft, "attribute", row.word(3), &ATTRIBUTES).zip(node).map(|(at, node)| at(node));
-    if let Some(Measure::FillTime(node) | Measure::DrainTime(node)) = measure
-        && draft.network.nodes[node].is_junction()
-    {
-        draft.error("a junction has no fill time or drain time");
-    }
     compare(draft, row, 4, measure)
 }
 
@@ -201,9 +198,6 @@ fn link_premise(draft: &mut Draft, row: &Row) -> Option<Premise> {
         return compare(draft, row, 4, link.map(at));
     }
     let relation = choose(draft, "relation", row.word(4), &RELATIONS)?;
-    if !matches!(relation, Relation::Equal | Relation::Unequal) {
-        draft.error("a status is compared with IS or NOT");
-    }
     Some(Premise::Status { status: choose(draft, "status", row.word(5), &STATUSES)?, link: link?, relation })
 }
 

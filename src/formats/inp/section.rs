@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::rows::Rows;
 use crate::formats::draft::Draft;
-use crate::formats::problem::{did_you_mean, excerpt};
+use crate::text::{did_you_mean, excerpt};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(in crate::formats) enum Section {

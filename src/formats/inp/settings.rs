@@ -1,11 +1,11 @@
 //! `[OPTIONS]` and `[TIMES]`.
 
 use super::rows::Row;
-use super::time::{self, DAY};
+use super::time;
 use super::{Section, Sections, YES_OR_NO, choose, is, keep, lookup};
 use crate::formats::draft::Draft;
-use crate::formats::problem::excerpt;
-use crate::network::{DemandModel, FlowUnit, Formula, PressureUnit};
+use crate::network::{DAY, DemandModel, FlowUnit, Formula, PressureUnit};
+use crate::text::excerpt;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Key {

@@ -2,12 +2,8 @@
 
 use super::is;
 use crate::formats::draft::Draft;
-use crate::formats::problem::excerpt;
-use crate::network::Seconds;
-
-pub(in crate::formats) const DAY: Seconds = 86_400;
-/// A hundred years.
-pub(in crate::formats) const MAX_SECONDS: Seconds = 36_525 * DAY;
+use crate::network::{MAX_SECONDS, Seconds};
+use crate::text::excerpt;
 
 /// Decimal hours from `6.5`, `6:30` or `6:30:00`, and a unit, AM, PM or nothing.
 fn parse_hours(value: &str, unit: &str) -> Option<f64> {
@@ -75,6 +71,7 @@ pub(super) fn truncating_text(time: Seconds) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::network::DAY;
 
     #[test]
     fn every_second_of_two_days_is_written_so_that_it_reads_back() {

@@ -90,7 +90,7 @@ impl<'a> Aliases<'a> {
         let (first, count) = (self.names.first()?, self.names.len());
         Some(format!(
             "names that EPANET would refuse were replaced ({count} in all, such as \"{}\" by {}); hullflow restores them on reading",
-            crate::formats::problem::excerpt(first),
+            crate::text::excerpt(first),
             self.by_name[first],
         ))
     }

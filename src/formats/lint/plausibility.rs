@@ -3,10 +3,10 @@
 use std::ops::RangeInclusive;
 
 use super::{Finding, Subject};
-use crate::formats::problem::{did_you_mean, excerpt};
 use crate::network::{
     Formula, Friction, Link, LinkKind, METRES_PER_FOOT, Network, NodeKind, Trigger, Units, ValveKind,
 };
+use crate::text::{did_you_mean, excerpt};
 
 /// In metres, from below the Dead Sea to above any town.
 const ELEVATIONS: RangeInclusive<f64> = -500.0..=6000.0;

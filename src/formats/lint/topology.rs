@@ -1,8 +1,9 @@
 //! Nodes that water cannot reach, and valves that are placed badly.
 
 use super::{Finding, Subject};
-use crate::formats::problem::{Severity, excerpt, listing};
-use crate::network::{Action, DemandModel, LinkKind, Mode, Network, NodeKind, ValveKind};
+use crate::formats::problem::Severity;
+use crate::network::{Action, Adjacency, DemandModel, LinkKind, Mode, Network, ValveKind};
+use crate::text::{excerpt, listing};
 
 /// The ways that a link can ever let water pass, whatever its controls do.
 #[derive(Clone, Copy, PartialEq)]
@@ -14,7 +15,7 @@ enum Passage {
 
 struct Graph<'a> {
     network: &'a Network,
-    links_at: Vec<Vec<usize>>,
+    adjacency: Adjacency,
     passages: Vec<Passage>,
 }
 
@@ -24,24 +25,25 @@ pub(super) fn inspect(network: &Network, loose_ends: &[usize]) -> Vec<Finding> {
     let nodes = || 0..network.nodes.len();
     let sources: Vec<_> =
         nodes().filter(|&i| !network.nodes[i].is_junction()).chain(loose_ends.iter().copied()).collect();
-    let inflows = nodes().filter(|&node| demands(network, node).any(|base| base < 0.0));
+    let inflows =
+        nodes().filter(|&node| network.nodes[node].demands().iter().any(|demand| demand.base < 0.0));
 
     let mut findings = valve_placements(network);
     let mut is_joined = vec![false; network.nodes.len()];
-    graph.spread(&mut is_joined, sources.clone(), |_, _| true);
+    graph.adjacency.flood(&mut is_joined, sources.clone(), |_, _, _| true);
     let mut is_fed = vec![false; network.nodes.len()];
-    graph.spread(&mut is_fed, sources.iter().copied().chain(inflows).collect(), |link, from| {
+    graph.adjacency.flood(&mut is_fed, sources.iter().copied().chain(inflows), |link, from, _| {
         let passage = graph.passages[link];
         passage == Passage::Both || passage == Passage::Forward && network.links[link].from == from
     });
     // With no source at all, every node would be reported for the one fault.
     for node in nodes().filter(|_| !sources.is_empty()) {
         if !is_joined[node] {
-            let island = graph.spread(&mut is_joined, vec![node], |_, _| true);
+            let island = graph.adjacency.flood(&mut is_joined, [node], |_, _, _| true);
             island.iter().for_each(|&node| is_fed[node] = true);
             findings.push(graph.island(&island));
         } else if !network.nodes[node].is_junction()
-            && graph.links_at[node].is_empty()
+            && graph.adjacency.neighbours(node).len() == 0
             && !loose_ends.contains(&node)
         {
             findings.push(Finding::warning(
@@ -53,40 +55,25 @@ pub(super) fn inspect(network: &Network, loose_ends: &[usize]) -> Vec<Finding> {
     }
     let mut is_seen = is_fed.clone();
     for node in nodes().filter(|_| !sources.is_empty()) {
-        let zone = graph.spread(&mut is_seen, vec![node], |_, _| true);
+        let zone = graph.adjacency.flood(&mut is_seen, [node], |_, _, _| true);
         findings.extend(graph.starved_zone(&zone, &is_fed));
     }
     findings
-}
-
-fn demands(network: &Network, node: usize) -> impl Iterator<Item = f64> {
-    let demands = match &network.nodes[node].kind {
-        NodeKind::Junction(junction) => &junction.demands[..],
-        _ => &[],
-    };
-    demands.iter().map(|demand| demand.base)
 }
 
 fn passages(network: &Network) -> Vec<Passage> {
     let links = &network.links;
     let mut can_open: Vec<_> = links.iter().map(|link| link.mode != Mode::Closed).collect();
     let mut can_be_held_open: Vec<_> = links.iter().map(|link| link.mode == Mode::FixedOpen).collect();
-    let by_rules = network.rules.iter().flat_map(|rule| rule.then.iter().chain(&rule.otherwise).copied());
-    for (link, action) in
-        network.controls.iter().map(|control| (control.link, control.action)).chain(by_rules)
-    {
+    for (link, action) in network.actions() {
         can_open[link] |= action != Action::Close;
         can_be_held_open[link] |= action == Action::Open;
     }
     let passage = |index: usize| match &links[index].kind {
         LinkKind::Pump(pump) if can_open[index] || pump.speed_pattern.is_some() => Passage::Forward,
         _ if !can_open[index] => Passage::Never,
-        LinkKind::Pipe(pipe) if pipe.has_check_valve => Passage::Forward,
-        LinkKind::Valve(valve)
-            if matches!(valve.kind, ValveKind::Prv | ValveKind::Psv) && !can_be_held_open[index] =>
-        {
-            Passage::Forward
-        }
+        _ if links[index].is_check_valve() => Passage::Forward,
+        _ if links[index].governed_node().is_some() && !can_be_held_open[index] => Passage::Forward,
         _ => Passage::Both,
     };
     (0..links.len()).map(passage).collect()
@@ -94,39 +81,11 @@ fn passages(network: &Network) -> Vec<Passage> {
 
 impl<'a> Graph<'a> {
     fn new(network: &'a Network) -> Self {
-        let mut links_at = vec![Vec::new(); network.nodes.len()];
-        for (index, link) in network.links.iter().enumerate() {
-            links_at[link.from].push(index);
-            links_at[link.to].push(index);
-        }
-        Self { network, links_at, passages: passages(network) }
-    }
-
-    fn other_end(&self, link: usize, node: usize) -> usize {
-        let link = &self.network.links[link];
-        if link.from == node { link.to } else { link.from }
-    }
-
-    /// Marks and returns the unmarked nodes that `starts` reach, by links that `passes(link, from)`.
-    fn spread(
-        &self,
-        is_marked: &mut [bool],
-        mut starts: Vec<usize>,
-        passes: impl Fn(usize, usize) -> bool,
-    ) -> Vec<usize> {
-        starts.retain(|&node| !std::mem::replace(&mut is_marked[node], true));
-        let (mut reached, mut next) = (starts, 0);
-        while let Some(&node) = reached.get(next) {
-            next += 1;
-            let beyond = self.links_at[node].iter().filter(|&&link| passes(link, node));
-            let beyond = beyond.map(|&link| self.other_end(link, node));
-            reached.extend(beyond.filter(|&other| !std::mem::replace(&mut is_marked[other], true)));
-        }
-        reached
+        Self { network, adjacency: network.adjacency(), passages: passages(network) }
     }
 
     fn has_demand(&self, nodes: &[usize]) -> bool {
-        nodes.iter().any(|&node| demands(self.network, node).any(|base| base > 0.0))
+        nodes.iter().any(|&node| self.network.nodes[node].demands().iter().any(|demand| demand.base > 0.0))
     }
 
     /// Fixed demand that can never be served makes every run infeasible.
@@ -152,7 +111,7 @@ impl<'a> Graph<'a> {
     fn starved_zone(&self, nodes: &[usize], is_fed: &[bool]) -> Option<Finding> {
         self.has_demand(nodes).then_some(())?;
         let edges = nodes.iter().flat_map(|&node| {
-            self.links_at[node].iter().copied().filter(move |&link| is_fed[self.other_end(link, node)])
+            self.adjacency.neighbours(node).filter(|&(_, other)| is_fed[other]).map(|(link, _)| link)
         });
         let mut edges: Vec<_> = edges.collect();
         edges.sort_by_key(|&link| (self.passages[link] == Passage::Never, link));
@@ -179,12 +138,10 @@ fn valve_placements(network: &Network) -> Vec<Finding> {
     // The valve that sets each node's pressure.
     let mut governors = vec![None; network.nodes.len()];
     for (index, link) in network.links.iter().enumerate() {
-        let governed = match &link.kind {
-            LinkKind::Valve(valve) if valve.kind == ValveKind::Prv => Some(link.to),
-            LinkKind::Valve(valve) if valve.kind == ValveKind::Psv => Some(link.from),
-            LinkKind::Valve(valve) if valve.kind == ValveKind::Fcv => None,
-            _ => continue,
-        };
+        let governed = link.governed_node();
+        if governed.is_none() && link.valve_kind() != Some(ValveKind::Fcv) {
+            continue;
+        }
         let mut ends = [link.from, link.to].into_iter().map(|node| &network.nodes[node]);
         if let Some(end) = ends.find(|end| !end.is_junction()) {
             let message = format!("it is joined directly to {} {}", end.kind_name(), excerpt(&end.id));

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::MIN_SLOPE;
+use crate::network::on_segments;
 
 /// Below this flow a constant-power pump counts as moving no water.
 pub const STALLED_FLOW: f64 = 1e-7;
@@ -99,12 +100,4 @@ impl Law {
             Self::ConstantPower { work } => (-work / q, work / (q * q)),
         }
     }
-}
-
-/// The value and slope at `x` of the segment that holds it, or of the nearest one.
-pub fn on_segments(points: &[(f64, f64)], x: f64) -> (f64, f64) {
-    let end = points.partition_point(|point| point.0 < x).clamp(1, points.len() - 1);
-    let ((x0, y0), (x1, y1)) = (points[end - 1], points[end]);
-    let slope = (y1 - y0) / (x1 - x0);
-    (y0 + slope * (x - x0), slope)
 }

@@ -6,7 +6,7 @@ mod powers;
 
 use std::sync::Arc;
 
-pub use curved::{Law, STALLED_FLOW, on_segments};
+pub use curved::{Law, STALLED_FLOW};
 pub use friction::{Resistance, minor_loss};
 
 use super::chunks;

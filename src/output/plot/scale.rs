@@ -5,7 +5,7 @@ use plotters::coord::types::RangedCoordf64;
 
 use super::geometry::Sorted;
 use super::palette::{self, Colour};
-use crate::hydraulics::words::number;
+use crate::text::number;
 
 /// Differences below this are the solver's noise.
 pub const NOISE: f64 = 1e-6;

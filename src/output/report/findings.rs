@@ -1,8 +1,8 @@
 //! What the top of a report says: the verdict, the main figures, and what deserves a look.
 
-use crate::hydraulics::words::{agree, clock, count_of, number};
 use crate::output::summary::tell_span;
 use crate::simulation::{Extreme, RunSummary};
+use crate::text::{agree, clock, count_of, number};
 use crate::{Diagnosis, Iteration, LinkStatus, Network, Outcome, Residuals, Solution};
 
 pub struct Figure {

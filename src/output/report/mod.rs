@@ -17,8 +17,8 @@ use super::plot::chart::timeline::Timeline;
 use super::plot::chart::{Route, convergence, profile, tell_duration};
 use super::plot::layout::Layout;
 use super::plot::scene::Heading;
-use crate::hydraulics::words::{clock, count_of};
 use crate::simulation::{Event, RunSummary, Step};
+use crate::text::{clock, count_of};
 use crate::{Network, Solution};
 
 const MOST_BYTES: usize = 30_000_000;

@@ -4,7 +4,6 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::frames::{Frame, LINK_COLUMNS, LINK_QUANTITIES, NODE_COLUMNS, NODE_QUANTITIES};
-use crate::hydraulics::words::number;
 use crate::network::{Link, LinkKind, ValveKind};
 use crate::output::plot::chart::length;
 use crate::output::plot::geometry::Xy;
@@ -14,6 +13,7 @@ use crate::output::plot::scale::Scale;
 use crate::output::plot::scene::Scene;
 use crate::output::plot::symbols::{Glyph, Symbol};
 use crate::simulation::{Change, Event, RunSummary};
+use crate::text::number;
 use crate::{LinkStatus, Network};
 
 /// The longer side of the map, in the whole numbers that the page gets.

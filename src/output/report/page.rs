@@ -2,11 +2,11 @@
 
 use super::ReportError;
 use super::findings::{Cause, Figure, Findings};
-use crate::hydraulics::words::agree;
 use crate::output::plot::embed::font_faces;
 use crate::output::plot::font::printable;
 use crate::output::plot::scene::Scene;
 use crate::output::plot::svg;
+use crate::text::agree;
 
 macro_rules! asset {
     ($name:literal) => {

@@ -11,8 +11,8 @@ use super::csv::Csv;
 use super::json::{Lines, diagnosis};
 use super::summary::ROWS_SHOWN;
 use super::table::Table;
-use crate::hydraulics::words::{count_of, number};
 use crate::study::{Finding, Row, Settings};
+use crate::text::{count_of, number};
 use crate::{Network, Outcome};
 use figures::cells;
 

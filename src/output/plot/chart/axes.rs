@@ -1,11 +1,12 @@
 //! Axes with round ticks, and the panel that two of them span.
 
 use super::{TEXT, TICK};
-use crate::hydraulics::words::clock;
+use crate::network::DAY;
 use crate::output::plot::geometry::{Rect, Sorted, Xy, xy};
 use crate::output::plot::palette::{MUTED, RULE};
 use crate::output::plot::scale::{NOISE, round_numbers};
 use crate::output::plot::scene::{Align, Scene};
+use crate::text::clock;
 
 /// The room that a panel needs around it, for its axes' words.
 pub const ABOVE: f64 = 34.0;
@@ -55,7 +56,6 @@ impl Axis {
 
     /// In seconds, with ticks at round hours or days.
     pub fn time(duration: u64) -> Self {
-        const DAY: u64 = 86_400;
         let days = (0..9).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_u64.pow(power) * DAY));
         let short = [1, 10, 60, 300, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200];
         let step = short.into_iter().chain(days).find(|step| duration <= step * 12).unwrap_or(duration);

@@ -14,7 +14,7 @@ use super::font::Font;
 use super::geometry::{Rect, Xy, xy};
 use super::palette::SOFT_INK;
 use super::scene::{Align, Heading, MARGIN, Scene};
-use crate::hydraulics::words::clock;
+use crate::text::clock;
 
 const WIDTH: f64 = 1040.0;
 const TEXT: Font = Font::new(12.5);

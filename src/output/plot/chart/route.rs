@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::network::{Link, LinkKind};
+use crate::network::{Adjacency, Link, LinkKind};
 use crate::output::plot::scale::NOISE;
 use crate::{LinkStatus, Network, Solution};
 
@@ -23,20 +23,10 @@ pub fn length(link: &Link) -> f64 {
     if let LinkKind::Pipe(pipe) = &link.kind { pipe.length } else { 0.0 }
 }
 
-/// The links at each node, with the node at their other end.
-fn links_at(network: &Network) -> Vec<Vec<(usize, usize)>> {
-    let mut at = vec![Vec::new(); network.nodes.len()];
-    for (index, link) in network.links.iter().enumerate() {
-        at[link.from].push((index, link.to));
-        at[link.to].push((index, link.from));
-    }
-    at
-}
-
 impl Route {
     /// The shortest way from `start` through each stop in turn, across as few closed links as it can.
     pub fn through(solution: &Solution, start: usize, stops: &[usize]) -> Result<Self, NoRoute> {
-        let (network, at) = (solution.network, links_at(solution.network));
+        let (network, at) = (solution.network, solution.network.adjacency());
         let (mut route, mut here) = (Self { nodes: vec![start], links: Vec::new() }, start);
         for &stop in stops {
             let onward = ways_to(solution, &at, stop);
@@ -53,12 +43,12 @@ impl Route {
 
     /// The way that most water takes to the customer with the lowest pressure. `None` if no water moves.
     pub fn to_lowest_pressure(solution: &Solution) -> Option<Self> {
-        let (network, at) = (solution.network, links_at(solution.network));
+        let (network, at) = (solution.network, solution.network.adjacency());
         let feeder = |node: usize| {
             let inflow = |link: usize| {
                 solution.links[link].flow * if network.links[link].to == node { 1.0 } else { -1.0 }
             };
-            let feeders = at[node].iter().copied().filter(|&(link, _)| inflow(link) > NOISE);
+            let feeders = at.neighbours(node).filter(|&(link, _)| inflow(link) > NOISE);
             feeders.max_by(|a, b| inflow(a.0).total_cmp(&inflow(b.0)))
         };
         let fed = (0..network.nodes.len())
@@ -68,7 +58,7 @@ impl Route {
         });
         let (_, _, mut here) = pressures.min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))?;
         let (mut route, mut is_visited) =
-            (Self { nodes: vec![here], links: Vec::new() }, vec![false; at.len()]);
+            (Self { nodes: vec![here], links: Vec::new() }, vec![false; at.node_count()]);
         while network.nodes[here].is_junction() || solution.nodes[here].demand >= 0.0 {
             is_visited[here] = true;
             let Some((link, upstream)) = feeder(here).filter(|step| !is_visited[step.1]) else { break };
@@ -89,8 +79,8 @@ impl Route {
 }
 
 /// From each node, the next link and node on the best way to `goal` (Dijkstra).
-fn ways_to(solution: &Solution, at: &[Vec<(usize, usize)>], goal: usize) -> Vec<Option<(usize, usize)>> {
-    let (mut onward, mut is_settled) = (vec![None; at.len()], vec![false; at.len()]);
+fn ways_to(solution: &Solution, at: &Adjacency, goal: usize) -> Vec<Option<(usize, usize)>> {
+    let (mut onward, mut is_settled) = (vec![None; at.node_count()], vec![false; at.node_count()]);
     // Closed links crossed, then thousandths of length, and then links.
     let mut queue = BinaryHeap::from([Reverse(((0, 0_u64, 0), goal, None))]);
     while let Some(Reverse(((closed, far, hops), node, step))) = queue.pop() {
@@ -98,7 +88,7 @@ fn ways_to(solution: &Solution, at: &[Vec<(usize, usize)>], goal: usize) -> Vec<
             continue;
         }
         onward[node] = step;
-        for &(link, other) in at[node].iter().filter(|next| !is_settled[next.1]) {
+        for (link, other) in at.neighbours(node).filter(|next| !is_settled[next.1]) {
             let closed = closed + usize::from(solution.links[link].status == LinkStatus::Closed);
             let far = far.saturating_add((1e3 * length(&solution.network.links[link])) as u64);
             queue.push(Reverse(((closed, far, hops + 1), other, Some((link, node)))));

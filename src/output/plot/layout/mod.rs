@@ -6,8 +6,8 @@ mod stress;
 use std::collections::BTreeMap;
 
 use super::geometry::{Rect, Sorted, Xy, path_length, xy};
-use crate::hydraulics::words::{agree, count_of};
 use crate::network::{LinkKind, Network, Point};
+use crate::text::{agree, count_of};
 
 /// A point this many times the network's width from the rest is a mistake, such as a stray (0, 0).
 const FAR: f64 = 30.0;
@@ -58,12 +58,10 @@ impl Layout {
 }
 
 fn neighbours(network: &Network) -> Vec<Vec<usize>> {
-    let mut neighbours = vec![Vec::new(); network.nodes.len()];
-    for link in &network.links {
-        neighbours[link.from].push(link.to);
-        neighbours[link.to].push(link.from);
-    }
-    neighbours
+    let adjacency = network.adjacency();
+    (0..network.nodes.len())
+        .map(|node| adjacency.neighbours(node).map(|(_, other)| other).collect())
+        .collect()
 }
 
 /// Takes the model's coordinates to the layout's.

@@ -1,12 +1,12 @@
 //! What a map shows, apart from where it is drawn.
 
-use crate::hydraulics::words::number;
 use crate::output::plot::Element;
 use crate::output::plot::palette::{self, Colour};
 use crate::output::plot::quantity::{LinkQuantity, NodeQuantity};
 use crate::output::plot::scale::{Class, NOISE, Scale};
 use crate::output::plot::scene::Heading;
 use crate::output::plot::symbols::{Glyph, Symbol};
+use crate::text::number;
 use crate::{LinkStatus, Network, Solution};
 
 /// A value for each node or each link, NaN where there is none.

@@ -23,7 +23,7 @@ use super::palette::{RULE, SOFT_INK};
 use super::scale::one_two_five;
 use super::scene::{Align, MARGIN, Scene};
 use super::{Element, Size};
-use crate::hydraulics::words::{count_of, number};
+use crate::text::{count_of, number};
 
 const FOOTER: f64 = 26.0;
 const SMALL_PRINT: Font = Font::new(11.5).coloured(SOFT_INK);

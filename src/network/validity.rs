@@ -1,0 +1,231 @@
+//! The invariants of a [`Network`], stated once for the readers, the builder and edits.
+//!
+//! A reader has NaN stand for a number that it has already reported, so the tests of single elements let it
+//! pass. What comes from a program is first held to the tests in `soundness`.
+
+use super::{
+    Action, DemandModel, Drive, Friction, Link, LinkKind, Measure, Network, Node, NodeKind, Pipe, Premise,
+    Pump, Relation, Tank, Valve, ValveKind,
+};
+use crate::text::excerpt;
+
+/// No physical quantity comes near this, and products of a few such numbers stay finite.
+pub const MAX_MAGNITUDE: f64 = 1e15;
+/// Smaller dimensions would overflow the head-loss laws.
+const MIN_POSITIVE: f64 = 1e-15;
+
+pub struct Fault {
+    pub message: String,
+    pub hint: Option<&'static str>,
+}
+
+/// Gathers the faults of elements that are, or are to be, in `network`.
+pub struct Judge<'n> {
+    pub(super) network: &'n Network,
+    pub faults: Vec<Fault>,
+}
+
+impl<'n> Judge<'n> {
+    pub fn new(network: &'n Network) -> Self {
+        Self { network, faults: Vec::new() }
+    }
+
+    pub fn error(&mut self, message: impl Into<String>) {
+        self.faults.push(Fault { message: message.into(), hint: None });
+    }
+
+    fn error_with(&mut self, message: impl Into<String>, hint: &'static str) {
+        self.faults.push(Fault { message: message.into(), hint: Some(hint) });
+    }
+
+    #[inline]
+    pub fn positive(&mut self, what: &str, value: f64) {
+        if value <= 0.0 {
+            self.error(format!("{what} must be above zero, not {value}"));
+        } else if value < MIN_POSITIVE {
+            self.error(format!("{what} {value:e} is below the limit of {MIN_POSITIVE:e}"));
+        }
+    }
+
+    #[inline]
+    pub fn not_negative(&mut self, what: &str, value: f64) {
+        if value < 0.0 {
+            self.error(format!("{what} must be zero or more, not {value}"));
+        }
+    }
+
+    pub fn node(&mut self, node: &Node) {
+        self.id(&node.id);
+        match &node.kind {
+            NodeKind::Junction(junction) => self.not_negative("emitter coefficient", junction.emitter),
+            NodeKind::Reservoir { .. } => {}
+            NodeKind::Tank(tank) => self.tank(tank),
+        }
+    }
+
+    pub fn id(&mut self, id: &str) {
+        if id.is_empty() {
+            self.error("the id is empty");
+        } else if id.bytes().any(|byte| byte < b' ') {
+            self.error("the id has a tab, line break or other control character");
+        }
+    }
+
+    fn tank(&mut self, tank: &Tank) {
+        let Tank { initial_level, min_level, max_level, .. } = *tank;
+        self.not_negative("minimum level", min_level);
+        self.not_negative("minimum volume", tank.min_volume);
+        if tank.diameter != 0.0 {
+            self.positive("diameter", tank.diameter);
+        }
+        if initial_level < min_level || initial_level > max_level {
+            self.error_with(
+                format!("initial level {initial_level} is not between the minimum, {min_level}, and the maximum, {max_level}"),
+                "levels are measured from the tank's elevation",
+            );
+        }
+        let Some(curve) = tank.volume_curve.map(|curve| &self.network.curves[curve]) else { return };
+        let id = excerpt(&curve.id);
+        match curve.points[..] {
+            [(lowest, _), .., (highest, _)] if min_level < lowest || max_level > highest => self.error(format!(
+                "levels {min_level} to {max_level} reach outside volume curve {id}, which covers {lowest} to {highest}"
+            )),
+            [_, _, ..] if !curve.points.windows(2).any(|pair| pair[1].1 <= pair[0].1) => {}
+            _ => self.error(format!("volume curve {id} needs two or more points, with the volume rising")),
+        }
+    }
+
+    pub fn link(&mut self, link: &Link) {
+        self.id(&link.id);
+        if link.from == link.to {
+            self.error(format!("both ends are at node {}", excerpt(&self.network.nodes[link.from].id)));
+        }
+        self.link_kind(&link.kind);
+    }
+
+    pub fn link_kind(&mut self, kind: &LinkKind) {
+        match kind {
+            LinkKind::Pipe(pipe) => self.pipe(pipe),
+            LinkKind::Pump(pump) => self.pump(pump),
+            LinkKind::Valve(valve) => self.valve(valve),
+        }
+    }
+
+    fn pipe(&mut self, pipe: &Pipe) {
+        self.positive("length", pipe.length);
+        self.positive("diameter", pipe.diameter);
+        match pipe.friction {
+            Friction::Roughness(roughness) => self.positive("roughness", roughness),
+            Friction::Resistance(resistance) => self.positive("resistance", resistance),
+        }
+        self.not_negative("minor loss", pipe.minor_loss);
+        self.not_negative("leak area", pipe.leakage.area);
+        self.not_negative("leak expansion", pipe.leakage.expansion);
+    }
+
+    fn pump(&mut self, pump: &Pump) {
+        self.not_negative("speed", pump.speed);
+        self.not_negative("energy price", pump.price);
+        if let Some(pattern) = pump.speed_pattern.map(|pattern| &self.network.patterns[pattern])
+            && pattern.factors.iter().any(|&factor| factor < 0.0)
+        {
+            self.error(format!("speed pattern {} has a negative speed", excerpt(&pattern.id)));
+        }
+        let curve = match pump.drive {
+            Drive::Power(power) => {
+                self.positive("power", power);
+                return;
+            }
+            Drive::Curve(curve) => &self.network.curves[curve],
+        };
+        let is_reported = curve.points.is_empty() || curve.points.iter().any(|(x, y)| (x + y).is_nan());
+        if !is_reported && curve.pump_shape().is_none() {
+            self.error_with(
+                format!("curve {} is not a valid pump curve", excerpt(&curve.id)),
+                "give flow as x and head as y, with the head falling as the flow rises",
+            );
+        }
+    }
+
+    fn valve(&mut self, valve: &Valve) {
+        self.positive("diameter", valve.diameter);
+        self.not_negative("minor loss", valve.minor_loss);
+        if let ValveKind::Gpv { curve } = valve.kind
+            && self.network.curves[curve].points.len() < 2
+        {
+            let id = excerpt(&self.network.curves[curve].id);
+            self.error(format!("head-loss curve {id} needs two or more points"));
+        }
+    }
+
+    pub fn curve_points(&mut self, before: (f64, f64), point: (f64, f64)) {
+        if point.0 <= before.0 {
+            self.error_with(
+                format!("x goes from {} to {}", before.0, point.0),
+                "list the points with x rising",
+            );
+        }
+    }
+
+    pub fn action(&mut self, link: &Link, action: Action) {
+        match (&link.kind, action) {
+            _ if link.is_check_valve() => self.error("it cannot be opened, closed or set"),
+            (LinkKind::Valve(Valve { kind: ValveKind::Gpv { .. }, .. }), Action::Set(_)) => {
+                self.error("it takes no setting")
+            }
+            (LinkKind::Pipe(_) | LinkKind::Pump(_), Action::Set(value)) if value < 0.0 => {
+                self.error("it takes no negative setting")
+            }
+            _ => {}
+        }
+    }
+
+    pub fn control_action(&mut self, action: Action) {
+        if action == Action::Activate {
+            self.error_with("a control cannot set ACTIVE", "give the valve's setting in its place");
+        }
+    }
+
+    pub fn premise(&mut self, premise: Premise) {
+        match premise {
+            Premise::Number { of: Measure::FillTime(node) | Measure::DrainTime(node), .. }
+                if self.network.nodes[node].is_junction() =>
+            {
+                self.error("a junction has no fill time or drain time")
+            }
+            Premise::Status { relation, .. } if !matches!(relation, Relation::Equal | Relation::Unequal) => {
+                self.error("a status is compared with IS or NOT")
+            }
+            _ => {}
+        }
+    }
+
+    /// `required` is the stated pressure at which demand is met in full.
+    pub fn pressure_driven_demand(&mut self, required: Option<f64>) {
+        let options = &self.network.options;
+        if options.demand_model == DemandModel::PressureDriven {
+            let minimum = options.minimum_pressure;
+            self.positive("the pressure exponent", options.pressure_exponent);
+            if let Some(required) = required.filter(|&required| required <= minimum) {
+                self.error(format!(
+                    "the required pressure, {required}, must be above the minimum, {minimum}"
+                ));
+            }
+        }
+    }
+
+    pub fn has_a_source(&mut self) {
+        if self.network.nodes.iter().all(Node::is_junction) {
+            self.error_with(
+                "the network has no reservoir or tank",
+                "at least one node must have a known head",
+            );
+        }
+    }
+
+    pub fn has_links(&mut self) {
+        if self.network.links.is_empty() {
+            self.error("the network has no pipes, pumps or valves");
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Numbers, names and lists, as they read in a sentence.
+
+/// Four significant digits, or a whole number if it has more, without trailing zeros.
+pub fn number(value: f64) -> String {
+    if value != 0.0 && !(1e-4..1e9).contains(&value.abs()) {
+        return format!("{value:.1e}");
+    }
+    let decimals = (3.0 - value.abs().max(1e-4).log10().floor()).max(0.0) as usize;
+    let text = format!("{:.decimals$}", value + 0.0);
+    if decimals == 0 { text } else { text.trim_end_matches('0').trim_end_matches('.').to_owned() }
+}
+
+/// Seconds as `26:05`, or `26:05:30`.
+pub fn clock(seconds: u64) -> String {
+    let short = format!("{}:{:02}", seconds / 3600, seconds / 60 % 60);
+    if seconds.is_multiple_of(60) { short } else { format!("{short}:{:02}", seconds % 60) }
+}
+
+/// `J12`, or `J12 and 3 more nodes`.
+pub fn first_of(first: &str, count: usize, noun: &str) -> String {
+    match count {
+        0 | 1 => first.to_owned(),
+        2 => format!("{first} and 1 more {noun}"),
+        _ => format!("{first} and {} more {noun}s", count - 1),
+    }
+}
+
+/// `1 node`, or `3 nodes`.
+pub fn count_of(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", agree(count, "", "s"))
+}
+
+/// The form of a word that agrees with `count`.
+pub fn agree<'a>(count: usize, one: &'a str, many: &'a str) -> &'a str {
+    if count == 1 { one } else { many }
+}
+
+/// A user's text, made safe and short enough for a terminal.
+pub fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 80;
+    let printable = |c: char| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c };
+    let ellipsis = text.chars().nth(LONGEST).map(|_| '…');
+    text.chars().take(LONGEST).map(printable).chain(ellipsis).collect()
+}
+
+/// The first few names, and how many more there are.
+pub fn listing(names: impl ExactSizeIterator<Item = impl AsRef<str>>) -> String {
+    const SHOWN: usize = 12;
+    let rest = names.len().saturating_sub(SHOWN);
+    let shown = names.take(SHOWN).map(|name| excerpt(name.as_ref())).collect::<Vec<_>>().join(", ");
+    if rest > 0 { format!("{shown} and {rest} more") } else { shown }
+}
+
+/// The one of `names` that is a slip of the keyboard away from `word`.
+pub fn nearest<'a>(word: &str, names: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    if word.len() > 64 {
+        return None;
+    }
+    let (word, allowed) = (word.to_lowercase(), (word.len() / 4).clamp(1, 2));
+    let close = names.into_iter().filter(|name| name.len().abs_diff(word.len()) <= allowed);
+    let scored = close.map(|name| (strsim::osa_distance(&word, &name.to_lowercase()), name));
+    let (distance, name) = scored.min_by_key(|&(distance, _)| distance)?;
+    (distance <= allowed && distance < word.len()).then_some(name)
+}
+
+/// A hint that names the [`nearest`].
+pub fn did_you_mean<'a>(word: &str, names: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    nearest(word, names).map(|name| format!("did you mean \"{}\"?", excerpt(name)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_short() {
+        let written = [14.0, 9.00001, 15.2092, -0.0, 0.012345, 123456.7, 100.0, 3e-7].map(number);
+        assert_eq!(written, ["14", "9", "15.21", "0", "0.01235", "123457", "100", "3.0e-7"]);
+    }
+}
