@@ -14,26 +14,32 @@
 //! ```
 //!
 //! [`simulation`] runs a network over time, [`study`] solves many variants of it, and [`disjunctive`]
-//! offers the method for equations of any kind.
+//! offers the method for equations of any kind. [`output`] writes results as data, pictures and pages, and
+//! [`check`] lists what is wrong with a model.
 
 #![warn(missing_docs)]
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 pub mod disjunctive;
 mod formats;
 mod hydraulics;
 pub mod network;
-mod output;
+pub mod output;
 pub mod simulation;
 pub mod study;
 mod text;
 
-pub use formats::{CoordinateUnit, Dialect, LengthUnit, Problem, ReadError, ReadOptions, WriteError};
+pub use formats::{
+    CoordinateUnit, Dialect, Encoding, LengthUnit, Problem, ReadError, ReadOptions, Severity,
+    UnknownEncoding, WriteError, check,
+};
 #[doc(hidden)]
 pub use hydraulics::stages;
 pub use hydraulics::{
     Diagnosis, Iteration, LinkResult, Margin, MarginKind, Method, MilpSize, NodeResult, Outcome, Residual,
     Residuals, Solution, Warning, WarningKind,
 };
+pub use network::validity::Unsolvable;
 pub use network::{FlowUnit, Formula, LinkStatus, Network};

@@ -1,5 +1,20 @@
 //! Numbers, names and lists, as they read in a sentence.
 
+use std::borrow::Cow;
+
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+/// A name in the one Unicode composition (NFC) in which names are compared.
+#[inline]
+pub fn composed(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() || is_nfc(name) { name.into() } else { name.nfc().collect::<String>().into() }
+}
+
+/// A name as it is compared where letter case does not matter either.
+pub fn folded(name: &str) -> String {
+    composed(name).to_lowercase()
+}
+
 /// Four significant digits, or a whole number if it has more, without trailing zeros.
 pub fn number(value: f64) -> String {
     if value != 0.0 && !(1e-4..1e9).contains(&value.abs()) {

@@ -1,16 +1,13 @@
 //! `hullflow check`
 
 use std::io::{self, Write};
-use std::path::Path;
-
-use serde_json::json;
 
 use super::Exit;
 use super::input::Input;
-use super::outputs::{Destination, Format, summary_stream};
-use crate::Problem;
-use crate::formats::{Severity, check};
-use crate::output::json::{FORMAT, Lines};
+use super::outputs::{Destination, summary_stream};
+use crate::output::{Format, write_problems};
+use crate::text::count_of;
+use crate::{Problem, Severity, check};
 
 /// List all of a model's errors and doubtful values, without solving it
 #[derive(clap::Args)]
@@ -30,6 +27,9 @@ pub(super) struct Args {
     /// Exit with 1 on a warning too
     #[arg(long)]
     strict: bool,
+    /// Give each problem its own message, even if many have one cause
+    #[arg(long)]
+    all: bool,
 }
 
 fn json_destination(text: &str) -> Result<Destination, &'static str> {
@@ -43,41 +43,29 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
     if let Some(destination) = &args.output {
         let mut sink = destination.open(&args.input.paths())?;
-        write_json(&mut sink, &problems)?;
+        write_problems(&problems, &mut sink)?;
         sink.commit()?;
     }
-    let listed = write_list(&mut summary_stream(args.output.iter()), &problems, errors, warnings);
-    // A reader that stops early, such as `head`, must not turn errors into success.
-    if listed.as_ref().is_err_and(|error| error.kind() != io::ErrorKind::BrokenPipe) {
-        listed?;
-    }
+    let messages = if args.all {
+        problems.iter().map(|problem| (problem.severity, problem.to_string())).collect()
+    } else {
+        Problem::digest(&problems)
+    };
+    write_list(&mut summary_stream(args.output.iter()), &messages, errors, warnings)?;
     Ok(if errors > 0 || args.strict && warnings > 0 { Exit::BadFile } else { Exit::Success })
 }
 
-fn write_list(out: &mut dyn Write, problems: &[Problem], errors: usize, warnings: usize) -> io::Result<()> {
-    problems.iter().try_for_each(|problem| writeln!(out, "{}: {problem}", problem.severity.name()))?;
-    let counted = |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+fn write_list(
+    out: &mut dyn Write,
+    messages: &[(Severity, String)],
+    errors: usize,
+    warnings: usize,
+) -> io::Result<()> {
+    messages.iter().try_for_each(|(severity, message)| writeln!(out, "{}: {message}", severity.name()))?;
     if errors + warnings == 0 {
         writeln!(out, "No problems found.")?;
     } else {
-        writeln!(out, "\n{} and {}", counted(errors, "error"), counted(warnings, "warning"))?;
+        writeln!(out, "\n{} and {}", count_of(errors, "error"), count_of(warnings, "warning"))?;
     }
     out.flush()
-}
-
-fn write_json(out: &mut dyn Write, problems: &[Problem]) -> io::Result<()> {
-    let items = problems.iter().map(|problem| {
-        json!({
-            "severity": problem.severity.name(),
-            "file": problem.file().map(Path::to_string_lossy),
-            "line": problem.line(),
-            "section": problem.section(),
-            "message": problem.message(),
-            "hint": problem.hint(),
-        })
-    });
-    Lines::document(out, |top| {
-        top.member("format", FORMAT)?;
-        top.array("problems", items)
-    })
 }

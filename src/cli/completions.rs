@@ -1,10 +1,11 @@
 //! `hullflow completions`
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use clap::CommandFactory;
 use clap_complete::Shell;
 
+use super::outputs::Sink;
 use super::{Cli, Exit};
 
 /// Print a script that completes hullflow's commands and flags in a shell
@@ -24,6 +25,8 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     // The generator panics if a write fails, as on a closed pipe.
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut Cli::command(), "hullflow", &mut script);
-    io::stdout().write_all(&script)?;
+    let mut out = Sink::stdout();
+    out.write_all(&script)?;
+    out.commit()?;
     Ok(Exit::Success)
 }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::input::Input;
+use super::outputs::guard_files;
 use super::{Exit, UsageError};
 use crate::Network;
 use crate::formats::Format;
@@ -36,10 +37,11 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
         return Err(UsageError(message).into());
     }
     let network = args.input.load()?;
+    guard_files();
     for remark in network.write_apart_from(&args.out, &args.input.paths())? {
-        eprintln!("note: {remark}");
+        tell!("note: {remark}");
     }
-    eprintln!("Wrote {out}: {} nodes and {} links", network.nodes.len(), network.links.len());
+    tell!("Wrote {out}: {} nodes and {} links", network.nodes.len(), network.links.len());
     Ok(Exit::Success)
 }
 

@@ -6,9 +6,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow, bail};
 
-use super::outputs::{Destination, Format, summary_stream};
+use super::outputs::{Destination, Sink, require_distinct, summary_stream};
+use super::values::EncodingFlag;
 use super::{Exit, UsageError};
+use crate::Encoding;
 use crate::disjunctive::{Formulation, Model, Outcome, ParseError, Settings, SettingsError};
+use crate::formats::decode;
+use crate::output::Format;
 use crate::output::equations::{Found, Report};
 
 const BUNDLED: [(&str, &str); 5] = [
@@ -36,6 +40,8 @@ pub(super) struct Args {
     /// Print the model's text and stop, to start your own from a bundled one
     #[arg(long, conflicts_with_all = ["output", "all"])]
     show: bool,
+    #[command(flatten)]
+    text: EncodingFlag,
     #[command(flatten)]
     method: MethodArgs,
 }
@@ -98,11 +104,13 @@ impl MethodArgs {
 }
 
 pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
-    let text = read(&args.model)?;
+    let text = read(&args.model, args.text.encoding)?;
     if args.show {
-        io::stdout().write_all(text.as_bytes())?;
-        return Ok(Exit::Success);
+        let mut out = Sink::stdout();
+        out.write_all(text.as_bytes())?;
+        return out.commit().map(|()| Exit::Success);
     }
+    require_distinct(args.output.iter().map(|output| output.path.as_deref()))?;
     let model = Model::parse(&text).map_err(|error| anyhow!(point_at(&args.model, &text, &error)))?;
     let sinks = args.output.iter().map(|output| output.open(std::slice::from_ref(&args.model)));
     let sinks = sinks.collect::<anyhow::Result<Vec<_>>>()?;
@@ -149,7 +157,7 @@ fn bundled_names() -> String {
 }
 
 /// The text of a file, or of a bundled model if no file has that name.
-fn read(path: &Path) -> anyhow::Result<String> {
+fn read(path: &Path, encoding: Option<Encoding>) -> anyhow::Result<String> {
     if let Some((_, text)) = BUNDLED.iter().find(|(name, _)| path.as_os_str() == *name && !path.is_file()) {
         return Ok((*text).into());
     }
@@ -166,7 +174,9 @@ fn read(path: &Path) -> anyhow::Result<String> {
         }
         other => other.with_context(|| format!("cannot read {}", path.display()))?,
     };
-    Ok(encoding_rs::UTF_8.decode(&bytes).0.into_owned())
+    let (text, notice) = decode(path, bytes, encoding).map_err(crate::ReadError::from)?;
+    notice.iter().for_each(|notice| tell!("note: {}: {notice}", path.display()));
+    Ok(text)
 }
 
 /// `file:line:column: cause`, then the line with a mark under the fault.

@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-
+use super::values::{EncodingFlag, one_of};
 use crate::formats::files_in;
 use crate::hydraulics::PARALLEL_FROM;
 use crate::{CoordinateUnit, Dialect, FlowUnit, Formula, LengthUnit, Network, ReadOptions};
@@ -38,6 +37,8 @@ pub(super) struct Input {
     /// An EPANET .inp file, or GeoJSON: one file, several layers, or a folder of them
     #[arg(value_name = "NETWORK", required = true)]
     networks: Vec<PathBuf>,
+    #[command(flatten)]
+    pub text: EncodingFlag,
     /// Take options, times, patterns, curves, controls and rules from this .inp file
     #[arg(long, value_name = "FILE", help_heading = LAYERS)]
     companion: Option<PathBuf>,
@@ -83,15 +84,6 @@ pub(super) struct Input {
     crs: Option<String>,
 }
 
-fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
-    choices: [(&'static str, T); N],
-) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(choices.map(|(name, _)| name)).try_map(move |word| {
-        let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(&word));
-        found.map(|&(_, value)| value).ok_or("no such choice")
-    })
-}
-
 fn pair(text: &str) -> Result<(String, String), &'static str> {
     let parts = text.split_once('=').map(|(name, value)| (name.trim().to_owned(), value.trim().to_owned()));
     parts.filter(|(name, value)| !name.is_empty() && !value.is_empty()).ok_or("give two parts, joined by =")
@@ -120,6 +112,7 @@ impl Input {
             snap_tolerance: self.snap,
             ignores_missing_patterns: self.ignore_missing_patterns,
             crs: self.crs.clone(),
+            encoding: self.text.encoding,
         }
     }
 
@@ -127,15 +120,20 @@ impl Input {
     pub fn load(&self) -> anyhow::Result<Network> {
         let network = Network::read_with(&self.networks, &self.options())?;
         let notices = network.notices();
-        notices.iter().take(NOTICES_SHOWN).for_each(|notice| eprintln!("note: {notice}"));
+        notices.iter().take(NOTICES_SHOWN).for_each(|notice| tell!("note: {notice}"));
         if notices.len() > NOTICES_SHOWN {
-            eprintln!("note: and {} more, which `hullflow check` lists", notices.len() - NOTICES_SHOWN);
+            tell!("note: and {} more, which `hullflow check` lists", notices.len() - NOTICES_SHOWN);
         }
         if network.links.len() >= PARALLEL_FROM {
             // With this thread in the pool, a parallel loop wakes one thread fewer. Any other pool will do too.
             _ = rayon::ThreadPoolBuilder::new().use_current_thread().build_global();
         }
         Ok(network)
+    }
+
+    /// The name of the network's first file, without its folder.
+    pub fn file_name(&self) -> Option<String> {
+        Some(self.networks.first()?.file_name()?.to_string_lossy().into_owned())
     }
 
     /// Every file that is read.

@@ -1,10 +1,22 @@
 //! The command line: arguments to calls, and errors to exit codes. It is no part of the library's API.
 
+// These panic if their stream is closed.
+#![warn(clippy::print_stderr, clippy::print_stdout)]
+
+/// Writes a line to standard error. If nobody is reading, the work goes on.
+macro_rules! tell {
+    ($($words:tt)*) => {
+        _ = std::io::Write::write_fmt(&mut std::io::stderr(), format_args!("{}\n", format_args!($($words)*)))
+    };
+}
+
 mod check;
 mod completions;
 mod convert;
 mod equations;
 mod input;
+#[cfg(unix)]
+mod interrupt;
 mod outputs;
 mod plot;
 mod presenting;
@@ -14,12 +26,11 @@ mod solve;
 mod study;
 mod values;
 
-use std::io::ErrorKind;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::Outcome;
+use crate::{Outcome, output};
 
 /// Flows, pressures and valve states of water pipe networks.
 #[derive(Parser)]
@@ -70,12 +81,10 @@ struct UsageError(String);
 /// Runs the command that the process's arguments ask for.
 pub fn main() -> ExitCode {
     let exit = run(Cli::parse().command).unwrap_or_else(|error| {
-        let mut io_errors = error.chain().filter_map(|cause| cause.downcast_ref::<std::io::Error>());
-        if io_errors.any(|cause| cause.kind() == ErrorKind::BrokenPipe) {
-            return Exit::Success;
-        }
-        eprintln!("error: {error:#}");
-        if error.is::<UsageError>() { Exit::Usage } else { Exit::BadFile }
+        tell!("error: {error:#}");
+        let is_bad_request =
+            matches!(error.downcast_ref(), Some(output::Error::Unknown { .. } | output::Error::Invalid(_)));
+        if is_bad_request || error.is::<UsageError>() { Exit::Usage } else { Exit::BadFile }
     });
     ExitCode::from(exit as u8)
 }

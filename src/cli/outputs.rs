@@ -1,19 +1,13 @@
 //! Where results go: the `-o` flag, and the choice of nodes and links.
 
-use std::io::{self, BufWriter, StdoutLock, Write};
+use std::io::{self, BufWriter, ErrorKind, StdoutLock, Write};
 use std::path::{Path, PathBuf};
 
 use super::UsageError;
 use crate::Network;
-use crate::formats::AtomicFile;
+use crate::formats::{AtomicFile, destination_of, unlabelled_map_remark};
 use crate::output::fields::Selection;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Format {
-    Json,
-    Csv,
-    GeoJson,
-}
+use crate::output::{self, Export, Format, Picture};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Destination {
@@ -23,34 +17,48 @@ pub(super) struct Destination {
 }
 
 /// The extension in small letters, or nothing.
-pub(super) fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+pub(super) fn extension(path: &str) -> String {
+    Path::new(path).extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }
 
 impl Destination {
     pub fn parse(text: &str) -> Result<Self, String> {
-        let format = match extension(Path::new(text)).as_str() {
-            _ if text == "-" => return Ok(Self { path: None, format: Format::Json }),
-            "json" => Format::Json,
-            "csv" => Format::Csv,
-            "geojson" => Format::GeoJson,
-            _ => {
-                return Err(
-                    "the name must end in .json, .csv or .geojson, or be - for JSON on standard output"
-                        .into(),
-                );
-            }
-        };
-        Ok(Self { path: Some(text.into()), format })
+        if text == "-" {
+            return Ok(Self { path: None, format: Format::Json });
+        }
+        let help = "the name must end in .json, .csv or .geojson, or be - for JSON on standard output";
+        Ok(Self { path: Some(text.into()), format: Format::of(text).ok_or(help)? })
     }
 
     /// Opened before the work starts, so that a bad path is told at once.
     pub fn open(&self, inputs: &[PathBuf]) -> anyhow::Result<Sink> {
-        Ok(match &self.path {
-            Some(path) => Sink::File(AtomicFile::create(path, inputs)?),
-            None => Sink::Stdout(BufWriter::new(io::stdout().lock())),
-        })
+        self.path.as_ref().map_or_else(|| Ok(Sink::stdout()), |path| Sink::file(path, inputs))
     }
+}
+
+/// Opens outputs of a network's results, no two of which may be one file.
+pub(super) fn open_all<'a>(
+    destinations: impl Iterator<Item = &'a Destination> + Clone,
+    network: &Network,
+    inputs: &[PathBuf],
+) -> anyhow::Result<Vec<Sink>> {
+    require_distinct(destinations.clone().map(|destination| destination.path.as_deref()))?;
+    if destinations.clone().any(|destination| destination.format == Format::GeoJson) {
+        unlabelled_map_remark(network).iter().for_each(|remark| tell!("note: {remark}"));
+    }
+    destinations.map(|destination| destination.open(inputs)).collect()
+}
+
+/// Refuses outputs of which one would replace another. `None` is standard output.
+pub(super) fn require_distinct<'a>(paths: impl Iterator<Item = Option<&'a Path>>) -> Result<(), UsageError> {
+    let mut seen = std::collections::BTreeSet::new();
+    for path in paths {
+        if !seen.insert(path.map(|path| destination_of(path).unwrap_or_else(|_| path.into()))) {
+            let place = path.map_or("standard output".into(), Path::to_string_lossy);
+            return Err(UsageError(format!("two outputs would both go to {place}; give each its own file")));
+        }
+    }
+    Ok(())
 }
 
 /// Where a summary goes: nowhere, if standard output carries data.
@@ -58,38 +66,98 @@ pub(super) fn summary_stream<'a>(mut destinations: impl Iterator<Item = &'a Dest
     if destinations.any(|destination| destination.path.is_none()) {
         Box::new(io::sink())
     } else {
-        Box::new(BufWriter::new(io::stdout().lock()))
+        Box::new(Sink::stdout())
     }
 }
 
+/// One output. If its reader leaves early, as `head` does, the rest is dropped and the command goes on, so
+/// that the other outputs and the exit code are what they would have been.
 pub(super) enum Sink {
     File(AtomicFile),
     Stdout(BufWriter<StdoutLock<'static>>),
+    Unread,
 }
 
 impl Sink {
-    fn stream(&mut self) -> &mut dyn Write {
-        match self {
-            Self::File(file) => file,
-            Self::Stdout(out) => out,
-        }
+    pub fn stdout() -> Self {
+        Self::Stdout(BufWriter::new(io::stdout().lock()))
     }
 
-    pub fn commit(self) -> anyhow::Result<()> {
-        match self {
-            Self::File(file) => Ok(file.commit()?),
-            Self::Stdout(mut out) => Ok(out.flush()?),
+    pub fn file(path: &Path, inputs: &[PathBuf]) -> anyhow::Result<Self> {
+        guard_files();
+        Ok(Self::File(AtomicFile::create(path, inputs)?))
+    }
+
+    #[inline]
+    fn attempt(&mut self, act: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+        let result = match self {
+            Self::File(file) => act(file),
+            Self::Stdout(out) => act(out),
+            Self::Unread => Ok(()),
+        };
+        if result.as_ref().is_err_and(|error| error.kind() == ErrorKind::BrokenPipe) {
+            *self = Self::Unread;
+            return Ok(());
         }
+        result
+    }
+
+    pub fn commit(mut self) -> anyhow::Result<()> {
+        self.flush()?;
+        if let Self::File(file) = self { Ok(file.commit()?) } else { Ok(()) }
     }
 }
 
 impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.stream().write(bytes)
+        self.attempt(|out| out.write_all(bytes)).map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.stream().flush()
+        self.attempt(|out| out.flush())
+    }
+}
+
+/// To be called before a file is made.
+pub(super) fn guard_files() {
+    #[cfg(unix)]
+    super::interrupt::watch();
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Image {
+    Svg,
+    Png,
+}
+
+impl Image {
+    pub fn of(path: &str) -> Option<Self> {
+        match extension(path).as_str() {
+            "svg" => Some(Self::Svg),
+            "png" => Some(Self::Png),
+            _ => None,
+        }
+    }
+
+    pub fn write(self, picture: &Picture, out: &mut Sink) -> Result<(), output::Error> {
+        let bytes = match self {
+            Self::Svg => picture.to_svg()?.into_bytes(),
+            Self::Png => picture.to_png()?,
+        };
+        Ok(out.write_all(&bytes)?)
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct BomFlag {
+    /// Start CSV with a byte order mark, so that Excel reads accents and other scripts
+    #[arg(long)]
+    bom: bool,
+}
+
+impl BomFlag {
+    pub fn export(&self, format: Format) -> Export {
+        Export { has_bom: self.bom, ..Export::new(format) }
     }
 }
 
@@ -104,43 +172,16 @@ pub(super) struct Outputs {
     /// Write only these links, and no nodes unless --nodes names some
     #[arg(long, value_name = "ID,...", value_delimiter = ',')]
     links: Vec<String>,
+    #[command(flatten)]
+    bom: BomFlag,
 }
 
 impl Outputs {
-    pub fn open(&self, inputs: &[PathBuf]) -> anyhow::Result<Vec<(Format, Sink)>> {
-        let open = |destination: &Destination| Ok((destination.format, destination.open(inputs)?));
-        let mut sinks = self.outputs.iter().map(open).collect::<anyhow::Result<Vec<_>>>()?;
-        files_first(&mut sinks, |(_, sink)| sink);
-        Ok(sinks)
+    pub fn export(&self, format: Format) -> Export {
+        Export { nodes: self.nodes.clone(), links: self.links.clone(), ..self.bom.export(format) }
     }
 
-    pub fn selection(&self, network: &Network) -> Result<Selection, UsageError> {
-        if self.nodes.is_empty() && self.links.is_empty() {
-            return Ok(Selection::all(network));
-        }
-        Ok(Selection {
-            nodes: find_all(&self.nodes, "node", |id| network.find_node(id))?,
-            links: find_all(&self.links, "link", |id| network.find_link(id))?,
-        })
+    pub fn selection(&self, network: &Network) -> Result<Selection, output::Error> {
+        Selection::of(network, &self.nodes, &self.links)
     }
-}
-
-/// The positions of these ids, each once.
-pub(super) fn find_all(
-    ids: &[String],
-    noun: &str,
-    find: impl Fn(&str) -> Option<usize>,
-) -> Result<Vec<usize>, UsageError> {
-    let mut seen = std::collections::BTreeSet::new();
-    let positions = ids.iter().map(|id| {
-        find(id)
-            .or_else(|| find(id.trim()))
-            .ok_or_else(|| UsageError(format!("the network has no {noun} \"{id}\"")))
-    });
-    positions.filter(|position| position.as_ref().map_or(true, |&position| seen.insert(position))).collect()
-}
-
-/// Standard output goes last, so that a reader who closes the pipe early costs no file.
-pub(super) fn files_first<T>(outputs: &mut [T], sink_of: impl Fn(&T) -> &Sink) {
-    outputs.sort_by_key(|output| matches!(sink_of(output), Sink::Stdout(_)));
 }

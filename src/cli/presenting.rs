@@ -1,8 +1,8 @@
 //! What `plot` and `report` share: the choice of time and title, and solving with a word on trouble.
 
-use super::input::Input;
-use super::values::{MethodFlag, parse_time, progress_bar};
-use crate::output::summary::{ROWS_SHOWN, tell_span};
+use super::values::{MethodFlag, parse_time, progress_bar, run_length};
+use crate::output::summary::ROWS_SHOWN;
+use crate::output::tell_span;
 use crate::simulation::{RunSummary, Simulation, Step};
 use crate::text::clock;
 use crate::{Method, Network, Outcome, Solution};
@@ -17,36 +17,25 @@ pub(super) struct Presenting {
     pub duration: Option<u64>,
     /// The title [default: the model's, or its file's name]
     #[arg(long, value_name = "TEXT")]
-    title: Option<String>,
+    pub title: Option<String>,
     #[command(flatten)]
     pub method: MethodFlag,
 }
 
-/// The name of the network's first file, without its folder.
-pub(super) fn file_name(input: &Input) -> String {
-    let name = input.networks().first().and_then(|path| path.file_name());
-    name.map_or_else(|| "Network".to_owned(), |name| name.to_string_lossy().into_owned())
-}
-
 impl Presenting {
-    pub fn title(&self, network: &Network, input: &Input) -> String {
-        let stated = network.title.iter().find(|line| line.contains(char::is_alphanumeric));
-        self.title.as_ref().or(stated).map_or_else(|| file_name(input), |title| title.trim().to_owned())
-    }
-
-    pub fn duration(&self, network: &Network) -> u64 {
-        self.duration.unwrap_or(network.times.duration)
+    pub fn duration(&self, network: &Network) -> anyhow::Result<u64> {
+        run_length(network, self.duration)
     }
 
     /// The state at the chosen time, or at the start.
-    pub fn solve<'a>(&self, network: &'a Network) -> Solution<'a> {
-        let solution = network.solve_at(self.at.unwrap_or(0), self.method.get());
-        solution.warnings().iter().for_each(|warning| eprintln!("warning: {}", warning.message));
+    pub fn solve<'a>(&self, network: &'a Network) -> anyhow::Result<Solution<'a>> {
+        let solution = network.solve_at(run_length(network, self.at.or(Some(0)))?, self.method.get());
+        solution.warnings().iter().for_each(|warning| tell!("warning: {}", warning.message));
         tell_trouble(
             solution.outcome(),
             solution.diagnosis().iter().map(|diagnosis| diagnosis.message.clone()),
         );
-        solution
+        Ok(solution)
     }
 }
 
@@ -66,7 +55,7 @@ pub(super) fn run_steps<'a>(
     summary
         .warnings
         .iter()
-        .for_each(|span| eprintln!("warning: at {}, {}", clock(span.start), span.what.message));
+        .for_each(|span| tell!("warning: at {}, {}", clock(span.start), span.what.message));
     tell_trouble(
         summary.outcome,
         summary.diagnosis.iter().map(|span| format!("{}: {}", tell_span(span), span.what.message)),
@@ -76,8 +65,8 @@ pub(super) fn run_steps<'a>(
 
 /// Explains an exit code that is not 0.
 fn tell_trouble(outcome: Outcome, causes: impl Iterator<Item = String>) {
-    causes.take(ROWS_SHOWN).for_each(|cause| eprintln!("infeasible: {cause}"));
+    causes.take(ROWS_SHOWN).for_each(|cause| tell!("infeasible: {cause}"));
     if outcome == Outcome::NotConverged {
-        eprintln!("not converged: some of the values shown break the hydraulic laws");
+        tell!("not converged: some of the values shown break the hydraulic laws");
     }
 }

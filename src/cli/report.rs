@@ -1,14 +1,13 @@
 //! `hullflow report`
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::Exit;
 use super::input::Input;
-use super::outputs::extension;
-use super::presenting::{Presenting, file_name, run_steps};
-use crate::formats::AtomicFile;
-use crate::output::report::{self, RunReport, Subject};
+use super::outputs::{Sink, extension};
+use super::presenting::{Presenting, run_steps};
+use crate::output::Report;
 
 /// Write one HTML page that works offline, with the verdict, a map, tables and charts
 #[derive(clap::Args)]
@@ -28,23 +27,24 @@ pub(super) struct Args {
 }
 
 fn parse_page(text: &str) -> Result<PathBuf, &'static str> {
-    let is_html = matches!(extension(Path::new(text)).as_str(), "html" | "htm");
+    let is_html = matches!(extension(text).as_str(), "html" | "htm");
     is_html.then(|| text.into()).ok_or("the name must end in .html")
 }
 
 pub(super) fn run(Args { output, presenting, input }: &Args) -> anyhow::Result<Exit> {
     let network = &input.load()?;
-    let mut file = AtomicFile::create(output, &input.paths())?;
-    let subject = Subject { title: &presenting.title(network, input), source: &file_name(input) };
-    let duration = presenting.duration(network);
-    let (html, outcome) = if presenting.at.is_some() || duration == 0 {
-        let solution = presenting.solve(network);
-        (report::of_instant(subject, &solution, presenting.at.unwrap_or(0))?, solution.outcome())
+    let mut file = Sink::file(output, &input.paths())?;
+    let report = Report { title: presenting.title.clone(), source: input.file_name() };
+    let duration = if presenting.at.is_some() { 0 } else { presenting.duration(network)? };
+    let (html, outcome) = if duration == 0 {
+        let solution = presenting.solve(network)?;
+        (report.solution(&solution, presenting.at.unwrap_or(0))?, solution.outcome())
     } else {
-        let mut report = RunReport::new(network, duration)?;
-        let summary = run_steps(network, presenting.method.get(), duration, |step| Ok(report.record(step)?))?;
-        let html = report.finish(subject, &summary)?;
-        report.thinning().iter().for_each(|remark| eprintln!("note: {remark}"));
+        let mut report = report.run(network, duration)?;
+        let summary =
+            run_steps(network, presenting.method.get(), duration, |step| Ok(report.record(&step)?))?;
+        let html = report.finish(&summary)?;
+        report.thinning().iter().for_each(|remark| tell!("note: {remark}"));
         (html, summary.outcome)
     };
     file.write_all(html.as_bytes())?;

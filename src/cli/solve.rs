@@ -4,10 +4,9 @@ use std::io;
 
 use super::Exit;
 use super::input::Input;
-use super::outputs::{Format, Outputs, summary_stream};
-use super::values::{MethodFlag, parse_time};
-use crate::output::csv::Csv;
-use crate::output::{geojson, json, summary, table};
+use super::outputs::{Outputs, open_all, summary_stream};
+use super::values::{MethodFlag, parse_time, run_length};
+use crate::output::{summary, table};
 
 /// Find the flows, pressures and valve states at one instant
 #[derive(clap::Args)]
@@ -38,22 +37,14 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     // The process is about to end, and freeing a large network piece by piece takes a while.
     let network = &*Box::leak(Box::new(args.input.load()?));
     let selection = args.outputs.selection(network)?;
-    let sinks = args.outputs.open(&args.input.paths())?;
-    let solution = network.solve_at(args.at, args.method.get());
+    let sinks = open_all(args.outputs.outputs.iter(), network, &args.input.paths())?;
+    let solution = network.solve_at(run_length(network, Some(args.at))?, args.method.get());
     if args.verbose {
-        table::iterations(network, solution.iterations()).write(&mut io::stderr())?;
-        eprintln!();
+        _ = table::iterations(network, solution.iterations()).write(&mut io::stderr());
+        tell!("");
     }
-    for (format, mut sink) in sinks {
-        match format {
-            Format::Json => json::write_solution(&mut sink, &solution, &selection)?,
-            Format::Csv => {
-                let mut csv = Csv::for_results(&mut sink)?;
-                csv.results(args.at, &solution, &selection)?;
-                csv.finish()?;
-            }
-            Format::GeoJson => geojson::write_solution(&mut sink, &solution, &selection)?,
-        }
+    for (destination, mut sink) in args.outputs.outputs.iter().zip(sinks) {
+        args.outputs.export(destination.format).solution(&solution, args.at, &mut sink)?;
         sink.commit()?;
     }
     let mut out = summary_stream(args.outputs.outputs.iter());
@@ -65,6 +56,6 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
         summary::write_devices(&mut out, &solution)?;
     }
     out.flush()?;
-    solution.warnings().iter().for_each(|warning| eprintln!("warning: {}", warning.message));
+    solution.warnings().iter().for_each(|warning| tell!("warning: {}", warning.message));
     Ok(solution.outcome().into())
 }

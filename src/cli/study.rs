@@ -1,17 +1,15 @@
 //! `hullflow study`
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::input::Input;
-use super::outputs::{Destination, Format, files_first, summary_stream};
-use super::values::{MethodFlag, parse_time, progress_bar};
+use super::outputs::{BomFlag, Destination, Image, open_all, summary_stream};
+use super::values::{MethodFlag, parse_time, progress_bar, run_length};
 use super::{Exit, UsageError};
 use crate::Network;
 use crate::network::PSI_PER_FOOT;
-use crate::output::plot::ImageFormat;
-use crate::output::study::{Kind, Ranking};
-use crate::study::{self, Case, Row, Scenario, Settings, Stuck};
+use crate::output::{Format, Ranking, StudyKind};
+use crate::study::{self, Case, Scenario, Settings, Stuck};
 
 /// 20 psi, or 14 m: the usual least pressure in a main.
 const USUAL_MINIMUM_FT: f64 = 20.0 / PSI_PER_FOOT;
@@ -73,7 +71,9 @@ struct Common {
     input: Input,
     /// Write all rows to .json, .csv or .geojson, a map to .png or .svg, or JSON to standard output with -. May be repeated
     #[arg(short, long = "output", value_name = "FILE", value_parser = parse_output)]
-    outputs: Vec<(Destination, Option<ImageFormat>)>,
+    outputs: Vec<(Destination, Option<Image>)>,
+    #[command(flatten)]
+    bom: BomFlag,
     #[command(flatten)]
     method: MethodFlag,
 }
@@ -99,8 +99,8 @@ struct Failures {
     links: Vec<String>,
 }
 
-fn parse_output(text: &str) -> Result<(Destination, Option<ImageFormat>), String> {
-    let Some(image) = ImageFormat::of(Path::new(text)) else {
+fn parse_output(text: &str) -> Result<(Destination, Option<Image>), String> {
+    let Some(image) = Image::of(text) else {
         return Destination::parse(text)
             .map(|destination| (destination, None))
             .map_err(|help| help + "; .png or .svg gives a map");
@@ -129,7 +129,7 @@ impl Question {
         }
     }
 
-    fn cases(&self, network: &Network) -> anyhow::Result<(Kind, Vec<Case>, Settings)> {
+    fn cases(&self, network: &Network) -> anyhow::Result<(StudyKind, Vec<Case>, Settings)> {
         let chosen = |ids: &[String], all: fn(&Network) -> Vec<Case>, each: fn(String) -> Vec<Case>| {
             if ids.is_empty() {
                 all(network)
@@ -140,10 +140,14 @@ impl Question {
         Ok(match self {
             Self::Fireflow { min_pressure, nodes, required, .. } => {
                 let settings = Settings { required_flow: *required, ..Settings::new(*min_pressure) };
-                (Kind::FireFlow, chosen(nodes, Case::all_fire_flows, |id| vec![Case::FireFlow(id)]), settings)
+                (
+                    StudyKind::FireFlow,
+                    chosen(nodes, Case::all_fire_flows, |id| vec![Case::FireFlow(id)]),
+                    settings,
+                )
             }
             Self::Outage(failures) => (
-                Kind::Outage,
+                StudyKind::Outage,
                 chosen(&failures.links, Case::all_outages, |id| vec![Case::Outage(id)]),
                 failures.settings(network),
             ),
@@ -152,22 +156,23 @@ impl Question {
                     vec![Case::StuckValve(id.clone(), Stuck::Open), Case::StuckValve(id, Stuck::Shut)]
                 };
                 (
-                    Kind::Valves,
+                    StudyKind::Valves,
                     chosen(&failures.links, Case::all_stuck_valves, both),
                     failures.settings(network),
                 )
             }
             Self::Scenarios { common, threshold, table, over_time, duration } => {
-                let duration = duration.unwrap_or(if *over_time { network.times.duration } else { 0 });
+                let duration = run_length(network, duration.or((!over_time).then_some(0)))?;
                 let keeps_pressures = common
                     .outputs
                     .iter()
                     .any(|(destination, image)| image.is_some() || destination.format == Format::GeoJson);
-                let (scenarios, notice) = Scenario::read_table_and_notice(table, network)?;
-                notice.iter().for_each(|notice| eprintln!("note: {notice}"));
+                let (scenarios, notices) =
+                    Scenario::read_table_with(table, network, common.input.text.encoding)?;
+                notices.iter().for_each(|notice| tell!("note: {notice}"));
                 let cases = scenarios.into_iter().map(Case::Scenario).collect();
                 (
-                    Kind::Scenarios,
+                    StudyKind::Scenarios,
                     cases,
                     Settings { duration, keeps_pressures, ..threshold.settings(network) },
                 )
@@ -184,27 +189,19 @@ pub(super) fn run(Args { question }: &Args) -> anyhow::Result<Exit> {
     }
     let (kind, cases, mut settings) = question.cases(network)?;
     settings.method = common.method.get();
-    let sinks = common
-        .outputs
-        .iter()
-        .map(|(destination, _)| destination.open(&inputs))
-        .collect::<Result<Vec<_>, _>>()?;
+    run_length(network, Some(settings.duration))?;
+    let sinks = open_all(common.outputs.iter().map(|(destination, _)| destination), network, &inputs)?;
 
     let bar = progress_bar(cases.len() as u64);
     let rows = study::run_reporting(network, &cases, &settings, || bar.inc(1));
     bar.finish_and_clear();
-    let mut rows = rows.map_err(|error| UsageError(error.to_string()))?;
-    rows.sort_by(Row::rank);
+    let rows = rows.map_err(|error| UsageError(error.to_string()))?;
 
-    let ranking = Ranking { network, kind, settings: &settings, rows };
-    let mut outputs: Vec<_> = common.outputs.iter().zip(sinks).collect();
-    files_first(&mut outputs, |(_, sink)| sink);
-    for ((destination, image), mut sink) in outputs {
-        match (image, destination.format) {
-            (Some(image), _) => sink.write_all(&ranking.map(*image)?)?,
-            (None, Format::Json) => ranking.write_json(&mut sink)?,
-            (None, Format::Csv) => ranking.write_csv(&mut sink)?,
-            (None, Format::GeoJson) => ranking.write_geojson(&mut sink)?,
+    let ranking = Ranking::new(network, kind, &settings, rows)?;
+    for ((destination, image), mut sink) in common.outputs.iter().zip(sinks) {
+        match image {
+            Some(image) => image.write(&ranking.map(), &mut sink)?,
+            None => common.bom.export(destination.format).study(&ranking, &mut sink)?,
         }
         sink.commit()?;
     }

@@ -1,12 +1,38 @@
 //! Values of flags that several commands share, and their progress bar.
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::Method;
-use crate::network::DAY;
+use super::UsageError;
+use crate::network::{DAY, MAX_SECONDS};
+use crate::{Encoding, Method, Network, Unsolvable};
 
-/// Far beyond any real run, and far below what would overflow.
-const LONGEST: f64 = 1e12;
+pub(super) fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
+    choices: [(&'static str, T); N],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.map(|(name, _)| name)).try_map(move |word| {
+        let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(&word));
+        found.map(|&(_, value)| value).ok_or("no such choice")
+    })
+}
+
+#[derive(clap::Args)]
+pub(super) struct EncodingFlag {
+    /// The encoding of the files read, such as windows-1251 or gbk [default: detected]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<Encoding>,
+}
+
+/// The seconds to run for, from a flag or else from the file, if the network can be run for so long.
+pub(super) fn run_length(network: &Network, flag: Option<u64>) -> anyhow::Result<u64> {
+    let duration = flag.unwrap_or(network.times.duration);
+    match network.require_solvable(duration) {
+        Err(error @ Unsolvable::TooManySteps { .. }) if flag.is_some() => {
+            Err(UsageError(error.to_string()).into())
+        }
+        result => Ok(result.map(|()| duration)?),
+    }
+}
 
 #[derive(clap::Args)]
 pub(super) struct MethodFlag {
@@ -46,10 +72,11 @@ pub(super) fn parse_time(text: &str) -> Result<u64, String> {
     };
     let seconds: Option<f64> =
         digits.split(':').enumerate().map(|(i, digits)| Some(part(digits)? * scales.get(i)?)).sum();
-    let seconds = seconds.filter(|&seconds| seconds <= LONGEST);
-    seconds
-        .map(|seconds| seconds.round() as u64)
-        .ok_or_else(|| "give hours (6.5), h:mm (6:30), or a unit (90s, 45min, 36h, 7d)".into())
+    match seconds {
+        Some(seconds) if seconds <= MAX_SECONDS as f64 => Ok(seconds.round() as u64),
+        Some(_) => Err("the limit is 100 years".into()),
+        None => Err("give hours (6.5), h:mm (6:30), or a unit (90s, 45min, 36h, 7d)".into()),
+    }
 }
 
 /// Drawn on standard error, and only if that is a terminal.

@@ -3,8 +3,33 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
+
+/// The hidden files that are being written.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes every hidden file, and lets no more be made until `end` returns, which it need not.
+#[cfg(all(feature = "cli", unix))]
+pub(crate) fn abandon_files(end: impl FnOnce()) {
+    let paths = unfinished();
+    paths.iter().for_each(|path| _ = fs::remove_file(path));
+    end();
+}
+
+/// Keeps a hidden file in [`UNFINISHED`] while it lives.
+struct Listing(PathBuf);
+
+impl Drop for Listing {
+    fn drop(&mut self) {
+        unfinished().retain(|path| *path != self.0);
+    }
+}
 
 /// Why a file was not written. Whatever was at its path is untouched.
 #[derive(Debug, thiserror::Error)]
@@ -46,7 +71,7 @@ impl WriteError {
 pub(crate) struct AtomicFile {
     writer: BufWriter<File>,
     /// The temporary file and the one it will replace. `None` for a device or a pipe.
-    rename: Option<(TempPath, PathBuf)>,
+    rename: Option<(TempPath, PathBuf, Listing)>,
     path: PathBuf,
 }
 
@@ -63,16 +88,11 @@ impl AtomicFile {
             Ok(old) if old.is_dir() => return Err(ErrorKind::IsADirectory.into()),
             Ok(old) if !old.is_file() => (File::options().write(true).open(path)?, None),
             Ok(old) if old.permissions().readonly() => return Err(ErrorKind::PermissionDenied.into()),
-            Ok(old) => {
-                // Write through a symbolic link, and keep the old file's permissions.
-                let target = fs::canonicalize(path)?;
-                let (file, temporary) = create_beside(&target)?;
-                file.set_permissions(old.permissions())?;
-                (file, Some((temporary, target)))
-            }
-            Err(_) => {
-                let (file, temporary) = create_beside(path)?;
-                (file, Some((temporary, path.into())))
+            old => {
+                let target = destination_of(path)?;
+                let (file, temporary, listing) = create_beside(&target)?;
+                old.iter().try_for_each(|old| inherit(&file, old))?;
+                (file, Some((temporary, target, listing)))
             }
         };
         Ok(Self { writer: BufWriter::with_capacity(1 << 16, file), rename, path: path.into() })
@@ -82,7 +102,7 @@ impl AtomicFile {
         let Self { writer, rename, path } = self;
         let closed = writer.into_inner().map(drop).map_err(io::IntoInnerError::into_error);
         let renamed = closed.and_then(|()| match rename {
-            Some((temporary, target)) => temporary.persist(target).map_err(|failure| failure.error),
+            Some((temporary, target, _listing)) => temporary.persist(target).map_err(|failure| failure.error),
             None => Ok(()),
         });
         renamed.map_err(|source| WriteError::Io { path, source })
@@ -109,12 +129,44 @@ impl Write for AtomicFile {
     }
 }
 
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The one name of the file that writing to `path` makes or replaces, through any symbolic links.
+pub(crate) fn destination_of(path: &Path) -> io::Result<PathBuf> {
+    const MOST_LINKS: usize = 40;
+    let mut path = path.to_path_buf();
+    for _ in 0..MOST_LINKS {
+        let Ok(target) = fs::read_link(&path) else {
+            let name = path.file_name().ok_or(ErrorKind::IsADirectory)?;
+            return fs::canonicalize(&path).or_else(|_| Ok(fs::canonicalize(folder_of(&path))?.join(name)));
+        };
+        path = folder_of(&path).join(target);
+    }
+    Err(io::Error::other("its symbolic links form a loop"))
+}
+
 /// A hidden file in the target's folder, with the permissions of any new file.
-fn create_beside(target: &Path) -> io::Result<(File, TempPath)> {
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let made =
-        tempfile::Builder::new().prefix(".hullflow-").make_in(folder, |path| File::create_new(path))?;
-    Ok(made.into_parts())
+fn create_beside(target: &Path) -> io::Result<(File, TempPath, Listing)> {
+    let mut paths = unfinished();
+    let made = tempfile::Builder::new()
+        .prefix(".hullflow-")
+        .make_in(folder_of(target), |path| File::create_new(path))?;
+    let (file, temporary) = made.into_parts();
+    paths.push(temporary.to_path_buf());
+    let listing = Listing(temporary.to_path_buf());
+    Ok((file, temporary, listing))
+}
+
+/// Gives a file the permissions of the one that it replaces and, as far as the system allows, its owner.
+fn inherit(file: &File, old: &fs::Metadata) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        _ = fchown(file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(file, None, Some(old.gid())));
+    }
+    file.set_permissions(old.permissions())
 }
 
 #[cfg(unix)]

@@ -5,7 +5,8 @@
 
 use foldhash::HashSet;
 
-use super::problem::{Problem, ReadError, Severity};
+use super::problem::{Problem, ReadError, Severity, outline};
+use super::section::Section;
 use super::source::{Source, line_ends};
 use crate::network::validity::MAX_MAGNITUDE;
 use crate::network::{Curve, CurvePurpose, Id, IdIndex, Link, LinkKind, Network, Node, Pattern};
@@ -21,7 +22,7 @@ const MAX_COMPARISONS: usize = 3_000_000;
 pub(super) struct Origin {
     /// `None` is the model as a whole.
     pub source: Option<u16>,
-    pub section: Option<super::inp::Section>,
+    pub section: Option<Section>,
     /// In bytes of decoded text. `None` is the file as a whole.
     pub offset: Option<u32>,
 }
@@ -81,17 +82,31 @@ impl Draft {
     }
 
     pub fn report(&mut self, severity: Severity, message: impl Into<String>, hint: Option<String>) {
+        self.report_as(None, severity, message.into(), hint);
+    }
+
+    /// `cause` joins problems whose messages differ in more than their numbers.
+    pub fn report_as(
+        &mut self,
+        cause: Option<&str>,
+        severity: Severity,
+        mut message: String,
+        hint: Option<String>,
+    ) {
         let count = &mut self.counts[severity as usize];
         *count += 1;
         if *count > MAX_PROBLEMS {
             return;
         }
-        let mut message = message.into();
+        let (cause, subject) = (cause.map_or_else(|| outline(&message), Into::into), self.subject.clone());
         if let Some((kind, id)) = &self.subject {
             message = format!("{kind} {}: {message}", excerpt(id));
         }
         let section = self.at.section.map(|section| section.name());
-        self.problems.push((self.at, Problem { severity, file: None, line: None, section, message, hint }));
+        self.problems.push((
+            self.at,
+            Problem { severity, file: None, line: None, section, message, hint, subject, cause },
+        ));
     }
 
     pub fn error(&mut self, message: impl Into<String>) {
@@ -277,15 +292,17 @@ impl Draft {
             problems.retain(|problem| problem.severity == Severity::Error);
             return Err(ReadError::Invalid(problems));
         }
-        network.notices = problems.iter().map(Problem::to_string).collect();
+        // How the files were understood comes first, as a command shows only the first few.
+        problems.sort_by_key(|problem| problem.severity != Severity::Note);
+        network.notices = Problem::digest(&problems).into_iter().map(|(_, message)| message).collect();
         Ok(network)
     }
 
     /// The network, which is valid only if there is no error, and the problems in file order.
     pub fn into_parts(mut self, sources: &[Source]) -> (Network, Vec<Problem>) {
-        for (index, _) in sources.iter().enumerate().filter(|(_, source)| source.is_encoding_assumed) {
+        for (index, source) in sources.iter().enumerate() {
             self.go_to_file(index);
-            self.report(Severity::Note, "some of the text is not UTF-8, and was read as Windows-1252", None);
+            source.notice.iter().for_each(|notice| self.report(Severity::Note, notice, None));
         }
         if self.counts.iter().any(|&count| count > MAX_PROBLEMS) {
             self.go_to_model();

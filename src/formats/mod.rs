@@ -2,13 +2,16 @@
 
 mod atomic;
 mod draft;
+mod encoding;
 mod geojson;
 mod inp;
 mod lint;
 mod options;
 mod problem;
 mod read;
+mod section;
 mod source;
+pub(crate) mod table;
 #[cfg(test)]
 mod tests;
 mod validate;
@@ -19,21 +22,23 @@ use std::path::{Path, PathBuf};
 pub(crate) use self::geojson::{Properties, write_collection};
 pub(crate) use atomic::AtomicFile;
 pub use atomic::WriteError;
+#[cfg(all(feature = "cli", unix))]
+pub(crate) use atomic::abandon_files;
+pub use encoding::{Encoding, UnknownEncoding};
 pub use options::{CoordinateUnit, Dialect, LengthUnit, ReadOptions};
-pub(crate) use problem::Severity;
-pub use problem::{Problem, ReadError};
-pub(crate) use read::{check, files_in};
+pub use problem::{Problem, ReadError, Severity};
+pub use read::check;
+#[cfg(feature = "cli")]
+pub(crate) use {atomic::destination_of, encoding::decode, read::files_in};
 
 use crate::Network;
 
-/// A text file of any usual encoding, and a notice if that had to be assumed.
-pub(crate) fn read_text(path: &Path) -> Result<(String, Option<String>), ReadError> {
-    let source = source::Source::open(path)?;
-    let notice = format!(
-        "{} is not Unicode, and was read as Windows-1252; if names look wrong, save it as UTF-8",
-        path.display()
-    );
-    Ok((source.text.into_owned(), source.is_encoding_assumed.then_some(notice)))
+/// What to tell someone who writes this network's coordinates as GeoJSON, if they have no CRS.
+pub(crate) fn unlabelled_map_remark(network: &Network) -> Option<String> {
+    let is_unlabelled = network.crs.is_none() && network.nodes.iter().any(|node| node.position.is_some());
+    is_unlabelled.then(|| {
+        "the coordinates have no CRS, so a GIS will take them for longitudes and latitudes; --crs names one".into()
+    })
 }
 
 /// A file format that holds a whole network.
@@ -92,7 +97,9 @@ impl Network {
     fn write_as(&self, format: Format, out: &mut dyn Write) -> io::Result<Vec<String>> {
         match format {
             Format::Inp => inp::write(self, out),
-            Format::GeoJson => geojson::write(self, out).map(|()| Vec::new()),
+            Format::GeoJson => {
+                geojson::write(self, out).map(|()| Vec::from_iter(unlabelled_map_remark(self)))
+            }
         }
     }
 }

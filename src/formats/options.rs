@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use super::Encoding;
 use crate::network::{FlowUnit, Formula};
 
-/// How to read GeoJSON that is not hullflow's own. Start from the default, and set what is needed.
+/// How to read files that do not describe themselves. Start from the default, and set what is needed.
 ///
 /// ```
 /// let mut options = hullflow::ReadOptions::default();
@@ -38,8 +39,10 @@ pub struct ReadOptions {
     /// Whether a pattern that is named but not supplied is left out, and is no error.
     pub ignores_missing_patterns: bool,
     /// The coordinate reference system, such as `EPSG:32632`, in place of any that the files state.
-    /// This is the one option that also applies to `.inp` files.
+    /// This also applies to `.inp` files.
     pub crs: Option<String>,
+    /// The encoding of any file that has no byte order mark, `.inp` files too. By default it is detected.
+    pub encoding: Option<Encoding>,
 }
 
 /// A family of GeoJSON files.

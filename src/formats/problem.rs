@@ -3,8 +3,13 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use crate::network::Id;
+use crate::text::excerpt;
+
 /// How many problems an error's message spells out.
 const PROBLEMS_SHOWN: usize = 10;
+/// How many further places a message names.
+const PLACES_SHOWN: usize = 5;
 
 /// Why a network could not be read.
 #[derive(Debug, thiserror::Error)]
@@ -25,11 +30,20 @@ pub enum ReadError {
 }
 
 fn list(problems: &[Problem]) -> String {
-    let mut lines: Vec<_> = problems.iter().take(PROBLEMS_SHOWN).map(Problem::to_string).collect();
-    if problems.len() > PROBLEMS_SHOWN {
-        lines.push(format!("and {} more, which `hullflow check` lists", problems.len() - PROBLEMS_SHOWN));
+    let messages = Problem::digest(problems);
+    let mut lines: Vec<_> =
+        messages.iter().take(PROBLEMS_SHOWN).map(|(_, message)| message.clone()).collect();
+    if messages.len() > PROBLEMS_SHOWN {
+        lines.push(format!("and {} more, which `hullflow check` lists", messages.len() - PROBLEMS_SHOWN));
     }
     lines.join("\n")
+}
+
+/// A message with each number blanked, which is the same for problems of one cause.
+pub(super) fn outline(message: &str) -> String {
+    let words =
+        message.split(' ').map(|word| if word.contains(|c: char| c.is_ascii_digit()) { "#" } else { word });
+    words.collect::<Vec<_>>().join(" ")
 }
 
 /// One fault in a model, with its place.
@@ -41,10 +55,16 @@ pub struct Problem {
     pub(crate) section: Option<&'static str>,
     pub(crate) message: String,
     pub(crate) hint: Option<String>,
+    /// The kind and id of the element that it is about.
+    pub(super) subject: Option<(&'static str, Id)>,
+    /// Equal for problems that are told together.
+    pub(super) cause: String,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Severity {
+/// How much a [`Problem`] matters.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Severity {
     /// The model cannot be used.
     Error,
     /// The model can be used, but may not say what its author meant.
@@ -54,6 +74,7 @@ pub(crate) enum Severity {
 }
 
 impl Severity {
+    /// `error`, `warning` or `note`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Error => "error",
@@ -70,7 +91,21 @@ impl Problem {
     /// An error in a file as a whole.
     pub(super) fn in_file(file: Option<&Path>, message: String) -> Self {
         let file = file.map(Path::to_path_buf);
-        Self { severity: Severity::Error, file, line: None, section: None, message, hint: None }
+        Self {
+            severity: Severity::Error,
+            file,
+            line: None,
+            section: None,
+            cause: outline(&message),
+            message,
+            hint: None,
+            subject: None,
+        }
+    }
+
+    /// How much it matters.
+    pub fn severity(&self) -> Severity {
+        self.severity
     }
 
     /// The file, unless the model was given as text.
@@ -96,6 +131,39 @@ impl Problem {
     /// What might put it right.
     pub fn hint(&self) -> Option<&str> {
         self.hint.as_deref()
+    }
+
+    /// One message for each cause, in the order met: the first problem in full, how many there are, and
+    /// where the next few are.
+    pub fn digest(problems: &[Self]) -> Vec<(Severity, String)> {
+        let (mut groups, mut positions) = (Vec::<Vec<&Self>>::new(), foldhash::HashMap::default());
+        for problem in problems {
+            // A note is about one file, and its numbers are its point.
+            let is_note = problem.severity == Severity::Note && problem.subject.is_none();
+            let cause = if is_note { &problem.message } else { &problem.cause };
+            let key = (problem.severity, &problem.file, problem.section, cause);
+            let position = *positions.entry(key).or_insert(groups.len());
+            groups.resize_with(groups.len().max(position + 1), Vec::new);
+            groups[position].push(problem);
+        }
+        groups.iter().map(|group| (group[0].severity, group[0].with_others(&group[1..]))).collect()
+    }
+
+    fn with_others(&self, others: &[&Self]) -> String {
+        if others.is_empty() {
+            return self.to_string();
+        }
+        let place = |problem: &&Self| match (&problem.subject, problem.line) {
+            (Some((kind, id)), _) => Some(format!("{kind} {}", excerpt(id))),
+            (None, line) => line.map(|line| format!("line {line}")),
+        };
+        let mut places: Vec<String> = others.iter().take(PLACES_SHOWN).filter_map(place).collect();
+        places.dedup();
+        let rest = if others.len() > PLACES_SHOWN { ", …" } else { "" };
+        let places =
+            if places.is_empty() { String::new() } else { format!(", also at {}{rest}", places.join(", ")) };
+        let message = format!("{}\n  {} like this{places}", self.message, others.len() + 1);
+        Self { message, ..self.clone() }.to_string()
     }
 }
 

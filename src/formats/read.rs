@@ -32,6 +32,14 @@ impl Network {
     pub fn from_geojson(text: &str) -> Result<Self, ReadError> {
         from_text(text, Format::GeoJson)
     }
+
+    /// What is doubtful in this network: the findings of [`check`], without files and lines.
+    pub fn check(&self) -> Vec<Problem> {
+        let mut draft = Draft::default();
+        draft.network = self.clone();
+        lint::inspect(&mut draft);
+        draft.into_parts(&[]).1
+    }
 }
 
 fn from_text(text: &str, format: Format) -> Result<Network, ReadError> {
@@ -39,8 +47,18 @@ fn from_text(text: &str, format: Format) -> Result<Network, ReadError> {
     files.draft(&ReadOptions::default()).finish(&files.sources)
 }
 
-/// Everything that is wrong or doubtful in a model, in file order.
-pub(crate) fn check(paths: &[PathBuf], options: &ReadOptions) -> Result<Vec<Problem>, ReadError> {
+/// Everything that is wrong or doubtful in a model, in file order. It takes what [`Network::read_with`] does.
+///
+/// It fails only if the system refuses a file.
+///
+/// ```
+/// use hullflow::{ReadOptions, Severity};
+///
+/// let problems = hullflow::check(&["networks/town.inp"], &ReadOptions::default())?;
+/// assert!(problems.iter().all(|problem| problem.severity() != Severity::Error));
+/// # Ok::<(), hullflow::ReadError>(())
+/// ```
+pub fn check(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Vec<Problem>, ReadError> {
     let files = match Files::open(paths, options) {
         Err(ReadError::Invalid(problems)) => return Ok(problems),
         opened => opened?,
@@ -82,7 +100,7 @@ impl Files<'_> {
             return refuse(None, &format!("a network takes 1 to {MAX_FILES} files, not {}", paths.len()));
         }
         let all = paths.iter().chain(&options.companion);
-        let sources = all.map(|path| Source::open(path)).collect::<Result<Vec<_>, _>>()?;
+        let sources = all.map(|path| Source::open(path, options.encoding)).collect::<Result<Vec<_>, _>>()?;
         let (layers, companion) = sources.split_at(paths.len());
         if let Some(wrong) = companion.iter().find(|source| format_of(source) != Format::Inp) {
             return refuse(wrong.path.as_deref(), "a companion must be an .inp file");
@@ -96,7 +114,13 @@ impl Files<'_> {
                 "an .inp file is read alone, or beside layers with --companion",
             );
         }
-        if *options != (ReadOptions { crs: options.crs.clone(), ..ReadOptions::default() }) {
+        if *options
+            != (ReadOptions {
+                crs: options.crs.clone(),
+                encoding: options.encoding,
+                ..ReadOptions::default()
+            })
+        {
             return refuse(inp.path.as_deref(), "the options for GIS layers do not apply to an .inp file");
         }
         Ok(Self { sources, format: Format::Inp })

@@ -4,8 +4,8 @@
 //! pass. What comes from a program is first held to the tests in `soundness`.
 
 use super::{
-    Action, DemandModel, Drive, Friction, Link, LinkKind, Measure, Network, Node, NodeKind, Pipe, Premise,
-    Pump, Relation, Tank, Valve, ValveKind,
+    Action, Curve, DemandModel, Drive, Friction, Link, LinkKind, Measure, Network, Node, NodeKind, Pipe,
+    Premise, Pump, Relation, Tank, Valve, ValveKind,
 };
 use crate::text::excerpt;
 
@@ -227,5 +227,81 @@ impl<'n> Judge<'n> {
         if self.network.links.is_empty() {
             self.error("the network has no pipes, pumps or valves");
         }
+    }
+}
+
+/// The most hydraulic steps that a run may be set to take.
+const MAX_STEPS: u64 = 100_000_000;
+/// The most times that it may be set to test its rules, which costs far less.
+const MAX_RULE_STEPS: u64 = 10 * MAX_STEPS;
+
+/// Why a valid network should not be solved or run.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Unsolvable {
+    /// The run would not end in any useful time.
+    #[error(
+        "the run would take {steps} steps of {step} s, and the limit is {limit}; \
+         shorten the duration, or lengthen the time step"
+    )]
+    #[non_exhaustive]
+    TooManySteps {
+        /// The hydraulic steps, or the tests of the rules.
+        steps: u64,
+        /// The length of each, in seconds.
+        step: u64,
+        /// The most that are allowed.
+        limit: u64,
+    },
+    /// A GPV loses less head at a greater flow, so one state of the network can have several answers.
+    #[error(
+        "GPV {}: the loss on its curve {} falls as the flow rises, so the answer need not be unique; \
+         make the curve rise or stay level",
+        excerpt(valve),
+        excerpt(curve)
+    )]
+    #[non_exhaustive]
+    FallingLoss {
+        /// The valve's id.
+        valve: String,
+        /// The curve's id.
+        curve: String,
+    },
+}
+
+impl Network {
+    /// Tests that the network can be solved, and run for `duration` seconds. Every command that solves does
+    /// this first, and so should a program that takes its models from users.
+    ///
+    /// ```
+    /// let town = hullflow::Network::read("networks/town.inp")?;
+    /// assert!(town.require_solvable(town.times().duration).is_ok());
+    /// assert!(town.require_solvable(u64::MAX).is_err());
+    /// # Ok::<(), hullflow::ReadError>(())
+    /// ```
+    pub fn require_solvable(&self, duration: u64) -> Result<(), Unsolvable> {
+        if let Some((valve, curve)) =
+            self.links.iter().find_map(|link| Some((link, self.falling_loss(link)?)))
+        {
+            return Err(Unsolvable::FallingLoss { valve: valve.id.to_string(), curve: curve.id.to_string() });
+        }
+        let of_rules = (!self.rules.is_empty()).then(|| (self.times.rule_step(), MAX_RULE_STEPS));
+        let mut clocks = [(self.times.hydraulic_step(), MAX_STEPS)].into_iter().chain(of_rules);
+        clocks.try_for_each(|(step, limit)| match duration / step {
+            steps if steps > limit => Err(Unsolvable::TooManySteps { steps, step, limit }),
+            _ => Ok(()),
+        })
+    }
+
+    /// The curve of a GPV, if its loss falls anywhere.
+    pub(crate) fn falling_loss(&self, link: &Link) -> Option<&Curve> {
+        let ValveKind::Gpv { curve } = link.valve_kind()? else { return None };
+        Some(&self.curves[curve]).filter(|curve| curve.falls())
+    }
+}
+
+impl Curve {
+    pub(crate) fn falls(&self) -> bool {
+        self.points.windows(2).any(|pair| pair[1].1 < pair[0].1)
     }
 }

@@ -4,8 +4,6 @@ use std::borrow::Cow;
 
 use serde_json::Value;
 
-use crate::text::number;
-
 #[derive(Debug, Clone, PartialEq)]
 pub enum Cell<'a> {
     Empty,
@@ -63,11 +61,12 @@ impl Cell<'_> {
     }
 
     /// For a person to read.
+    #[cfg(feature = "cli")]
     pub fn to_text(&self) -> String {
         match self {
             Self::Empty => "-".to_owned(),
             Self::Number(value) if value.abs() < 1e9 => format!("{:.3}", (value * 1e3).round() / 1e3 + 0.0),
-            Self::Number(value) => number(*value),
+            Self::Number(value) => crate::text::number(*value),
             Self::Count(count) => count.to_string(),
             Self::Flag(flag) => if *flag { "yes" } else { "no" }.to_owned(),
             Self::Text(text) => text.replace(char::is_control, " "),

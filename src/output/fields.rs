@@ -1,5 +1,6 @@
 //! The values reported for each node and link, stated once for every format.
 
+use super::Error;
 use super::cell::Cell;
 use crate::network::{LinkKind, LinkStatus, Network, NodeKind};
 use crate::{LinkResult, MarginKind, NodeResult};
@@ -79,7 +80,30 @@ pub struct Selection {
 }
 
 impl Selection {
-    pub fn all(network: &Network) -> Self {
-        Self { nodes: (0..network.nodes.len()).collect(), links: (0..network.links.len()).collect() }
+    /// The elements with these ids, or all if there are no ids.
+    pub fn of(network: &Network, nodes: &[String], links: &[String]) -> Result<Self, Error> {
+        if nodes.is_empty() && links.is_empty() {
+            return Ok(Self {
+                nodes: (0..network.nodes.len()).collect(),
+                links: (0..network.links.len()).collect(),
+            });
+        }
+        Self::named(network, nodes, links)
+    }
+
+    /// The elements with these ids, each once.
+    pub fn named(network: &Network, nodes: &[String], links: &[String]) -> Result<Self, Error> {
+        let positions = |ids: &[String], kind, find: fn(&Network, &str) -> Option<usize>| {
+            let mut seen = std::collections::BTreeSet::new();
+            let found = ids.iter().map(|id| {
+                let position = find(network, id).or_else(|| find(network, id.trim()));
+                position.ok_or_else(|| Error::Unknown { kind, id: id.clone() })
+            });
+            found.filter(|found| found.as_ref().map_or(true, |&at| seen.insert(at))).collect::<Result<_, _>>()
+        };
+        Ok(Self {
+            nodes: positions(nodes, "node", Network::find_node)?,
+            links: positions(links, "link", Network::find_link)?,
+        })
     }
 }

@@ -1,12 +1,13 @@
 //! Results as GeoJSON: the network's geometry and CRS, with flat properties to style a map by.
 
+use std::array::from_fn;
 use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
 use super::cell::Cell;
 use super::fields::{Field, LINK_FIELDS, NODE_FIELDS, Selection, link_fields};
-use super::json::{FORMAT, diagnosis, spanned};
+use super::json::{diagnosis, heading, spanned};
 use crate::formats::{Properties, write_collection};
 use crate::simulation::RunSummary;
 use crate::{LinkStatus, Network, Outcome, Solution};
@@ -25,17 +26,7 @@ pub fn write<'a>(
     nodes: impl Iterator<Item = (usize, Row<'a>)>,
     links: impl Iterator<Item = (usize, Row<'a>)>,
 ) -> io::Result<()> {
-    let units = network.units();
-    let mut member = json!({
-        "format": FORMAT,
-        "outcome": outcome.name(),
-        "units": {
-            "flow": units.flow.keyword(),
-            "head": units.length_symbol(),
-            "pressure": units.pressure.symbol(),
-            "velocity": units.velocity_symbol(),
-        },
-    });
+    let mut member = Value::from_iter(heading(network, outcome));
     if let (Value::Object(member), Value::Object(about)) = (&mut member, about) {
         member.extend(about);
     }
@@ -66,6 +57,9 @@ pub fn write_solution(out: &mut dyn Write, solution: &Solution, selection: &Sele
 /// The fields that are amounts. They come first, and the rest are codes.
 const NODE_AMOUNTS: usize = 5;
 const LINK_AMOUNTS: usize = 3;
+/// Their names, cut so that `_mean` still fits a Shapefile's ten letters.
+const SHORT_NODE_STEMS: [&str; NODE_AMOUNTS] = ["head", "press", "dem", "unsrv", "defic"];
+const SHORT_LINK_STEMS: [&str; LINK_AMOUNTS] = ["flow", "vel", "loss"];
 
 /// One value over the report times at which it exists.
 #[derive(Clone, Copy, Default)]
@@ -96,7 +90,8 @@ impl Range {
 /// The least, mean and greatest of each value over a run, since a map styles by single numbers.
 pub struct Envelope<'a> {
     network: &'a Network,
-    selection: &'a Selection,
+    selection: Selection,
+    has_short_names: bool,
     nodes: Vec<[Range; NODE_AMOUNTS]>,
     /// With the number of times that each is closed.
     links: Vec<([Range; LINK_AMOUNTS], f64)>,
@@ -104,10 +99,10 @@ pub struct Envelope<'a> {
 }
 
 impl<'a> Envelope<'a> {
-    pub fn new(network: &'a Network, selection: &'a Selection) -> Self {
+    pub fn new(network: &'a Network, selection: Selection, has_short_names: bool) -> Self {
         let nodes = vec![Default::default(); selection.nodes.len()];
         let links = vec![Default::default(); selection.links.len()];
-        Self { network, selection, nodes, links, times: Vec::new() }
+        Self { network, selection, has_short_names, nodes, links, times: Vec::new() }
     }
 
     pub fn push(&mut self, time: u64, solution: &Solution) {
@@ -122,18 +117,23 @@ impl<'a> Envelope<'a> {
     }
 
     pub fn write(self, out: &mut dyn Write, summary: &RunSummary) -> io::Result<()> {
-        let (node_names, link_names) = (range_names(&NODE_FIELDS), range_names(&LINK_FIELDS));
+        let (node_stems, link_stems, closed_name) = if self.has_short_names {
+            (SHORT_NODE_STEMS, SHORT_LINK_STEMS, "closed")
+        } else {
+            (from_fn(|at| NODE_FIELDS[at].name), from_fn(|at| LINK_FIELDS[at].name), "closed_share")
+        };
+        let (node_names, link_names) = (range_names(&node_stems), range_names(&link_stems));
         let nodes = self.nodes.iter().map(|ranges| range_row(&node_names, ranges));
         let links = self.links.iter().map(|(ranges, closed)| {
             let mut row = range_row(&link_names, ranges);
-            row.push(("closed_share", (closed / self.times.len() as f64).into()));
+            row.push((closed_name, (closed / self.times.len() as f64).into()));
             row
         });
         let about = json!({
             "times": self.times,
             "diagnosis": Value::from_iter(summary.diagnosis.iter().map(|span| spanned(span, diagnosis))),
         });
-        let Selection { nodes: node_positions, links: link_positions } = self.selection;
+        let Selection { nodes: node_positions, links: link_positions } = &self.selection;
         let (nodes, links) =
             (node_positions.iter().copied().zip(nodes), link_positions.iter().copied().zip(links));
         write(out, self.network, summary.outcome, about, nodes, links)
@@ -144,11 +144,8 @@ fn add<R>(ranges: &mut [Range], fields: &[Field<R>], result: &R) {
     ranges.iter_mut().zip(fields).for_each(|(range, field)| range.add((field.read)(result)));
 }
 
-fn range_names<R>(fields: &[Field<R>]) -> Vec<String> {
-    fields
-        .iter()
-        .flat_map(|field| ["min", "mean", "max"].map(|part| format!("{}_{part}", field.name)))
-        .collect()
+fn range_names(stems: &[&str]) -> Vec<String> {
+    stems.iter().flat_map(|stem| ["min", "mean", "max"].map(|part| format!("{stem}_{part}"))).collect()
 }
 
 fn range_row<'a>(names: &'a [String], ranges: &[Range]) -> Row<'a> {

@@ -76,22 +76,22 @@ impl<'w> Lines<'w> {
         })
     }
 
-    /// The members that every result starts with.
     pub fn heading(&mut self, network: &Network, outcome: Outcome) -> io::Result<()> {
-        let units = network.units();
-        self.member("format", FORMAT)?;
-        self.member("outcome", outcome.name())?;
-        self.member(
-            "units",
-            json!({
-                "flow": units.flow.keyword(),
-                "head": units.length_symbol(),
-                "pressure": units.pressure.symbol(),
-                "velocity": units.velocity_symbol(),
-                "volume": if units.flow.is_metric() { "m3" } else { "ft3" },
-            }),
-        )
+        heading(network, outcome).iter().try_for_each(|(key, value)| self.member(key, value))
     }
+}
+
+/// The members that every result starts with.
+pub fn heading(network: &Network, outcome: Outcome) -> [(&'static str, Value); 3] {
+    let units = network.units();
+    let units = json!({
+        "flow": units.flow.keyword(),
+        "head": units.length_symbol(),
+        "pressure": units.pressure.symbol(),
+        "velocity": units.velocity_symbol(),
+        "volume": if units.flow.is_metric() { "m3" } else { "ft3" },
+    });
+    [("format", FORMAT.into()), ("outcome", outcome.name().into()), ("units", units)]
 }
 
 /// Named values, as an object.
@@ -184,7 +184,8 @@ fn event(event: &Event) -> Value {
 /// Gathers a run's results, since JSON gives each value's whole series at once.
 pub struct Series<'a> {
     network: &'a Network,
-    selection: &'a Selection,
+    selection: Selection,
+    method: Method,
     times: Vec<u64>,
     pub events: Vec<Event>,
     /// The last error of each report time's solve.
@@ -193,12 +194,13 @@ pub struct Series<'a> {
 }
 
 impl<'a> Series<'a> {
-    pub fn new(network: &'a Network, selection: &'a Selection) -> Self {
+    pub fn new(network: &'a Network, selection: Selection) -> Self {
         let width = selection.nodes.len() * NODE_FIELDS.len()
             + selection.links.iter().map(|&link| link_fields(network, link).len()).sum::<usize>();
         Self {
             network,
             selection,
+            method: Method::Auto,
             times: Vec::new(),
             events: Vec::new(),
             errors: Vec::new(),
@@ -208,6 +210,7 @@ impl<'a> Series<'a> {
 
     pub fn push(&mut self, time: u64, solution: &Solution) -> io::Result<()> {
         self.times.push(time);
+        self.method = solution.method;
         self.errors.push(solution.iterations.last().map_or(f64::NAN, |iteration| iteration.error));
         let nodes = self
             .selection
@@ -220,7 +223,7 @@ impl<'a> Series<'a> {
         self.values.push(nodes.chain(links))
     }
 
-    pub fn write(self, out: &mut dyn Write, method: Method, summary: &RunSummary) -> io::Result<()> {
+    pub fn write(self, out: &mut dyn Write, summary: &RunSummary) -> io::Result<()> {
         let (network, selection, mut columns) = (self.network, self.selection, self.values.into_columns());
         Lines::document(out, |top| {
             top.heading(network, summary.outcome)?;
@@ -242,7 +245,7 @@ impl<'a> Series<'a> {
             top.member(
                 "solver",
                 json!({
-                    "method": method.name(),
+                    "method": self.method.name(),
                     "steps": summary.steps,
                     "iterations": summary.iterations,
                     "milp_solves": summary.milp_solves,

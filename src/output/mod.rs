@@ -1,14 +1,76 @@
-//! Results as text, data and pictures.
+//! Results as data, pictures and pages. Nothing here opens a file by name, or prints.
+//!
+//! [`Export`] writes a solution, a run or a study as JSON, CSV or GeoJSON. With the Cargo feature `plots`,
+//! `Plot` draws maps and charts, and `Report` makes a page of HTML.
+//!
+//! ```
+//! use hullflow::output::{Export, Format};
+//! use hullflow::{Method, Network};
+//!
+//! let town = Network::read("networks/town.inp")?;
+//! let mut csv = Vec::new();
+//! Export::new(Format::Csv).solution(&town.solve(Method::Auto), 0, &mut csv)?;
+//! assert!(csv.starts_with(b"time,element,id,type,head,pressure"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 pub(crate) mod cell;
 pub(crate) mod csv;
+#[cfg(feature = "cli")]
 pub(crate) mod equations;
+mod export;
 pub(crate) mod fields;
 pub(crate) mod geojson;
 pub(crate) mod json;
+#[cfg(feature = "plots")]
 pub(crate) mod plot;
-pub(crate) mod report;
+#[cfg(feature = "plots")]
+mod report;
 mod spool;
-pub(crate) mod study;
+mod study;
+#[cfg(feature = "cli")]
 pub(crate) mod summary;
+#[cfg(feature = "cli")]
 pub(crate) mod table;
+
+pub use export::{EventLog, Export, Format, RunWriter, write_problems};
+#[cfg(feature = "plots")]
+pub use plot::{Labels, LinkQuantity, NodeQuantity, Picture, Plot, RunPlot, View};
+#[cfg(feature = "plots")]
+pub use report::{Report, RunReport};
+pub use study::{Ranking, StudyKind};
+
+/// Why results were not written or drawn.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An id names nothing in the network.
+    #[error("the network has no {kind} \"{id}\"")]
+    #[non_exhaustive]
+    Unknown {
+        /// What was expected, such as `node`.
+        kind: &'static str,
+        /// The id that was given.
+        id: String,
+    },
+    /// What was asked for cannot be shown, such as a profile between nodes that no links join.
+    #[error("{0}")]
+    Invalid(String),
+    /// The drawing, font or image library failed.
+    #[error("cannot draw the picture: {0}")]
+    Drawing(String),
+    /// The writer failed.
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+}
+
+/// `At 3:00` or `From 3:00 to 9:30`.
+#[cfg(feature = "plots")]
+pub(crate) fn tell_span<T>(span: &crate::simulation::Span<T>) -> String {
+    use crate::text::clock;
+    if span.start == span.end {
+        format!("At {}", clock(span.start))
+    } else {
+        format!("From {} to {}", clock(span.start), clock(span.end))
+    }
+}

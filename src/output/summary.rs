@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::table;
-use crate::simulation::{Event, Extreme, RunSummary, Span};
+use super::{table, tell_span};
+use crate::simulation::{Event, Extreme, RunSummary};
 use crate::text::{agree, clock, count_of, number};
 use crate::{Iteration, LinkStatus, Network, Outcome, Residuals, Solution};
 
@@ -192,15 +192,6 @@ pub fn write_devices(out: &mut dyn Write, solution: &Solution) -> io::Result<()>
     });
     table::links(solution, devices.into_iter().take(ROWS_SHOWN)).write(out)?;
     if rest > 0 { writeln!(out, "... and {rest} more (--tables shows all)") } else { Ok(()) }
-}
-
-/// `At 3:00` or `From 3:00 to 9:30`.
-pub fn tell_span<T>(span: &Span<T>) -> String {
-    if span.start == span.end {
-        format!("At {}", clock(span.start))
-    } else {
-        format!("From {} to {}", clock(span.start), clock(span.end))
-    }
 }
 
 /// `first_events` are the earliest of the run's events.

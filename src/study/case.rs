@@ -53,7 +53,7 @@ pub struct Settings {
     /// How valve states are chosen.
     pub method: Method,
     /// Whether scenarios keep each node's lowest pressure, for a map.
-    pub(crate) keeps_pressures: bool,
+    pub keeps_pressures: bool,
 }
 
 /// Why a study could not start.

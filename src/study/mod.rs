@@ -21,7 +21,6 @@ mod base;
 mod case;
 mod failure;
 mod fire;
-mod numbers;
 mod row;
 mod scenario;
 mod table;

@@ -2,9 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use highs::Col;
-
-use super::program::Program;
+use super::program::{Col, Program};
 use super::{Disjunction, LinearSystem, MilpError, Row, Sense};
 
 /// How disjunctions become a mixed-integer program. Each term has a binary y, and Σy = 1.

@@ -5,7 +5,7 @@
 //! choice is worse than the MILP claimed, the choice is excluded and the search goes on.
 
 use super::formulation::{Built, Indicators, Milp};
-use super::program::{ABSOLUTE_GAP, RELATIVE_GAP, Run};
+use super::program::{ABSOLUTE_GAP, Col, RELATIVE_GAP, Run};
 use super::{Answer, MilpError, Search, Size, Work};
 
 /// The most leaking choices to exclude once there is an answer to fall back on.
@@ -116,7 +116,7 @@ impl Milp {
     pub(crate) fn relax(&self, work: &mut Work) -> Result<Vec<Vec<f64>>, MilpError> {
         let built = self.build(Indicators::Relaxed);
         let optimum = built.program.solve(Run::default(), work)?;
-        let level = |y: &highs::Col| optimum.columns[y.index()].clamp(0.0, 1.0) + 0.0;
+        let level = |y: &Col| optimum.columns[y.index()].clamp(0.0, 1.0) + 0.0;
         Ok(built.indicators.iter().map(|terms| terms.iter().map(level).collect()).collect())
     }
 

@@ -27,11 +27,11 @@ use foldhash::HashMap;
 pub(super) use companion::{Companion, Omissions};
 pub(super) use phrases::{control_text, rule_lines};
 pub(super) use rules::RuleReader;
-pub(super) use section::Section;
 pub(super) use write::write;
 
 use super::draft::Draft;
 use super::problem::Severity;
+use super::section::Section;
 use crate::network::{KeptSection, LinkSection};
 use rows::{Row, Rows};
 use section::Block;

@@ -4,99 +4,13 @@ use std::ops::Range;
 
 use super::rows::Rows;
 use crate::formats::draft::Draft;
+use crate::formats::section::{NAMES, Section};
 use crate::text::{did_you_mean, excerpt};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(in crate::formats) enum Section {
-    Title,
-    Junctions,
-    Reservoirs,
-    Tanks,
-    Pipes,
-    Pumps,
-    Valves,
-    Tags,
-    Demands,
-    Status,
-    Emitters,
-    Leakage,
-    Patterns,
-    Curves,
-    Controls,
-    Rules,
-    Energy,
-    Times,
-    Options,
-    Quality,
-    Sources,
-    Reactions,
-    Mixing,
-    Roughness,
-    Report,
-    Labels,
-    Backdrop,
-    Coordinates,
-    Vertices,
-    End,
-}
-
-/// In the order of the variants, then other spellings.
-const NAMES: [(Section, &str); 31] = [
-    (Section::Title, "TITLE"),
-    (Section::Junctions, "JUNCTIONS"),
-    (Section::Reservoirs, "RESERVOIRS"),
-    (Section::Tanks, "TANKS"),
-    (Section::Pipes, "PIPES"),
-    (Section::Pumps, "PUMPS"),
-    (Section::Valves, "VALVES"),
-    (Section::Tags, "TAGS"),
-    (Section::Demands, "DEMANDS"),
-    (Section::Status, "STATUS"),
-    (Section::Emitters, "EMITTERS"),
-    (Section::Leakage, "LEAKAGE"),
-    (Section::Patterns, "PATTERNS"),
-    (Section::Curves, "CURVES"),
-    (Section::Controls, "CONTROLS"),
-    (Section::Rules, "RULES"),
-    (Section::Energy, "ENERGY"),
-    (Section::Times, "TIMES"),
-    (Section::Options, "OPTIONS"),
-    (Section::Quality, "QUALITY"),
-    (Section::Sources, "SOURCES"),
-    (Section::Reactions, "REACTIONS"),
-    (Section::Mixing, "MIXING"),
-    (Section::Roughness, "ROUGHNESS"),
-    (Section::Report, "REPORT"),
-    (Section::Labels, "LABELS"),
-    (Section::Backdrop, "BACKDROP"),
-    (Section::Coordinates, "COORDINATES"),
-    (Section::Vertices, "VERTICES"),
-    (Section::End, "END"),
-    (Section::Coordinates, "COORDS"),
-];
-
-impl Section {
-    /// The sections that are kept as text.
-    pub const KEPT: [Self; 8] = [
-        Self::Quality,
-        Self::Sources,
-        Self::Reactions,
-        Self::Mixing,
-        Self::Roughness,
-        Self::Report,
-        Self::Labels,
-        Self::Backdrop,
-    ];
-
-    pub fn name(self) -> &'static str {
-        NAMES[self as usize].1
-    }
-
-    /// Older files cut names short, down to four letters.
-    fn named(word: &str) -> Option<Self> {
-        let fits = |name: &str| word.len() >= name.len().min(4) && super::is(name, word);
-        NAMES.iter().find(|(_, name)| fits(name)).map(|&(section, _)| section)
-    }
+/// Older files cut names short, down to four letters.
+fn section_named(word: &str) -> Option<Section> {
+    let fits = |name: &str| word.len() >= name.len().min(4) && super::is(name, word);
+    NAMES.iter().find(|(_, name)| fits(name)).map(|&(section, _)| section)
 }
 
 /// The lines under one header.
@@ -141,7 +55,7 @@ pub(super) fn split<'a>(draft: &mut Draft, text: &'a str) -> (Vec<Block>, &'a st
     while let Some(header) = headers.next() {
         let body = header.line.end..headers.peek().map_or(text.len(), |next| next.line.start);
         draft.go_to(header.line.start);
-        match Section::named(header.name) {
+        match section_named(header.name) {
             None if header.name.eq_ignore_ascii_case(super::trailer::NAME) => trailer = &text[body],
             Some(Section::End) => has_ended = true,
             Some(_) if has_ended => {

@@ -3,31 +3,35 @@
 mod plausibility;
 mod topology;
 
-use super::draft::Draft;
+use super::draft::{Draft, Origin};
 use super::problem::Severity;
 
 /// Adds its findings to the draft, which may hold errors already.
 pub(super) fn inspect(draft: &mut Draft) {
     let mut findings = topology::inspect(&draft.network, &draft.loose_ends);
     findings.extend(plausibility::inspect(&draft.network));
-    for Finding { severity, subject, message, hint } in findings {
+    // A network that was not read from a file has no origins.
+    let place = |origins: &[Origin], index: usize| origins.get(index).copied().unwrap_or_default();
+    for Finding { severity, subject, message, hint, cause } in findings {
         let network = &draft.network;
         let (origin, about) = match subject {
             Subject::Network => (Default::default(), None),
             Subject::DefaultPattern => (draft.default_pattern_origin, None),
-            Subject::Control(i) => (draft.control_origins[i], None),
-            Subject::Node(i) => {
-                (draft.node_origins[i], Some((network.nodes[i].kind_name(), network.nodes[i].id.clone())))
-            }
-            Subject::Link(i) => {
-                (draft.link_origins[i], Some((network.links[i].kind_name(), network.links[i].id.clone())))
-            }
+            Subject::Control(i) => (place(&draft.control_origins, i), None),
+            Subject::Node(i) => (
+                place(&draft.node_origins, i),
+                Some((network.nodes[i].kind_name(), network.nodes[i].id.clone())),
+            ),
+            Subject::Link(i) => (
+                place(&draft.link_origins, i),
+                Some((network.links[i].kind_name(), network.links[i].id.clone())),
+            ),
         };
         draft.return_to(origin);
         if let Some((kind, id)) = about {
             draft.about(kind, &id);
         }
-        draft.report(severity, message, Some(hint));
+        draft.report_as(cause, severity, message, Some(hint));
     }
 }
 
@@ -45,10 +49,16 @@ struct Finding {
     subject: Subject,
     message: String,
     hint: String,
+    /// For a message that names other elements.
+    cause: Option<&'static str>,
 }
 
 impl Finding {
     fn warning(subject: Subject, message: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self { severity: Severity::Warning, subject, message: message.into(), hint: hint.into() }
+        Self { severity: Severity::Warning, subject, message: message.into(), hint: hint.into(), cause: None }
+    }
+
+    fn caused_by(self, cause: &'static str) -> Self {
+        Self { cause: Some(cause), ..self }
     }
 }

@@ -3,7 +3,7 @@
 use super::{Finding, Subject};
 use crate::formats::problem::Severity;
 use crate::network::{Action, Adjacency, DemandModel, LinkKind, Mode, Network, ValveKind};
-use crate::text::{excerpt, listing};
+use crate::text::{agree, excerpt, listing};
 
 /// The ways that a link can ever let water pass, whatever its controls do.
 #[derive(Clone, Copy, PartialEq)]
@@ -95,16 +95,20 @@ impl<'a> Graph<'a> {
     }
 
     fn names(&self, nodes: &[usize]) -> String {
-        listing(nodes.iter().map(|&node| &self.network.nodes[node].id))
+        let ids = listing(nodes.iter().map(|&node| &self.network.nodes[node].id));
+        format!("{} {ids}", agree(nodes.len(), "junction", "junctions"))
     }
 
     fn island(&self, nodes: &[usize]) -> Finding {
-        let message = match nodes {
-            [_] => "no link is joined to it".into(),
-            _ => format!("it is on an island with no reservoir or tank: {}", self.names(nodes)),
+        let (message, cause) = match nodes {
+            [_] => ("no link is joined to it".into(), None),
+            _ => (
+                format!("it is on an island with no reservoir or tank: {}", self.names(nodes)),
+                Some("island"),
+            ),
         };
         let hint = "add the link that joins it to the network, or remove it".into();
-        Finding { severity: self.severity(nodes), subject: Subject::Node(nodes[0]), message, hint }
+        Finding { severity: self.severity(nodes), subject: Subject::Node(nodes[0]), message, hint, cause }
     }
 
     /// Blames a link on the edge of a zone that has demand but no way in.
@@ -128,7 +132,13 @@ impl<'a> Graph<'a> {
             hint += &format!("; the other closed or outward links of this zone are {others}");
         }
         let message = format!("{fault}, so no water can reach {}", self.names(nodes));
-        Some(Finding { severity: self.severity(nodes), subject: Subject::Link(link), message, hint })
+        Some(Finding {
+            severity: self.severity(nodes),
+            subject: Subject::Link(link),
+            message,
+            hint,
+            cause: Some(fault),
+        })
     }
 }
 
@@ -145,13 +155,13 @@ fn valve_placements(network: &Network) -> Vec<Finding> {
         let mut ends = [link.from, link.to].into_iter().map(|node| &network.nodes[node]);
         if let Some(end) = ends.find(|end| !end.is_junction()) {
             let message = format!("it is joined directly to {} {}", end.kind_name(), excerpt(&end.id));
-            findings.push(Finding::warning(Subject::Link(index), message, HINT));
+            findings.push(Finding::warning(Subject::Link(index), message, HINT).caused_by("on a source"));
         } else if let Some((node, other)) =
             governed.and_then(|node| Some((node, governors[node].replace(link)?)))
         {
             let (node, other) = (excerpt(&network.nodes[node].id), excerpt(&other.id));
             let message = format!("it and valve {other} both set the pressure at node {node}");
-            findings.push(Finding::warning(Subject::Link(index), message, HINT));
+            findings.push(Finding::warning(Subject::Link(index), message, HINT).caused_by("shared node"));
         }
     }
     findings

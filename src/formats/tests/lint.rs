@@ -7,7 +7,7 @@ use crate::{Problem, ReadOptions};
 fn checked(lines: &str) -> Vec<Problem> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, base_with(lines)).unwrap();
-    check(&[file.path().into()], &ReadOptions::default()).unwrap()
+    check(&[file.path()], &ReadOptions::default()).unwrap()
 }
 
 #[test]
@@ -18,11 +18,11 @@ fn each_doubt_is_raised_once_at_its_line() {
             "[JUNCTIONS]\nx 1 1\ny 1\n[PIPES]\np x y 1 99 99",
             Error,
             11,
-            "island with no reservoir or tank: x, y",
+            "island with no reservoir or tank: junctions x, y",
         ),
         ("[JUNCTIONS]\nx 1 0", Warning, 11, "no link is joined to it"),
         ("[JUNCTIONS]\nx 1 1\n[VALVES]\nv x jb 99 PRV 20", Error, 13, "PRV v: it seems to be reversed"),
-        ("[JUNCTIONS]\nx 1 1\n[PIPES]\np x jb 1 99 99 CV", Error, 13, "no water can reach x"),
+        ("[JUNCTIONS]\nx 1 1\n[PIPES]\np x jb 1 99 99 CV", Error, 13, "no water can reach junction x"),
         ("[STATUS]\np2 Closed", Error, 8, "pipe p2: it is always closed"),
         ("Demand Model PDA\n[STATUS]\np2 Closed", Warning, 8, "it is always closed"),
         ("[VALVES]\nv src jb 99 FCV 20", Warning, 11, "joined directly to reservoir src"),

@@ -4,19 +4,19 @@ use std::collections::BTreeSet;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::PlotError;
 use super::font::Weight;
 use super::scene::Scene;
+use super::{Error, drawing_error};
 
 /// CSS that embeds the letters of these scenes, as the family HullflowSans.
-pub fn font_faces<'a>(scenes: impl IntoIterator<Item = &'a Scene> + Clone) -> Result<String, PlotError> {
+pub fn font_faces<'a>(scenes: impl IntoIterator<Item = &'a Scene> + Clone) -> Result<String, Error> {
     let face = |(weight, css_weight): (Weight, u32)| {
-        let file = modernised(weight.file()).ok_or_else(|| PlotError::new("the font lacks a table"))?;
-        let whole = font_subset::Font::opentype(&file).map_err(PlotError::new)?;
+        let file = modernised(weight.file()).ok_or_else(|| drawing_error("the font lacks a table"))?;
+        let whole = font_subset::Font::opentype(&file).map_err(drawing_error)?;
         let texts = scenes.clone().into_iter().flat_map(Scene::texts).filter(|text| text.1.weight == weight);
         let letters = texts.flat_map(|text| text.0.chars()).chain([' ', 'x']);
         let letters: BTreeSet<char> = letters.filter(|&letter| whole.contains_char(letter)).collect();
-        let subset = BASE64_STANDARD.encode(whole.subset(&letters).map_err(PlotError::new)?.to_opentype());
+        let subset = BASE64_STANDARD.encode(whole.subset(&letters).map_err(drawing_error)?.to_opentype());
         Ok(format!(
             "@font-face{{font-family:HullflowSans;font-weight:{css_weight};src:url(data:font/ttf;base64,{subset})}}"
         ))

@@ -9,17 +9,20 @@ pub mod map;
 pub mod palette;
 pub mod quantity;
 mod raster;
+mod request;
 pub mod scale;
 pub mod scene;
 pub mod svg;
 pub mod symbols;
 
-use std::path::Path;
-
-use self::map::{Content, Flag, Labels, Layer};
+pub use self::map::Labels;
+use self::map::{Content, Flag, Layer};
 use self::palette::Colour;
+pub use self::quantity::{LinkQuantity, NodeQuantity};
+pub use self::request::{Plot, RunPlot, View};
 use self::scale::Scale;
 use self::scene::{Heading, Scene};
+use super::Error;
 use crate::Network;
 
 /// A node or link, by its position in the network.
@@ -47,28 +50,18 @@ impl Element {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum ImageFormat {
-    Svg,
-    Png,
-}
+/// A finished map or chart.
+pub struct Picture(Scene);
 
-impl ImageFormat {
-    /// The format that a file's extension names.
-    pub fn of(path: &Path) -> Option<Self> {
-        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
-            "svg" => Some(Self::Svg),
-            "png" => Some(Self::Png),
-            _ => None,
-        }
+impl Picture {
+    /// The text of an SVG file, which embeds the letters that it needs.
+    pub fn to_svg(&self) -> Result<String, Error> {
+        svg::document(&self.0)
     }
 
-    /// The bytes of a file.
-    pub fn render(self, scene: &Scene) -> Result<Vec<u8>, PlotError> {
-        match self {
-            Self::Svg => svg::document(scene).map(String::into_bytes),
-            Self::Png => raster::png(scene),
-        }
+    /// The bytes of a PNG file.
+    pub fn to_png(&self) -> Result<Vec<u8>, Error> {
+        raster::png(&self.0)
     }
 }
 
@@ -79,15 +72,14 @@ pub struct Size {
     pub height: u32,
 }
 
-/// A failure of the drawing, font or image library.
-#[derive(Debug, thiserror::Error)]
-#[error("cannot draw the picture: {0}")]
-pub struct PlotError(String);
+fn drawing_error(cause: impl std::fmt::Display) -> Error {
+    Error::Drawing(cause.to_string())
+}
 
-impl PlotError {
-    fn new(cause: impl std::fmt::Display) -> Self {
-        Self(cause.to_string())
-    }
+/// The title that was given, or else the model's own, or else the name of its `source`.
+pub fn title<'a>(given: Option<&'a str>, network: &'a Network, source: Option<&'a str>) -> &'a str {
+    let stated = network.title.iter().find(|line| line.contains(char::is_alphanumeric));
+    given.or(stated.map(String::as_str)).or(source).unwrap_or("Network").trim()
 }
 
 /// A value for each node or each link, in the network's order.
@@ -111,8 +103,8 @@ pub struct ValueMap<'a> {
     pub highlights: Vec<Element>,
 }
 
-/// The file of a map that is coloured by any values.
-pub fn value_map(network: &Network, map: &ValueMap, format: ImageFormat) -> Result<Vec<u8>, PlotError> {
+/// A map that is coloured by any values.
+pub fn value_map(network: &Network, map: &ValueMap) -> Picture {
     let layer = |given: &Values, ramp: fn(f64) -> Colour| {
         let values: Vec<f64> = given.values.iter().map(|value| value.unwrap_or(f64::NAN)).collect();
         let scale = Scale::of(values.iter().copied(), ramp);
@@ -128,7 +120,7 @@ pub fn value_map(network: &Network, map: &ValueMap, format: ImageFormat) -> Resu
         labels: Labels::Ids,
         zoom: None,
     };
-    format.render(&map::draw(&content, None))
+    Picture(map::draw(&content, None))
 }
 
 #[cfg(test)]
@@ -145,7 +137,7 @@ mod tests {
             highlights: vec![Element::Node(2)],
             ..ValueMap::default()
         };
-        let svg = String::from_utf8(value_map(&town, &map, ImageFormat::Svg).unwrap()).unwrap();
+        let svg = value_map(&town, &map).to_svg().unwrap();
         let label = format!("{}: 20 L/s", town.nodes[2].id);
         for words in ["Fire flow", "Available (L/s)", "no value", &label] {
             assert!(svg.contains(words), "{words}");

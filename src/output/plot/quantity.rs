@@ -4,24 +4,34 @@ use super::palette;
 use super::scale::Scale;
 use crate::{LinkResult, Network, NodeResult};
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+/// What a plot shows at nodes.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum NodeQuantity {
+    /// The pressure.
     #[default]
     Pressure,
+    /// The hydraulic head.
     Head,
+    /// What leaves the network there.
     Demand,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+/// What a plot shows in links.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum LinkQuantity {
+    /// The flow.
     #[default]
     Flow,
+    /// The mean speed of the water.
     Velocity,
+    /// The head lost over the whole link.
     Headloss,
 }
 
 impl NodeQuantity {
-    pub fn title(self) -> &'static str {
+    pub(crate) fn title(self) -> &'static str {
         match self {
             Self::Pressure => "Pressure",
             Self::Head => "Head",
@@ -29,7 +39,7 @@ impl NodeQuantity {
         }
     }
 
-    pub fn unit(self, network: &Network) -> &'static str {
+    pub(crate) fn unit(self, network: &Network) -> &'static str {
         match self {
             Self::Pressure => network.units().pressure.symbol(),
             Self::Head => network.units().length_symbol(),
@@ -38,7 +48,7 @@ impl NodeQuantity {
     }
 
     /// NaN where there is none.
-    pub fn read(self, node: &NodeResult) -> f64 {
+    pub(crate) fn read(self, node: &NodeResult) -> f64 {
         match self {
             Self::Pressure => node.pressure.unwrap_or(f64::NAN),
             Self::Head => node.head.unwrap_or(f64::NAN),
@@ -46,7 +56,7 @@ impl NodeQuantity {
         }
     }
 
-    pub fn scale(self, values: impl IntoIterator<Item = f64>) -> Scale {
+    pub(crate) fn scale(self, values: impl IntoIterator<Item = f64>) -> Scale {
         if self == Self::Pressure {
             Scale::of_pressures(values)
         } else {
@@ -56,7 +66,7 @@ impl NodeQuantity {
 }
 
 impl LinkQuantity {
-    pub fn title(self) -> &'static str {
+    pub(crate) fn title(self) -> &'static str {
         match self {
             Self::Flow => "Flow",
             Self::Velocity => "Velocity",
@@ -64,7 +74,7 @@ impl LinkQuantity {
         }
     }
 
-    pub fn unit(self, network: &Network) -> &'static str {
+    pub(crate) fn unit(self, network: &Network) -> &'static str {
         match self {
             Self::Flow => network.units().flow.symbol(),
             Self::Velocity => network.units().velocity_symbol(),
@@ -72,7 +82,7 @@ impl LinkQuantity {
         }
     }
 
-    pub fn read(self, link: &LinkResult) -> f64 {
+    pub(crate) fn read(self, link: &LinkResult) -> f64 {
         match self {
             Self::Flow => link.flow,
             Self::Velocity => link.velocity,

@@ -4,16 +4,16 @@ use ab_glyph::{Font as _, PxScale, point};
 use plotters::prelude::*;
 use rayon::prelude::*;
 
-use super::PlotError;
 use super::font::Font;
 use super::geometry::Xy;
 use super::scene::{Align, Scene, Shape};
 use super::svg::rgb;
+use super::{Error, drawing_error};
 
 /// The most samples that finer edges are worth.
 const SAMPLES: f64 = 44e6;
 
-pub fn png(scene: &Scene) -> Result<Vec<u8>, PlotError> {
+pub fn png(scene: &Scene) -> Result<Vec<u8>, Error> {
     let (width, height) = scene.pixels();
     let factor = ((SAMPLES / f64::from(width * height)).sqrt() as u32).clamp(2, 4);
     let mut samples = vec![255; 3 * (width * factor) as usize * (height * factor) as usize];
@@ -27,9 +27,9 @@ pub fn png(scene: &Scene) -> Result<Vec<u8>, PlotError> {
     encoder.set_color(png::ColorType::Rgb);
     encoder.set_deflate_compression(png::DeflateCompression::Level(4));
     encoder.set_filter(png::Filter::Up);
-    let mut writer = encoder.write_header().map_err(PlotError::new)?;
-    writer.write_image_data(&average(&samples, width as usize, factor as usize)).map_err(PlotError::new)?;
-    writer.finish().map_err(PlotError::new)?;
+    let mut writer = encoder.write_header().map_err(drawing_error)?;
+    writer.write_image_data(&average(&samples, width as usize, factor as usize)).map_err(drawing_error)?;
+    writer.finish().map_err(drawing_error)?;
     Ok(file)
 }
 
@@ -59,7 +59,7 @@ struct Painter<'a> {
 }
 
 impl Painter<'_> {
-    fn draw(&mut self, shape: &Shape) -> Result<(), PlotError> {
+    fn draw(&mut self, shape: &Shape) -> Result<(), Error> {
         match shape {
             Shape::Line { points, width, colour } => self.line(points, width / 2.0, rgb(*colour)),
             Shape::Polygon { points, colour } => self.polygon(points, rgb(*colour)),
@@ -69,16 +69,16 @@ impl Painter<'_> {
     }
 
     /// Fills the samples of one row whose centres are between `left` and `right`.
-    fn span(&mut self, row: i32, left: f64, right: f64, colour: RGBColor) -> Result<(), PlotError> {
+    fn span(&mut self, row: i32, left: f64, right: f64, colour: RGBColor) -> Result<(), Error> {
         let (first, last) = (left.round() as i32, right.round() as i32 - 1);
         if first > last {
             return Ok(());
         }
-        self.backend.draw_line((first, row), (last, row), &colour).map_err(PlotError::new)
+        self.backend.draw_line((first, row), (last, row), &colour).map_err(drawing_error)
     }
 
     /// Filled row by row, since plotters would round the corners to whole samples and fatten thin shapes.
-    fn polygon(&mut self, points: &[Xy], colour: RGBColor) -> Result<(), PlotError> {
+    fn polygon(&mut self, points: &[Xy], colour: RGBColor) -> Result<(), Error> {
         let mut crossings: Vec<(i32, f64)> = Vec::new();
         for (&from, &to) in points.iter().zip(points.iter().cycle().skip(1)) {
             let (from, to) = (from * self.scale, to * self.scale);
@@ -90,7 +90,7 @@ impl Painter<'_> {
         crossings.chunks_exact(2).try_for_each(|pair| self.span(pair[0].0, pair[0].1, pair[1].1, colour))
     }
 
-    fn disc(&mut self, centre: Xy, radius: f64, colour: RGBColor) -> Result<(), PlotError> {
+    fn disc(&mut self, centre: Xy, radius: f64, colour: RGBColor) -> Result<(), Error> {
         let (centre, radius) = (centre * self.scale, radius * self.scale);
         ((centre.y - radius).round() as i32..(centre.y + radius).round() as i32).try_for_each(|row| {
             let reach = (radius * radius - (f64::from(row) + 0.5 - centre.y).powi(2)).max(0.0).sqrt();
@@ -99,7 +99,7 @@ impl Painter<'_> {
     }
 
     /// Segment by segment, since plotters' mitred joins shoot out at sharp bends.
-    fn line(&mut self, points: &[Xy], radius: f64, colour: RGBColor) -> Result<(), PlotError> {
+    fn line(&mut self, points: &[Xy], radius: f64, colour: RGBColor) -> Result<(), Error> {
         for ends in points.windows(2) {
             let side = (ends[1] - ends[0]).unit().normal() * radius;
             self.polygon(&[ends[0] + side, ends[1] + side, ends[1] - side, ends[0] - side], colour)?;
@@ -108,7 +108,7 @@ impl Painter<'_> {
     }
 
     /// Letter by letter, since plotters' own text drops each letter's side bearing.
-    fn text(&mut self, text: &str, at: Xy, align: Align, font: Font) -> Result<(), PlotError> {
+    fn text(&mut self, text: &str, at: Xy, align: Align, font: Font) -> Result<(), Error> {
         let face = font.weight.face();
         let size = PxScale::from(face.height_unscaled() * (font.unit() * self.scale) as f32);
         let mut x = match align {
@@ -131,7 +131,7 @@ impl Painter<'_> {
         }
         coverage.into_iter().filter(|sample| sample.1 > 0.01).try_for_each(|(place, share)| {
             let colour = rgb(font.colour).mix(share.min(1.0).into()).to_backend_color();
-            self.backend.draw_pixel(place, colour).map_err(PlotError::new)
+            self.backend.draw_pixel(place, colour).map_err(drawing_error)
         })
     }
 }

@@ -3,12 +3,12 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::PlotError;
 use super::embed::font_faces;
 use super::font::{Font, Weight};
 use super::geometry::Xy;
 use super::palette::Colour;
 use super::scene::{Align, Scene, Shape};
+use super::{Error, drawing_error};
 
 /// plotters takes whole coordinates, so the view box is this much finer than the scene.
 const FINE: f64 = 10.0;
@@ -20,19 +20,19 @@ const FAMILIES: &str = "HullflowSans, DejaVu Sans, Verdana, sans-serif";
 const PLOTTERS_LINE_HEIGHT: f64 = 1.24;
 
 /// A whole SVG file.
-pub fn document(scene: &Scene) -> Result<String, PlotError> {
+pub fn document(scene: &Scene) -> Result<String, Error> {
     element(scene, &format!("<style>{}</style>", font_faces([scene])?))
 }
 
 /// An `svg` element for a page that has the scene's [`font_faces`] in its style.
-pub fn inline(scene: &Scene) -> Result<String, PlotError> {
+pub fn inline(scene: &Scene) -> Result<String, Error> {
     element(scene, "")
 }
 
-fn element(scene: &Scene, style: &str) -> Result<String, PlotError> {
+fn element(scene: &Scene, style: &str) -> Result<String, Error> {
     let (mut drawn, (right, bottom)) = (String::new(), fine(scene.size));
     let mut backend = SVGBackend::with_string(&mut drawn, (right as u32, bottom as u32));
-    backend.draw_rect((0, 0), (right, bottom), &WHITE, true).map_err(PlotError::new)?;
+    backend.draw_rect((0, 0), (right, bottom), &WHITE, true).map_err(drawing_error)?;
     scene.shapes.iter().try_for_each(|shape| draw(&mut backend, shape))?;
     drop(backend);
     // plotters' own opening tag cannot state a size other than the view box's.
@@ -52,7 +52,7 @@ pub(super) fn rgb(Colour([red, green, blue]): Colour) -> RGBColor {
     RGBColor(red, green, blue)
 }
 
-fn draw(backend: &mut SVGBackend, shape: &Shape) -> Result<(), PlotError> {
+fn draw(backend: &mut SVGBackend, shape: &Shape) -> Result<(), Error> {
     let whole = |length: f64| (length * FINE).round() as u32;
     match shape {
         Shape::Line { points, width, colour } => {
@@ -73,7 +73,7 @@ fn draw(backend: &mut SVGBackend, shape: &Shape) -> Result<(), PlotError> {
             )
         }
     }
-    .map_err(PlotError::new)
+    .map_err(drawing_error)
 }
 
 fn text_style(font: Font, align: Align) -> TextStyle<'static> {

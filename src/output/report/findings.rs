@@ -1,6 +1,6 @@
 //! What the top of a report says: the verdict, the main figures, and what deserves a look.
 
-use crate::output::summary::tell_span;
+use crate::output::tell_span;
 use crate::simulation::{Extreme, RunSummary};
 use crate::text::{agree, clock, count_of, number};
 use crate::{Diagnosis, Iteration, LinkStatus, Network, Outcome, Residuals, Solution};

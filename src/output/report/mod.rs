@@ -11,7 +11,7 @@ use self::findings::Findings;
 use self::frames::{Frame, Moment, Reel, pack};
 use self::model::{Elements, Model};
 use self::page::{Chart, Page};
-use super::plot::PlotError;
+use super::Error;
 use super::plot::chart::series::Series;
 use super::plot::chart::timeline::Timeline;
 use super::plot::chart::{Route, convergence, profile, tell_duration};
@@ -26,53 +26,87 @@ const MOST_BYTES: usize = 30_000_000;
 const BUDGET: usize = 24_000_000;
 const MOST_EVENTS: usize = 20_000;
 
-#[derive(Debug, thiserror::Error)]
-pub enum ReportError {
-    #[error(transparent)]
-    Chart(#[from] PlotError),
-    #[error("cannot pack the report's data")]
-    Data(#[from] io::Error),
-}
-
-/// What a report is about.
-#[derive(Debug, Clone, Copy)]
-pub struct Subject<'a> {
-    pub title: &'a str,
+/// One self-contained HTML page, with the verdict, a map, tables and charts.
+///
+/// ```
+/// use hullflow::output::Report;
+/// use hullflow::simulation::Simulation;
+/// use hullflow::{Method, Network};
+///
+/// let town = Network::read("networks/town.inp")?;
+/// let mut run = Simulation::new(&town, Method::Auto).with_duration(6 * 3600);
+/// let mut report = Report::default().run(&town, 6 * 3600)?;
+/// for step in &mut run {
+///     report.record(&step)?;
+/// }
+/// assert!(report.finish(&run.summary())?.contains("a run of 6 h"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Report {
+    /// By default the model's own, or else `source`.
+    pub title: Option<String>,
     /// The name of the model's file.
-    pub source: &'a str,
-}
-
-impl Subject<'_> {
-    fn subtitle(&self, network: &Network, period: &str) -> String {
-        let size =
-            format!("{}, {}", count_of(network.nodes.len(), "node"), count_of(network.links.len(), "link"));
-        let source = Some(self.source).filter(|&source| source != self.title);
-        source.into_iter().chain([size.as_str(), period]).collect::<Vec<_>>().join(" · ")
-    }
+    pub source: Option<String>,
 }
 
 fn pack_json(value: &impl serde::Serialize) -> io::Result<String> {
     pack(&serde_json::to_vec(value)?)
 }
 
-/// The page about one steady state.
-pub fn of_instant(subject: Subject, solution: &Solution, time: u64) -> Result<String, ReportError> {
-    let (network, frames) = (solution.network, [Frame::whole(time, solution)?]);
-    let layout = Layout::of(network);
-    let model = pack_json(&Model::new(network, &Elements::new(network, &layout), &frames, None))?;
-    let when =
-        if time > 0 || network.times.duration > 0 { format!(" at {}", clock(time)) } else { String::new() };
-    let [frame] = frames;
-    let page = Page {
-        title: subject.title,
-        subtitle: subject.subtitle(network, &format!("steady state{when}")),
-        findings: Findings::of_instant(solution, time),
-        map_note: layout.remark.unwrap_or_default(),
-        charts: &instant_charts(solution, ""),
-        model,
-        frames: frame.packed,
-    };
-    page.to_html()
+impl Report {
+    /// The page about one steady state, which holds at `time` seconds into a run.
+    pub fn solution(&self, solution: &Solution, time: u64) -> Result<String, Error> {
+        let (network, frames) = (solution.network, [Frame::whole(time, solution)?]);
+        let layout = Layout::of(network);
+        let model = pack_json(&Model::new(network, &Elements::new(network, &layout), &frames, None))?;
+        let when = if time > 0 || network.times.duration > 0 {
+            format!(" at {}", clock(time))
+        } else {
+            String::new()
+        };
+        let [frame] = frames;
+        let page = Page {
+            title: self.title(network),
+            subtitle: self.subtitle(network, &format!("steady state{when}")),
+            findings: Findings::of_instant(solution, time),
+            map_note: layout.remark.unwrap_or_default(),
+            charts: &instant_charts(solution, ""),
+            model,
+            frames: frame.packed,
+        };
+        page.to_html()
+    }
+
+    /// Starts on a run of `network` that is to last `duration` seconds.
+    pub fn run<'a>(&self, network: &'a Network, duration: u64) -> Result<RunReport<'a>, Error> {
+        let layout = Layout::of(network);
+        let elements = Elements::new(network, &layout);
+        Ok(RunReport {
+            report: self.clone(),
+            network,
+            duration,
+            reel: Reel::new(BUDGET.saturating_sub(pack_json(&elements)?.len())),
+            elements,
+            layout_remark: layout.remark,
+            events: Vec::new(),
+            series: Series::overview(network),
+            timeline: Timeline::new(network, &[]),
+            first_charts: Vec::new(),
+        })
+    }
+
+    fn title<'a>(&'a self, network: &'a Network) -> &'a str {
+        super::plot::title(self.title.as_deref(), network, self.source.as_deref())
+    }
+
+    fn subtitle(&self, network: &Network, period: &str) -> String {
+        let size =
+            format!("{}, {}", count_of(network.nodes.len(), "node"), count_of(network.links.len(), "link"));
+        let source = self.source.as_deref().filter(|&source| source != self.title(network));
+        source.into_iter().chain([size.as_str(), period]).collect::<Vec<_>>().join(" · ")
+    }
 }
 
 fn instant_charts(solution: &Solution, when: &str) -> Vec<Chart> {
@@ -92,6 +126,7 @@ fn instant_charts(solution: &Solution, when: &str) -> Vec<Chart> {
 
 /// Gathers a run's steps for its page.
 pub struct RunReport<'a> {
+    report: Report,
     network: &'a Network,
     duration: u64,
     elements: Elements<'a>,
@@ -103,32 +138,17 @@ pub struct RunReport<'a> {
     first_charts: Vec<Chart>,
 }
 
-impl<'a> RunReport<'a> {
-    pub fn new(network: &'a Network, duration: u64) -> Result<Self, ReportError> {
-        let layout = Layout::of(network);
-        let elements = Elements::new(network, &layout);
-        Ok(Self {
-            network,
-            duration,
-            reel: Reel::new(BUDGET.saturating_sub(pack_json(&elements)?.len())),
-            elements,
-            layout_remark: layout.remark,
-            events: Vec::new(),
-            series: Series::overview(network),
-            timeline: Timeline::new(network, &[]),
-            first_charts: Vec::new(),
-        })
-    }
-
-    pub fn record(&mut self, step: Step) -> Result<(), ReportError> {
-        let Step { time, is_report_time, solution, events } = step;
+impl RunReport<'_> {
+    /// Takes the next step.
+    pub fn record(&mut self, step: &Step) -> Result<(), Error> {
+        let Step { time, is_report_time, ref solution, ref events, .. } = *step;
         if self.reel.frames.is_empty() {
-            self.first_charts = instant_charts(&solution, " at the start");
+            self.first_charts = instant_charts(solution, " at the start");
         }
-        self.events.extend(events.into_iter().take(MOST_EVENTS - self.events.len()));
-        self.series.record(time, &solution);
-        self.timeline.record(time, &solution);
-        Ok(self.reel.record(Moment { time, is_report_time, is_last: time >= self.duration }, &solution)?)
+        self.events.extend(events.iter().take(MOST_EVENTS - self.events.len()).cloned());
+        self.series.record(time, solution);
+        self.timeline.record(time, solution);
+        Ok(self.reel.record(Moment { time, is_report_time, is_last: time >= self.duration }, solution)?)
     }
 
     /// What a reader must know if the slider skips report times.
@@ -143,7 +163,10 @@ impl<'a> RunReport<'a> {
     }
 
     /// The page, thinned further if its charts take it over the limit.
-    pub fn finish(&mut self, subject: Subject, summary: &RunSummary) -> Result<String, ReportError> {
+    pub fn finish(&mut self, summary: &RunSummary) -> Result<String, Error> {
+        if self.reel.frames.is_empty() {
+            return Err(Error::Invalid("a report needs the first step of its run".into()));
+        }
         let bare = Heading::default();
         let timeline = (!self.timeline.is_empty()).then(|| Chart {
             title: "States of pumps and valves".into(),
@@ -153,24 +176,19 @@ impl<'a> RunReport<'a> {
         let charts: Vec<Chart> =
             timeline.into_iter().chain([series]).chain(self.first_charts.drain(..)).collect();
         loop {
-            let html = self.to_html(subject, summary, &charts)?;
+            let html = self.to_html(summary, &charts)?;
             if html.len() < MOST_BYTES || !self.reel.halve() {
                 return Ok(html);
             }
         }
     }
 
-    fn to_html(
-        &self,
-        subject: Subject,
-        summary: &RunSummary,
-        charts: &[Chart],
-    ) -> Result<String, ReportError> {
+    fn to_html(&self, summary: &RunSummary, charts: &[Chart]) -> Result<String, Error> {
         let (network, frames) = (self.network, &self.reel.frames);
         let notes: Vec<String> = self.thinning().into_iter().chain(self.layout_remark.clone()).collect();
         let page = Page {
-            title: subject.title,
-            subtitle: subject.subtitle(network, &format!("a run of {}", tell_duration(self.duration))),
+            title: self.report.title(network),
+            subtitle: self.report.subtitle(network, &format!("a run of {}", tell_duration(self.duration))),
             findings: Findings::of_run(network, summary),
             map_note: notes.join(" "),
             charts,

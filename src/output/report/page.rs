@@ -1,6 +1,6 @@
 //! Fills the template. Whatever comes from the model passes through [`escape`].
 
-use super::ReportError;
+use super::Error;
 use super::findings::{Cause, Figure, Findings};
 use crate::output::plot::embed::font_faces;
 use crate::output::plot::font::printable;
@@ -52,7 +52,7 @@ pub struct Page<'a> {
 }
 
 impl Page<'_> {
-    pub fn to_html(&self) -> Result<String, ReportError> {
+    pub fn to_html(&self) -> Result<String, Error> {
         let findings = &self.findings;
         let charts: String = self.charts.iter().map(chart).collect::<Result<_, _>>()?;
         let warnings = match list(&findings.warnings, |warning| sentence(warning)) {
@@ -130,7 +130,7 @@ fn figure(Figure { name, value, remark }: &Figure) -> String {
     format!("<div><dt>{name}</dt><dd>{}</dd><dd>{}</dd></div>", escape(value), escape(remark))
 }
 
-fn chart(Chart { title, scene }: &Chart) -> Result<String, ReportError> {
+fn chart(Chart { title, scene }: &Chart) -> Result<String, Error> {
     let (title, picture) = (escape(title), svg::inline(scene)?);
     Ok(format!(
         "<section class=\"card chart\"><h2>{title}</h2><div class=\"scroll\">{picture}</div></section>\n"

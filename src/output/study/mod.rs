@@ -1,38 +1,61 @@
 //! A study's rows as a ranked summary, JSON, CSV, GeoJSON and a map.
 
 mod figures;
+#[cfg(feature = "plots")]
+mod map;
 mod places;
+#[cfg(feature = "cli")]
+mod summary;
 
 use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
+use super::Error;
 use super::csv::Csv;
 use super::json::{Lines, diagnosis};
-use super::summary::ROWS_SHOWN;
-use super::table::Table;
 use crate::study::{Finding, Row, Settings};
-use crate::text::{count_of, number};
 use crate::{Network, Outcome};
 use figures::cells;
 
+/// The question that all the rows of a [`Ranking`] answer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+#[non_exhaustive]
+pub enum StudyKind {
+    /// The flow available at junctions.
     FireFlow,
+    /// Links out of service.
     Outage,
+    /// Stuck valves.
     Valves,
+    /// Variants of the network.
     Scenarios,
 }
 
-/// Rows of one kind, the worst first.
+/// A study's rows, the worst first, ready to be [written](super::Export::study) or drawn.
+///
+/// ```
+/// use hullflow::Network;
+/// use hullflow::output::{Export, Format, Ranking, StudyKind};
+/// use hullflow::study::{self, Case, Settings};
+///
+/// let (town, settings) = (Network::read("networks/town.inp")?, Settings::new(14.0));
+/// let rows = study::run(&town, &Case::all_outages(&town), &settings)?;
+/// let ranking = Ranking::new(&town, StudyKind::Outage, &settings, rows)?;
+/// let mut csv = Vec::new();
+/// Export::new(Format::Csv).study(&ranking, &mut csv)?;
+/// assert!(csv.starts_with(b"id,outcome,demand_lost"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone)]
 pub struct Ranking<'a> {
-    pub network: &'a Network,
-    pub kind: Kind,
-    pub settings: &'a Settings,
-    pub rows: Vec<Row>,
+    network: &'a Network,
+    kind: StudyKind,
+    settings: &'a Settings,
+    rows: Vec<Row>,
 }
 
-impl Kind {
+impl StudyKind {
     fn name(self) -> &'static str {
         match self {
             Self::FireFlow => "fireflow",
@@ -42,6 +65,7 @@ impl Kind {
         }
     }
 
+    #[cfg(feature = "plots")]
     fn title(self) -> &'static str {
         match self {
             Self::FireFlow => "Available fire flow",
@@ -50,48 +74,38 @@ impl Kind {
             Self::Scenarios => "Scenarios",
         }
     }
-
-    /// The figures that a summary has room for, each with its heading.
-    fn headlines(self) -> &'static [(&'static str, &'static str)] {
-        match self {
-            Self::FireFlow => &[
-                ("id", "Junction"),
-                ("available_flow", "Available"),
-                ("limited_by", "Limited by"),
-                ("static_pressure", "Static"),
-                ("residual_pressure", "Residual"),
-                ("passes", "Passes"),
-            ],
-            Self::Outage => &[
-                ("id", "Pipe"),
-                ("demand_lost", "Demand lost"),
-                ("junctions_below", "Junctions low"),
-                ("pressure_drop", "Largest drop"),
-                ("drop_at", "At"),
-            ],
-            Self::Valves => &[
-                ("id", "Valve"),
-                ("stuck", "Stuck"),
-                ("demand_lost", "Demand lost"),
-                ("junctions_below", "Junctions low"),
-                ("backflow", "Backflow"),
-                ("pressure_drop", "Drop"),
-                ("pressure_rise", "Rise"),
-            ],
-            Self::Scenarios => &[
-                ("id", "Scenario"),
-                ("peak_shortfall", "Shortfall"),
-                ("junctions_below", "Junctions low"),
-                ("lowest_pressure", "Lowest"),
-                ("lowest_at", "At"),
-                ("peak_demand", "Demand"),
-                ("cost_per_day", "Cost/day"),
-            ],
-        }
-    }
 }
 
-impl Ranking<'_> {
+impl<'a> Ranking<'a> {
+    /// Ranks rows that [`study::run`](crate::study::run) gave for this network and these settings. They must
+    /// all be of this kind. Scenarios show on a map only if the settings kept their pressures.
+    pub fn new(
+        network: &'a Network,
+        kind: StudyKind,
+        settings: &'a Settings,
+        mut rows: Vec<Row>,
+    ) -> Result<Self, Error> {
+        let fits = |row: &Row| match &row.finding {
+            Finding::FireFlow(_) => kind == StudyKind::FireFlow,
+            Finding::Outage(_) => kind == StudyKind::Outage,
+            Finding::StuckValve(..) => kind == StudyKind::Valves,
+            Finding::Scenario(result) => {
+                kind == StudyKind::Scenarios
+                    && [0, network.nodes.len()].contains(&result.lowest_by_node.len())
+            }
+        };
+        if let Some(row) = rows.iter().find(|row| !fits(row)) {
+            return Err(Error::Invalid(format!("row {} is not of this {} study", row.id, kind.name())));
+        }
+        rows.sort_by(Row::rank);
+        Ok(Self { network, kind, settings, rows })
+    }
+
+    /// The rows, the worst first.
+    pub fn rows(&self) -> &[Row] {
+        &self.rows
+    }
+
     /// The worst of any row.
     pub fn outcome(&self) -> Outcome {
         self.rows.iter().map(|row| row.outcome).max().unwrap_or(Outcome::Solved)
@@ -101,7 +115,9 @@ impl Ranking<'_> {
         json!({"kind": self.kind.name(), "min_pressure": self.settings.min_pressure, "required_flow": self.settings.required_flow, "duration": self.settings.duration})
     }
 
+    #[cfg(feature = "plots")]
     fn subtitle(&self) -> String {
+        use crate::text::{count_of, number};
         let units = self.network.units();
         format!(
             "{}, minimum pressure {} {}",
@@ -111,61 +127,7 @@ impl Ranking<'_> {
         )
     }
 
-    pub fn write_summary(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (units, rows) = (self.network.units(), &self.rows);
-        let outcomes = [Outcome::Solved, Outcome::Infeasible, Outcome::NotConverged]
-            .map(|outcome| (rows.iter().filter(|row| row.outcome == outcome).count(), outcome));
-        let told: Vec<String> = outcomes
-            .iter()
-            .filter(|(count, _)| *count > 0)
-            .map(|(count, outcome)| format!("{count} {}", outcome.name().replace('_', " ")))
-            .collect();
-        writeln!(out, "{}: {}", self.kind.title(), self.subtitle())?;
-        if rows.is_empty() {
-            return writeln!(out, "The network has nothing to study of this kind.");
-        }
-        writeln!(
-            out,
-            "{}. Flows are in {} and pressures in {}; the worst come first.",
-            told.join(", "),
-            units.flow.symbol(),
-            units.pressure.symbol()
-        )?;
-        if let Some(required) = self.settings.required_flow {
-            let failures = rows
-                .iter()
-                .filter(|row| matches!(&row.finding, Finding::FireFlow(fire) if fire.passes == Some(false)))
-                .count();
-            writeln!(
-                out,
-                "{} {} required: {} pass, {failures} fail.",
-                number(required),
-                units.flow.symbol(),
-                rows.len() - failures
-            )?;
-        }
-        let headlines = self
-            .kind
-            .headlines()
-            .iter()
-            .filter(|(name, _)| *name != "passes" || self.settings.required_flow.is_some());
-        let mut table = Table::new(headlines.clone().map(|headline| headline.1).chain(["Outcome"]));
-        for row in rows {
-            let cells = cells(row);
-            let names = headlines.clone().map(|headline| headline.0).chain(["outcome"]);
-            table.row(
-                names.map(|name| cells.iter().find(|cell| cell.0 == name).map(|cell| cell.1.clone()).into()),
-            );
-        }
-        table.write_first(out, ROWS_SHOWN, "-o FILE.csv has all")?;
-        let diagnosed =
-            rows.iter().take(ROWS_SHOWN).filter_map(|row| Some((&row.id, &row.diagnosis.first()?.message)));
-        diagnosed.enumerate().try_for_each(|(count, (id, message))| {
-            writeln!(out, "{}- {id}: {message}", if count == 0 { "\nDiagnosis\n" } else { "" })
-        })
-    }
-
-    pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+    pub(super) fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
         let object = |row: &Row| {
             let members = cells(row).into_iter().map(|(name, cell)| (name, cell.to_json()));
             members.chain([("diagnosis", row.diagnosis.iter().map(diagnosis).collect())]).collect::<Value>()
@@ -177,7 +139,7 @@ impl Ranking<'_> {
         })
     }
 
-    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+    pub(super) fn write_csv(&self, out: impl Write) -> io::Result<()> {
         let names = self
             .rows
             .first()

@@ -1,4 +1,4 @@
-//! A study's rows at their places: as GeoJSON, and as a map.
+//! A study's rows at their places, as GeoJSON.
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
@@ -6,19 +6,15 @@ use std::io::{self, Write};
 use serde_json::json;
 
 use super::figures::cells;
-use super::{Kind, Ranking};
+use super::{Ranking, StudyKind};
 use crate::Network;
 use crate::output::cell::Cell;
 use crate::output::geojson;
-use crate::output::plot::{self, ImageFormat, PlotError, ValueMap, Values};
 use crate::study::Finding;
-
-/// How many of the worst rows a map points out.
-const HIGHLIGHTS: usize = 5;
 
 impl Ranking<'_> {
     /// A feature for each row. A scenario has no place, so each junction gets its lowest pressure in any.
-    pub fn write_geojson(&self, out: &mut dyn Write) -> io::Result<()> {
+    pub(in crate::output) fn write_geojson(&self, out: &mut dyn Write) -> io::Result<()> {
         let network = self.network;
         let placed = |find: fn(&Network, &str) -> Option<usize>| -> Vec<(usize, geojson::Row)> {
             let properties = |rank: u64, row| {
@@ -30,9 +26,9 @@ impl Ranking<'_> {
                 .collect()
         };
         let (nodes, links) = match self.kind {
-            Kind::FireFlow => (placed(Network::find_node), Vec::new()),
-            Kind::Outage | Kind::Valves => (Vec::new(), placed(Network::find_link)),
-            Kind::Scenarios => {
+            StudyKind::FireFlow => (placed(Network::find_node), Vec::new()),
+            StudyKind::Outage | StudyKind::Valves => (Vec::new(), placed(Network::find_link)),
+            StudyKind::Scenarios => {
                 let lowest = self.lowest_by_node().into_iter();
                 (
                     lowest
@@ -55,7 +51,7 @@ impl Ranking<'_> {
     }
 
     /// Each junction's lowest pressure, and the scenario that gives it.
-    fn lowest_by_node(&self) -> BTreeMap<usize, (f64, &str)> {
+    pub(super) fn lowest_by_node(&self) -> BTreeMap<usize, (f64, &str)> {
         let mut lowest = BTreeMap::new();
         for row in &self.rows {
             let Finding::Scenario(result) = &row.finding else { continue };
@@ -69,48 +65,5 @@ impl Ranking<'_> {
             }
         }
         lowest
-    }
-
-    pub fn map(&self, format: ImageFormat) -> Result<Vec<u8>, PlotError> {
-        let (network, units) = (self.network, self.network.units());
-        let (mut at_nodes, mut at_links, mut highlights) =
-            (vec![None; network.nodes.len()], vec![None; network.links.len()], Vec::new());
-        // From the best to the worst, so that a valve is left with the worse of its two rows.
-        for row in self.rows.iter().rev() {
-            match (&row.finding, network.find_node(&row.id), network.find_link(&row.id)) {
-                (Finding::FireFlow(fire), Some(node), _) => {
-                    at_nodes[node] = Some(fire.available_flow);
-                    highlights.extend((fire.passes != Some(true)).then_some(plot::Element::Node(node)));
-                }
-                (Finding::Outage(impact) | Finding::StuckValve(_, impact), _, Some(link)) => {
-                    at_links[link] = Some(impact.demand_lost);
-                    highlights.extend((impact.demand_lost > 0.0).then_some(plot::Element::Link(link)));
-                }
-                _ => {}
-            }
-        }
-        highlights.reverse();
-        highlights.truncate(HIGHLIGHTS);
-        for (node, (pressure, _)) in self.lowest_by_node() {
-            at_nodes[node] = pressure.is_finite().then_some(pressure);
-            highlights.extend((pressure < self.settings.min_pressure).then_some(plot::Element::Node(node)));
-        }
-        let (nodes, links) = match self.kind {
-            Kind::FireFlow => {
-                (Some(Values { title: "Available flow", unit: units.flow.symbol(), values: at_nodes }), None)
-            }
-            Kind::Scenarios => (
-                Some(Values { title: "Lowest pressure", unit: units.pressure.symbol(), values: at_nodes }),
-                None,
-            ),
-            Kind::Outage | Kind::Valves => {
-                (None, Some(Values { title: "Demand lost", unit: units.flow.symbol(), values: at_links }))
-            }
-        };
-        plot::value_map(
-            network,
-            &ValueMap { title: self.kind.title(), subtitle: &self.subtitle(), nodes, links, highlights },
-            format,
-        )
     }
 }

@@ -60,15 +60,16 @@ impl Flag {
     }
 }
 
-/// What ordinary labels say.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+/// What a map's ordinary labels say.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Labels {
-    /// Ids
+    /// Ids.
     #[default]
     Ids,
-    /// The values that the colours show
+    /// The values that the colours show.
     Values,
-    /// Nothing
+    /// Nothing.
     None,
 }
 
