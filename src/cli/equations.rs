@@ -174,7 +174,7 @@ fn read(path: &Path, encoding: Option<Encoding>) -> anyhow::Result<String> {
         }
         other => other.with_context(|| format!("cannot read {}", path.display()))?,
     };
-    let (text, notice) = decode(path, bytes, encoding).map_err(crate::ReadError::from)?;
+    let (text, notice) = decode(path, bytes, encoding)?;
     notice.iter().for_each(|notice| tell!("note: {}: {notice}", path.display()));
     Ok(text)
 }

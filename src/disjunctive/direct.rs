@@ -11,6 +11,9 @@ const INTEGRAL: f64 = 1e-9;
 /// The most steps that take an answer from HiGHS's accuracy to the tolerance.
 const REFINEMENTS: usize = 3;
 
+/// The distances from zero within which to look again, if an answer is lost in rounding.
+const NEARER: [f64; 3] = [1e3, 1e6, 1e9];
+
 pub(super) struct Direct<'a> {
     model: &'a Model,
     settings: &'a Settings,
@@ -69,6 +72,17 @@ impl<'a> Direct<'a> {
     }
 
     fn find(&self, milp: &Milp, search: &Search, work: &mut Work) -> Result<Iterate, MilpError> {
+        let found = self.find_once(milp, search, work)?;
+        if found.error < self.settings.tolerance || !milp.has_wide_bounds() {
+            return Ok(found);
+        }
+        // A vertex on a wide bound has no digits left for the tolerance, and a nearer one may do as well.
+        let mut nearer =
+            NEARER.iter().filter_map(|&reach| self.find_once(&milp.within(reach), search, work).ok());
+        Ok(nearer.find(|nearer| nearer.error < self.settings.tolerance).unwrap_or(found))
+    }
+
+    fn find_once(&self, milp: &Milp, search: &Search, work: &mut Work) -> Result<Iterate, MilpError> {
         let answer = milp.solve(search, work)?;
         let mut found = self.measure(&answer.values, &answer.choice);
         for _ in 0..REFINEMENTS {

@@ -174,13 +174,14 @@ impl Draft {
     pub fn resolve(&mut self, namespace: Namespace, id: &str) -> Option<usize> {
         let found = self.find(namespace, id);
         if found.is_none() {
-            self.unknown_id(namespace, id);
+            self.unknown_id(namespace, id, None);
         }
         found
     }
 
+    /// Reports an id that names nothing, with the column of a layer that it stands in.
     #[cold]
-    fn unknown_id(&mut self, namespace: Namespace, id: &str) {
+    pub fn unknown_id(&mut self, namespace: Namespace, id: &str, column: Option<&str>) {
         if self.broken.contains(&(namespace, id.into())) {
             return;
         }
@@ -194,8 +195,14 @@ impl Draft {
         self.comparisons += ids.len();
         let guess =
             did_you_mean(id, ids.take(if self.comparisons <= MAX_COMPARISONS { usize::MAX } else { 0 }));
-        let hint = guess.unwrap_or_else(|| format!("define this {kind}, or correct the id"));
-        self.error_with(format!("unknown {kind} \"{}\"", excerpt(id)), hint);
+        let (place, other_way) = column.map(excerpt).map_or_else(Default::default, |column| {
+            (
+                format!(" in the column \"{column}\""),
+                format!("; if the column means something else, give --skip {column}"),
+            )
+        });
+        let hint = guess.unwrap_or_else(|| format!("define this {kind}, or correct the id{other_way}"));
+        self.error_with(format!("unknown {kind} \"{}\"{place}", excerpt(id)), hint);
     }
 
     pub fn reserve(&mut self, nodes: usize, links: usize) {

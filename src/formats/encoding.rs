@@ -7,7 +7,7 @@ use std::str::FromStr;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::problem::Problem;
+use super::problem::{Problem, ReadError};
 use crate::text::excerpt;
 
 /// How many bytes of lines that are not UTF-8 a guess rests on.
@@ -48,7 +48,7 @@ pub(crate) fn decode(
     path: &Path,
     mut bytes: Vec<u8>,
     stated: Option<Encoding>,
-) -> Result<(String, Option<String>), Problem> {
+) -> Result<(String, Option<String>), ReadError> {
     let marked = encoding_rs::Encoding::for_bom(&bytes).map(|(encoding, length)| {
         bytes.drain(..length);
         encoding
@@ -62,7 +62,7 @@ pub(crate) fn decode(
     Ok(String::from_utf8(bytes).map_or_else(|error| guess(error.as_bytes()), |text| (text, None)))
 }
 
-fn decode_as(path: &Path, bytes: &[u8], encoding: Encoding) -> Result<(String, Option<String>), Problem> {
+fn decode_as(path: &Path, bytes: &[u8], encoding: Encoding) -> Result<(String, Option<String>), ReadError> {
     let unicode = str::from_utf8(bytes).ok().filter(|text| !text.is_ascii() && encoding.0 != UTF_8);
     // JSON is UTF-8 by its standard, so the stated encoding is meant for the files beside it.
     if let Some(json) =
@@ -74,7 +74,7 @@ fn decode_as(path: &Path, bytes: &[u8], encoding: Encoding) -> Result<(String, O
     let content = before_end_mark(bytes);
     if has_faults && let Some(line) = first_faulty_line(content, encoding) {
         let message = format!("this line is not valid {encoding}; give another --encoding, or none");
-        return Err(Problem::at_line(path, line, message));
+        return Err(Problem::at_line(path, line, message).into());
     }
     let notice =
         unicode.map(|_| format!("the text was read as {encoding}, as asked, but it looks like UTF-8"));
@@ -172,8 +172,9 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
 mod tests {
     use super::*;
 
-    fn read(bytes: &[u8], label: Option<&str>) -> Result<(String, Option<String>), Problem> {
+    fn read(bytes: &[u8], label: Option<&str>) -> Result<(String, Option<String>), String> {
         decode(Path::new("f"), bytes.into(), label.map(|label| label.parse().unwrap()))
+            .map_err(|error| error.to_string())
     }
 
     #[test]
@@ -201,7 +202,7 @@ mod tests {
         assert_eq!(read("\u{feff}é".as_bytes(), Some("cp1251")), Ok(("é".into(), None)));
         assert_eq!(read("{\"é\"}".as_bytes(), Some("cp1251")), Ok(("{\"é\"}".into(), None)));
         assert!(read("é".as_bytes(), Some("cp1251")).unwrap().1.unwrap().contains("looks like UTF-8"));
-        assert_eq!(read(b"a\r\nb\n\xff", Some("utf-8")).unwrap_err().line(), Some(3));
+        assert!(read(b"a\r\nb\n\xff", Some("utf-8")).unwrap_err().starts_with("f:3: "));
         assert!("klingon".parse::<Encoding>().is_err());
     }
 }

@@ -9,6 +9,7 @@ mod lint;
 mod options;
 mod problem;
 mod read;
+mod remarks;
 mod section;
 mod source;
 pub(crate) mod table;
@@ -29,17 +30,9 @@ pub use options::{CoordinateUnit, Dialect, LengthUnit, ReadOptions};
 pub use problem::{Problem, ReadError, Severity};
 pub use read::check;
 #[cfg(feature = "cli")]
-pub(crate) use {atomic::destination_of, encoding::decode, read::files_in};
+pub(crate) use {atomic::destination_of, encoding::decode, read::files_in, remarks::unlabelled_map_remark};
 
 use crate::Network;
-
-/// What to tell someone who writes this network's coordinates as GeoJSON, if they have no CRS.
-pub(crate) fn unlabelled_map_remark(network: &Network) -> Option<String> {
-    let is_unlabelled = network.crs.is_none() && network.nodes.iter().any(|node| node.position.is_some());
-    is_unlabelled.then(|| {
-        "the coordinates have no CRS, so a GIS will take them for longitudes and latitudes; --crs names one".into()
-    })
-}
 
 /// A file format that holds a whole network.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -62,7 +55,7 @@ impl Format {
 impl Network {
     /// Writes the network as `.inp` or `.geojson`, by the path's extension, whole or not at all.
     ///
-    /// Returns remarks on whatever had to be put another way for EPANET's sake.
+    /// Returns remarks on whatever had to be put another way or left out, and on what EPANET will refuse.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<Vec<String>, WriteError> {
         self.write_apart_from(path.as_ref(), &[])
     }
@@ -95,11 +88,11 @@ impl Network {
     }
 
     fn write_as(&self, format: Format, out: &mut dyn Write) -> io::Result<Vec<String>> {
-        match format {
-            Format::Inp => inp::write(self, out),
-            Format::GeoJson => {
-                geojson::write(self, out).map(|()| Vec::from_iter(unlabelled_map_remark(self)))
-            }
-        }
+        let mut remarks = match format {
+            Format::Inp => inp::write(self, out)?,
+            Format::GeoJson => geojson::write(self, out).map(|()| Vec::new())?,
+        };
+        remarks.extend(remarks::on_writing(self, format));
+        Ok(remarks)
     }
 }

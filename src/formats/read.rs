@@ -135,6 +135,7 @@ impl Files<'_> {
         if options.crs.is_some() {
             draft.network.crs.clone_from(&options.crs);
         }
+        draft.settle_default_pattern();
         draft.require_a_network();
         draft
     }

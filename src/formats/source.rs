@@ -41,9 +41,9 @@ impl<'a> Source<'a> {
     }
 }
 
-fn check_size(path: Option<&Path>, size: u64) -> Result<(), Problem> {
+fn check_size(path: Option<&Path>, size: u64) -> Result<(), ReadError> {
     if size > MAX_BYTES {
-        return Err(Problem::in_file(path, "the file is larger than the limit of 1 GiB".into()));
+        return Err(Problem::in_file(path, "the file is larger than the limit of 1 GiB".into()).into());
     }
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! Holds what is read to the network's invariants, and reports each fault at its place.
 
-use super::draft::Draft;
+use super::draft::{Draft, Namespace};
 use super::problem::Severity;
 use crate::network::validity::{Judge, MAX_MAGNITUDE};
 
@@ -40,6 +40,12 @@ impl Draft {
         value
     }
 
+    /// The number in the text of a link's setting, or NaN after a report. Its limit depends on the link.
+    pub fn setting(&mut self, text: &str) -> f64 {
+        let huge = text.parse().ok().filter(|value| (MAX_MAGNITUDE..f64::INFINITY).contains(value));
+        huge.unwrap_or_else(|| self.number("setting", text))
+    }
+
     pub fn add_curve_point(&mut self, curve: usize, point: (f64, f64)) {
         if let Some(&before) = self.network.curves[curve].points.last() {
             self.judge(|judge| judge.curve_points(before, point));
@@ -62,6 +68,14 @@ impl Draft {
             self.validate_id(id);
             self.network.options.default_pattern = Some(id.into());
             self.default_pattern_origin = self.at;
+        }
+    }
+
+    /// Spells the default pattern's id as the pattern does, if they differ only in Unicode composition.
+    pub fn settle_default_pattern(&mut self) {
+        let stated = self.network.options.default_pattern.as_deref();
+        if let Some(pattern) = stated.and_then(|id| self.find(Namespace::Pattern, id)) {
+            self.network.options.default_pattern = Some(self.network.patterns[pattern].id.clone());
         }
     }
 

@@ -5,6 +5,8 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 use hashbrown::{HashTable, hash_table::Entry};
 
+use crate::text::composed;
+
 /// Positions in a list, hashed by id. Callers pass `id_at`, which reads the id at a position.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct IdIndex {
@@ -15,6 +17,7 @@ pub(crate) struct IdIndex {
 /// Ids that differ only in their last byte, as numbered ones do, land side by side. Files list them
 /// together, so this spares most cache misses in a large table.
 fn hash(hasher: &RandomState, id: &str) -> u64 {
+    let id = composed(id);
     let (&last, stem) = id.as_bytes().split_last().unwrap_or((&0, &[]));
     // The table takes the position from the low bits, and tells neighbours apart by the top seven.
     hasher.hash_one(stem).wrapping_add(u64::from(last)).wrapping_add(u64::from(last) << 57)
@@ -25,9 +28,12 @@ impl IdIndex {
         Self { positions: HashTable::with_capacity(capacity), hasher: RandomState::default() }
     }
 
+    /// The position of `id` or, failing that, of the first id that differs only in Unicode composition.
     pub fn find<'a>(&self, id: &str, id_at: impl Fn(usize) -> &'a str) -> Option<usize> {
-        let found = self.positions.find(hash(&self.hasher, id), |&i| id_at(i as usize) == id);
-        found.map(|&i| i as usize)
+        let hash = hash(&self.hasher, id);
+        let alike =
+            || self.positions.iter_hash(hash).filter(|&&i| composed(id_at(i as usize)) == composed(id)).min();
+        self.positions.find(hash, |&i| id_at(i as usize) == id).or_else(alike).map(|&i| i as usize)
     }
 
     /// Records `id` at `position`, or fails with the position that already has it.

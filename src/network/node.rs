@@ -57,7 +57,7 @@ pub struct Demand {
     pub category: Option<Id>,
 }
 
-/// Levels are above the node's elevation, with `min_level <= initial_level <= max_level`.
+/// Levels are above the node's elevation. Unless the diameter is 0, `min_level <= initial_level <= max_level`.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Tank {

@@ -14,6 +14,13 @@ impl Judge<'_> {
         }
     }
 
+    /// Its limit depends on its link, and is among the tests of `validity`.
+    fn sound_setting(&mut self, value: f64) {
+        if !value.is_finite() {
+            self.finite("setting", value);
+        }
+    }
+
     fn all_finite<const N: usize>(&mut self, values: [(&str, f64); N]) {
         values.into_iter().for_each(|(what, value)| self.finite(what, value));
     }
@@ -122,11 +129,8 @@ impl Judge<'_> {
                 self.names_pattern(pump.price_pattern);
             }
             LinkKind::Valve(valve) => {
-                self.all_finite([
-                    ("diameter", valve.diameter),
-                    ("setting", valve.setting),
-                    ("minor loss", valve.minor_loss),
-                ]);
+                self.all_finite([("diameter", valve.diameter), ("minor loss", valve.minor_loss)]);
+                self.sound_setting(valve.setting);
                 match valve.kind {
                     ValveKind::Gpv { curve } => self.names_curve(Some(curve)),
                     ValveKind::Pcv { curve } => self.names_curve(curve),
@@ -137,6 +141,9 @@ impl Judge<'_> {
         match link.mode {
             Mode::Closed => self.action(link, Action::Close),
             Mode::FixedOpen if link.valve_kind().is_none() => self.error("only a valve can be fixed open"),
+            Mode::FixedOpen if matches!(link.valve_kind(), Some(ValveKind::Gpv { .. })) => {
+                self.error("a GPV always follows its curve, and cannot be fixed open")
+            }
             _ => {}
         }
         if self.faults.is_empty() {
@@ -147,7 +154,7 @@ impl Judge<'_> {
     fn sound_action(&mut self, link: usize, action: Action) {
         self.names_link(link);
         if let Action::Set(setting) = action {
-            self.finite("setting", setting);
+            self.sound_setting(setting);
         }
         self.network.links.get(link).into_iter().for_each(|link| self.action(link, action));
     }
@@ -175,7 +182,10 @@ impl Judge<'_> {
         for &premise in rule.conditions.iter().flatten() {
             match premise {
                 Premise::Number { of, value, .. } => {
-                    self.finite("value", value);
+                    match of {
+                        Measure::Setting(_) => self.sound_setting(value),
+                        _ => self.finite("value", value),
+                    }
                     self.measure(of);
                 }
                 Premise::Status { link, .. } => self.names_link(link),

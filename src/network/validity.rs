@@ -11,6 +11,8 @@ use crate::text::excerpt;
 
 /// No physical quantity comes near this, and products of a few such numbers stay finite.
 pub const MAX_MAGNITUDE: f64 = 1e15;
+/// People shut a TCV with a loss coefficient such as 1e20.
+const MAX_THROTTLE: f64 = 1e100;
 /// Smaller dimensions would overflow the head-loss laws.
 const MIN_POSITIVE: f64 = 1e-15;
 
@@ -68,6 +70,8 @@ impl<'n> Judge<'n> {
             self.error("the id is empty");
         } else if id.bytes().any(|byte| byte < b' ') {
             self.error("the id has a tab, line break or other control character");
+        } else if id.trim_ascii().len() < id.len() {
+            self.error("the id starts or ends with a space, which no file keeps");
         }
     }
 
@@ -78,7 +82,10 @@ impl<'n> Judge<'n> {
         if tank.diameter != 0.0 {
             self.positive("diameter", tank.diameter);
         }
-        if initial_level < min_level || initial_level > max_level {
+        if tank.diameter == 0.0 {
+            // Its head is fixed, so its limits mean nothing.
+            self.not_negative("initial level", initial_level);
+        } else if initial_level < min_level || initial_level > max_level {
             self.error_with(
                 format!("initial level {initial_level} is not between the minimum, {min_level}, and the maximum, {max_level}"),
                 "levels are measured from the tank's elevation",
@@ -90,8 +97,8 @@ impl<'n> Judge<'n> {
             [(lowest, _), .., (highest, _)] if min_level < lowest || max_level > highest => self.error(format!(
                 "levels {min_level} to {max_level} reach outside volume curve {id}, which covers {lowest} to {highest}"
             )),
-            [_, _, ..] if !curve.points.windows(2).any(|pair| pair[1].1 <= pair[0].1) => {}
-            _ => self.error(format!("volume curve {id} needs two or more points, with the volume rising")),
+            [(_, least), .., (_, most)] if !curve.falls() && least != most => {}
+            _ => self.error(format!("volume curve {id} needs two or more points, with the volume rising and never falling")),
         }
     }
 
@@ -147,7 +154,16 @@ impl<'n> Judge<'n> {
         }
     }
 
+    /// The limit of the setting of a valve of this kind, or of another link.
+    pub fn setting(&mut self, kind: Option<ValveKind>, value: f64) {
+        let limit = if kind == Some(ValveKind::Tcv) && value > 0.0 { MAX_THROTTLE } else { MAX_MAGNITUDE };
+        if value.abs() > limit {
+            self.error(format!("setting {value:e} is beyond the limit of {limit:e}"));
+        }
+    }
+
     fn valve(&mut self, valve: &Valve) {
+        self.setting(Some(valve.kind), valve.setting);
         self.positive("diameter", valve.diameter);
         self.not_negative("minor loss", valve.minor_loss);
         if let ValveKind::Gpv { curve } = valve.kind
@@ -176,6 +192,7 @@ impl<'n> Judge<'n> {
             (LinkKind::Pipe(_) | LinkKind::Pump(_), Action::Set(value)) if value < 0.0 => {
                 self.error("it takes no negative setting")
             }
+            (_, Action::Set(value)) => self.setting(link.valve_kind(), value),
             _ => {}
         }
     }
@@ -192,6 +209,9 @@ impl<'n> Judge<'n> {
                 if self.network.nodes[node].is_junction() =>
             {
                 self.error("a junction has no fill time or drain time")
+            }
+            Premise::Number { of: Measure::Setting(link), value, .. } => {
+                self.setting(self.network.links[link].valve_kind(), value)
             }
             Premise::Status { relation, .. } if !matches!(relation, Relation::Equal | Relation::Unequal) => {
                 self.error("a status is compared with IS or NOT")

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{Edit, Scenario};
 use crate::formats::table::{Numbers, Row, Table};
-use crate::text::folded;
+use crate::text::{excerpt, folded};
 use crate::{Encoding, LinkStatus, Network, ReadError};
 
 const COLUMNS: [&str; 4] = ["scenario", "change", "id", "value"];
@@ -62,7 +62,9 @@ fn edit(change: &str, id: &str, value: &str, numbers: Numbers) -> Result<Edit, S
                 .find(|status| value.eq_ignore_ascii_case(status.name()));
             Edit::Status(
                 one()?,
-                status.ok_or_else(|| format!("the status \"{value}\" is not open, closed or active"))?,
+                status.ok_or_else(|| {
+                    format!("the status \"{}\" is not open, closed or active", excerpt(value))
+                })?,
             )
         }
         "outofservice" if value.is_empty() => Edit::OutOfService(one()?),
@@ -72,6 +74,6 @@ fn edit(change: &str, id: &str, value: &str, numbers: Numbers) -> Result<Edit, S
         "roughnessfactor" => Edit::RoughnessFactor(one_or_all, numbers.factor(value)?),
         "head" => Edit::Head(one()?, numbers.amount(value)?),
         "level" => Edit::Level(one()?, numbers.amount(value)?),
-        _ => return Err(format!("unknown change \"{change}\"; the changes are {CHANGES}")),
+        _ => return Err(format!("unknown change \"{}\"; the changes are {CHANGES}", excerpt(change))),
     })
 }

@@ -2,13 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Scratch, project_file};
-
-fn scratch_with_town() -> Scratch {
-    let scratch = Scratch::new();
-    scratch.write("town.inp", std::fs::read(project_file("networks/town.inp")).unwrap());
-    scratch
-}
+use crate::support::Scratch;
 
 fn properties<'a>(file: &'a Value, id: &str) -> &'a Value {
     let features = file["features"].as_array().unwrap();
@@ -17,7 +11,7 @@ fn properties<'a>(file: &'a Value, id: &str) -> &'a Value {
 
 #[test]
 fn a_round_trip_gives_the_same_file_and_the_same_results() {
-    let scratch = scratch_with_town();
+    let scratch = Scratch::with_town();
     assert_eq!(scratch.run(&["convert", "town.inp", "town.GEOJSON"]).code, 0);
     assert_eq!(scratch.run(&["convert", "town.GEOJSON", "back.inp"]).code, 0);
     assert_eq!(scratch.read("back.inp"), scratch.read("town.inp").replace('\r', ""));
@@ -27,7 +21,7 @@ fn a_round_trip_gives_the_same_file_and_the_same_results() {
 
 #[test]
 fn convert_spares_inputs_and_old_outputs() {
-    let scratch = scratch_with_town();
+    let scratch = Scratch::with_town();
     let layer = r#"{"type": "FeatureCollection", "features": []}"#;
     scratch.write("bad.inp", "[PIPES]\np a b 1 1 1").write("old.geojson", "old");
     scratch.write("a.json", layer).write("b.json", layer).write("c.json", layer);
@@ -47,7 +41,7 @@ fn convert_spares_inputs_and_old_outputs() {
 
 #[test]
 fn check_lists_every_problem_in_one_pass() {
-    let scratch = scratch_with_town();
+    let scratch = Scratch::with_town();
     let clean = scratch.run(&["check", "town.inp", "--strict"]);
     assert_eq!((clean.code, clean.stdout.as_str()), (0, "No problems found.\n"));
 
@@ -73,7 +67,7 @@ fn check_lists_every_problem_in_one_pass() {
 
 #[test]
 fn results_as_geojson_keep_the_crs_and_match_the_json() {
-    let scratch = scratch_with_town();
+    let scratch = Scratch::with_town();
     scratch.run(&["convert", "town.inp", "town.geojson", "--crs", "EPSG:32632"]);
     let results = |command| {
         let json = scratch.run(&[command, "town.geojson", "-o", "-", "-o", "out.geojson"]).json();

@@ -7,6 +7,10 @@ mod disjunctive;
 mod disjunctive_random;
 mod equations;
 mod files;
+mod inputs;
+mod library;
+#[cfg(unix)]
+mod outputs;
 mod plot;
 #[cfg(unix)]
 mod report;

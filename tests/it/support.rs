@@ -43,13 +43,24 @@ impl Scratch {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
+    pub fn with_town() -> Self {
+        let scratch = Self::new();
+        scratch.write("town.inp", std::fs::read(project_file("networks/town.inp")).unwrap());
+        scratch
+    }
+
+    pub fn command(&self, args: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_hullflow"));
+        command.args(args).current_dir(&self.0);
+        command
+    }
+
     pub fn run(&self, args: &[&str]) -> Run {
         self.run_with(args, &[])
     }
 
     pub fn run_with(&self, args: &[&str], env: &[(&str, &str)]) -> Run {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_hullflow"));
-        let output = command.args(args).envs(env.iter().copied()).current_dir(&self.0).output().unwrap();
+        let output = self.command(args).envs(env.iter().copied()).output().unwrap();
         Run {
             code: output.status.code().expect("killed by a signal"),
             stdout: String::from_utf8(output.stdout).unwrap(),

@@ -16,7 +16,7 @@ const TRUSTED: f64 = 1e6;
 type Partial = Vec<Option<usize>>;
 
 impl Milp {
-    pub(super) fn has_wide_bounds(&self) -> bool {
+    pub(crate) fn has_wide_bounds(&self) -> bool {
         self.system.term_rows().flat_map(|row| &row.coefficients).any(|&(variable, factor)| {
             let (lower, upper) = self.system.bounds[variable];
             factor.abs().max(1.0) * lower.abs().max(upper.abs()) > TRUSTED

@@ -50,6 +50,16 @@ impl LinearSystem {
 }
 
 impl Milp {
+    /// The same system, with each variable kept within `reach` of the value nearest to zero that it may take.
+    pub(crate) fn within(&self, reach: f64) -> Self {
+        let mut system = self.system.clone();
+        for (lower, upper) in &mut system.bounds {
+            let centre = 0f64.clamp(*lower, *upper);
+            (*lower, *upper) = (lower.max(centre - reach), upper.min(centre + reach));
+        }
+        Self { system, formulation: self.formulation }
+    }
+
     pub(super) fn build(&self, kind: Indicators) -> Built {
         let LinearSystem { bounds, globals, disjunctions } = &self.system;
         let mut program = Program::new(bounds);

@@ -10,7 +10,7 @@ use crate::formats::draft::{Draft, Origin};
 use crate::formats::problem::Severity;
 use crate::formats::{Dialect, ReadOptions};
 use crate::network::Id;
-use crate::text::{did_you_mean, excerpt, listing};
+use crate::text::{did_you_mean, excerpt, folded, listing};
 
 #[derive(Clone, Copy)]
 enum Column {
@@ -45,8 +45,7 @@ impl Columns {
         let mapped: Vec<_> = options.fields.iter().filter_map(&mut known).collect();
         let defaults = options.defaults.iter().filter_map(known);
         let defaults = defaults.map(|(field, text)| (field, Cell::Text(text.into()))).collect();
-        let is_called =
-            |key: &str, name: &str| key.to_lowercase() == name.to_lowercase() || is_cut_from(key, name);
+        let is_called = |key: &str, name: &str| folded(key) == folded(name) || is_cut_from(key, name);
         let named = mapped.iter().map(|(_, name)| name).chain(&options.skipped_columns);
         for name in named.filter(|name| !keys.names.iter().any(|key| is_called(key, name))) {
             let hint = did_you_mean(name, keys.names.iter().map(String::as_str))

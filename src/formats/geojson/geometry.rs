@@ -5,13 +5,13 @@ use geojson::{GeometryValue, Position};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-use super::layer::Layer;
+use super::crs::unit_of;
 use crate::formats::draft::Draft;
 use crate::formats::problem::Severity;
 use crate::formats::{CoordinateUnit, LengthUnit, ReadOptions};
 use crate::network::Point;
 use crate::network::validity::MAX_MAGNITUDE;
-use crate::text::excerpt;
+use crate::text::{count_of, excerpt, number};
 
 /// In metres.
 const DEFAULT_TOLERANCE: f64 = 0.1;
@@ -28,6 +28,16 @@ pub(super) enum Shape {
 }
 
 impl Shape {
+    pub fn parts(&self) -> impl Iterator<Item = &[Point]> {
+        let (single, many): (&[Point], &[Vec<Point>]) = match self {
+            Self::None | Self::Other(_) => (&[], &[]),
+            Self::Point(point) => (std::slice::from_ref(point), &[]),
+            Self::Points(points) => (points, &[]),
+            Self::Line(parts) => (&[], parts),
+        };
+        many.iter().map(Vec::as_slice).chain([single])
+    }
+
     /// The shape, and a point's third coordinate.
     pub fn new(draft: &mut Draft, geometry: Option<GeometryValue>) -> (Self, Option<f64>) {
         let mut points = |positions: &[Position]| -> Vec<Point> {
@@ -64,56 +74,6 @@ impl Shape {
     }
 }
 
-/// The EPSG code in any spelling of a CRS's name.
-fn epsg_code(crs: &str) -> Option<u32> {
-    let crs = crs.to_ascii_uppercase();
-    match crs.rsplit([':', '/']).next()? {
-        "CRS84" => Some(4326),
-        code => code.parse().ok().filter(|_| crs.contains("EPSG")),
-    }
-}
-
-/// The unit of the commonest systems. For any other the user is asked.
-fn unit_of(crs: &str) -> Option<CoordinateUnit> {
-    match epsg_code(crs)? {
-        // WGS 84, ETRS89, NAD83, GDA94 and GDA2020.
-        4326 | 4258 | 4269 | 4283 | 7844 => Some(CoordinateUnit::Degrees),
-        3857 => Some(CoordinateUnit::WebMercator),
-        // UTM on those datums, then the French, Swiss, New Zealand, British and Dutch grids.
-        32601..=32660
-        | 32701..=32760
-        | 25828..=25838
-        | 26901..=26923
-        | 28348..=28358
-        | 7846..=7859
-        | 2154
-        | 2056
-        | 2193
-        | 27700
-        | 28992 => Some(CoordinateUnit::Projected(LengthUnit::Metre)),
-        _ => None,
-    }
-}
-
-/// The CRS of the layers, which must agree, as nothing is reprojected.
-pub(super) fn common_crs(draft: &mut Draft, layers: &[Layer], options: &ReadOptions) -> Option<String> {
-    if options.crs.is_some() {
-        return options.crs.clone();
-    }
-    let mut stated = layers.iter().filter_map(|layer| Some((layer.json.source, layer.crs.as_deref()?)));
-    let (_, first) = stated.next()?;
-    let is_same = |crs| crs == first || epsg_code(crs).is_some_and(|code| Some(code) == epsg_code(first));
-    for (source, other) in stated.filter(|&(_, crs)| !is_same(crs)) {
-        draft.go_to_file(source);
-        draft.error_with(
-            format!("this layer is in {}, but another is in {}", excerpt(other), excerpt(first)),
-            "reproject the layers to one system, as with ogr2ogr -t_srs",
-        );
-    }
-    draft.go_to_model();
-    Some(first.into())
-}
-
 type Located = GeomWithData<[f64; 3], usize>;
 
 /// Distances between coordinates.
@@ -125,6 +85,8 @@ pub(super) struct Map {
     nodes: Option<RTree<Located>>,
     /// The gaps that snapping closed: their number, and the widest.
     gaps: (usize, f64),
+    /// The lines that were measured: their number, and their metres in all.
+    measured: (usize, f64),
 }
 
 impl Map {
@@ -132,7 +94,14 @@ impl Map {
         let unit = options.coordinate_unit.or_else(|| unit_of(crs?));
         let tolerance =
             options.snap_tolerance.unwrap_or(if unit.is_some() { DEFAULT_TOLERANCE } else { 0.0 });
-        Self { unit, tolerance, ellipsoid: Geodesic::wgs84(), nodes: None, gaps: (0, 0.0) }
+        Self {
+            unit,
+            tolerance,
+            ellipsoid: Geodesic::wgs84(),
+            nodes: None,
+            gaps: (0, 0.0),
+            measured: (0, 0.0),
+        }
     }
 
     /// Longitude and latitude in degrees, unless the map is flat.
@@ -169,7 +138,7 @@ impl Map {
     }
 
     /// A line's length in metres, or NaN after a report.
-    pub fn length(&self, draft: &mut Draft, line: &[Point]) -> f64 {
+    pub fn length(&mut self, draft: &mut Draft, line: &[Point]) -> f64 {
         if self.unit.is_none() {
             let hint = "add a length, or give --coordinates degrees, m, ft or us-ft";
             draft.error_with("it has no length, and the unit of the coordinates is unknown", hint);
@@ -187,6 +156,7 @@ impl Map {
             draft
                 .error_with("its coordinates are not longitudes and latitudes", "give --coordinates m or ft");
         }
+        self.measured = (self.measured.0 + 1, self.measured.1 + length);
         length
     }
 
@@ -254,6 +224,29 @@ impl Map {
         };
         draft.error_with(message, hint);
         None
+    }
+
+    /// A wrong unit of the coordinates shows in nothing but this total.
+    pub fn report_measuring(&self, draft: &mut Draft) {
+        let (Some(unit), (count @ 1.., metres @ 0.0..)) = (self.unit, self.measured) else { return };
+        let unit = match unit {
+            CoordinateUnit::Degrees => "degrees",
+            CoordinateUnit::WebMercator => "Web Mercator",
+            CoordinateUnit::Projected(LengthUnit::Metre) => "metres",
+            CoordinateUnit::Projected(LengthUnit::Millimetre) => "millimetres",
+            CoordinateUnit::Projected(LengthUnit::Inch) => "inches",
+            CoordinateUnit::Projected(LengthUnit::Foot | LengthUnit::UsSurveyFoot) => "feet",
+        };
+        let total = if metres < 1e4 {
+            format!("{} m", number(metres))
+        } else {
+            format!("{} km", number(metres / 1e3))
+        };
+        let message = format!(
+            "measured {} from coordinates in {unit}: {total} in all; if that is wrong, give --coordinates",
+            count_of(count, "pipe length")
+        );
+        draft.report(Severity::Note, message, None);
     }
 
     pub fn report_snapping(&self, draft: &mut Draft) {

@@ -77,6 +77,8 @@ pub(super) struct Record {
 
 pub(super) struct Layer<'a> {
     pub json: Json<'a>,
+    /// Its file, for messages.
+    pub name: String,
     /// What the layer's name says that it holds.
     pub kind: Option<Kind>,
     pub crs: Option<String>,
@@ -116,9 +118,12 @@ impl<'a> Layer<'a> {
             draft.error_with("this file holds results, not a network", "`hullflow convert` writes a network");
             return None;
         }
-        let is_collection =
-            collection.kind.is_some_and(|kind| kind.eq_ignore_ascii_case("FeatureCollection"));
-        let Some(features) = collection.features.filter(|_| is_collection) else {
+        let features = match collection.kind.unwrap_or_default().to_ascii_lowercase().as_str() {
+            "featurecollection" => collection.features,
+            "feature" => Some(vec![json.parse(draft, text)?]),
+            _ => None,
+        };
+        let Some(features) = features else {
             let hint = "it needs \"type\": \"FeatureCollection\" and a list of \"features\"";
             draft.error_with("this is not a GeoJSON FeatureCollection", hint);
             return None;
@@ -126,6 +131,7 @@ impl<'a> Layer<'a> {
         let stem = source.path.as_deref().and_then(|path| path.file_stem()?.to_str());
         let names = [collection.name.as_ref().and_then(JsonValue::as_str), stem];
         Some(Self {
+            name: source.path.as_ref().map_or_else(String::new, |path| path.display().to_string()),
             kind: names.into_iter().flatten().find_map(Kind::of_layer),
             crs: collection.crs.as_ref().and_then(crs_name),
             header: collection.hullflow,

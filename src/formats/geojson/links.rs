@@ -214,7 +214,7 @@ impl Reader<'_> {
         let (own_field, quantity) = match &mut kind {
             ValveKind::Prv | ValveKind::Psv | ValveKind::Pbv => (Field::PressureSetting, Quantity::Pressure),
             ValveKind::Fcv => (Field::FlowSetting, Quantity::Flow),
-            ValveKind::Tcv => (Field::ThrottleSetting, Quantity::Plain),
+            ValveKind::Tcv => (Field::ThrottleSetting, Quantity::Throttle),
             ValveKind::Pcv { curve } => {
                 *curve = self.curve(values.get(Field::Curve), id, CurvePurpose::Valve).ok()?;
                 (Field::Setting, Quantity::Plain)

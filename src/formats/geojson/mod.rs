@@ -4,6 +4,7 @@
 //! companion and the user's options), in their property names, and in their units.
 
 mod columns;
+mod crs;
 mod fields;
 mod geometry;
 mod header;
@@ -27,7 +28,7 @@ use super::problem::Severity;
 use super::source::Source;
 use super::{Dialect, ReadOptions};
 use crate::network::{FlowUnit, Friction, Id, LinkKind};
-use crate::text::listing;
+use crate::text::{agree, listing};
 use columns::Columns;
 use fields::Kind;
 use geometry::Map;
@@ -58,6 +59,8 @@ struct Reader<'a> {
 struct Missing {
     patterns: BTreeSet<Id>,
     curves: BTreeSet<Id>,
+    /// The columns that name those curves, in quotes.
+    curve_columns: BTreeSet<String>,
 }
 
 /// Reads the layers in `sources`, the last of which is the companion if `options` name one.
@@ -76,7 +79,7 @@ pub(super) fn read(draft: &mut Draft, sources: &[Source], options: &ReadOptions)
     let Ok(header) = Header::read(draft, &layers, options) else { return };
     let companion = sources.get(count).map(|source| Companion::read_settings(draft, count, &source.text));
     draft.go_to_model();
-    if let Some(crs) = geometry::common_crs(draft, &layers, options) {
+    if let Some(crs) = crs::common(draft, &layers, options) {
         draft.network.crs = Some(crs);
     }
     let is_alone = header.is_none() && companion.is_none();
@@ -151,6 +154,7 @@ impl<'a> Reader<'a> {
         }
         self.draft.go_to_model();
         self.map.report_snapping(self.draft);
+        self.map.report_measuring(self.draft);
     }
 
     /// Names all that layers without a companion lack, in one error.
@@ -181,7 +185,10 @@ impl<'a> Reader<'a> {
         let (mut lacks, flags): (Vec<String>, Vec<&str>) = gaps.into_iter().unzip();
         let mut hint = "give an .inp file that has them with --companion".to_owned();
         if !missing.curves.is_empty() {
-            lacks.push(format!("the curves {}", listing(missing.curves.iter())));
+            let [curves, columns] = [listing(missing.curves.iter()), listing(missing.curve_columns.iter())];
+            let noun = agree(missing.curve_columns.len(), "column", "columns");
+            lacks.push(format!("the curves {curves}, named in the {noun} {columns}"));
+            hint += "; if a column means something else, give --skip COLUMN";
         } else {
             hint += &format!(", or give {}", flags.join(" and "));
         }

@@ -7,6 +7,8 @@ use crate::network::{FlowUnit, Formula, METRES_PER_FOOT, PressureUnit};
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Quantity {
     Plain,
+    /// A TCV's loss coefficient, which has a limit of its own.
+    Throttle,
     Length,
     Volume,
     Diameter,
@@ -114,7 +116,7 @@ impl Scale {
         let (length, flow) = (ratio(|system| system.length), ratio(|system| system.flow));
         let factor = match quantity {
             Quantity::Roughness if self.formula == Formula::DarcyWeisbach => ratio(|system| system.roughness),
-            Quantity::Plain | Quantity::Roughness => 1.0,
+            Quantity::Plain | Quantity::Throttle | Quantity::Roughness => 1.0,
             Quantity::Length => length,
             Quantity::Volume => length.powi(3),
             Quantity::Diameter => ratio(|system| system.diameter),

@@ -75,12 +75,16 @@ impl Reader<'_> {
 
     /// In the network's units, or NaN after a report.
     pub fn number(&mut self, slot: Option<Slot>, quantity: Quantity) -> Option<f64> {
-        let slot = slot?;
+        let (slot, is_throttle) = (slot?, matches!(quantity, Quantity::Throttle));
         let value = match *self.cell(slot) {
             Cell::Number(number) => number,
             Cell::Integer(number) => number as f64,
+            Cell::Text(ref text) if is_throttle => self.draft.setting(text.trim()),
             Cell::Text(ref text) => self.draft.number(slot.key, text.trim()),
         };
+        if is_throttle {
+            return Some(value);
+        }
         Some(self.draft.bounded(slot.key, self.scale.convert(value, quantity)))
     }
 
@@ -112,7 +116,7 @@ impl Reader<'_> {
 
     /// The pattern that a property names or holds.
     pub fn pattern(&mut self, slot: Option<Slot>) -> Option<usize> {
-        let text = self.text(slot)?;
+        let (text, key) = (self.text(slot)?, slot?.key);
         let least = if self.dialect == Dialect::Gusnet { 1 } else { 2 };
         let named = self
             .draft
@@ -140,7 +144,13 @@ impl Reader<'_> {
             _ if self.options.ignores_missing_patterns => _ = self.ignored_patterns.insert(text),
             Some(missing) => _ = missing.patterns.insert(text),
             None if self.dialect == Dialect::Wntr && text == default => {}
-            None => return self.draft.resolve(Namespace::Pattern, &text),
+            None => {
+                let found = self.draft.find(Namespace::Pattern, &text);
+                if found.is_none() {
+                    self.draft.unknown_id(Namespace::Pattern, &text, Some(key));
+                }
+                return found;
+            }
         }
         None
     }
@@ -152,7 +162,7 @@ impl Reader<'_> {
         owner: &str,
         purpose: CurvePurpose,
     ) -> Result<Option<usize>, ()> {
-        let Some(text) = self.text(slot) else { return Ok(None) };
+        let (Some(text), Some(Slot { key, .. })) = (self.text(slot), slot) else { return Ok(None) };
         if let Some(known) = self.draft.find(Namespace::Curve, &text) {
             return Ok(Some(known));
         }
@@ -163,8 +173,11 @@ impl Reader<'_> {
             return self.inline_curve(&text, owner, purpose).map(Some);
         }
         match &mut self.missing {
-            Some(missing) => _ = missing.curves.insert(text),
-            None => _ = self.draft.resolve(Namespace::Curve, &text),
+            Some(missing) => {
+                missing.curves.insert(text);
+                missing.curve_columns.insert(format!("\"{key}\""));
+            }
+            None => self.draft.unknown_id(Namespace::Curve, &text, Some(key)),
         }
         Err(())
     }

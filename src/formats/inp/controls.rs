@@ -14,7 +14,7 @@ fn action(draft: &mut Draft, word: &str) -> Option<Action> {
     if word.starts_with(char::is_alphabetic) {
         choose(draft, "status", word, &ACTIONS)
     } else {
-        Some(Action::Set(draft.number("setting", word)))
+        Some(Action::Set(draft.setting(word)))
     }
 }
 
@@ -54,6 +54,7 @@ fn status_range(draft: &mut Draft, row: &Row, action: Action) {
         |id: &str| if is_numeric { numbers.contains(&leading(id)) } else { first <= id && id <= last };
     if let Action::Set(value) = action {
         draft.not_negative("setting", value);
+        draft.bounded("setting", value);
     }
     let links = draft.network.links.iter_mut().filter(|link| is_inside(&link.id) && !link.is_check_valve());
     if links.map(|link| apply(link, action)).count() == 0 {

@@ -143,7 +143,7 @@ fn valve_of(draft: &mut Draft, row: &Row) -> Option<Valve> {
             let curve = row.reference(draft, 7, Namespace::Curve);
             (ValveKind::Pcv { curve }, row.number_or(draft, 5, "setting", 0.0))
         }
-        _ => (kind, row.number_or(draft, 5, "setting", 0.0)),
+        _ => (kind, row.get(5).map_or(0.0, |text| draft.setting(text))),
     };
     Some(Valve { kind, diameter, setting, minor_loss })
 }

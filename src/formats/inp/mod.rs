@@ -183,7 +183,7 @@ pub(super) fn read(draft: &mut Draft, text: &str) {
 fn each_row_in(text: &str, mut read: impl FnMut(&Row)) {
     let mut rows = Rows::new(text, 0..text.len());
     while let Some(row) = rows.next_row() {
-        read(row);
+        read(&row.with_fields(&row.unescaped_fields()));
     }
 }
 

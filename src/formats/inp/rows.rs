@@ -27,6 +27,19 @@ impl<'a> Row<'a> {
         self.get(index).unwrap_or_default()
     }
 
+    /// The fields, with each doubled quote inside a quoted one made single.
+    pub fn unescaped_fields(&self) -> Vec<String> {
+        let is_quoted =
+            |field: &str| self.text[..field.as_ptr().addr() - self.text.as_ptr().addr()].ends_with('"');
+        let unescape =
+            |&field: &&str| if is_quoted(field) { field.replace("\"\"", "\"") } else { field.into() };
+        self.fields.iter().map(unescape).collect()
+    }
+
+    pub fn with_fields<'b>(&'b self, fields: &'b [String]) -> Row<'b> {
+        Row { fields: fields.iter().map(String::as_str).collect(), ..*self }
+    }
+
     pub fn comment(&self) -> Option<&'a str> {
         Some(self.comment.trim_ascii()).filter(|comment| !comment.is_empty())
     }
@@ -113,6 +126,9 @@ impl<'a> Rows<'a> {
                 Some(b'"') => {
                     let start = at + 1;
                     at = find(bytes, start, |byte| matches!(byte, b'"' | b'\n' | b'\r'));
+                    while bytes[at..].starts_with(b"\"\"") {
+                        at = find(bytes, at + 2, |byte| matches!(byte, b'"' | b'\n' | b'\r'));
+                    }
                     if bytes.get(at) != Some(&b'"') {
                         at = find(bytes, start, |byte| matches!(byte, b';' | b'\n' | b'\r'));
                     }

@@ -2,9 +2,9 @@
 
 use super::controls::link_action;
 use super::rows::Row;
-use super::{choose, is, time};
+use super::{choose, is, lookup, time};
 use crate::formats::draft::{Draft, Namespace, Origin};
-use crate::network::{Action, LinkStatus, Measure, Premise, Relation, Rule};
+use crate::network::{Action, HOUR, LinkStatus, Measure, Premise, Relation, Rule};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Clause {
@@ -167,7 +167,15 @@ fn premise(draft: &mut Draft, row: &Row) -> Option<Premise> {
 /// The relation at field `at`, and the number after it.
 fn compare(draft: &mut Draft, row: &Row, at: usize, of: Option<Measure>) -> Option<Premise> {
     let relation = choose(draft, "relation", row.word(at), &RELATIONS);
-    let value = draft.number("value", row.word(at + 1));
+    let text = row.word(at + 1);
+    let value = match of {
+        // EPANET saves these as h:mm:ss.
+        Some(Measure::FillTime(_) | Measure::DrainTime(_)) if text.contains(':') => {
+            time::rounded(draft, text, "") as f64 / HOUR as f64
+        }
+        Some(Measure::Setting(_)) => draft.setting(text),
+        _ => draft.number("value", text),
+    };
     Some(Premise::Number { of: of?, relation: relation?, value })
 }
 
@@ -195,7 +203,12 @@ fn link_premise(draft: &mut Draft, row: &Row) -> Option<Premise> {
         [("OPEN", 4, LinkStatus::Open), ("CLOSED", 6, LinkStatus::Closed), ("ACTIVE", 6, LinkStatus::Active)];
     let link = draft.resolve(Namespace::Link, row.word(2));
     if let Some(at) = choose(draft, "attribute", row.word(3), &ATTRIBUTES)? {
-        return compare(draft, row, 4, link.map(at));
+        if lookup(row.word(5), &STATUSES).is_none() {
+            return compare(draft, row, 4, link.map(at));
+        }
+        draft.warn(
+            "a setting or flow is compared with a status, so the link's status is tested, as in EPANET",
+        );
     }
     let relation = choose(draft, "relation", row.word(4), &RELATIONS)?;
     Some(Premise::Status { status: choose(draft, "status", row.word(5), &STATUSES)?, link: link?, relation })

@@ -5,7 +5,7 @@ use super::time;
 use super::{Section, Sections, YES_OR_NO, choose, is, keep, lookup};
 use crate::formats::draft::Draft;
 use crate::network::{DAY, DemandModel, FlowUnit, Formula, PressureUnit};
-use crate::text::excerpt;
+use crate::text::{excerpt, nearest};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Key {
@@ -78,8 +78,8 @@ pub(super) fn read_options(draft: &mut Draft, file: &Sections) {
     file.each_row(draft, Section::Options, |draft, row| {
         if row.fields.len() > 1 {
             option(draft, row, &mut stated);
-        } else if !OPTIONS.iter().any(|(name, ..)| is(name, row.word(0))) {
-            draft.warn(format!("\"{}\" has no value, and is ignored", excerpt(row.word(0))));
+        } else if !is_often_blank(row.word(0)) {
+            warn_of_no_value(draft, row);
         }
     });
     let options = &mut draft.network.options;
@@ -87,15 +87,72 @@ pub(super) fn read_options(draft: &mut Draft, file: &Sections) {
     draft.settle_pressure_limits(stated.required_pressure);
 }
 
+/// Editors write these options with no value where there is none.
+fn is_often_blank(word: &str) -> bool {
+    let is_optional = |key| matches!(key, Key::Pattern | Key::Quality | Key::Hydraulics | Key::Kept);
+    OPTIONS.iter().any(|&(name, _, key)| is_optional(key) && is(name, word))
+}
+
+fn warn_of_no_value(draft: &mut Draft, row: &Row) {
+    draft.warn(format!("\"{}\" has no value, and is ignored", excerpt(&row.fields.join(" "))));
+}
+
+/// The meaning of a row's first word. Another program's own setting is skipped with a warning, unless
+/// that could change the answer: it looks misspelt, or it may set a unit or the head-loss formula.
+fn known<T: Copy>(draft: &mut Draft, what: &str, row: &Row, choices: &[(&str, usize, T)]) -> Option<T> {
+    let word = row.word(0);
+    if lookup(word, choices).is_some() || nearest(word, choices.iter().map(|choice| choice.0)).is_some() {
+        return choose(draft, what, word, choices);
+    }
+    let units = (FlowUnit::ALL.map(FlowUnit::keyword).into_iter())
+        .chain(PressureUnit::ALL.map(PressureUnit::keyword))
+        .chain(Formula::ALL.map(Formula::keyword))
+        .chain(["SI", "US", "METRIC", "IMPERIAL", "METRES", "L/S", "M3/H", "M3/S", "M3/D"]);
+    let is_unit = |field: &&str| {
+        field.to_ascii_uppercase().contains("UNIT")
+            || units.clone().any(|unit| field.eq_ignore_ascii_case(unit))
+    };
+    let message = format!("unknown {what} \"{}\"", excerpt(word));
+    if row.fields.iter().any(is_unit) {
+        let hint =
+            "it may set a unit or a formula; state that with UNITS, PRESSURE or HEADLOSS, or remove the line";
+        draft.error_with(message, hint);
+    } else {
+        draft.warn(message + ", which is skipped");
+    }
+    None
+}
+
+/// The value of an option of two words. Some files leave out the second word, or have another.
+fn value_after<'a>(draft: &mut Draft, row: &Row<'a>, name: [&str; 2]) -> Option<&'a str> {
+    let (second, full) = (row.word(1), name.join(" "));
+    let is_value = !second.starts_with(char::is_alphabetic)
+        || name[0] == "BACKFLOW" && lookup(second, &YES_OR_NO).is_some();
+    let (value, aside) = match row.get(2) {
+        Some(value) if is(second, &name[1][..3]) => return Some(value),
+        Some(value) => (value, ""),
+        None if is_value => (second, "; EPANET skips a line that lacks the second word"),
+        None => {
+            warn_of_no_value(draft, row);
+            return None;
+        }
+    };
+    draft.warn(format!(
+        "\"{}\" was read as {full} {}{aside}",
+        excerpt(&row.fields.join(" ")),
+        excerpt(value)
+    ));
+    Some(value)
+}
+
 fn option(draft: &mut Draft, row: &Row, stated: &mut Stated) -> Option<()> {
     let second = row.word(1);
-    // The value of an option of two words. Some files leave out the second word.
-    let value = row.get(2).or(second.starts_with(|c: char| !c.is_alphabetic()).then_some(second));
-    let number = |draft: &mut Draft, what, check: fn(&mut Draft, &str, f64) -> f64| {
-        let number = draft.number(what, value?);
-        Some(check(draft, what, number))
+    let number = |draft: &mut Draft, name: [&str; 2], check: fn(&mut Draft, &str, f64) -> f64| {
+        let (text, what) = (value_after(draft, row, name)?, name.join(" ").to_lowercase());
+        let number = draft.number(&what, text);
+        Some(check(draft, &what, number))
     };
-    match choose(draft, "option", row.word(0), &OPTIONS)? {
+    match known(draft, "option", row, &OPTIONS)? {
         Key::Units if second.eq_ignore_ascii_case("SI") => draft.network.options.flow_unit = FlowUnit::Lps,
         Key::Units => {
             let units = FlowUnit::ALL.map(|unit| (unit.keyword(), unit.keyword().len(), unit));
@@ -103,7 +160,7 @@ fn option(draft: &mut Draft, row: &Row, stated: &mut Stated) -> Option<()> {
         }
         Key::Pressure if is(second, "EXP") => {
             draft.network.options.pressure_exponent =
-                number(draft, "pressure exponent", Draft::not_negative)?;
+                number(draft, ["PRESSURE", "EXPONENT"], Draft::not_negative)?;
         }
         Key::Pressure => stated.pressure_unit = choose(draft, "pressure unit", second, &PRESSURE_UNITS),
         Key::Headloss => {
@@ -111,13 +168,13 @@ fn option(draft: &mut Draft, row: &Row, stated: &mut Stated) -> Option<()> {
             draft.network.options.formula = choose(draft, "head-loss formula", second, &formulas)?;
         }
         Key::Specific if is(second, "VISC") => {
-            draft.network.options.viscosity = number(draft, "viscosity", Draft::positive)?;
+            draft.network.options.viscosity = number(draft, ["SPECIFIC", "VISCOSITY"], Draft::positive)?;
             if draft.network.options.viscosity != 1.0 {
                 draft.warn("read as the viscosity, though EPANET takes this line for the specific gravity");
             }
         }
         Key::Specific => {
-            draft.network.options.specific_gravity = number(draft, "specific gravity", Draft::positive)?;
+            draft.network.options.specific_gravity = number(draft, ["SPECIFIC", "GRAVITY"], Draft::positive)?;
         }
         Key::Viscosity => {
             let viscosity = draft.number("viscosity", second);
@@ -125,21 +182,27 @@ fn option(draft: &mut Draft, row: &Row, stated: &mut Stated) -> Option<()> {
         }
         Key::Pattern => draft.set_default_pattern(second),
         Key::Demand if is(second, "MODEL") => {
+            let model = value_after(draft, row, ["DEMAND", "MODEL"])?;
             let models = DemandModel::ALL.map(|model| (model.keyword(), 3, model));
-            draft.network.options.demand_model = choose(draft, "demand model", value?, &models)?;
+            draft.network.options.demand_model = choose(draft, "demand model", model, &models)?;
         }
         Key::Demand => {
-            draft.network.options.demand_multiplier = number(draft, "demand multiplier", Draft::positive)?;
+            draft.network.options.demand_multiplier =
+                number(draft, ["DEMAND", "MULTIPLIER"], Draft::positive)?;
         }
         Key::Minimum => {
-            draft.network.options.minimum_pressure = number(draft, "minimum pressure", Draft::not_negative)?;
+            draft.network.options.minimum_pressure =
+                number(draft, ["MINIMUM", "PRESSURE"], Draft::not_negative)?;
         }
-        Key::Required => stated.required_pressure = number(draft, "required pressure", Draft::not_negative),
+        Key::Required => {
+            stated.required_pressure = number(draft, ["REQUIRED", "PRESSURE"], Draft::not_negative)
+        }
         Key::Emitter if !is(second, "BACK") => {
-            draft.network.options.emitter_exponent = number(draft, "emitter exponent", Draft::positive)?;
+            draft.network.options.emitter_exponent = number(draft, ["EMITTER", "EXPONENT"], Draft::positive)?;
         }
         Key::Emitter | Key::Backflow => {
-            let answer = value.or((!is(second, "ALLOW")).then_some(second))?;
+            let name = if is(second, "BACK") { ["EMITTER", "BACKFLOW"] } else { ["BACKFLOW", "ALLOWED"] };
+            let answer = value_after(draft, row, name)?;
             draft.network.options.emitters_backflow = choose(draft, "answer", answer, &YES_OR_NO)?;
         }
         key @ (Key::Quality | Key::Hydraulics | Key::Kept) => keep_option(draft, row, key),
@@ -197,7 +260,7 @@ pub(super) fn kept_setting(draft: &mut Draft, section: Section, row: &Row) {
 
 pub(super) fn time(draft: &mut Draft, row: &Row) {
     const IS_START: [(&str, usize, bool); 2] = [("TIMESTEP", 4, false), ("START", 4, true)];
-    let Some(item) = choose(draft, "time setting", row.word(0), &ITEMS) else { return };
+    let Some(item) = known(draft, "time setting", row, &ITEMS) else { return };
     let is_start = match item {
         Item::Kept => return keep(draft, Section::Times, row.text.trim_ascii()),
         Item::Pattern | Item::Report => choose(draft, "time setting", row.word(1), &IS_START),

@@ -36,8 +36,8 @@ pub(super) fn read<'a>(draft: &mut Draft, body: &'a str) -> HashMap<&'a str, &'a
 
 /// A name as one field of a line.
 pub(super) fn quoted(name: &str) -> Cow<'_, str> {
-    if name.is_empty() || name.contains([' ', ';']) || is_header(name) {
-        format!("\"{name}\"").into()
+    if name.is_empty() || name.contains([' ', ';']) || name.starts_with('"') || is_header(name) {
+        format!("\"{}\"", name.replace('"', "\"\"")).into()
     } else {
         name.into()
     }

@@ -116,7 +116,8 @@ impl Writer<'_> {
 fn names_a_lost_element(network: &Network, section: Section, line: &str) -> bool {
     let mut rows = Rows::new(line, 0..line.len());
     let Some(row) = rows.next_row() else { return false };
-    let is_lost_node = |id: &&str| network.find_node(id).is_none();
+    // EPANET compares bytes, whatever the Unicode composition.
+    let is_lost_node = |id: &&str| network.find_node(id).is_none_or(|node| network.nodes[node].id != *id);
     match (section, &row.fields[..]) {
         (Section::Quality, [node, _]) | (Section::Sources | Section::Mixing, [node, ..]) => {
             is_lost_node(node)
@@ -127,7 +128,7 @@ fn names_a_lost_element(network: &Network, section: Section, line: &str) -> bool
         (Section::Report, [.., last]) if is(last, "ALL") || is(last, "NONE") => false,
         (Section::Report, [key, ids @ ..]) if is(key, "NODE") => ids.iter().any(is_lost_node),
         (Section::Report, [key, ids @ ..]) if is(key, "LINK") => {
-            ids.iter().any(|id| network.find_link(id).is_none())
+            ids.iter().any(|id| network.find_link(id).is_none_or(|link| network.links[link].id != *id))
         }
         _ => false,
     }

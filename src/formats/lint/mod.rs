@@ -5,6 +5,7 @@ mod topology;
 
 use super::draft::{Draft, Origin};
 use super::problem::Severity;
+use crate::network::{Link, Network};
 
 /// Adds its findings to the draft, which may hold errors already.
 pub(super) fn inspect(draft: &mut Draft) {
@@ -33,6 +34,13 @@ pub(super) fn inspect(draft: &mut Draft) {
         }
         draft.report_as(cause, severity, message, Some(hint));
     }
+}
+
+/// The first valve that EPANET refuses for its place, and how many there are.
+pub(super) fn misplaced_valves(network: &Network) -> Option<(&Link, usize)> {
+    let findings = topology::valve_placements(network);
+    let Subject::Link(first) = findings.first()?.subject else { return None };
+    Some((&network.links[first], findings.len()))
 }
 
 #[derive(Clone, Copy)]

@@ -1,12 +1,15 @@
 //! Values outside what real networks have, which mostly means a wrong unit or a slip.
 
+use std::f64::consts::FRAC_PI_4;
 use std::ops::RangeInclusive;
 
 use super::{Finding, Subject};
+use crate::formats::Severity;
 use crate::network::{
-    Formula, Friction, Link, LinkKind, METRES_PER_FOOT, Network, NodeKind, Trigger, Units, ValveKind,
+    Curve, Formula, Friction, Link, LinkKind, METRES_PER_FOOT, Network, NodeKind, Tank, Trigger, Units,
+    ValveKind,
 };
-use crate::text::{did_you_mean, excerpt};
+use crate::text::{composed, did_you_mean, excerpt, number};
 
 /// In metres, from below the Dead Sea to above any town.
 const ELEVATIONS: RangeInclusive<f64> = -500.0..=6000.0;
@@ -15,6 +18,8 @@ const DIAMETERS: RangeInclusive<f64> = 0.005..=10.0;
 const MAX_LENGTH: f64 = 100_000.0;
 /// In metres of water.
 const PRESSURES: RangeInclusive<f64> = 0.0..=400.0;
+/// The fewest seconds in which a tank's widest pipe should fill it, at 1 m/s.
+const LEAST_FILL_TIME: f64 = 10.0;
 
 struct Inspection<'a> {
     network: &'a Network,
@@ -26,6 +31,9 @@ pub(super) fn inspect(network: &Network) -> Vec<Finding> {
     let mut inspection = Inspection { network, units: network.units(), findings: Vec::new() };
     inspection.options();
     inspection.nodes();
+    inspection.tank_sizes();
+    inspection.twin_ids(network.node_ids(), Subject::Node);
+    inspection.twin_ids(network.link_ids(), Subject::Link);
     network.links.iter().enumerate().for_each(|(index, link)| inspection.link(Subject::Link(index), link));
     inspection.controls();
     inspection.findings
@@ -96,10 +104,92 @@ impl Inspection<'_> {
         }
     }
 
+    /// In m³, between its limits.
+    fn room(&self, tank: &Tank) -> f64 {
+        let volume = match tank.volume_curve.map(|curve| &self.network.curves[curve]) {
+            Some(curve) if curve.points.is_empty() => f64::NAN,
+            Some(curve) => curve.clamped(tank.max_level) - curve.clamped(tank.min_level),
+            None => FRAC_PI_4 * tank.diameter.powi(2) * (tank.max_level - tank.min_level),
+        };
+        volume * self.metres(1.0).powi(3)
+    }
+
+    /// Whether a volume curve is of a shaft taller than any tank, and would be of a tank if turned round.
+    fn looks_swapped(&self, curve: &Curve) -> bool {
+        let [(x0, y0), .., (x1, y1)] = curve.points[..] else { return false };
+        self.metres(x1 - x0) > 20.0 && y1 - y0 < x1 - x0 && self.metres(y1 - y0) <= 200.0
+    }
+
+    fn tank_sizes(&mut self) {
+        let network = self.network;
+        let mut widest: Vec<Option<&Link>> = vec![None; network.nodes.len()];
+        for link in network.links.iter().filter(|link| matches!(link.kind, LinkKind::Pipe(_))) {
+            for end in [link.from, link.to] {
+                widest[end] = widest[end].filter(|known| known.diameter() >= link.diameter()).or(Some(link));
+            }
+        }
+        for (index, (node, pipe)) in network.nodes.iter().zip(widest).enumerate() {
+            let NodeKind::Tank(tank) = &node.kind else { continue };
+            let (subject, curve) =
+                (Subject::Node(index), tank.volume_curve.map(|curve| &network.curves[curve]));
+            let bore = pipe.and_then(Link::diameter).map_or(0.0, |diameter| self.bore(diameter));
+            let seconds = self.room(tank) / (FRAC_PI_4 * bore * bore);
+            if let Some(curve) = curve.filter(|curve| self.looks_swapped(curve)) {
+                let message =
+                    format!("volume curve {} seems to have its columns swapped", excerpt(&curve.id));
+                let hint = "give the level as x and the volume as y";
+                self.findings.push(Finding::warning(subject, message, hint).caused_by("swapped"));
+            } else if let Some(pipe) = pipe
+                && tank.diameter > 0.0
+                && (0.0..LEAST_FILL_TIME).contains(&seconds)
+            {
+                let message = format!(
+                    "it is too small for its pipes: at 1 m/s, pipe {} would fill it in {} s",
+                    excerpt(&pipe.id),
+                    number(seconds)
+                );
+                let hint = self.unit_hint("tank diameters and levels", self.units.length_symbol());
+                self.findings.push(Finding::warning(subject, message, hint).caused_by("small tank"));
+            }
+        }
+    }
+
+    fn twin_ids<'i>(&mut self, ids: impl Iterator<Item = &'i str>, subject: fn(usize) -> Subject) {
+        let mut seen = foldhash::HashSet::default();
+        for (index, _) in ids.enumerate().filter(|(_, id)| !id.is_ascii() && !seen.insert(composed(id))) {
+            let message = "its id differs from another only in how its accents are encoded";
+            self.findings.push(Finding::warning(subject(index), message, "rename one of the two"));
+        }
+    }
+
+    /// In metres.
+    fn bore(&self, diameter: f64) -> f64 {
+        diameter / self.units.diameter_per_foot() * METRES_PER_FOOT
+    }
+
+    fn valve_curve(&mut self, subject: Subject, link: &Link) {
+        if let Some(curve) = self.network.falling_loss(link) {
+            let message = format!("the loss on its curve {} falls as the flow rises", excerpt(&curve.id));
+            let hint = "make the curve rise or stay level; until then the model is not solved";
+            let finding = Finding::warning(subject, message, hint).caused_by("falling loss");
+            self.findings.push(Finding { severity: Severity::Error, ..finding });
+        } else if let Some(ValveKind::Pcv { curve: Some(curve) }) = link.valve_kind()
+            && self.network.curves[curve].falls()
+        {
+            let message = "its curve has it pass less as it opens further";
+            self.findings.push(Finding::warning(
+                subject,
+                message,
+                "give percent open as x, and percent of capacity as y",
+            ));
+        }
+    }
+
     fn link(&mut self, subject: Subject, link: &Link) {
+        self.valve_curve(subject, link);
         let units = self.units;
         let diameter = link.diameter().filter(|&diameter| diameter > 0.0).unwrap_or(f64::NAN);
-        let bore = diameter / units.diameter_per_foot() * METRES_PER_FOOT;
+        let bore = self.bore(diameter);
         // A huge diameter is the usual way to give a valve no loss of its own.
         let is_idiom = matches!(link.kind, LinkKind::Valve(_)) && bore > *DIAMETERS.end();
         if is_outside(bore, DIAMETERS) && !is_idiom {
@@ -167,8 +257,9 @@ impl Inspection<'_> {
         {
             let Trigger::Node { node, value, .. } = control.trigger else { continue };
             let id = excerpt(&self.network.nodes[node].id);
-            let (message, hint) = match &self.network.nodes[node].kind {
+            let (cause, message, hint) = match &self.network.nodes[node].kind {
                 NodeKind::Tank(tank) if is_outside(value, tank.min_level..=tank.max_level) => (
+                    "level out of range",
                     format!("tank {id} never has level {value}"),
                     format!(
                         "its levels are {} to {}, measured from its elevation",
@@ -176,12 +267,13 @@ impl Inspection<'_> {
                     ),
                 ),
                 NodeKind::Reservoir { .. } => (
-                    format!("{id} is a reservoir, so this control always acts"),
+                    "level of a reservoir",
+                    format!("node {id} is a reservoir, so this control always acts"),
                     "test a tank or a junction, or use a rule".into(),
                 ),
                 _ => continue,
             };
-            self.findings.push(Finding::warning(Subject::Control(index), message, hint));
+            self.findings.push(Finding::warning(Subject::Control(index), message, hint).caused_by(cause));
         }
     }
 }

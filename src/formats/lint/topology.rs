@@ -142,7 +142,7 @@ impl<'a> Graph<'a> {
     }
 }
 
-fn valve_placements(network: &Network) -> Vec<Finding> {
+pub(super) fn valve_placements(network: &Network) -> Vec<Finding> {
     const HINT: &str = "EPANET refuses this; put a short pipe between them";
     let mut findings = Vec::new();
     // The valve that sets each node's pressure.

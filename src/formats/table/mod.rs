@@ -94,7 +94,7 @@ fn rows<const N: usize>(
     text: &str,
     delimiter: u8,
     columns: [&str; N],
-) -> Option<Result<Vec<Row<N>>, Problem>> {
+) -> Option<Result<Vec<Row<N>>, ReadError>> {
     let mut reader = csv::ReaderBuilder::new()
         .delimiter(delimiter)
         .has_headers(false)
@@ -115,7 +115,7 @@ fn rows<const N: usize>(
         if record.iter().skip(width).any(|cell| !cell.is_empty()) {
             let message =
                 "the row has more cells than the header; put a number with a decimal comma in quotes";
-            return Err(Problem::at_line(path, line, message.into()));
+            return Err(Problem::at_line(path, line, message.into()).into());
         }
         let cells = columns.map(|column| unquoted(record.get(column).unwrap_or_default()).to_owned());
         Ok(Row { line, cells })
