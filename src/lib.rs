@@ -23,6 +23,7 @@
 #[doc(hidden)]
 pub mod cli;
 pub mod disjunctive;
+mod engine;
 mod formats;
 mod hydraulics;
 pub mod network;
@@ -31,6 +32,7 @@ pub mod simulation;
 pub mod study;
 mod text;
 
+pub use engine::{Engine, Snapshot, Stepping, Verdict};
 pub use formats::{
     CoordinateUnit, Dialect, Encoding, LengthUnit, Problem, ReadError, ReadOptions, Severity,
     UnknownEncoding, WriteError, check,
@@ -38,8 +40,8 @@ pub use formats::{
 #[doc(hidden)]
 pub use hydraulics::stages;
 pub use hydraulics::{
-    Diagnosis, Iteration, LinkResult, Margin, MarginKind, Method, MilpSize, NodeResult, Outcome, Residual,
-    Residuals, Solution, Warning, WarningKind,
+    Cancel, Diagnosis, Iteration, LinkResult, Margin, MarginKind, Method, MilpSize, NodeResult, Outcome,
+    Residual, Residuals, Solution, Warning, WarningKind,
 };
 pub use network::validity::Unsolvable;
 pub use network::{FlowUnit, Formula, LinkStatus, Network};

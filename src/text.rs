@@ -40,6 +40,16 @@ pub fn first_of(first: &str, count: usize, noun: &str) -> String {
     }
 }
 
+/// As [`first_of`], but an id that could be taken for a number follows its kind: `junction 40 and 3 more nodes`.
+pub fn first_of_kind(kind: &str, first: &str, count: usize, noun: &str) -> String {
+    let all = first_of(first, count, noun);
+    if first.contains(char::is_alphabetic) && first.parse::<f64>().is_err() {
+        all
+    } else {
+        format!("{kind} {all}")
+    }
+}
+
 /// `1 node`, or `3 nodes`.
 pub fn count_of(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", agree(count, "", "s"))

@@ -25,6 +25,7 @@ mod simulate;
 mod solve;
 mod study;
 mod values;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -48,6 +49,7 @@ enum Command {
     Plot(plot::Args),
     Report(report::Args),
     Check(check::Args),
+    Verify(verify::Args),
     Convert(convert::Args),
     Completions(completions::Args),
     Equations(equations::Args),
@@ -97,6 +99,7 @@ fn run(command: Command) -> anyhow::Result<Exit> {
         Command::Plot(args) => plot::run(&args),
         Command::Report(args) => report::run(&args),
         Command::Check(args) => check::run(&args),
+        Command::Verify(args) => verify::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Completions(args) => completions::run(&args),
         Command::Equations(args) => equations::run(&args),

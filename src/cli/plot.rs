@@ -107,7 +107,7 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
         if duration == 0 {
             return Err(UsageError("this view needs a run over time, as in --duration 24h".into()).into());
         }
-        let summary = run_steps(network, args.presenting.method.get(), duration, |step| {
+        let summary = run_steps(network, &args.presenting.method, duration, |step| {
             chart.record(&step);
             Ok(())
         })?;

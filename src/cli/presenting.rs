@@ -3,9 +3,9 @@
 use super::values::{MethodFlag, parse_time, progress_bar, run_length};
 use crate::output::summary::ROWS_SHOWN;
 use crate::output::tell_span;
-use crate::simulation::{RunSummary, Simulation, Step};
+use crate::simulation::{RunSummary, Step};
 use crate::text::clock;
-use crate::{Method, Network, Outcome, Solution};
+use crate::{Network, Outcome, Solution};
 
 #[derive(clap::Args)]
 pub(super) struct Presenting {
@@ -29,7 +29,8 @@ impl Presenting {
 
     /// The state at the chosen time, or at the start.
     pub fn solve<'a>(&self, network: &'a Network) -> anyhow::Result<Solution<'a>> {
-        let solution = network.solve_at(run_length(network, self.at.or(Some(0)))?, self.method.get());
+        let solution =
+            self.method.simulation(network, run_length(network, self.at.or(Some(0)))?).last_state();
         solution.warnings().iter().for_each(|warning| tell!("warning: {}", warning.message));
         tell_trouble(
             solution.outcome(),
@@ -41,11 +42,11 @@ impl Presenting {
 
 pub(super) fn run_steps<'a>(
     network: &'a Network,
-    method: Method,
+    method: &MethodFlag,
     duration: u64,
     mut take: impl FnMut(Step<'a>) -> anyhow::Result<()>,
 ) -> anyhow::Result<RunSummary> {
-    let (mut run, bar) = (Simulation::new(network, method).with_duration(duration), progress_bar(duration));
+    let (mut run, bar) = (method.simulation(network, duration), progress_bar(duration));
     for step in &mut run {
         bar.set_position(step.time);
         take(step)?;

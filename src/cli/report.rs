@@ -41,8 +41,7 @@ pub(super) fn run(Args { output, presenting, input }: &Args) -> anyhow::Result<E
         (report.solution(&solution, presenting.at.unwrap_or(0))?, solution.outcome())
     } else {
         let mut report = report.run(network, duration)?;
-        let summary =
-            run_steps(network, presenting.method.get(), duration, |step| Ok(report.record(&step)?))?;
+        let summary = run_steps(network, &presenting.method, duration, |step| Ok(report.record(&step)?))?;
         let html = report.finish(&summary)?;
         report.thinning().iter().for_each(|remark| tell!("note: {remark}"));
         (html, summary.outcome)

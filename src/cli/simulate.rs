@@ -1,6 +1,7 @@
 //! `hullflow simulate`
 
 use std::io::{self, Write};
+use std::sync::Arc;
 
 use super::Exit;
 use super::input::Input;
@@ -8,7 +9,6 @@ use super::outputs::{Destination, Outputs, open_all, summary_stream};
 use super::values::{MethodFlag, parse_time, progress_bar, run_length};
 use crate::output::summary::{self, ROWS_SHOWN};
 use crate::output::{Export, Format, table};
-use crate::simulation::Simulation;
 use crate::text::clock;
 
 /// Run a network over time, with its tanks, patterns, controls and rules
@@ -47,7 +47,7 @@ fn parse_event_log(text: &str) -> Result<Destination, String> {
 }
 
 pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
-    let network = &args.input.load()?;
+    let network = &Arc::new(args.input.load()?);
     if network.options.asks_for_quality {
         tell!("note: the file asks for water quality, but hullflow runs only the hydraulics");
     }
@@ -63,16 +63,16 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     });
     let mut writers = writers.collect::<Result<Vec<_>, _>>()?;
 
-    let mut run = Simulation::new(network, args.method.get()).with_duration(duration);
+    let mut run = args.method.run(network, duration);
     let (bar, mut first_events) = (progress_bar(run.duration()), Vec::new());
     while run.advance() {
         if !writers.is_empty() && run.is_report_time() {
-            let solution = run.engine.solution();
+            let solution = run.snapshot().solution();
             writers.iter_mut().try_for_each(|writer| writer.results(run.time(), &solution))?;
         }
-        writers.iter_mut().for_each(|writer| writer.events(&run.events));
-        log.iter_mut().try_for_each(|log| log.record(&run.events))?;
-        first_events.extend(run.events.iter().take(ROWS_SHOWN - first_events.len()).cloned());
+        writers.iter_mut().for_each(|writer| writer.events(run.events()));
+        log.iter_mut().try_for_each(|log| log.record(run.events()))?;
+        first_events.extend(run.events().iter().take(ROWS_SHOWN - first_events.len()).cloned());
         if args.verbose {
             _ = write!(io::stderr(), "\nAt {}: {}", clock(run.time()), run.engine.solver.outcome().name());
             _ = table::iterations(network, &run.engine.solver.log).write(&mut io::stderr());

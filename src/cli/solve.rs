@@ -1,6 +1,7 @@
 //! `hullflow solve`
 
 use std::io;
+use std::sync::Arc;
 
 use super::Exit;
 use super::input::Input;
@@ -35,10 +36,10 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     // The process is about to end, and freeing a large network piece by piece takes a while.
-    let network = &*Box::leak(Box::new(args.input.load()?));
+    let network = &*Box::leak(Box::new(Arc::new(args.input.load()?)));
     let selection = args.outputs.selection(network)?;
     let sinks = open_all(args.outputs.outputs.iter(), network, &args.input.paths())?;
-    let solution = network.solve_at(run_length(network, Some(args.at))?, args.method.get());
+    let solution = args.method.run(network, run_length(network, Some(args.at))?).last_state(network);
     if args.verbose {
         _ = table::iterations(network, solution.iterations()).write(&mut io::stderr());
         tell!("");

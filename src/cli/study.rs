@@ -188,12 +188,12 @@ pub(super) fn run(Args { question }: &Args) -> anyhow::Result<Exit> {
         inputs.push(table.clone());
     }
     let (kind, cases, mut settings) = question.cases(network)?;
-    settings.method = common.method.get();
+    (settings.method, settings.stepping) = (common.method.get(), common.method.stepping());
     run_length(network, Some(settings.duration))?;
     let sinks = open_all(common.outputs.iter().map(|(destination, _)| destination), network, &inputs)?;
 
     let bar = progress_bar(cases.len() as u64);
-    let rows = study::run_reporting(network, &cases, &settings, || bar.inc(1));
+    let rows = study::run_watched(network, &cases, &settings, &crate::Cancel::default(), || bar.inc(1));
     bar.finish_and_clear();
     let rows = rows.map_err(|error| UsageError(error.to_string()))?;
 

@@ -1,11 +1,15 @@
 //! Values of flags that several commands share, and their progress bar.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use std::sync::Arc;
+
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::UsageError;
 use crate::network::{DAY, MAX_SECONDS};
+use crate::simulation::{Run, Simulation};
 use crate::{Encoding, Method, Network, Unsolvable};
+use crate::{Engine, Stepping};
 
 pub(super) fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
     choices: [(&'static str, T); N],
@@ -39,17 +43,45 @@ pub(super) struct MethodFlag {
     /// How valve states are chosen
     #[arg(long, value_enum, default_value = "auto")]
     method: MethodName,
+    /// Step tanks and obey rules as EPANET does, for comparison
+    #[arg(long)]
+    like_epanet: bool,
+    /// Keep tank levels to about this, in the file's length unit, by a second-order method
+    #[arg(long, value_name = "X", value_parser = parse_tolerance, conflicts_with = "like_epanet")]
+    level_tolerance: Option<f64>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum MethodName {
     /// Switch violated terms, and give HiGHS only the devices left in doubt
     Auto,
-    /// Give HiGHS every device at every iteration, as the paper does (small networks)
+    /// Give HiGHS every device at every iteration, as the paper does
     Hull,
 }
 
+fn parse_tolerance(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|value| (1e-6..f64::INFINITY).contains(value))
+        .ok_or("give a number of 0.000001 or more")
+}
+
 impl MethodFlag {
+    pub fn stepping(&self) -> Stepping {
+        let plain = if self.like_epanet { Stepping::LikeEpanet } else { Stepping::Stable };
+        self.level_tolerance.map_or(plain, Stepping::Within)
+    }
+
+    /// A run of this many seconds, which shares the network.
+    pub fn run(&self, network: &Arc<Network>, duration: u64) -> Run {
+        Run::new(Engine::new(Arc::clone(network), self.get()).with_stepping(self.stepping()))
+            .with_duration(duration)
+    }
+
+    pub fn simulation<'a>(&self, network: &'a Network, duration: u64) -> Simulation<'a> {
+        Simulation::new(network, self.get()).with_stepping(self.stepping()).with_duration(duration)
+    }
+
     pub fn get(&self) -> Method {
         match self.method {
             MethodName::Auto => Method::Auto,

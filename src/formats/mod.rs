@@ -34,6 +34,11 @@ pub(crate) use {atomic::destination_of, encoding::decode, read::files_in, remark
 
 use crate::Network;
 
+/// The text of a JSON file.
+pub(crate) fn read_json(path: &Path) -> Result<String, ReadError> {
+    Ok(source::Source::open(path, None)?.text.into_owned())
+}
+
 /// A file format that holds a whole network.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Format {

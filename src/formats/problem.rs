@@ -89,7 +89,7 @@ impl Problem {
         Self { line: Some(line), ..Self::in_file(Some(file), message) }
     }
     /// An error in a file as a whole.
-    pub(super) fn in_file(file: Option<&Path>, message: String) -> Self {
+    pub(crate) fn in_file(file: Option<&Path>, message: String) -> Self {
         let file = file.map(Path::to_path_buf);
         Self {
             severity: Severity::Error,

@@ -4,29 +4,27 @@
 
 use rayon::prelude::*;
 
-const CHUNK: usize = 4096;
-/// Below this many branches, waking a second thread costs more than it saves.
-pub const PARALLEL_FROM: usize = 50_000;
+use super::tuning::{CHUNK, PARALLEL_FROM};
 
-/// Calls `work` with the index of each chunk's first item, and that chunk of both slices.
-pub fn for_each_pair(a: &mut [f64], b: &mut [f64], work: impl Fn(usize, &mut [f64], &mut [f64]) + Sync) {
+/// Calls `work` with the index of each chunk's first item and that chunk of both slices, and merges what it returns.
+pub fn map_pairs<T: Send + Default>(
+    a: &mut [f64],
+    b: &mut [f64],
+    work: impl Fn(usize, &mut [f64], &mut [f64]) -> T + Sync,
+    merge: impl Fn(T, T) -> T,
+) -> T {
     if a.len() < PARALLEL_FROM {
         return work(0, a, b);
     }
-    let chunks = a.par_chunks_mut(CHUNK).zip(b.par_chunks_mut(CHUNK));
-    chunks.enumerate().for_each(|(index, (a, b))| work(index * CHUNK, a, b));
+    let chunks = a.par_chunks_mut(CHUNK).zip(b.par_chunks_mut(CHUNK)).enumerate();
+    let parts: Vec<T> = chunks.map(|(index, (a, b))| work(index * CHUNK, a, b)).collect();
+    parts.into_iter().fold(T::default(), merge)
 }
 
-/// Calls `work` on each chunk of `items`, and merges what it returns.
-pub fn map_merge<T: Send + Default>(
-    items: &mut [f64],
-    work: impl Fn(usize, &mut [f64]) -> T + Sync,
-    merge: impl Fn(T, T) -> T,
-) -> T {
+/// Calls `work` with the index of each chunk's first item, and that chunk.
+pub fn for_each(items: &mut [f64], work: impl Fn(usize, &mut [f64]) + Sync) {
     if items.len() < PARALLEL_FROM {
         return work(0, items);
     }
-    let chunks = items.par_chunks_mut(CHUNK).enumerate();
-    let parts: Vec<T> = chunks.map(|(index, chunk)| work(index * CHUNK, chunk)).collect();
-    parts.into_iter().fold(T::default(), merge)
+    items.par_chunks_mut(CHUNK).enumerate().for_each(|(index, chunk)| work(index * CHUNK, chunk));
 }

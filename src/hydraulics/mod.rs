@@ -1,39 +1,30 @@
-//! One steady state of a network, by the Newton–hull method.
+//! One steady state of a network, by the Newton–hull method. All is in ft and cfs until `explain`.
 //!
-//! [`State`] holds the question and the present answer, and [`Solver`] improves it. `terms` states each
-//! device once; `switching` and `condensed` choose among the terms; `step` solves for a choice; and
-//! `check` gives the verdict. Everything here is in ft and cfs until `results` converts it.
+//! Each part may use only those above it:
+//! - `problem`: what is asked, and the form of an answer
+//! - `verify`: the verdict on an answer
+//! - `linear`: the linear equations of one choice of terms
+//! - `choose`: the choice of terms
+//! - `newton`: the loop
+//! - `explain`: results, diagnoses and warnings
 
-mod check;
+mod choose;
 mod chunks;
-mod condensed;
-mod device;
-mod diagnosis;
-mod equations;
-mod floating;
-mod install;
-mod laws;
+mod explain;
 mod linear;
-mod model;
-mod reach;
-mod results;
+mod newton;
+mod problem;
 pub(crate) mod simd;
-mod solution;
-mod solver;
-pub mod stages;
-mod stall;
-mod state;
-mod step;
-mod switching;
-mod terms;
-mod tolerance;
-mod warnings;
-mod zones;
+mod tuning;
+mod verify;
 
-pub(crate) use check::Findings;
-pub(crate) use chunks::PARALLEL_FROM;
-pub(crate) use install::LIFT_PER_HP;
-pub(crate) use model::DemandLaw;
-pub use solution::*;
-pub(crate) use solver::Solver;
-pub(crate) use state::{Fill, Operation, State};
+pub(crate) use choose::Effort;
+pub use choose::{Iteration, Method, MilpSize};
+pub use explain::solution::*;
+pub(crate) use explain::{Explainer, Reaches, residuals, violations};
+pub(crate) use newton::Solver;
+pub use newton::{Cancel, stages};
+pub use problem::Outcome;
+pub(crate) use problem::{DemandLaw, Fill, Limits, Operation, Problem, View};
+pub(crate) use tuning::PARALLEL_FROM;
+pub(crate) use verify::{Findings, Reported, ReportedLink, ReportedNode, Verifier};

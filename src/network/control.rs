@@ -10,7 +10,7 @@ pub enum Action {
     Open,
     /// Closes the link.
     Close,
-    /// Only in rules, where EPANET accepts it and does nothing.
+    /// Has a valve follow its last setting again. Only in rules.
     Activate,
     /// A valve's setting or a pump's speed. On a pipe, 0 closes and more opens.
     Set(f64),
@@ -159,6 +159,12 @@ pub enum Relation {
     Greater,
     /// `>=`
     GreaterOrEqual,
+}
+
+impl Side {
+    pub(crate) fn sign(self) -> f64 {
+        if self == Self::Above { 1.0 } else { -1.0 }
+    }
 }
 
 impl Control {

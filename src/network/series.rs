@@ -107,11 +107,6 @@ impl Curve {
             _ => self.points[0].1,
         }
     }
-
-    /// The inverse of [`clamped`](Self::clamped), for a curve that rises.
-    pub(crate) fn clamped_inverse(&self, y: f64) -> f64 {
-        Self { points: self.points.iter().map(|&(x, y)| (y, x)).collect(), ..self.clone() }.clamped(y)
-    }
 }
 
 /// The value and slope at `x` of the segment that holds it, or of the nearest one.

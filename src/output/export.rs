@@ -63,7 +63,7 @@ impl Export {
     pub fn solution(&self, solution: &Solution, time: u64, mut out: impl Write) -> Result<(), Error> {
         let selection = Selection::of(solution.network, &self.nodes, &self.links)?;
         match self.format {
-            Format::Json => json::write_solution(&mut out, solution, &selection)?,
+            Format::Json => json::write_solution(&mut out, solution, time, &selection)?,
             Format::GeoJson => geojson::write_solution(&mut out, solution, &selection)?,
             Format::Csv => {
                 let mut csv = Csv::for_results(self.marked(&mut out)?)?;

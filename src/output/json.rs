@@ -8,8 +8,9 @@ use serde_json::{Value, json};
 use super::cell::Cell;
 use super::fields::{Field, NODE_FIELDS, Selection, link_fields};
 use super::spool::{Columns, Spool};
+use crate::hydraulics::Effort;
 use crate::simulation::{Change, Event, RunSummary, Span};
-use crate::{Diagnosis, Iteration, Method, Network, Outcome, Residuals, Solution, Warning, WarningKind};
+use crate::{Diagnosis, Method, Network, Outcome, Residuals, Solution, Warning};
 
 pub const FORMAT: u32 = 1;
 
@@ -107,10 +108,16 @@ fn record<R>(fields: &[Field<R>], result: &R) -> Record<'static, Cell<'static>> 
     Record(fields.iter().map(|field| (field.name, field.cell(result))).collect())
 }
 
-pub fn write_solution(out: &mut dyn Write, solution: &Solution, selection: &Selection) -> io::Result<()> {
-    let (network, log) = (solution.network, &solution.iterations);
+pub fn write_solution(
+    out: &mut dyn Write,
+    solution: &Solution,
+    time: u64,
+    selection: &Selection,
+) -> io::Result<()> {
+    let (network, log, effort) = (solution.network, &solution.iterations, Effort::of(&solution.iterations));
     Lines::document(out, |top| {
         top.heading(network, solution.outcome)?;
+        top.member("time", time)?;
         top.object("nodes", |nodes| {
             selection.nodes.iter().try_for_each(|&i| {
                 nodes.member(&network.nodes[i].id, record(&NODE_FIELDS, &solution.nodes[i]))
@@ -129,7 +136,10 @@ pub fn write_solution(out: &mut dyn Write, solution: &Solution, selection: &Sele
             json!({
                 "method": solution.method.name(),
                 "iterations": log.len(),
-                "milp_solves": Iteration::milp_solves_in(log),
+                "milp_solves": effort.milp_solves,
+                "starts_confirmed": effort.starts_confirmed,
+                "milp_failures": effort.milp_failures,
+                "switches_after_milp": effort.switches_after_milp,
                 "errors": log.iter().map(|iteration| iteration.error).collect::<Vec<_>>(),
             }),
         )
@@ -141,18 +151,7 @@ pub fn diagnosis(diagnosis: &Diagnosis) -> Value {
 }
 
 fn warning(warning: &Warning) -> Value {
-    let kind = match warning.kind {
-        WarningKind::NegativePressure => "negative_pressure",
-        WarningKind::CutOff => "cut_off",
-        WarningKind::HeadsNotUnique => "heads_not_unique",
-        WarningKind::PumpStalled => "pump_stalled",
-        WarningKind::PumpCannotLift => "pump_cannot_lift",
-        WarningKind::PumpBeyondCurve => "pump_beyond_curve",
-        WarningKind::FlowSettingNotReached => "flow_setting_not_reached",
-        WarningKind::ControlsConflict => "controls_conflict",
-        WarningKind::SolverLimit => "solver_limit",
-    };
-    json!({"kind": kind, "message": warning.message})
+    json!({"kind": warning.kind.name(), "message": warning.message})
 }
 
 fn residuals(Residuals { head, flow }: &Residuals) -> Value {
@@ -249,6 +248,9 @@ impl<'a> Series<'a> {
                     "steps": summary.steps,
                     "iterations": summary.iterations,
                     "milp_solves": summary.milp_solves,
+                    "starts_confirmed": summary.starts_confirmed,
+                    "milp_failures": summary.milp_failures,
+                    "switches_after_milp": summary.switches_after_milp,
                     "unconverged_times": summary.unconverged,
                     "errors": self.errors,
                 }),
@@ -277,12 +279,21 @@ fn write_totals(top: &mut Lines, summary: &RunSummary) -> io::Result<()> {
         json!({
             "supplied": volumes.supplied,
             "delivered": volumes.delivered,
+            "demand": volumes.demand,
+            "emitters": volumes.emitters,
+            "leakage": volumes.leakage,
             "overflow": volumes.overflow,
             "stored": volumes.stored,
             "unserved": volumes.unserved,
             "throughput": volumes.throughput,
             "relative_error": volumes.relative_error(),
         }),
+    )?;
+    let level_error = summary.level_error.as_ref();
+    top.member(
+        "level_error",
+        level_error
+            .map(|error| json!({"tank": error.id, "time": error.time, "size": Cell::from(error.value)})),
     )?;
     top.object("energy", |energy| {
         energy.member("demand_charge", summary.demand_charge)?;

@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 
 use super::{table, tell_span};
+use crate::hydraulics::Effort;
 use crate::simulation::{Event, Extreme, RunSummary};
 use crate::text::{agree, clock, count_of, number};
-use crate::{Iteration, LinkStatus, Network, Outcome, Residuals, Solution};
+use crate::{LinkStatus, Network, Outcome, Residuals, Solution, Verdict};
 
 /// The rows that a summary shows of any list.
 pub const ROWS_SHOWN: usize = 10;
@@ -81,13 +82,7 @@ fn tell_pressure(network: &Network, value: f64, place: &str) -> String {
 
 pub fn write_solution(out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
     let (network, log) = (solution.network, &solution.iterations);
-    let milps = Iteration::milp_solves_in(log);
-    let work = format!(
-        "{}, {}, method {}",
-        count_of(log.len(), "iteration"),
-        count_of(milps, "MILP"),
-        solution.method.name()
-    );
+    let work = format!("{}, method {}", Effort::of(log).in_words(), solution.method.name());
     line(out, "Outcome", format!("{} ({work})", verdict(solution.outcome)))?;
     write_network(out, network)?;
     if log.is_empty() {
@@ -112,6 +107,26 @@ pub fn write_solution(out: &mut dyn Write, solution: &Solution) -> io::Result<()
     }
     write_states(out, solution)?;
     write_diagnosis(out, solution.diagnosis.iter().map(|diagnosis| diagnosis.message.clone()))
+}
+
+pub fn write_verdict(out: &mut dyn Write, network: &Network, verdict: &Verdict) -> io::Result<()> {
+    let (judgement, shown) =
+        if verdict.holds() { ("holds", Outcome::Solved) } else { ("DOES NOT HOLD", Outcome::NotConverged) };
+    line(
+        out,
+        "Result",
+        format!("{judgement} (it claims to be {})", verdict.outcome.name().replace('_', " ")),
+    )?;
+    write_network(out, network)?;
+    write_residuals(out, network, shown, &verdict.residuals)?;
+    if !verdict.holds() {
+        writeln!(out, "\nViolations")?;
+    }
+    verdict.violations.iter().take(ROWS_SHOWN).try_for_each(|violation| writeln!(out, "- {violation}"))?;
+    match verdict.violations.len().saturating_sub(ROWS_SHOWN) {
+        0 => Ok(()),
+        rest => writeln!(out, "... and {rest} more"),
+    }
 }
 
 fn write_flows(out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
@@ -202,11 +217,7 @@ pub fn write_run(
     summary: &RunSummary,
     first_events: &[Event],
 ) -> io::Result<()> {
-    let work = [
-        count_of(summary.steps, "step"),
-        count_of(summary.iterations, "iteration"),
-        count_of(summary.milp_solves, "MILP"),
-    ];
+    let work = [count_of(summary.steps, "step"), summary.effort().in_words()];
     line(
         out,
         "Outcome",
@@ -226,6 +237,15 @@ pub fn write_run(
     write_network(out, network)?;
     write_residuals(out, network, summary.outcome, &summary.residuals)?;
     write_volumes(out, network, summary)?;
+    if let Some(Extreme { id, time, value }) = summary.level_error.as_ref().filter(|error| error.value > 0.0)
+    {
+        let size = format!(
+            "{} {}",
+            number(format!("{value:.1e}").parse().unwrap_or(*value)),
+            network.units().length_symbol()
+        );
+        line(out, "Levels", format!("estimated error up to {size}, in tank {id} at {}", clock(*time)))?;
+    }
     if let (Some(low), Some(high)) = (&summary.lowest_pressure, &summary.highest_pressure) {
         let tell = |extreme: &Extreme| {
             tell_pressure(network, extreme.value, &format!("{} at {}", extreme.id, clock(extreme.time)))
@@ -297,6 +317,14 @@ fn write_volumes(out: &mut dyn Write, network: &Network, summary: &RunSummary) -
             tell(volumes.overflow)
         ),
     )?;
+    if volumes.emitters + volumes.leakage > 0.0 {
+        let parts = [volumes.demand, volumes.emitters, volumes.leakage].map(tell);
+        line(
+            out,
+            "",
+            format!("delivered: {} to demands, {} by emitters, {} by leaks", parts[0], parts[1], parts[2]),
+        )?;
+    }
     let unserved = if volumes.unserved > 0.0 {
         format!("; {} NOT SERVED", tell(volumes.unserved))
     } else {

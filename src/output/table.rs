@@ -130,7 +130,8 @@ pub fn tell_margin(network: &Network, link: &LinkResult) -> String {
 
 pub fn iterations(network: &Network, log: &[Iteration]) -> Table {
     let error = format!("Error {}", network.units().length_symbol());
-    let mut table = Table::new(["Iteration", &error, "Switches", "MILPs", "Largest MILP"]);
+    let mut table =
+        Table::new(["Iteration", &error, "Switches", "MILPs", "Confirmed", "Switches after", "Largest MILP"]);
     for (count, iteration) in (1..).zip(log) {
         let size = iteration.milp.map(|size| {
             format!(
@@ -138,13 +139,20 @@ pub fn iterations(network: &Network, log: &[Iteration]) -> Table {
                 size.devices, size.binaries, size.columns, size.rows
             )
         });
-        let [switches, milps] =
-            [iteration.switches, iteration.milp_solves].map(|count| Cell::Count(count as u64));
+        let [switches, milps, confirmed, after] = [
+            iteration.switches,
+            iteration.milp_solves,
+            iteration.starts_confirmed,
+            iteration.switches_after_milp,
+        ]
+        .map(|count| Cell::Count(count as u64));
         table.row([
             Cell::Count(count),
             format!("{:.3e}", iteration.error).into(),
             switches,
             milps,
+            confirmed,
+            after,
             size.into(),
         ]);
     }

@@ -1,18 +1,25 @@
 //! What the pumps draw, and what that costs.
 
 use super::summary::PumpEnergy;
-use crate::hydraulics::{LIFT_PER_HP, State};
-use crate::network::{FlowUnit, LinkKind, LinkStatus, Network, Pump, Seconds};
+use crate::hydraulics::View;
+use crate::network::{FlowUnit, HOUR, KW_PER_HP, LIFT_PER_HP, LinkKind, LinkStatus, Network, Seconds};
 
-const KW_PER_HP: f64 = 0.7457;
+/// A running pump, at one solve.
+#[derive(Debug, Clone, Copy)]
+pub struct Reading {
+    link: usize,
+    kw: f64,
+    /// In percent.
+    efficiency: f64,
+    /// In cfs.
+    flow: f64,
+    price: f64,
+}
 
 /// One pump's sums, each weighted by hours.
-#[derive(Debug, Clone)]
-struct Meter<'a> {
+#[derive(Debug, Clone, Default)]
+struct Meter {
     link: usize,
-    pump: &'a Pump,
-    /// Its power in kW, efficiency in percent, flow in cfs and price at the last solve, if it ran.
-    reading: Option<[f64; 4]>,
     hours: f64,
     efficiency: f64,
     kw_per_cfs: f64,
@@ -21,41 +28,38 @@ struct Meter<'a> {
     cost: f64,
 }
 
-#[derive(Debug, Clone)]
-pub struct Meters<'a> {
-    meters: Vec<Meter<'a>>,
+#[derive(Debug, Clone, Default)]
+pub struct Meters {
+    /// In the order of their links.
+    meters: Vec<Meter>,
     hours: f64,
     peak_kw: f64,
 }
 
-impl<'a> Meters<'a> {
-    pub fn new(network: &'a Network) -> Self {
-        let meters = network.links.iter().enumerate().filter_map(|(link, element)| match &element.kind {
-            LinkKind::Pump(pump) => Some(Meter {
-                link,
-                pump,
-                reading: None,
-                hours: 0.0,
-                efficiency: 0.0,
-                kw_per_cfs: 0.0,
-                kwh: 0.0,
-                peak_kw: 0.0,
-                cost: 0.0,
-            }),
-            _ => None,
-        });
-        Self { meters: meters.collect(), hours: 0.0, peak_kw: 0.0 }
+impl Meters {
+    /// Gives a meter to each pump that has none.
+    pub fn follow(&mut self, network: &Network) {
+        for link in (0..network.links.len()).filter(|&link| network.links[link].is_pump()) {
+            if let Err(place) = self.place_of(link) {
+                self.meters.insert(place, Meter { link, ..Meter::default() });
+            }
+        }
     }
 
-    pub fn read(&mut self, state: &State, time: Seconds) {
-        self.meters.iter_mut().for_each(|meter| meter.reading = meter.take_reading(state, time));
+    fn place_of(&self, link: usize) -> Result<usize, usize> {
+        self.meters.binary_search_by_key(&link, |meter| meter.link)
     }
 
-    /// Charges the last readings for this long.
-    pub fn run_for(&mut self, seconds: Seconds) {
-        let (hours, mut total_kw) = (seconds as f64 / 3600.0, 0.0);
-        for meter in &mut self.meters {
-            let Some([kw, efficiency, flow, price]) = meter.reading else { continue };
+    pub fn read(&self, view: View, time: Seconds) -> Vec<Reading> {
+        self.meters.iter().filter_map(|meter| Reading::of(meter.link, view, time)).collect()
+    }
+
+    /// Charges these readings for this long.
+    pub fn charge(&mut self, readings: &[Reading], seconds: f64) {
+        let (hours, mut total_kw) = (seconds / HOUR as f64, 0.0);
+        for &Reading { link, kw, efficiency, flow, price } in readings {
+            let Ok(place) = self.place_of(link) else { continue };
+            let meter = &mut self.meters[place];
             meter.hours += hours;
             meter.efficiency += efficiency * hours;
             meter.kw_per_cfs += kw / flow * hours;
@@ -75,7 +79,7 @@ impl<'a> Meters<'a> {
     pub fn totals(&self, network: &Network) -> Vec<PumpEnergy> {
         // The hours that 1 cfs takes to pass 1 m³, or a million gallons.
         let hours_per_volume = if network.options.flow_unit.is_metric() {
-            1000.0 / FlowUnit::Lps.per_cfs() / 3600.0
+            1000.0 / FlowUnit::Lps.per_cfs() / HOUR as f64
         } else {
             1e6 / FlowUnit::Gpm.per_cfs() / 60.0
         };
@@ -94,28 +98,25 @@ impl<'a> Meters<'a> {
     }
 }
 
-impl Meter<'_> {
-    fn take_reading(&self, state: &State, time: Seconds) -> Option<[f64; 4]> {
-        if state.status(self.link) == LinkStatus::Closed {
+impl Reading {
+    fn of(link: usize, view: View, time: Seconds) -> Option<Self> {
+        let network = &view.problem.network;
+        let LinkKind::Pump(pump) = &network.links[link].kind else { return None };
+        if view.status(link) == LinkStatus::Closed {
             return None;
         }
-        let (network, link) = (state.network, &state.network.links[self.link]);
-        let (flow, speed) = (state.flows()[self.link].abs().max(1e-6), state.operation(self.link).setting);
-        let efficiency = self.pump.efficiency_curve.map_or(network.energy.efficiency, |curve| {
+        let (flow, speed) = (view.flow(link).abs().max(1e-6), view.problem.operation(link).setting);
+        let efficiency = pump.efficiency_curve.map_or(network.energy.efficiency, |curve| {
             let at_full_speed = network.curves[curve].clamped(flow / speed * network.units().flow_per_cfs());
             100.0 - (100.0 - at_full_speed) * speed.powf(-0.1)
         });
         let efficiency = efficiency.clamp(1.0, 100.0);
-        let lift = (state.heads()[link.to] - state.heads()[link.from]).abs();
-        let kw =
-            lift * flow * network.options.specific_gravity * KW_PER_HP / LIFT_PER_HP / (efficiency / 100.0);
-        let price = if self.pump.price > 0.0 { self.pump.price } else { network.energy.price };
-        let pattern = self.pump.price_pattern.or(network.energy.price_pattern);
-        Some([
-            kw,
-            efficiency,
-            flow,
-            price * pattern.map_or(1.0, |pattern| network.patterns[pattern].at(time, &network.times)),
-        ])
+        let kw = view.head_drop(link).abs() * flow * network.options.specific_gravity * KW_PER_HP
+            / LIFT_PER_HP
+            / (efficiency / 100.0);
+        let price = if pump.price > 0.0 { pump.price } else { network.energy.price };
+        let pattern = pump.price_pattern.or(network.energy.price_pattern);
+        let price = price * pattern.map_or(1.0, |pattern| network.patterns[pattern].at(time, &network.times));
+        Some(Self { link, kw, efficiency, flow, price })
     }
 }

@@ -1,28 +1,26 @@
 //! Notices each change of a valve, pump or tank from one solve to the next, and names its cause.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
-use super::actions::Cause;
-use super::engine::Engine;
 use super::summary::{Change, Chatter, Event};
-use super::tanks::Limit;
-use crate::hydraulics::{Fill, Operation, State};
+use crate::engine::{Cause, Engine, Limit};
+use crate::hydraulics::Operation;
 use crate::network::{
-    Link, LinkKind, LinkStatus, Mode, Network, NodeKind, Seconds, Side, Trigger, ValveKind,
+    Edit, HOUR, Link, LinkKind, LinkStatus, Mode, Network, NodeKind, Seconds, Side, Target, Trigger,
+    ValveKind,
 };
 use crate::text::{clock, number};
 
 /// A check valve or pump chatters if it changes state this often within an hour.
 const CHATTER: usize = 4;
-const HOUR: Seconds = 3600;
 
 #[derive(Debug)]
 struct Watched {
     link: usize,
     status: LinkStatus,
     operation: Operation,
-    /// Whether a tank at either end was full or empty.
-    was_gated: bool,
+    /// Whether a full or empty tank had closed it.
+    was_barred: bool,
     last_hour: VecDeque<Seconds>,
     /// The most changes within an hour, and when they began.
     busiest: (usize, Seconds),
@@ -31,55 +29,59 @@ struct Watched {
 #[derive(Debug)]
 pub struct Watcher {
     links: Vec<Watched>,
-    tanks: Vec<Option<Limit>>,
+    /// The tanks that are at a limit.
+    limits: BTreeMap<usize, Limit>,
 }
 
 impl Watcher {
     pub fn new(engine: &Engine) -> Self {
-        let (network, state) = (engine.network(), &engine.solver.state);
+        let network = engine.network();
         let is_tank = |node: usize| matches!(network.nodes[node].kind, NodeKind::Tank(_));
-        let is_throttle =
-            |link: &Link| matches!(&link.kind, LinkKind::Valve(valve) if valve.kind == ValveKind::Tcv);
-        let mut can_change: Vec<bool> = network
-            .links
-            .iter()
-            .map(|link| link.is_device() && !is_throttle(link) || is_tank(link.from) || is_tank(link.to))
-            .collect();
-        let ruled = network
-            .rules
-            .iter()
-            .flat_map(|rule| rule.then.iter().chain(&rule.otherwise))
-            .map(|action| action.0);
-        network
-            .controls
-            .iter()
-            .map(|control| control.link)
-            .chain(ruled)
-            .for_each(|link| can_change[link] = true);
-        let watch = |link| Watched {
-            link,
-            status: state.status(link),
-            operation: state.operation(link),
-            was_gated: false,
-            last_hour: VecDeque::new(),
-            busiest: (0, 0),
+        let can_change = |link: &Link| {
+            link.is_device() && link.valve_kind() != Some(ValveKind::Tcv)
+                || is_tank(link.from)
+                || is_tank(link.to)
         };
+        let mut is_watched: Vec<bool> = network.links.iter().map(can_change).collect();
+        network.actions().for_each(|(link, _)| is_watched[link] = true);
         Self {
-            links: (0..can_change.len()).filter(|&link| can_change[link]).map(watch).collect(),
-            tanks: engine.plant.tanks.iter().map(|tank| tank.limit).collect(),
+            links: (0..is_watched.len())
+                .filter(|&link| is_watched[link])
+                .map(|link| Watched::new(engine, link))
+                .collect(),
+            limits: engine.plant.tanks.iter().filter_map(|tank| Some((tank.node, tank.limit?))).collect(),
+        }
+    }
+
+    /// Starts to watch the links that these edits are about to change.
+    pub fn expect<'e>(&mut self, engine: &Engine, edits: impl Iterator<Item = (Target, &'e Edit)>) {
+        for (target, edit) in edits {
+            if let (
+                Target::One(link),
+                Edit::Status(..) | Edit::OutOfService(_) | Edit::Setting(..) | Edit::Link(_),
+            ) = (target, edit)
+                && let Err(place) = self.links.binary_search_by_key(&link, |watched| watched.link)
+            {
+                self.links.insert(place, Watched::new(engine, link));
+            }
         }
     }
 
     /// Adds what changed since the last call. The states that the first solve finds are no changes.
     pub fn observe(&mut self, engine: &Engine, events: &mut Vec<Event>) {
-        let (network, state, time) = (engine.network(), &engine.solver.state, engine.plant.time);
-        for (tank, last) in
-            engine.plant.tanks.iter().zip(&mut self.tanks).filter(|(tank, last)| tank.limit != **last)
-        {
+        let (network, time) = (engine.network(), engine.time());
+        for tank in &engine.plant.tanks {
+            let last = match tank.limit {
+                Some(limit) => self.limits.insert(tank.node, limit),
+                None => self.limits.remove(&tank.node),
+            };
+            if last == tank.limit {
+                continue;
+            }
             let (change, cause) = match tank.limit {
                 Some(Limit::Top) => (Change::TankFull, "it rose to its maximum level"),
                 Some(Limit::Bottom) => (Change::TankEmpty, "it fell to its minimum level"),
-                None if *last == Some(Limit::Top) => (Change::TankInRange, "more left it than came in"),
+                None if last == Some(Limit::Top) => (Change::TankInRange, "more left it than came in"),
                 None => (Change::TankInRange, "more came in than left it"),
             };
             events.push(Event {
@@ -88,14 +90,14 @@ impl Watcher {
                 change,
                 cause: cause.to_owned(),
             });
-            *last = tank.limit;
         }
         for watched in &mut self.links {
-            let (status, operation) = (state.status(watched.link), state.operation(watched.link));
+            let (status, operation) =
+                (engine.view().status(watched.link), engine.problem.operation(watched.link));
             if (status, operation) != (watched.status, watched.operation) {
                 watched.report(engine, events);
                 (watched.status, watched.operation) = (status, operation);
-                watched.was_gated = gating_tank(state, &network.links[watched.link]).is_some();
+                watched.was_barred = engine.explainer().barring_tank(watched.link).is_some();
             }
         }
     }
@@ -119,15 +121,24 @@ impl Watcher {
 }
 
 impl Watched {
+    fn new(engine: &Engine, link: usize) -> Self {
+        let operation = engine.problem.operation(link);
+        let status =
+            if operation.mode == Mode::Closed { LinkStatus::Closed } else { engine.view().status(link) };
+        Self { link, status, operation, was_barred: false, last_hour: VecDeque::new(), busiest: (0, 0) }
+    }
+
     fn report(&mut self, engine: &Engine, events: &mut Vec<Event>) {
-        let (network, state, time) = (engine.network(), &engine.solver.state, engine.plant.time);
-        let (status, operation) = (state.status(self.link), state.operation(self.link));
+        let (network, time) = (engine.network(), engine.time());
+        let (status, operation) = (engine.view().status(self.link), engine.problem.operation(self.link));
         let order = engine.plant.orders.cause(self.link).filter(|_| operation != self.operation);
         if time == 0 && order.is_none() {
             return;
         }
-        let cause =
-            order.map_or_else(|| self.hydraulic_cause(state, status), |cause| tell_order(network, cause));
+        let cause = order.map_or_else(
+            || engine.explainer().cause_of_state(self.link, self.was_barred),
+            |cause| tell_order(network, cause),
+        );
         let mut add = |change| {
             events.push(Event {
                 time,
@@ -151,46 +162,13 @@ impl Watched {
             }
         }
     }
-
-    fn hydraulic_cause(&self, state: &State, status: LinkStatus) -> String {
-        let link = &state.network.links[self.link];
-        if let Some((tank, fill)) = gating_tank(state, link).filter(|_| status == LinkStatus::Closed) {
-            return format!(
-                "tank {} is {}",
-                state.network.nodes[tank].id,
-                if fill == Fill::Empty { "empty" } else { "full" }
-            );
-        }
-        let valve = if let LinkKind::Valve(valve) = &link.kind { Some(valve.kind) } else { None };
-        let words = match (status, &link.kind) {
-            (LinkStatus::Closed, _) if state.is_stalled(self.link) => "it can move no water",
-            (LinkStatus::Closed, LinkKind::Pump(_)) => "the lift is above its shut-off head",
-            (LinkStatus::Closed, _) => "the flow would reverse",
-            _ if self.was_gated && self.status == LinkStatus::Closed => "the tank no longer bars the flow",
-            (LinkStatus::Active, _) => "it must throttle to keep its setting",
-            (_, LinkKind::Pump(_)) => "the lift is below its shut-off head",
-            _ if valve == Some(ValveKind::Fcv) => "the head across it cannot drive its set flow",
-            _ if valve == Some(ValveKind::Prv) => "its inlet is too low to keep the set pressure",
-            _ if valve == Some(ValveKind::Psv) => "its inlet is above the set pressure",
-            _ => "the head across it drives water through",
-        };
-        words.to_owned()
-    }
 }
 
-/// A full tank that the heads would push water into through the link, or an empty one that they would drain.
-fn gating_tank(state: &State, link: &Link) -> Option<(usize, Fill)> {
-    let is_forward = !matches!(&link.kind, LinkKind::Pipe(pipe) if !pipe.has_check_valve)
-        || state.heads()[link.from] >= state.heads()[link.to];
-    let (giver, taker) = if is_forward { (link.from, link.to) } else { (link.to, link.from) };
-    let full = (!state.fill(taker).takes()).then_some((taker, Fill::Full));
-    full.or((!state.fill(giver).gives()).then_some((giver, Fill::Empty)))
-}
-
-fn tell_order(network: &Network, cause: Cause) -> String {
+pub fn tell_order(network: &Network, cause: Cause) -> String {
     let index = match cause {
         Cause::Rule(rule) => return format!("rule {}", network.rules[rule].id),
         Cause::SpeedPattern(pattern) => return format!("speed pattern {}", network.patterns[pattern].id),
+        Cause::Edit => return "an edit".to_owned(),
         Cause::Control(index) => index,
     };
     let trigger = match network.controls[index].trigger {

@@ -1,18 +1,18 @@
-//! Operation over time: tanks, patterns, controls, rules and energy.
+//! Operation over time: the clock that moves an [`Engine`](crate::Engine), and what watches it.
 
-mod actions;
-mod controls;
-mod demands;
+mod clock;
 mod energy;
-mod engine;
 mod events;
+mod explicit;
+mod habits;
+mod implicit;
+mod locate;
 mod rules;
 mod run;
+mod steps;
 mod summary;
 mod tally;
-mod tanks;
 
-pub(crate) use actions::result_of;
-pub(crate) use engine::{Engine, Plant};
-pub use run::{Simulation, Step};
+pub use run::Run;
+pub use steps::{Simulation, Step};
 pub use summary::*;

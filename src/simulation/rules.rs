@@ -1,49 +1,81 @@
 //! Rule-based controls.
 
-use super::actions::{Cause, Orders};
-use super::controls::DAY;
-use super::demands::Demands;
-use super::tanks::{Limit, Storage};
-use crate::hydraulics::Solver;
-use crate::network::{
-    Action, LinkKind, LinkStatus, Measure, Mode, Premise, Relation, Rule, Seconds, ValveKind,
-};
+use super::habits;
+use super::tally::Tally;
+use crate::engine::{Cause, Engine, Limit, Stepping, Storage};
+use crate::hydraulics::WarningKind;
+use crate::network::{Action, DAY, HOUR, LinkKind, Measure, Mode, Premise, Relation, Rule, Seconds};
 
 /// Numbers within this of each other count as equal.
-const BAND: f64 = 0.001;
+pub const BAND: f64 = 0.001;
+
+/// When rules are looked at.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Timing {
+    /// At each rule step, and at the end of each step.
+    OnTheGrid,
+    /// At any second. Rules then change a link at most once in a rule step, so that two cannot stop the clock.
+    Located,
+}
 
 /// What the rules see: the new time and tank levels, with the last solve's flows and junction heads.
-pub struct Observer<'s, 'a> {
-    pub solver: &'s Solver<'a>,
-    pub tanks: &'s [Storage<'a>],
-    pub demands: &'s Demands,
+pub struct Observer<'s> {
+    pub engine: &'s Engine,
+    pub tanks: &'s [Storage],
     /// The time of the check before this one.
     pub since: Seconds,
     pub now: Seconds,
+    pub timing: Timing,
 }
 
-/// A link, what to do to it, and the rule that says so.
-pub type Ruling = (usize, Action, usize);
+/// What a rule orders for a link.
+#[derive(Debug, Clone, Copy)]
+pub struct Ruling {
+    link: usize,
+    action: Action,
+    rule: usize,
+    is_dropped_by_epanet: bool,
+}
 
-impl Observer<'_, '_> {
+impl Observer<'_> {
     /// The actions that take effect. Each link gets that of the highest priority, the earliest on a tie.
-    pub fn rulings(&self, orders: &Orders) -> Vec<Ruling> {
-        let rules = &self.solver.state.network.rules;
+    pub fn rulings(&self) -> Vec<Ruling> {
+        let rules = &self.engine.network().rules;
         let mut rulings: Vec<Ruling> = Vec::new();
         for (index, rule) in rules.iter().enumerate().filter(|(_, rule)| rule.is_enabled) {
             for &(link, action) in if self.applies(rule) { &rule.then } else { &rule.otherwise } {
-                match rulings.iter_mut().find(|ruling| ruling.0 == link) {
-                    Some(ruling) if rule.priority > rules[ruling.2].priority => {
-                        *ruling = (link, action, index)
-                    }
+                let ruling = Ruling { link, action, rule: index, is_dropped_by_epanet: false };
+                match rulings.iter_mut().find(|rival| rival.link == link) {
+                    Some(rival) if rule.priority > rules[rival.rule].priority => *rival = ruling,
                     Some(_) => {}
-                    None => rulings.push((link, action, index)),
+                    None => rulings.push(ruling),
                 }
             }
         }
+        rulings.retain_mut(|ruling| {
+            ruling.is_dropped_by_epanet = !habits::acts_on(self.engine, ruling.link, ruling.action);
+            self.takes_effect(ruling)
+        });
         rulings
-            .retain(|&(link, action, _)| self.takes_effect(link, action) && !orders.locked.contains(&link));
-        rulings
+    }
+
+    fn takes_effect(&self, &Ruling { link, action, is_dropped_by_epanet, .. }: &Ruling) -> bool {
+        let Engine { problem, plant, .. } = self.engine;
+        // To open a pump that is running leaves its speed alone, and a setting within the band is the same.
+        let is_a_change = plant.orders.would_change(problem, link, action)
+            && (!is_dropped_by_epanet
+                || problem.result_of(action, link).mode != problem.operation(link).mode);
+        let has_rested = || {
+            let last = plant.orders.history(link).and_then(|history| history.ruled_at);
+            last.is_none_or(|last| self.now >= last + problem.network.times.rule_step())
+        };
+        match (self.engine.stepping, self.timing) {
+            _ if plant.orders.locked.contains(&link) => false,
+            (Stepping::LikeEpanet, _) => !is_dropped_by_epanet,
+            // An order that changes nothing still ends EPANET's step.
+            (_, Timing::OnTheGrid) => is_a_change || !is_dropped_by_epanet,
+            (_, Timing::Located) => is_a_change && has_rested(),
+        }
     }
 
     fn applies(&self, rule: &Rule) -> bool {
@@ -51,26 +83,35 @@ impl Observer<'_, '_> {
     }
 
     fn holds(&self, premise: &Premise) -> bool {
-        let start_clock = self.solver.state.network.times.start_clock;
+        let start_clock = self.engine.network().times.start_clock;
         match *premise {
             Premise::Status { link, relation, status } => {
-                (self.solver.state.status(link) == status) == (relation == Relation::Equal)
+                let seen = if self.is_like_epanet() {
+                    habits::status(self.engine, link)
+                } else {
+                    self.engine.view().status(link)
+                };
+                (seen == status) == (relation == Relation::Equal)
             }
             Premise::Time { relation, value } => {
                 compare_times(relation, self.now, value, self.since < value && value <= self.now)
             }
             Premise::Clock { relation, value } => {
                 let clock = (self.now + start_clock) % DAY;
-                compare_times(
-                    relation,
-                    clock,
-                    value,
-                    (clock + DAY - value % DAY) % DAY < self.now - self.since,
-                )
+                let has_just_passed = if self.is_like_epanet() && value >= DAY {
+                    // EPANET takes a clock time of a day or more for midnight.
+                    clock < self.now - self.since && (self.since + start_clock + 1) % DAY > clock
+                } else {
+                    (clock + DAY - value % DAY) % DAY < self.now - self.since
+                };
+                compare_times(relation, clock, value, has_just_passed)
             }
             Premise::Number { of, relation, value } => {
-                let scale =
-                    if matches!(of, Measure::FillTime(_) | Measure::DrainTime(_)) { 3600.0 } else { 1.0 };
+                let scale = if matches!(of, Measure::FillTime(_) | Measure::DrainTime(_)) {
+                    HOUR as f64
+                } else {
+                    1.0
+                };
                 self.measure(of).is_some_and(|measured| compare_numbers(relation, measured, value * scale))
             }
         }
@@ -78,62 +119,68 @@ impl Observer<'_, '_> {
 
     /// In the model's units, and times in seconds.
     fn measure(&self, measure: Measure) -> Option<f64> {
-        let (state, units) = (&self.solver.state, self.solver.state.network.units());
+        let (view, units) = (self.engine.view(), self.engine.network().units());
         let tank = |node| self.tanks.iter().find(|tank| tank.node == node);
-        let head = |node| tank(node).map_or_else(|| self.solver.sensed_head(node), Storage::head);
+        let head = |node| tank(node).map_or_else(|| self.engine.explainer().sensed_head(node), Storage::head);
         let time_to = |node, limit| {
             tank(node)
                 .filter(|tank| tank.heading() == Some(limit))
                 .map(|tank| tank.time_to_limit().unwrap_or(0.0))
         };
         Some(match measure {
-            Measure::Demand(node) => state.outflow(node) * units.flow_per_cfs(),
+            Measure::Demand(node) => view.outflow(node) * units.flow_per_cfs(),
             Measure::Head(node) => head(node) * units.length_per_foot(),
-            Measure::Level(node) => (head(node) - state.elevations()[node]) * units.length_per_foot(),
-            Measure::Pressure(node) => (head(node) - state.elevations()[node]) * units.pressure_per_foot(),
+            Measure::Level(node) => (head(node) - view.problem.elevations()[node]) * units.length_per_foot(),
+            Measure::Pressure(node) => {
+                (head(node) - view.problem.elevations()[node]) * units.pressure_per_foot()
+            }
             Measure::FillTime(node) => time_to(node, Limit::Top)?,
             Measure::DrainTime(node) => time_to(node, Limit::Bottom)?,
-            Measure::Flow(link) => state.flows()[link].abs() * units.flow_per_cfs(),
+            Measure::Flow(link) => view.flow(link).abs() * units.flow_per_cfs(),
             Measure::Setting(link) => self.setting(link)?,
-            Measure::SystemDemand => self.demands.system_total() * units.flow_per_cfs(),
+            Measure::SystemDemand => self.engine.plant.demands.system_total() * units.flow_per_cfs(),
         })
     }
 
-    fn setting(&self, link: usize) -> Option<f64> {
-        let operation = self.solver.state.operation(link);
-        let is_pump = matches!(self.solver.state.network.links[link].kind, LinkKind::Pump(_));
-        (is_pump || operation.mode == Mode::Normal).then_some(operation.setting)
+    fn is_like_epanet(&self) -> bool {
+        self.engine.stepping == Stepping::LikeEpanet
     }
 
-    fn takes_effect(&self, link: usize, action: Action) -> bool {
-        let (state, units) = (&self.solver.state, self.solver.state.network.units());
-        let is_closed = state.status(link) == LinkStatus::Closed;
-        match (action, &state.network.links[link].kind) {
-            (Action::Activate, _) => false,
-            (Action::Open, _) => is_closed,
-            (Action::Close, _) => !is_closed,
-            (Action::Set(value), LinkKind::Pipe(_)) => is_closed == (value > 0.0),
-            (Action::Set(value), kind) => {
-                // EPANET compares settings in ft and cfs.
-                let scale = match kind {
-                    LinkKind::Valve(valve) if valve.kind == ValveKind::Fcv => units.flow_per_cfs(),
-                    LinkKind::Valve(valve)
-                        if matches!(valve.kind, ValveKind::Prv | ValveKind::Psv | ValveKind::Pbv) =>
-                    {
-                        units.pressure_per_foot()
-                    }
-                    _ => 1.0,
-                };
-                self.setting(link).is_none_or(|setting| (setting - value).abs() > BAND * scale)
+    fn setting(&self, link: usize) -> Option<f64> {
+        let operation = self.engine.problem.operation(link);
+        match &self.engine.network().links[link].kind {
+            LinkKind::Pipe(pipe) if self.is_like_epanet() => {
+                habits::setting_of_pipe(self.engine.network(), pipe)
             }
+            kind => (matches!(kind, LinkKind::Pump(_)) || operation.mode == Mode::Normal)
+                .then_some(operation.setting),
         }
     }
 }
 
-pub fn carry_out(rulings: &[Ruling], solver: &mut Solver, orders: &mut Orders) {
-    rulings
-        .iter()
-        .for_each(|&(link, action, rule)| orders.give(&mut solver.state, link, action, Cause::Rule(rule)));
+/// Gives the orders, at the engine's present time.
+pub fn carry_out(rulings: &[Ruling], engine: &mut Engine, tally: &mut Tally) {
+    engine.plant.orders.now = engine.time();
+    for &Ruling { link, action, rule, is_dropped_by_epanet } in rulings {
+        engine.plant.orders.give(&mut engine.problem, link, action, Cause::Rule(rule));
+        if is_dropped_by_epanet {
+            tally.warn(WarningKind::RuleObeyed, engine.time(), || {
+                let (rule, link) = (&engine.network().rules[rule], &engine.network().links[link]);
+                let (verb, reason) = match (action, link.valve_kind()) {
+                    (Action::Activate, _) => ("activates", "it never acts on ACTIVE"),
+                    (Action::Open, Some(_)) => ("opens", "it opens only what is closed"),
+                    (Action::Open, None) => ("opens", "it takes it for open already"),
+                    _ => ("closes", "the heads have shut it for the moment"),
+                };
+                format!(
+                    "rule {} {verb} {} {}; EPANET drops this order, as {reason}",
+                    rule.id,
+                    link.kind_name(),
+                    link.id
+                )
+            });
+        }
+    }
 }
 
 fn compare_times(relation: Relation, now: Seconds, value: Seconds, has_just_passed: bool) -> bool {

@@ -1,8 +1,7 @@
 //! What a run adds up to. Every value is in the model's own units, and times are in seconds.
 
-use crate::hydraulics::{Diagnosis, Outcome, Residuals, Warning, WarningKind};
+use crate::hydraulics::{Diagnosis, Effort, Outcome, Residuals, Warning};
 use crate::network::LinkStatus;
-use crate::text::clock;
 
 /// A change of a valve, pump, pipe or tank.
 #[derive(Debug, Clone, PartialEq)]
@@ -78,6 +77,12 @@ pub struct VolumeBalance {
     pub supplied: f64,
     /// What left at junctions and into reservoirs.
     pub delivered: f64,
+    /// The part of `delivered` that met demands.
+    pub demand: f64,
+    /// The part that left by emitters.
+    pub emitters: f64,
+    /// The part that leaked from pipes.
+    pub leakage: f64,
     /// What spilled from tanks that may overflow.
     pub overflow: f64,
     /// The tanks' final volume less their first.
@@ -86,13 +91,34 @@ pub struct VolumeBalance {
     pub unserved: f64,
     /// What was supplied, and what tanks gave out.
     pub throughput: f64,
+    /// A throughput below this is only rounding.
+    pub(crate) resolution: f64,
 }
 
 impl VolumeBalance {
     /// The water that is not accounted for, as a share of the throughput.
     pub fn relative_error(&self) -> f64 {
         let lost = self.supplied - self.delivered - self.overflow - self.stored;
-        if self.throughput > 0.0 { lost.abs() / self.throughput } else { 0.0 }
+        if self.throughput.max(lost.abs()) > self.resolution {
+            lost.abs() / self.throughput.max(self.resolution)
+        } else {
+            0.0
+        }
+    }
+
+    pub(super) fn combined(&self, other: &Self, combine: impl Fn(f64, f64) -> f64) -> Self {
+        Self {
+            supplied: combine(self.supplied, other.supplied),
+            delivered: combine(self.delivered, other.delivered),
+            demand: combine(self.demand, other.demand),
+            emitters: combine(self.emitters, other.emitters),
+            leakage: combine(self.leakage, other.leakage),
+            overflow: combine(self.overflow, other.overflow),
+            stored: combine(self.stored, other.stored),
+            unserved: combine(self.unserved, other.unserved),
+            throughput: combine(self.throughput, other.throughput),
+            resolution: combine(self.resolution, other.resolution),
+        }
     }
 }
 
@@ -124,14 +150,20 @@ pub struct PumpEnergy {
 pub struct RunSummary {
     /// The worst outcome of any step.
     pub outcome: Outcome,
-    /// The steady states solved.
+    /// The solves that were kept, those within steps included.
     pub steps: usize,
     /// The times of the steps that did not converge.
     pub unconverged: Vec<u64>,
     /// The Newton iterations of all steps.
     pub iterations: usize,
-    /// The MILPs of all steps.
+    /// The MILPs that HiGHS searched, in all steps.
     pub milp_solves: usize,
+    /// Those that needed no search, as one LP confirmed their start.
+    pub starts_confirmed: usize,
+    /// Those that HiGHS failed on.
+    pub milp_failures: usize,
+    /// How often a device changed its term after HiGHS had made its choice.
+    pub switches_after_milp: usize,
     /// How many events there were.
     pub events: usize,
     /// The worst of any step.
@@ -146,6 +178,8 @@ pub struct RunSummary {
     pub lowest_pressure: Option<Extreme>,
     /// The highest pressure at any junction.
     pub highest_pressure: Option<Extreme>,
+    /// The largest estimated error of a tank's level, in the model's length unit. `None` if no tank has moved on.
+    pub level_error: Option<Extreme>,
     /// Where the water went.
     pub volumes: VolumeBalance,
     /// The energy of each pump.
@@ -155,11 +189,10 @@ pub struct RunSummary {
 }
 
 impl RunSummary {
-    /// A warning for the state at `time`, if the tank levels that led to it rest on unconverged steps.
-    pub(super) fn doubt_about(&self, time: u64) -> Option<Warning> {
-        let first = self.unconverged.first().filter(|&&first| first < time)?;
-        let message = format!("the step at {} did not converge, so tank levels may be wrong", clock(*first));
-        Some(Warning { kind: WarningKind::SolverLimit, message })
+    pub(crate) fn effort(&self) -> Effort {
+        let Self { iterations, switches_after_milp, milp_solves, starts_confirmed, milp_failures, .. } =
+            *self;
+        Effort { iterations, switches_after_milp, milp_solves, starts_confirmed, milp_failures }
     }
 }
 

@@ -1,21 +1,38 @@
-//! Adds up a run, step by step, in memory that does not grow with its length.
+//! Adds up a run, solve by solve, in memory that does not grow with its length.
 
-use super::engine::Engine;
+use super::energy::{Meters, Reading};
+use super::events::tell_order;
 use super::summary::{Extreme, RunSummary, Span, VolumeBalance};
+use crate::engine::{Cause, Engine};
 use crate::hydraulics::simd::largest_of;
-use crate::hydraulics::{Diagnosis, Findings, Iteration, Outcome, Warning, WarningKind};
+use crate::hydraulics::{Diagnosis, Effort, Findings, Iteration, Outcome, Warning, WarningKind, residuals};
 use crate::network::Seconds;
+
+/// A throughput below this, in cfs, is rounding.
+const NOTHING: f64 = 1e-7;
 
 /// A pressure head in ft, and the node and time that it was first reached at.
 type Record = (f64, usize, Seconds);
+
+/// All that a run keeps of one solve.
+#[derive(Debug, Clone)]
+pub struct Sample {
+    /// Each tank's net inflow, in cfs.
+    pub inflows: Vec<f64>,
+    outcome: Outcome,
+    /// In cfs.
+    rates: VolumeBalance,
+    pumps: Vec<Reading>,
+    log: Vec<Iteration>,
+    findings: Findings,
+}
 
 #[derive(Debug)]
 pub struct Tally {
     outcome: Outcome,
     steps: usize,
     unconverged: Vec<Seconds>,
-    iterations: usize,
-    milp_solves: usize,
+    effort: Effort,
     findings: Findings,
     diagnosis: Vec<Span<Diagnosis>>,
     /// The spans in `diagnosis` that held at the last step.
@@ -25,75 +42,144 @@ pub struct Tally {
     junction_elevations: Vec<f64>,
     lowest: Record,
     highest: Record,
-    /// The last solve's flows, in cfs.
-    rates: VolumeBalance,
+    /// The last solve that was kept.
+    present: Option<Sample>,
+    meters: Meters,
     /// In ft³.
     volumes: VolumeBalance,
-    first_storage: f64,
-}
-
-fn storage(engine: &Engine) -> f64 {
-    engine.plant.tanks.iter().map(|tank| tank.volume).sum()
+    /// What was in the tanks and had spilled before the run.
+    first: (f64, f64),
 }
 
 impl Tally {
     pub fn new(engine: &Engine) -> Self {
-        let nodes = engine.network().nodes.iter().zip(engine.solver.state.elevations());
-        Self {
-            junction_elevations: nodes
-                .map(|(node, &elevation)| if node.is_junction() { elevation } else { f64::NAN })
-                .collect(),
+        let mut tally = Self {
             outcome: Outcome::Solved,
             steps: 0,
             unconverged: Vec::new(),
-            iterations: 0,
-            milp_solves: 0,
+            effort: Effort::default(),
             findings: Findings::default(),
             diagnosis: Vec::new(),
             ongoing: Vec::new(),
             warnings: Vec::new(),
+            junction_elevations: Vec::new(),
             lowest: (f64::INFINITY, 0, 0),
             highest: (f64::NEG_INFINITY, 0, 0),
-            rates: VolumeBalance::default(),
+            present: None,
+            meters: Meters::default(),
             volumes: VolumeBalance::default(),
-            first_storage: storage(engine),
+            first: (engine.plant.stored() - engine.plant.added, engine.plant.spilled),
+        };
+        tally.follow(engine);
+        tally
+    }
+
+    /// Takes up changes to the model.
+    pub fn follow(&mut self, engine: &Engine) {
+        let nodes = engine.network().nodes.iter().zip(engine.problem.elevations());
+        self.junction_elevations =
+            nodes.map(|(node, &elevation)| if node.is_junction() { elevation } else { f64::NAN }).collect();
+        self.meters.follow(engine.network());
+    }
+
+    /// Reads the solve that the engine has just made.
+    pub fn sample(&self, engine: &Engine) -> Sample {
+        let (view, plant) = (engine.view(), &engine.plant);
+        let (exchange, inflows) = (
+            view.junction_exchange(),
+            plant.tanks.iter().map(|tank| view.outflow(tank.node)).collect::<Vec<_>>(),
+        );
+        let sources = plant.sources.iter().map(|source| view.outflow(source.node));
+        let supplied = exchange.inflow + sources.clone().map(|outflow| (-outflow).max(0.0)).sum::<f64>();
+        let rates = VolumeBalance {
+            supplied,
+            delivered: exchange.outflow + sources.map(|outflow| outflow.max(0.0)).sum::<f64>(),
+            demand: exchange.outflow - exchange.emitted - exchange.leaked,
+            emitters: exchange.emitted,
+            leakage: exchange.leaked,
+            unserved: view.total_unserved(),
+            throughput: supplied + inflows.iter().map(|inflow| (-inflow).max(0.0)).sum::<f64>(),
+            ..VolumeBalance::default()
+        };
+        let solver = &engine.solver;
+        Sample {
+            inflows,
+            outcome: solver.outcome(),
+            rates,
+            pumps: self.meters.read(view, plant.time),
+            log: solver.log.clone(),
+            findings: solver.verifier.findings,
         }
     }
 
-    /// Counts the solve that the engine has just made.
-    pub fn record(&mut self, engine: &Engine) {
-        let (solver, time) = (&engine.solver, engine.plant.time);
-        self.outcome = self.outcome.max(solver.outcome());
+    /// Counts a solve, whose flows then hold until the next is kept.
+    pub fn keep(&mut self, sample: Sample) {
         self.steps += 1;
-        self.iterations += solver.log.len();
-        self.milp_solves += Iteration::milp_solves_in(&solver.log);
-        self.findings.include(&solver.findings);
-        if solver.outcome() == Outcome::NotConverged {
+        self.effort.add(&sample.log);
+        self.findings.include(&sample.findings);
+        self.present = Some(sample);
+    }
+
+    pub fn present_outcome(&self) -> Outcome {
+        self.present.as_ref().map_or(Outcome::NotConverged, |sample| sample.outcome)
+    }
+
+    /// Solves between two instants, after a change that no control may answer, and keeps that solve.
+    pub fn solve_again(&mut self, engine: &mut Engine) {
+        engine.solver.log.clear();
+        if engine.solve_problem() == Outcome::NotConverged {
+            self.note_failure(engine.time());
+        }
+        engine.read_tank_inflows();
+        self.keep(self.sample(engine));
+    }
+
+    pub fn note_failure(&mut self, time: Seconds) {
+        self.outcome = Outcome::NotConverged;
+        if self.unconverged.last() != Some(&time) {
             self.unconverged.push(time);
+        }
+    }
+
+    /// Counts the instant that the engine has just solved.
+    pub fn record(&mut self, engine: &Engine) {
+        let (explainer, time, network) = (engine.explainer(), engine.time(), engine.network());
+        self.keep(self.sample(engine));
+        self.outcome = self.outcome.max(engine.solver.outcome());
+        if engine.solver.outcome() == Outcome::NotConverged {
+            self.note_failure(time);
         } else {
             self.record_pressures(engine);
         }
-        self.record_diagnosis(solver.diagnose(), time);
-        for concern in solver.concerns() {
-            self.record_warning(concern.kind, time, || solver.describe(&concern));
+        self.record_diagnosis(explainer.diagnose(), time);
+        for concern in explainer.concerns(&explainer.reaches()) {
+            self.warn(concern.kind, time, || explainer.describe(&concern).message);
         }
         if let Some(conflict) = engine.conflict() {
-            self.record_warning(conflict.kind, time, || conflict);
+            self.warn(conflict.kind, time, || conflict.message);
         }
-        self.record_rates(engine);
+        if let Some((link, rule, cause)) = engine.plant.orders.fight.filter(|fight| {
+            engine.plant.orders.history(fight.0).is_some_and(|last| last.ruled_at == Some(time))
+        }) {
+            let (link, [rule, rival]) =
+                (&network.links[link], [Cause::Rule(rule), cause].map(|cause| tell_order(network, cause)));
+            self.warn(WarningKind::RuleOverruled, time, || {
+                format!("{rival} undoes {rule} on {} {} at once", link.kind_name(), link.id)
+            });
+        }
     }
 
     fn record_pressures(&mut self, engine: &Engine) {
-        let (solver, time) = (&engine.solver, engine.plant.time);
-        let (heads, datum) = (solver.state.heads(), &self.junction_elevations);
+        let (explainer, time) = (engine.explainer(), engine.time());
+        let (heads, datum) = (explainer.view.heads(), &self.junction_elevations);
         let [lowest, highest] = [-1.0, 1.0]
             .map(|sign| sign * largest_of(heads, datum, |head, elevation| sign * (head - elevation)));
         if lowest >= self.lowest.0 && highest <= self.highest.0 {
             return;
         }
-        let counts = |node: usize| engine.network().nodes[node].is_junction() && !solver.is_floating(node);
+        let counts = |node: usize| engine.network().nodes[node].is_junction() && !explainer.is_floating(node);
         for (node, (head, elevation)) in
-            solver.state.heads().iter().zip(solver.state.elevations()).enumerate()
+            explainer.view.heads().iter().zip(engine.problem.elevations()).enumerate()
         {
             let pressure = head - elevation;
             if pressure < self.lowest.0 && counts(node) {
@@ -131,37 +217,31 @@ impl Tally {
         }
     }
 
-    fn record_warning(&mut self, kind: WarningKind, time: Seconds, describe: impl FnOnce() -> Warning) {
+    /// Each kind is put in words once.
+    pub fn warn(&mut self, kind: WarningKind, time: Seconds, message: impl FnOnce() -> String) {
         match self.warnings.iter_mut().find(|span| span.what.kind == kind) {
             Some(span) => span.end = time,
-            None => self.warnings.push(Span { start: time, end: time, what: describe() }),
+            None => self.warnings.push(Span {
+                start: time,
+                end: time,
+                what: Warning { kind, message: message() },
+            }),
         }
     }
 
-    fn record_rates(&mut self, engine: &Engine) {
-        let (state, plant) = (&engine.solver.state, &engine.plant);
-        let exchange = state.junction_exchange();
-        let sources = plant.sources.iter().map(|source| state.outflow(source.node));
-        let supplied = exchange.inflow + sources.clone().map(|outflow| (-outflow).max(0.0)).sum::<f64>();
-        self.rates = VolumeBalance {
-            supplied,
-            delivered: exchange.outflow + sources.map(|outflow| outflow.max(0.0)).sum::<f64>(),
-            unserved: state.total_unserved(),
-            throughput: supplied + plant.tanks.iter().map(|tank| (-tank.inflow).max(0.0)).sum::<f64>(),
-            ..VolumeBalance::default()
-        };
+    /// Lets the flows of the last solve that was kept run for this long.
+    pub fn hold_for(&mut self, seconds: f64) {
+        if let Some(sample) = &self.present {
+            self.volumes = self.volumes.combined(&sample.rates, |volume, rate| volume + rate * seconds);
+        }
+        self.charge_energy(seconds);
     }
 
-    /// Lets the last solve's flows run for this long.
-    pub fn run_for(&mut self, seconds: Seconds) {
-        let (volumes, rates, seconds) = (&mut self.volumes, &self.rates, seconds as f64);
-        volumes.supplied += rates.supplied * seconds;
-        volumes.delivered += rates.delivered * seconds;
-        volumes.unserved += rates.unserved * seconds;
-        volumes.throughput += rates.throughput * seconds;
+    pub fn charge_energy(&mut self, seconds: f64) {
+        self.present.iter().for_each(|sample| self.meters.charge(&sample.pumps, seconds));
     }
 
-    /// All of the summary but events and energy.
+    /// All of the summary but events and the error of levels.
     pub fn summary(&self, engine: &Engine) -> RunSummary {
         let (network, units) = (engine.network(), engine.network().units());
         let extreme = |(pressure, node, time): Record| {
@@ -171,30 +251,33 @@ impl Tally {
                 value: pressure * units.pressure_per_foot(),
             })
         };
-        let scale = units.volume_per_cubic_foot();
+        let plant = &engine.plant;
+        let volumes = VolumeBalance {
+            overflow: plant.spilled - self.first.1,
+            stored: plant.stored() - plant.added - self.first.0,
+            resolution: NOTHING * (1.0 + plant.time as f64),
+            ..self.volumes
+        };
         RunSummary {
             outcome: self.outcome,
             steps: self.steps,
             unconverged: self.unconverged.clone(),
-            iterations: self.iterations,
-            milp_solves: self.milp_solves,
-            residuals: engine.solver.residuals(&self.findings),
+            iterations: self.effort.iterations,
+            milp_solves: self.effort.milp_solves,
+            starts_confirmed: self.effort.starts_confirmed,
+            milp_failures: self.effort.milp_failures,
+            switches_after_milp: self.effort.switches_after_milp,
+            residuals: residuals(&engine.problem, &self.findings),
             diagnosis: self.diagnosis.clone(),
             warnings: self.warnings.clone(),
             lowest_pressure: extreme(self.lowest),
             highest_pressure: extreme(self.highest),
-            volumes: VolumeBalance {
-                supplied: self.volumes.supplied * scale,
-                delivered: self.volumes.delivered * scale,
-                overflow: engine.plant.spilled * scale,
-                stored: (storage(engine) - self.first_storage) * scale,
-                unserved: self.volumes.unserved * scale,
-                throughput: self.volumes.throughput * scale,
-            },
+            level_error: None,
+            volumes: volumes.combined(&volumes, |volume, _| volume * units.volume_per_cubic_foot()),
             events: 0,
             chatter: Vec::new(),
-            pumps: Vec::new(),
-            demand_charge: 0.0,
+            pumps: self.meters.totals(network),
+            demand_charge: self.meters.demand_charge(network),
         }
     }
 }

@@ -1,20 +1,20 @@
-//! The solved network that every case starts from, and a thread's solver.
+//! The solved network that every case starts from, and a thread's engine.
+
+use std::sync::Arc;
 
 use super::Settings;
-use crate::hydraulics::{DemandLaw, Operation, Outcome, Solver, State};
+use crate::engine::Engine;
+use crate::hydraulics::{Cancel, DemandLaw, Operation, Outcome};
 use crate::network::Network;
-use crate::simulation::{Engine, Extreme, Plant};
+use crate::simulation::Extreme;
 
 pub struct Base<'a> {
     pub settings: &'a Settings,
     /// In ft.
     pub min_pressure: f64,
-    /// The solution, with the links that pressure controls moved put back: each case earns its own.
-    pub state: State<'a>,
-    pub plant: Plant<'a>,
-    /// Before the patterns and controls of time 0.
-    pub unprepared: Plant<'a>,
-    pub stated_operations: Vec<Operation>,
+    pub engine: Engine,
+    /// How the links that pressure controls move were run before those acted: each case earns its own.
+    uncontrolled: Vec<(usize, Operation)>,
     /// Each node's pressure head in ft: see [`read_pressures`].
     pub pressures: Vec<f64>,
     /// The junctions that ask for water at time 0.
@@ -25,46 +25,43 @@ pub struct Base<'a> {
 }
 
 impl<'a> Base<'a> {
-    pub fn new(network: &'a Network, law: DemandLaw, settings: &'a Settings) -> Self {
-        let mut engine = Engine::of(State::new(network, law), settings.method);
-        let operations =
-            |state: &State| (0..network.links.len()).map(|link| state.operation(link)).collect::<Vec<_>>();
-        let (unprepared, stated_operations) = (engine.plant.clone(), operations(&engine.solver.state));
+    pub fn new(network: &Arc<Network>, law: DemandLaw, settings: &'a Settings, cancel: &Cancel) -> Self {
+        let mut engine = Engine::with_demand_law(Arc::clone(network), law, settings.method)
+            .with_stepping(settings.stepping);
+        engine.set_cancel(cancel.clone());
         engine.prepare();
-        let prepared_operations = operations(&engine.solver.state);
-        engine.solve();
-
+        let uncontrolled = engine.pressure_controlled_operations();
+        engine.solve_prepared();
         let mut pressures = Vec::new();
-        read_pressures(&engine.solver, &mut pressures);
-        let Engine { solver: Solver { mut state, .. }, plant } = engine;
-        let (shortfall, unserved) = (state.shortfall(), state.total_unserved());
-        plant
-            .pressure_controls
-            .links(network)
-            .for_each(|link| state.operate(link, prepared_operations[link]));
+        read_pressures(&engine, &mut pressures);
         Self {
             settings,
             min_pressure: settings.min_pressure / network.units().pressure_per_foot(),
-            consumers: (0..network.nodes.len()).filter(|&node| plant.demands.by_node[node] > 0.0).collect(),
-            state,
-            plant,
-            unprepared,
-            stated_operations,
+            consumers: (0..network.nodes.len())
+                .filter(|&node| engine.plant.demands.by_node[node] > 0.0)
+                .collect(),
+            shortfall: engine.view().shortfall(),
+            unserved: engine.view().total_unserved(),
+            uncontrolled,
             pressures,
-            shortfall,
-            unserved,
+            engine,
         }
     }
 }
 
 /// Each junction's pressure head in ft: −∞ where it is cut off or starved, and NaN at other nodes.
-pub fn read_pressures(solver: &Solver, pressures: &mut Vec<f64>) {
+pub fn read_pressures(engine: &Engine, pressures: &mut Vec<f64>) {
     pressures.clear();
     pressures.extend(
-        solver.state.heads().iter().zip(solver.state.elevations()).map(|(head, elevation)| head - elevation),
+        engine
+            .view()
+            .heads()
+            .iter()
+            .zip(engine.problem.elevations())
+            .map(|(head, elevation)| head - elevation),
     );
-    solver.state.sources().for_each(|node| pressures[node] = f64::NAN);
-    solver.without_supply().for_each(|node| pressures[node] = f64::NEG_INFINITY);
+    engine.problem.sources().for_each(|node| pressures[node] = f64::NAN);
+    engine.explainer().without_supply().for_each(|node| pressures[node] = f64::NEG_INFINITY);
 }
 
 /// The node with the largest of these pressure heads, if any is finite. `sign` multiplies what is reported.
@@ -80,32 +77,28 @@ pub fn largest(network: &Network, values: impl Iterator<Item = (usize, f64)>, si
 }
 
 /// Its buffers outlive a case, but nothing in them reaches the next one.
-pub struct Worker<'b, 'a> {
-    pub base: &'b Base<'a>,
-    pub solver: Solver<'a>,
+pub struct Worker<'b> {
+    pub base: &'b Base<'b>,
+    pub engine: Engine,
     pub pressures: Vec<f64>,
 }
 
-impl<'b, 'a> Worker<'b, 'a> {
-    pub fn new(base: &'b Base<'a>) -> Self {
-        Self { base, solver: Solver::new(base.state.clone(), base.settings.method), pressures: Vec::new() }
+impl<'b> Worker<'b> {
+    pub fn new(base: &'b Base) -> Self {
+        Self { base, engine: base.engine.clone(), pressures: Vec::new() }
     }
 
     pub fn restart(&mut self) {
-        self.solver.restart_from(&self.base.state);
+        self.engine.restart_from(&self.base.engine);
     }
 
-    /// Solves with the pressure controls, of which none may move the `locked` link.
-    pub fn solve(&mut self, locked: Option<usize>) -> Outcome {
-        let (base, state) = (self.base, &mut self.solver.state);
-        let (mut controls, mut orders) = (base.plant.pressure_controls.clone(), base.plant.orders.clone());
-        orders.locked.extend(locked);
-        controls
-            .links(state.network)
-            .filter(|&link| Some(link) != locked)
-            .for_each(|link| state.operate(link, base.state.operation(link)));
-        let outcome = controls.solve(&mut self.solver, &mut orders);
-        read_pressures(&self.solver, &mut self.pressures);
+    /// Solves with the pressure controls, which start afresh and move no link that is locked.
+    pub fn solve(&mut self) -> Outcome {
+        let Engine { problem, plant, .. } = &mut self.engine;
+        let free = self.base.uncontrolled.iter().filter(|(link, _)| !plant.orders.locked.contains(link));
+        free.for_each(|&(link, operation)| problem.operate(link, operation));
+        let outcome = self.engine.solve_prepared();
+        read_pressures(&self.engine, &mut self.pressures);
         outcome
     }
 }

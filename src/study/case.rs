@@ -1,7 +1,7 @@
 //! The questions that a study asks, and their check against the network.
 
 use crate::network::{Edit, EditError, Link, LinkKind, Mode, Target};
-use crate::{Method, Network};
+use crate::{Method, Network, Stepping};
 
 /// One question about a network. It names elements by id, and gives values in the model's units.
 #[derive(Debug, Clone, PartialEq)]
@@ -52,11 +52,13 @@ pub struct Settings {
     pub duration: u64,
     /// How valve states are chosen.
     pub method: Method,
+    /// How tanks and rules are treated.
+    pub stepping: Stepping,
     /// Whether scenarios keep each node's lowest pressure, for a map.
     pub keeps_pressures: bool,
 }
 
-/// Why a study could not start.
+/// Why a study gave no rows.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum StudyError {
@@ -72,6 +74,9 @@ pub enum StudyError {
     /// A value is out of range, or does not apply to its element.
     #[error("{0}")]
     Invalid(String),
+    /// It was cancelled before its end.
+    #[error("the study was cancelled")]
+    Cancelled,
 }
 
 impl From<EditError> for StudyError {
@@ -99,6 +104,7 @@ impl Settings {
             required_flow: None,
             duration: 0,
             method: Method::Auto,
+            stepping: Stepping::default(),
             keeps_pressures: false,
         }
     }

@@ -2,6 +2,7 @@
 
 use super::base::{Worker, largest};
 use super::{Finding, Impact, Row, Settings, Stuck};
+use crate::engine::Engine;
 use crate::hydraulics::{DemandLaw, Operation};
 use crate::network::{Mode, Network};
 
@@ -24,12 +25,13 @@ pub fn demand_law(network: &Network, settings: &Settings) -> DemandLaw {
 
 pub fn solve(worker: &mut Worker, link: usize, mode: Mode, stuck: Option<Stuck>) -> Row {
     worker.restart();
-    let state = &mut worker.solver.state;
-    state.operate(link, Operation { mode, ..state.operation(link) });
-    let outcome = worker.solve(Some(link));
+    let Engine { problem, plant, .. } = &mut worker.engine;
+    problem.operate(link, Operation { mode, ..problem.operation(link) });
+    plant.orders.locked.push(link);
+    let outcome = worker.solve();
 
-    let (base, state, now) = (worker.base, &worker.solver.state, &worker.pressures);
-    let (network, consumers) = (state.network, base.consumers.iter().copied());
+    let (base, view, now) = (worker.base, worker.engine.view(), &worker.pressures);
+    let (network, consumers) = (worker.engine.network(), base.consumers.iter().copied());
     let change = |sign: f64| {
         let changes = now.iter().zip(&base.pressures).map(|(now, before)| sign * (now - before));
         largest(network, changes.enumerate().filter(|change| change.1 > NO_CHANGE), 1.0)
@@ -37,7 +39,7 @@ pub fn solve(worker: &mut Worker, link: usize, mode: Mode, stuck: Option<Stuck>)
     let in_flow_units =
         |flow: f64| if flow.abs() > NO_LOSS { flow * network.units().flow_per_cfs() } else { 0.0 };
     let impact = Impact {
-        demand_lost: in_flow_units(state.shortfall() - base.shortfall),
+        demand_lost: in_flow_units(view.shortfall() - base.shortfall),
         junctions_below: consumers
             .clone()
             .filter(|&node| {
@@ -47,11 +49,16 @@ pub fn solve(worker: &mut Worker, link: usize, mode: Mode, stuck: Option<Stuck>)
         lowest_pressure: largest(network, consumers.map(|node| (node, -now[node])), -1.0),
         pressure_drop: change(-1.0),
         pressure_rise: change(1.0),
-        backflow: in_flow_units((-state.flows()[link]).max(0.0)),
+        backflow: in_flow_units((-view.flow(link)).max(0.0)),
     };
     let finding = match stuck {
         Some(stuck) => Finding::StuckValve(stuck, impact),
         None => Finding::Outage(impact),
     };
-    Row { id: network.links[link].id.to_string(), outcome, finding, diagnosis: worker.solver.diagnose() }
+    Row {
+        id: network.links[link].id.to_string(),
+        outcome,
+        finding,
+        diagnosis: worker.engine.explainer().diagnose(),
+    }
 }

@@ -5,6 +5,7 @@
 
 use super::base::Worker;
 use super::{Element, Finding, FireFlow, Row};
+use crate::network::FRICTION_EXPONENT;
 use crate::{Diagnosis, Outcome};
 
 /// The share of the answer within which the search ends.
@@ -13,7 +14,6 @@ const ACCURACY: f64 = 1e-4;
 const FIRST_FLOW: f64 = 1.0;
 const LEAST_FLOW: f64 = 1e-6;
 const MOST_FLOW: f64 = 1e5;
-const FRICTION_EXPONENT: f64 = 1.852;
 /// Aiming needs about five trials. After this many, only halving is trusted.
 const AIMED_TRIALS: usize = 15;
 
@@ -36,8 +36,8 @@ impl Trial {
     }
 }
 
-struct Search<'w, 'b, 'a> {
-    worker: &'w mut Worker<'b, 'a>,
+struct Search<'w, 'b> {
+    worker: &'w mut Worker<'b>,
     /// The junction of the fire first.
     watched: Vec<usize>,
     drawn: f64,
@@ -54,7 +54,7 @@ pub fn solve(worker: &mut Worker, junction: usize) -> Row {
     let mut search = Search { worker, watched: [junction].into_iter().chain(others).collect(), drawn: 0.0 };
     let (allowed, refused) = search.bracket();
 
-    let (network, units) = (base.state.network, base.state.network.units());
+    let (network, units) = (base.engine.network(), base.engine.network().units());
     let in_pressure_units = |head: f64| head.is_finite().then(|| head * units.pressure_per_foot());
     let available_flow = allowed.flow * units.flow_per_cfs();
     let fire = FireFlow {
@@ -75,7 +75,7 @@ pub fn solve(worker: &mut Worker, junction: usize) -> Row {
     }
 }
 
-impl Search<'_, '_, '_> {
+impl Search<'_, '_> {
     /// The largest flow found to be allowed, and the least found not to be.
     fn bracket(&mut self) -> (Trial, Option<Trial>) {
         let (mut allowed, mut refused): (Trial, Option<Trial>) = (self.attempt(0.0), None);
@@ -113,17 +113,17 @@ impl Search<'_, '_, '_> {
     fn attempt(&mut self, flow: f64) -> Trial {
         let (base, worker) = (self.worker.base, &mut *self.worker);
         worker
-            .solver
-            .state
+            .engine
+            .problem
             .add_fixed_demand(self.watched[0], flow - std::mem::replace(&mut self.drawn, flow));
-        let outcome = worker.solve(None);
-        let unserved = worker.solver.state.total_unserved() - base.unserved;
+        let outcome = worker.solve();
+        let unserved = worker.engine.view().total_unserved() - base.unserved;
         let trial = Trial {
             flow,
             outcome,
             margins: self.watched.iter().map(|&node| worker.pressures[node] - base.min_pressure).collect(),
             unserved: if unserved > 0.1 * LEAST_FLOW { unserved } else { 0.0 },
-            diagnosis: worker.solver.diagnose(),
+            diagnosis: worker.engine.explainer().diagnose(),
         };
         if outcome == Outcome::NotConverged {
             worker.restart();
@@ -133,7 +133,7 @@ impl Search<'_, '_, '_> {
     }
 
     fn limit(&self, trial: &Trial) -> Option<Element> {
-        let nodes = &self.worker.base.state.network.nodes;
+        let nodes = &self.worker.base.engine.network().nodes;
         let junction = nodes[self.watched[0]].id.as_str();
         let own =
             trial.diagnosis.iter().find(|diagnosis| diagnosis.nodes.iter().any(|node| node == junction));

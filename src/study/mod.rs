@@ -33,7 +33,7 @@ pub use row::{Element, Finding, FireFlow, Impact, Row, ScenarioResult};
 pub use crate::network::Edit;
 
 use crate::Network;
-use crate::hydraulics::DemandLaw;
+use crate::hydraulics::{Cancel, DemandLaw};
 use base::{Base, Worker};
 use case::Job;
 
@@ -42,23 +42,24 @@ use case::Job;
 /// It fails only before the first solve, for a case or setting that does not fit the network. A case
 /// that cannot be solved is a row with its outcome and diagnosis.
 pub fn run(network: &Network, cases: &[Case], settings: &Settings) -> Result<Vec<Row>, StudyError> {
-    run_reporting(network, cases, settings, || ())
+    run_watched(network, cases, settings, &Cancel::default(), || ())
 }
 
-/// Calls `on_row` as each case ends.
-pub(crate) fn run_reporting(
+/// As [`run`], but it calls `on_row` as each case ends, and stops if it is cancelled.
+pub fn run_watched(
     network: &Network,
     cases: &[Case],
     settings: &Settings,
+    cancel: &Cancel,
     on_row: impl Fn() + Sync,
 ) -> Result<Vec<Row>, StudyError> {
     settings.check()?;
     let jobs = cases.iter().map(|case| case.resolve(network)).collect::<Result<Vec<Job>, _>>()?;
-    let mut rows = Vec::with_capacity(jobs.len());
+    let shared = std::sync::Arc::new(network.clone());
     let is_failure = |job: &Job| matches!(job, Job::Failure { .. });
     // What a failure costs is demand, so that must depend on pressure whatever the model says.
     let base_for = |failures: bool, law: DemandLaw| {
-        jobs.iter().any(|job| is_failure(job) == failures).then(|| Base::new(network, law, settings))
+        jobs.iter().any(|job| is_failure(job) == failures).then(|| Base::new(&shared, law, settings, cancel))
     };
     let bases =
         [base_for(false, DemandLaw::of(network)), base_for(true, failure::demand_law(network, settings))];
@@ -72,8 +73,7 @@ pub(crate) fn run_reporting(
             Job::Scenario { name, edits } => scenario::solve(base, name, edits),
         };
         on_row();
-        row
+        if cancel.is_cancelled() { Err(StudyError::Cancelled) } else { Ok(row) }
     };
-    jobs.par_iter().map_init(|| [None, None], solve).collect_into_vec(&mut rows);
-    Ok(rows)
+    jobs.par_iter().map_init(|| [None, None], solve).collect()
 }

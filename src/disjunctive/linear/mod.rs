@@ -40,6 +40,8 @@ pub(crate) struct Search {
     pub excluded: Vec<Vec<usize>>,
     /// Improve the start by plain LPs before HiGHS branches, which is then often not needed.
     pub descend_first: bool,
+    /// A start with no more slack than this is taken as it is.
+    pub good_enough: f64,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -69,11 +71,17 @@ pub(crate) struct Size {
 pub(crate) struct Work {
     pub nodes: u64,
     pub simplex_iterations: u64,
+    /// The calls that had binaries.
+    pub searches: u64,
+    /// Those of them that failed.
+    pub failures: u64,
 }
 
 impl std::ops::AddAssign for Work {
     fn add_assign(&mut self, other: Self) {
         self.nodes += other.nodes;
+        self.searches += other.searches;
+        self.failures += other.failures;
         self.simplex_iterations += other.simplex_iterations;
     }
 }

@@ -41,7 +41,7 @@ impl Milp {
         let start = start.and_then(|start| self.solve_choice(start).ok());
         let start = start.map(|start| if search.descend_first { self.descend(start, search) } else { start });
         let (best, standing) = match start {
-            Some(start) if start.slack <= ABSOLUTE_GAP => (start, Standing::Optimal),
+            Some(start) if start.slack <= ABSOLUTE_GAP.max(search.good_enough) => (start, Standing::Optimal),
             start => match self.branch(built, search, start, work) {
                 Err(MilpError::Infeasible | MilpError::Failure(_)) if self.has_wide_bounds() => {
                     (self.find_any(search, work)?, Standing::Unproven)
@@ -71,6 +71,7 @@ impl Milp {
         let stop = loop {
             let nodes_before = work.nodes;
             let run = Run { start: start.as_deref(), node_limit };
+            work.searches += 1;
             let optimum = match built.program.solve(run, work) {
                 Ok(optimum) => optimum,
                 Err(error) => break error,
@@ -96,6 +97,7 @@ impl Milp {
             built.exclude(&choice);
             start = None;
         };
+        work.failures += u64::from(matches!(stop, MilpError::Failure(_)));
         // After a leak, infeasible means that every other choice has been ruled out.
         let standing =
             if stop == MilpError::Infeasible && leaks > 0 { Standing::Optimal } else { Standing::Unproven };

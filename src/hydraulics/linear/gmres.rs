@@ -1,7 +1,6 @@
 //! GMRES, for the small system that couples the flows of active pressure valves.
 
-/// Bounds the memory and the work. Newton's method takes up what is then left.
-const MAX_VECTORS: usize = 300;
+use crate::hydraulics::tuning::MAX_VECTORS;
 
 /// Buffers that are kept between solves.
 #[derive(Debug, Default)]

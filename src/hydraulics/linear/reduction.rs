@@ -1,33 +1,11 @@
-//! Removes trees, pipes in series and pipes in parallel from the head equations, and restores them.
-//!
-//! The equations are held as conductances: one from each node to fixed head, and one for each pair of
-//! joined nodes. Removing a node with at most two neighbours is then exact, needs no subtraction, and
-//! does not care which links are open. What is left is the core.
+//! Finds the order in which trees, and links in series or in parallel, leave the head equations.
 
-use crate::hydraulics::model::NONE;
+use super::elimination::{Leaf, Passage};
+use crate::hydraulics::problem::NONE;
 
-/// A node with one neighbour.
-#[derive(Debug, Clone, Copy)]
-struct Leaf {
-    node: u32,
-    parent: u32,
-    slot: u32,
-}
-
-/// A node between two neighbours, which `bridge` joins once it is gone.
-#[derive(Debug, Clone, Copy)]
-struct Passage {
-    node: u32,
-    sides: [u32; 2],
-    slots: [u32; 2],
-    bridge: u32,
-}
-
-/// The order of removal. Slot `i` below the node count is node `i`'s conductance to fixed head.
-#[derive(Debug)]
 pub struct Reduction {
-    leaves: Vec<Leaf>,
-    passages: Vec<Passage>,
+    pub leaves: Vec<Leaf>,
+    pub passages: Vec<Passage>,
     pub slot_count: usize,
     /// Where each branch adds its conductance.
     pub branch_slots: Vec<u32>,
@@ -37,13 +15,6 @@ pub struct Reduction {
 pub struct Remainder {
     pub nodes: Vec<u32>,
     pub edges: Vec<[u32; 3]>,
-}
-
-/// For each removed node, the inverse of its total conductance and each neighbour's share of that.
-#[derive(Debug, Clone)]
-pub struct Shares {
-    leaves: Vec<[f64; 2]>,
-    passages: Vec<[f64; 3]>,
 }
 
 impl Reduction {
@@ -57,57 +28,6 @@ impl Reduction {
         let leaves = graph.remove_trees();
         let passages = graph.remove_passages();
         (Self { leaves, passages, slot_count: graph.slot_count as usize, branch_slots }, graph.remainder())
-    }
-
-    pub fn shares(&self) -> Shares {
-        Shares { leaves: vec![[0.0; 2]; self.leaves.len()], passages: vec![[0.0; 3]; self.passages.len()] }
-    }
-
-    /// Folds the removed nodes' conductances into the core's.
-    pub fn reduce_matrix(&self, slots: &mut [f64], shares: &mut Shares) {
-        for (leaf, share) in self.leaves.iter().zip(&mut shares.leaves) {
-            let (own, link) = (slots[leaf.node as usize], slots[leaf.slot as usize]);
-            let inverse = 1.0 / (own + link);
-            *share = [inverse, link * inverse];
-            slots[leaf.parent as usize] += link * inverse * own;
-        }
-        for (passage, share) in self.passages.iter().zip(&mut shares.passages) {
-            let own = slots[passage.node as usize];
-            let [a, b] = passage.slots.map(|slot| slots[slot as usize]);
-            let inverse = 1.0 / (own + a + b);
-            *share = [inverse, a * inverse, b * inverse];
-            slots[passage.sides[0] as usize] += a * inverse * own;
-            slots[passage.sides[1] as usize] += b * inverse * own;
-            // A new bridge takes over the first side's slot.
-            slots[passage.slots[0] as usize] = 0.0;
-            slots[passage.bridge as usize] += a * inverse * b;
-        }
-    }
-
-    /// Hands each removed node's inflow on to its neighbours.
-    pub fn reduce(&self, shares: &Shares, inflow: &mut [f64]) {
-        for (leaf, share) in self.leaves.iter().zip(&shares.leaves) {
-            inflow[leaf.parent as usize] += share[1] * inflow[leaf.node as usize];
-        }
-        for (passage, share) in self.passages.iter().zip(&shares.passages) {
-            let own = inflow[passage.node as usize];
-            inflow[passage.sides[0] as usize] += share[1] * own;
-            inflow[passage.sides[1] as usize] += share[2] * own;
-        }
-    }
-
-    /// The inverse of [`reduce`](Self::reduce): turns those inflows into heads, given the core's heads.
-    pub fn restore(&self, shares: &Shares, values: &mut [f64]) {
-        for (passage, share) in self.passages.iter().zip(&shares.passages).rev() {
-            let [a, b] = passage.sides.map(|side| values[side as usize]);
-            let own = &mut values[passage.node as usize];
-            *own = share[0] * *own + share[1] * a + share[2] * b;
-        }
-        for (leaf, share) in self.leaves.iter().zip(&shares.leaves).rev() {
-            let parent = values[leaf.parent as usize];
-            let own = &mut values[leaf.node as usize];
-            *own = share[0] * *own + share[1] * parent;
-        }
     }
 }
 
@@ -199,7 +119,7 @@ impl Graph {
             let Some(end) = self.live(node).next() else { continue };
             self.degrees[node as usize] = NONE;
             self.detach(end);
-            leaves.push(Leaf { node, parent: end.neighbour, slot: end.slot });
+            leaves.push(Leaf { node, sides: [end.neighbour], slots: [end.slot], bridges: [] });
             if self.degrees[end.neighbour as usize] == 1 {
                 queue.push(end.neighbour);
             }
@@ -258,7 +178,7 @@ impl Graph {
             }
         };
         let sides = pair.map(|end| end.map_or(stand_in, |end| end.neighbour));
-        Passage { node, sides, slots: pair.map(|end| end.map_or(empty, |end| end.slot)), bridge }
+        Passage { node, sides, slots: pair.map(|end| end.map_or(empty, |end| end.slot)), bridges: [bridge] }
     }
 
     fn remainder(&self) -> Remainder {

@@ -1,115 +1,63 @@
-//! Removes nodes with three neighbours from the head equations, and restores them.
+//! Finds the order in which nodes with three neighbours leave the head equations.
 //!
 //! A star of three conductances is exactly a triangle between its tips. Most nodes that are left once
 //! trees and series are gone are such stars, and one step here costs far less than a column in faer.
 
+use super::elimination::{PAIRS, Star};
 use super::reduction::Remainder;
-
-/// `bridges[i]` joins the two tips other than `tips[i]`.
-#[derive(Debug, Clone, Copy)]
-struct Star {
-    node: u32,
-    tips: [u32; 3],
-    slots: [u32; 3],
-    bridges: [u32; 3],
-}
-
-/// The order of removal.
-#[derive(Debug)]
-pub struct Stars(Vec<Star>);
-
-/// For each star, each tip's share of the total conductance, and then the inverse of that total.
-pub type StarShares = Vec<[f64; 4]>;
-
-const OPPOSITE: [[usize; 2]; 3] = [[1, 2], [0, 2], [0, 1]];
 
 /// Each node's neighbours, with the slot of the edge to each. `None` once it is removed.
 type Lists = Vec<Option<Vec<(u32, u32)>>>;
 
-impl Stars {
-    /// Shrinks `remainder`, and adds the slots that new edges need to `slot_count`.
-    ///
-    /// As in the rest of the reduction, the last node stands in for a missing tip, and the slot after the
-    /// nodes' own stays empty.
-    pub fn new(remainder: &mut Remainder, is_kept: &[bool], slot_count: &mut usize) -> Self {
-        let nodes = std::mem::take(&mut remainder.nodes);
-        let place = |node: u32| nodes.partition_point(|&other| other < node) as u32;
-        let mut lists: Lists = nodes.iter().map(|_| Some(Vec::with_capacity(4))).collect();
-        for &[a, b, slot] in &remainder.edges {
-            join(&mut lists, place(a), place(b), slot);
-        }
-        let (stand_in, empty) = (is_kept.len() as u32 - 1, is_kept.len() as u32);
-        let (mut stars, mut touched_in) = (Vec::new(), vec![0; nodes.len()]);
-        let mut round: Vec<u32> = (0..nodes.len() as u32).collect();
-        for number in 1.. {
-            for at in std::mem::take(&mut round) {
-                let may_go = touched_in[at as usize] != number && !is_kept[nodes[at as usize] as usize];
-                let Some(list) = lists[at as usize].take_if(|list| may_go && list.len() <= 3) else {
-                    continue;
-                };
-                for &(tip, _) in &list {
-                    lists[tip as usize].iter_mut().for_each(|others| others.retain(|other| other.0 != at));
-                    if std::mem::replace(&mut touched_in[tip as usize], number) != number {
-                        round.push(tip);
-                    }
+/// Shrinks `remainder`, and adds the slots that new edges need to `slot_count`.
+///
+/// As in the rest of the reduction, the last node stands in for a missing tip, and the slot after the
+/// nodes' own stays empty.
+pub fn remove_stars(remainder: &mut Remainder, is_kept: &[bool], slot_count: &mut usize) -> Vec<Star> {
+    let nodes = std::mem::take(&mut remainder.nodes);
+    let place = |node: u32| nodes.partition_point(|&other| other < node) as u32;
+    let mut lists: Lists = nodes.iter().map(|_| Some(Vec::with_capacity(4))).collect();
+    for &[a, b, slot] in &remainder.edges {
+        join(&mut lists, place(a), place(b), slot);
+    }
+    let (stand_in, empty) = (is_kept.len() as u32 - 1, is_kept.len() as u32);
+    let (mut stars, mut touched_in) = (Vec::new(), vec![0; nodes.len()]);
+    let mut round: Vec<u32> = (0..nodes.len() as u32).collect();
+    for number in 1.. {
+        for at in std::mem::take(&mut round) {
+            let may_go = touched_in[at as usize] != number && !is_kept[nodes[at as usize] as usize];
+            let Some(list) = lists[at as usize].take_if(|list| may_go && list.len() <= 3) else {
+                continue;
+            };
+            for &(tip, _) in &list {
+                lists[tip as usize].iter_mut().for_each(|others| others.retain(|other| other.0 != at));
+                if std::mem::replace(&mut touched_in[tip as usize], number) != number {
+                    round.push(tip);
                 }
-                stars.push(Star {
-                    node: nodes[at as usize],
-                    tips: [0, 1, 2].map(|i| list.get(i).map_or(stand_in, |end| nodes[end.0 as usize])),
-                    slots: [0, 1, 2].map(|i| list.get(i).map_or(empty, |end| end.1)),
-                    bridges: OPPOSITE.map(|[i, j]| {
-                        list.get(j).map_or(empty, |b| bridge(&mut lists, list[i].0, b.0, slot_count))
-                    }),
-                });
             }
-            if round.is_empty() {
-                break;
-            }
+            stars.push(Star {
+                node: nodes[at as usize],
+                sides: [0, 1, 2].map(|i| list.get(i).map_or(stand_in, |end| nodes[end.0 as usize])),
+                slots: [0, 1, 2].map(|i| list.get(i).map_or(empty, |end| end.1)),
+                bridges: PAIRS.map(|[i, j]| {
+                    list.get(j).map_or(empty, |b| bridge(&mut lists, list[i].0, b.0, slot_count))
+                }),
+            });
         }
-        remainder.edges.clear();
-        for (&node, list) in nodes.iter().zip(&lists).filter_map(|(node, list)| Some((node, list.as_ref()?)))
-        {
-            remainder.nodes.push(node);
-            remainder.edges.extend(
-                list.iter()
-                    .map(|&(other, slot)| [node, nodes[other as usize], slot])
-                    .filter(|edge| edge[0] < edge[1]),
-            );
-        }
-        Self(stars)
-    }
-
-    pub fn shares(&self) -> StarShares {
-        vec![[0.0; 4]; self.0.len()]
-    }
-
-    pub fn reduce_matrix(&self, slots: &mut [f64], shares: &mut StarShares) {
-        for (star, share) in self.0.iter().zip(shares) {
-            let (own, rays) = (slots[star.node as usize], star.slots.map(|slot| slots[slot as usize]));
-            let inverse = 1.0 / ((own + rays[0]) + (rays[1] + rays[2]));
-            *share = [rays[0] * inverse, rays[1] * inverse, rays[2] * inverse, inverse];
-            for (tip, [i, j]) in OPPOSITE.into_iter().enumerate() {
-                slots[star.tips[tip] as usize] += share[tip] * own;
-                slots[star.bridges[tip] as usize] += share[i] * rays[j];
-            }
+        if round.is_empty() {
+            break;
         }
     }
-
-    pub fn reduce(&self, shares: &StarShares, inflow: &mut [f64]) {
-        for (star, share) in self.0.iter().zip(shares) {
-            let own = inflow[star.node as usize];
-            star.tips.iter().zip(share).for_each(|(&tip, share)| inflow[tip as usize] += share * own);
-        }
+    remainder.edges.clear();
+    for (&node, list) in nodes.iter().zip(&lists).filter_map(|(node, list)| Some((node, list.as_ref()?))) {
+        remainder.nodes.push(node);
+        remainder.edges.extend(
+            list.iter()
+                .map(|&(other, slot)| [node, nodes[other as usize], slot])
+                .filter(|edge| edge[0] < edge[1]),
+        );
     }
-
-    /// The inverse of [`reduce`](Self::reduce).
-    pub fn restore(&self, shares: &StarShares, values: &mut [f64]) {
-        for (star, share) in self.0.iter().zip(shares).rev() {
-            let [a, b, c] = star.tips.map(|tip| values[tip as usize]);
-            let own = &mut values[star.node as usize];
-            *own = (share[3] * *own + share[0] * a) + (share[1] * b + share[2] * c);
-        }
-    }
+    stars
 }
 
 fn join(lists: &mut Lists, a: u32, b: u32, slot: u32) {

@@ -1,9 +1,10 @@
 //! What the top of a report says: the verdict, the main figures, and what deserves a look.
 
+use crate::hydraulics::Effort;
 use crate::output::tell_span;
 use crate::simulation::{Extreme, RunSummary};
 use crate::text::{agree, clock, count_of, number};
-use crate::{Diagnosis, Iteration, LinkStatus, Network, Outcome, Residuals, Solution};
+use crate::{Diagnosis, LinkStatus, Network, Outcome, Residuals, Solution};
 
 pub struct Figure {
     pub name: &'static str,
@@ -40,7 +41,7 @@ impl Findings {
             causes: causes.collect(),
             figures: instant_figures(solution),
             warnings: warnings.chain(network.notices().iter().cloned()).collect(),
-            work: tell_work(log.len(), Iteration::milp_solves_in(log)),
+            work: tell_work(Effort::of(log)),
         }
     }
 
@@ -73,7 +74,7 @@ impl Findings {
             causes: causes.collect(),
             figures: run_figures(network, summary),
             warnings: warnings.chain(chatter).chain(network.notices().iter().cloned()).collect(),
-            work: tell_work(summary.iterations, summary.milp_solves),
+            work: tell_work(summary.effort()),
         }
     }
 
@@ -93,8 +94,8 @@ impl Cause {
     }
 }
 
-fn tell_work(iterations: usize, milps: usize) -> String {
-    format!("The solver took {} and {}.", count_of(iterations, "iteration"), count_of(milps, "MILP"))
+fn tell_work(effort: Effort) -> String {
+    format!("The solver took {}.", effort.in_words())
 }
 
 fn reason(network: &Network, outcome: Outcome, Residuals { head, flow }: &Residuals, when: &str) -> String {

@@ -103,5 +103,9 @@ fn work_of(solved: &SolvedModel) -> Work {
     };
     let iterations = solved.int_info_value(c"simplex_iteration_count").unwrap_or(0);
     // HiGHS reports -1 for a count that does not apply.
-    Work { nodes: nodes.try_into().unwrap_or(0), simplex_iterations: iterations.try_into().unwrap_or(0) }
+    Work {
+        nodes: nodes.try_into().unwrap_or(0),
+        simplex_iterations: iterations.try_into().unwrap_or(0),
+        ..Work::default()
+    }
 }

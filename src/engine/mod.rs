@@ -1,0 +1,243 @@
+//! An owned, editable solver: it sets the conditions of an instant, and solves them from the last answer.
+
+mod controls;
+mod demands;
+mod edits;
+mod orders;
+mod plant;
+mod saved;
+mod snapshot;
+mod tanks;
+
+use std::sync::Arc;
+
+pub(crate) use controls::{level_control_fires, time_to_level_control, time_to_timer};
+pub(crate) use demands::Demands;
+pub(crate) use orders::Cause;
+pub(crate) use plant::Plant;
+pub use saved::Verdict;
+pub use snapshot::Snapshot;
+pub(crate) use tanks::{Limit, Storage};
+
+use crate::hydraulics::{
+    Cancel, DemandLaw, Explainer, Limits, Method, Operation, Outcome, Problem, Solution, Solver, View,
+    Warning, WarningKind,
+};
+use crate::network::{Network, Seconds};
+
+/// How tanks are taken through time.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Stepping {
+    /// EPANET's steps where they are sound, and better ones where they are not.
+    #[default]
+    Stable,
+    /// EPANET's steps, tank updates and rule habits throughout, for comparison.
+    LikeEpanet,
+    /// A second-order method that keeps tank levels to about this tolerance, in the model's length unit.
+    /// One below a millionth counts as a millionth.
+    Within(f64),
+}
+
+/// Owns a network, and solves it again and again. Each solve starts from the last answer, and reuses the
+/// analysis of the matrix.
+///
+/// ```
+/// use hullflow::network::Edit;
+/// use hullflow::{Engine, Method, Network};
+///
+/// let town = Network::read("networks/town.inp")?;
+/// let market = town.find_node("J5").unwrap();
+/// let mut engine = Engine::new(town, Method::Auto);
+/// let before = engine.solve().pressures()[market];
+/// engine.apply(&[Edit::DemandFactor(None, 2.0)])?;
+/// assert!(engine.solve().pressures()[market] < before);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Engine {
+    pub(crate) problem: Problem,
+    pub(crate) solver: Solver,
+    pub(crate) plant: Plant,
+    pub(crate) stepping: Stepping,
+}
+
+impl std::fmt::Debug for Engine {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Engine")
+            .field("time", &self.plant.time)
+            .field("stepping", &self.stepping)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The copy goes on from the same answer. It shares the analysis, and the network until either edits it.
+impl Clone for Engine {
+    fn clone(&self) -> Self {
+        Self {
+            problem: self.problem.clone(),
+            solver: self.solver.fork(&self.problem),
+            plant: self.plant.clone(),
+            stepping: self.stepping,
+        }
+    }
+}
+
+impl Engine {
+    /// An engine at time 0.
+    pub fn new(network: impl Into<Arc<Network>>, method: Method) -> Self {
+        let network = network.into();
+        let demand_law = DemandLaw::of(&network);
+        Self::with_demand_law(network, demand_law, method)
+    }
+
+    pub(crate) fn with_demand_law(network: Arc<Network>, demand_law: DemandLaw, method: Method) -> Self {
+        let problem = Problem::new(network, demand_law);
+        Self {
+            solver: Solver::new(&problem, method),
+            plant: Plant::new(&problem.network),
+            problem,
+            stepping: Stepping::default(),
+        }
+    }
+
+    /// Treats tanks and rules in this way.
+    pub fn with_stepping(self, stepping: Stepping) -> Self {
+        Self { stepping, ..self }
+    }
+
+    /// Has this flag stop its solves, which then end as not converged.
+    pub fn set_cancel(&mut self, cancel: Cancel) {
+        self.solver.cancel = cancel;
+    }
+
+    /// The model, with the edits that have changed it.
+    pub fn network(&self) -> &Arc<Network> {
+        &self.problem.network
+    }
+
+    /// The seconds since the start. Only a [`Run`](crate::simulation::Run) moves it on.
+    pub fn time(&self) -> Seconds {
+        self.plant.time
+    }
+
+    /// Solves the present instant, after the patterns and controls that apply then.
+    pub fn solve(&mut self) -> Snapshot<'_> {
+        self.prepare();
+        self.solve_prepared();
+        self.snapshot()
+    }
+
+    /// Goes back to time 0, with links and tanks as the model states them. The last answer stays as a start.
+    pub fn rewind(&mut self) {
+        let network = Arc::clone(self.network());
+        network
+            .links
+            .iter()
+            .enumerate()
+            .for_each(|(index, link)| self.problem.operate(index, Operation::of(link)));
+        self.plant = Plant::new(&network);
+    }
+
+    pub(crate) fn snapshot(&self) -> Snapshot<'_> {
+        Snapshot::new(self)
+    }
+
+    pub(crate) fn view(&self) -> View<'_> {
+        self.solver.view(&self.problem)
+    }
+
+    pub(crate) fn explainer(&self) -> Explainer<'_> {
+        Explainer::new(&self.problem, &self.solver)
+    }
+
+    /// `network` is this engine's, or one that equals it.
+    pub(crate) fn solution<'n>(&self, network: &'n Network) -> Solution<'n> {
+        let mut solution = self.explainer().solution(network);
+        solution.warnings.extend(self.conflict());
+        solution
+    }
+
+    /// Forgets all that it solved and was told, and takes the problem and the answer of an engine that it
+    /// was cloned from.
+    pub(crate) fn restart_from(&mut self, other: &Self) {
+        self.problem.clone_from(&other.problem);
+        self.solver.restart_from(&other.solver);
+        self.plant.orders.clone_from(&other.plant.orders);
+    }
+
+    /// Applies the patterns, tank levels and controls of the present time.
+    pub(crate) fn prepare(&mut self) {
+        self.plant.prepare(&mut self.problem);
+    }
+
+    /// Solves the conditions that [`prepare`](Self::prepare) set, with the controls on pressures.
+    pub(crate) fn solve_prepared(&mut self) -> Outcome {
+        self.solver.log.clear();
+        let is_like_epanet = self.stepping == Stepping::LikeEpanet;
+        if is_like_epanet || self.plant.time == 0 && self.problem.has_a_choice_of_limits() {
+            // For one instant a full tank's shut inlet is lawful. It is only no reason for a shortage.
+            self.problem.set_limits(Limits::Shut);
+            let (before, orders) = (self.pressure_controlled_operations(), self.plant.orders.clone());
+            let outcome = self.solve_with_pressure_controls();
+            if is_like_epanet || outcome == Outcome::Solved {
+                return outcome;
+            }
+            before.into_iter().for_each(|(link, operation)| self.problem.operate(link, operation));
+            self.plant.orders = orders;
+        }
+        self.problem.set_limits(Limits::PassThrough);
+        self.solve_with_pressure_controls()
+    }
+
+    /// Solves the problem as it stands, with no control acting.
+    pub(crate) fn solve_problem(&mut self) -> Outcome {
+        self.problem.gate_emitters();
+        self.solver.solve(&self.problem)
+    }
+
+    pub(crate) fn read_tank_inflows(&mut self) {
+        let view = self.solver.view(&self.problem);
+        self.plant.tanks.iter_mut().for_each(|tank| tank.inflow = view.outflow(tank.node));
+    }
+
+    /// Solves again while some tank is so near a limit that it would pass it within the next second.
+    pub(crate) fn settle_tanks(&mut self) {
+        for _ in 0..=2 * self.plant.tanks.len() {
+            let stepping = self.stepping;
+            if self
+                .plant
+                .tanks
+                .iter_mut()
+                .map(|tank| tank.settle_if_due(stepping))
+                .filter(|&is_due| is_due)
+                .count()
+                == 0
+            {
+                break;
+            }
+            self.plant.pose_tanks(&mut self.problem);
+            self.solve_with_pressure_controls();
+        }
+    }
+
+    pub(crate) fn conflict(&self) -> Option<Warning> {
+        let link = &self.network().links[self.plant.conflict?];
+        let message = format!(
+            "pressure controls keep undoing each other on {} {}, which is left as they last set it",
+            link.kind_name(),
+            link.id
+        );
+        Some(Warning { kind: WarningKind::ControlsConflict, message })
+    }
+}
+
+impl Network {
+    /// The steady state at time 0, after the patterns and controls that apply then.
+    ///
+    /// It solves a copy of the network. An [`Engine`] needs none.
+    pub fn solve(&self, method: Method) -> Solution<'_> {
+        let mut engine = Engine::new(self.clone(), method);
+        engine.solve();
+        engine.solution(self)
+    }
+}

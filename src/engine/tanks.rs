@@ -1,0 +1,239 @@
+//! The water in each tank, in ft, ft³ and cfs.
+//!
+//! Steps end on whole seconds, so a tank counts as full or empty a little short of its limit, or past it.
+//! Its volume is never rounded to that limit: every drop stays on the books.
+
+use std::f64::consts::FRAC_PI_4;
+use std::sync::Arc;
+
+use super::Stepping;
+use crate::hydraulics::Fill;
+use crate::network::{Network, NodeKind, on_segments};
+
+/// A net inflow below this brings no limit or control any nearer.
+pub const STILL: f64 = 1e-6;
+/// The area in ft² that stands in for none, where a volume curve is flat.
+const LEAST_AREA: f64 = 1e-4;
+/// The default tolerance on a level, as a share of the tank's range, where EPANET's step is given up.
+const RANGE_TOLERANCE: f64 = 2e-3;
+/// How near its limit a tank must be to count as there, as a share of its tolerance or, by default, of its range.
+const TOLERANCE_SLACK: f64 = 0.1;
+const RANGE_SLACK: f64 = 5e-3;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Limit {
+    Top,
+    Bottom,
+}
+
+impl Limit {
+    pub fn sign(self) -> f64 {
+        if self == Self::Top { 1.0 } else { -1.0 }
+    }
+}
+
+#[derive(Debug)]
+struct Shape {
+    /// At least two (level, volume) points. Only differences matter, so a cylinder's volume is from its floor.
+    by_level: Vec<(f64, f64)>,
+    /// The same, as (volume, head).
+    by_volume: Vec<(f64, f64)>,
+    is_cylinder: bool,
+    per_foot: f64,
+    /// Of the minimum and the maximum level.
+    heads: [f64; 2],
+    can_overflow: bool,
+}
+
+#[derive(Debug, Clone)]
+pub struct Storage {
+    pub node: usize,
+    shape: Arc<Shape>,
+    min_volume: f64,
+    max_volume: f64,
+    pub volume: f64,
+    /// The net inflow of the last solve.
+    pub inflow: f64,
+    pub limit: Option<Limit>,
+}
+
+impl Storage {
+    /// `None` unless the node is a tank with a size. One of diameter 0 is a fixed head.
+    pub(super) fn of(network: &Network, node: usize) -> Option<Self> {
+        let NodeKind::Tank(tank) = &network.nodes[node].kind else { return None };
+        (tank.diameter > 0.0).then_some(())?;
+        let (floor, per_foot) = (network.nodes[node].elevation, network.units().length_per_foot());
+        let cylinder = [(0.0, 0.0), (1.0, FRAC_PI_4 * tank.diameter.powi(2))];
+        let points = tank.volume_curve.map_or(&cylinder[..], |curve| &network.curves[curve].points);
+        let mut by_level: Vec<(f64, f64)> =
+            points.iter().map(|&(level, volume)| (level, volume / per_foot.powi(3))).collect();
+        for i in 1..by_level.len() {
+            if by_level[i].1 <= by_level[i - 1].1 {
+                by_level[i].1 =
+                    by_level[i - 1].1 + LEAST_AREA * (by_level[i].0 - by_level[i - 1].0) / per_foot;
+            }
+        }
+        let shape = Shape {
+            by_volume: by_level.iter().map(|&(level, volume)| (volume, (floor + level) / per_foot)).collect(),
+            by_level,
+            is_cylinder: tank.volume_curve.is_none(),
+            per_foot,
+            heads: [tank.min_level, tank.max_level].map(|level| (floor + level) / per_foot),
+            can_overflow: tank.can_overflow,
+        };
+        let mut storage = Self {
+            node,
+            shape: Arc::new(shape),
+            min_volume: 0.0,
+            max_volume: 0.0,
+            volume: 0.0,
+            inflow: 0.0,
+            limit: None,
+        };
+        [storage.min_volume, storage.max_volume] =
+            [tank.min_level, tank.max_level].map(|level| storage.volume_at(level));
+        storage.set_level(tank.initial_level);
+        Some(storage)
+    }
+
+    /// For a level in the model's units, which is kept within the tank's limits.
+    pub(super) fn set_level(&mut self, level: f64) {
+        self.volume = self.volume_at(level).min(self.max_volume).max(self.min_volume);
+        self.limit = [Limit::Top, Limit::Bottom].into_iter().find(|&limit| self.room_to(limit) <= 0.0);
+    }
+
+    /// For a level in the model's units.
+    pub fn volume_at(&self, level: f64) -> f64 {
+        let points = &self.shape.by_level;
+        let level = if self.shape.is_cylinder {
+            level
+        } else {
+            level.max(points[0].0).min(points[points.len() - 1].0)
+        };
+        on_segments(points, level).0
+    }
+
+    pub fn volume_of(&self, limit: Limit) -> f64 {
+        if limit == Limit::Top { self.max_volume } else { self.min_volume }
+    }
+
+    /// The volume between the water and a limit. Negative past it.
+    pub fn room_to(&self, limit: Limit) -> f64 {
+        limit.sign() * (self.volume_of(limit) - self.volume)
+    }
+
+    /// The volume that heads, controls and rules go by.
+    pub fn apparent_volume(&self) -> f64 {
+        self.limit
+            .map_or(self.volume.min(self.max_volume).max(self.min_volume), |limit| self.volume_of(limit))
+    }
+
+    pub fn head(&self) -> f64 {
+        match self.limit {
+            Some(limit) => self.shape.heads[usize::from(limit == Limit::Top)],
+            None => self.head_at(self.apparent_volume()),
+        }
+    }
+
+    /// The tank's walls are taken to go on past its limits.
+    pub fn head_at(&self, volume: f64) -> f64 {
+        on_segments(&self.shape.by_volume, volume).0
+    }
+
+    /// The head by net inflow, as (inflow, head) points, if that inflow is added to `volume` for so long.
+    pub fn head_by_inflow(&self, volume: f64, seconds: f64) -> Arc<[(f64, f64)]> {
+        self.shape.by_volume.iter().map(|&(at, head)| ((at - volume) / seconds, head)).collect()
+    }
+
+    /// From the minimum level to the maximum.
+    pub fn range(&self) -> f64 {
+        self.shape.heads[1] - self.shape.heads[0]
+    }
+
+    pub fn has_room(&self) -> bool {
+        self.max_volume > self.min_volume
+    }
+
+    /// What turns an error of volume into one of level. A narrow neck counts as a tenth of the mean.
+    pub fn area(&self) -> f64 {
+        let mean =
+            if self.has_room() { (self.max_volume - self.min_volume) / self.range() } else { f64::INFINITY };
+        (1.0 / on_segments(&self.shape.by_volume, self.apparent_volume()).1).max(0.1 * mean)
+    }
+
+    /// The error of level that is aimed at.
+    pub fn tolerance(&self, stepping: Stepping) -> f64 {
+        match stepping {
+            Stepping::Within(tolerance) => tolerance.max(1e-6) / self.shape.per_foot,
+            _ => RANGE_TOLERANCE * self.range(),
+        }
+    }
+
+    /// How far from a limit the volume may be, for a step of EPANET's kind to count the tank as there.
+    pub fn slack(&self, stepping: Stepping) -> f64 {
+        match stepping {
+            Stepping::LikeEpanet => f64::INFINITY,
+            Stepping::Stable => RANGE_SLACK * self.range() * self.area(),
+            Stepping::Within(_) => self.fine_slack(stepping),
+        }
+    }
+
+    /// The same, for a step that locates its events.
+    pub fn fine_slack(&self, stepping: Stepping) -> f64 {
+        TOLERANCE_SLACK * self.tolerance(stepping) * self.area()
+    }
+
+    /// Whether it spills all that it gains.
+    pub fn is_spilling(&self) -> bool {
+        self.shape.can_overflow && self.limit == Some(Limit::Top) && self.inflow >= -STILL
+    }
+
+    pub fn fill(&self) -> Fill {
+        let is_full = (!self.has_room() || self.limit == Some(Limit::Top)) && !self.shape.can_overflow;
+        match (is_full, !self.has_room() || self.limit == Some(Limit::Bottom)) {
+            (false, false) => Fill::Between,
+            (true, false) => Fill::Full,
+            (false, true) => Fill::Empty,
+            (true, true) => Fill::FullAndEmpty,
+        }
+    }
+
+    /// The limit that the tank is heading for, if it is moving.
+    pub fn heading(&self) -> Option<Limit> {
+        (self.inflow.abs() > STILL).then_some(if self.inflow > 0.0 { Limit::Top } else { Limit::Bottom })
+    }
+
+    /// The seconds until it reaches the limit that it is heading for, and is not already at.
+    pub fn time_to_limit(&self) -> Option<f64> {
+        let limit = self.heading().filter(|&limit| Some(limit) != self.limit)?;
+        Some(self.room_to(limit) / self.inflow.abs())
+    }
+
+    /// Counts the tank as at its limit if no whole step is short enough to get it there.
+    pub(super) fn settle_if_due(&mut self, stepping: Stepping) -> bool {
+        let is_due = self
+            .time_to_limit()
+            .is_some_and(|time| time < 0.5 && time * self.inflow.abs() <= self.slack(stepping));
+        if is_due {
+            self.limit = self.heading();
+        }
+        is_due
+    }
+
+    /// Adds a volume, with `inflow` as it is afterwards, and returns what spills.
+    ///
+    /// The tank is then at a limit if it is within one second's flow of it, and within `slack`.
+    pub fn gain(&mut self, volume: f64, slack: f64) -> f64 {
+        self.volume += volume;
+        if self.limit.is_some_and(|limit| self.has_room() && limit.sign() * volume < -slack) {
+            self.limit = None;
+        }
+        if let Some(heading) = self.heading() {
+            let is_there = |time: f64| time <= 1.0 && self.room_to(heading) <= slack;
+            self.limit = self.time_to_limit().is_none_or(is_there).then_some(heading);
+        }
+        let spill = if self.shape.can_overflow { (self.volume - self.max_volume).max(0.0) } else { 0.0 };
+        self.volume -= spill;
+        spill
+    }
+}

@@ -1,0 +1,223 @@
+//! What a steady solve returns. Every value is in the model's own units.
+
+use crate::hydraulics::{Iteration, Method, Outcome};
+use crate::network::{LinkStatus, Network};
+
+/// The results at one node.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct NodeResult {
+    /// `None` where the node is cut off from every source.
+    pub head: Option<f64>,
+    /// `None` where the head is.
+    pub pressure: Option<f64>,
+    /// What leaves the network here, emitters and leaks included. At a tank or reservoir, the net inflow.
+    pub demand: f64,
+    /// Fixed demand that could not be met. Negative for a fixed inflow that has no way out.
+    pub unserved: f64,
+    /// Demand that the pressure-driven model holds back.
+    pub deficit: f64,
+    /// False where other heads would satisfy the laws as well, as between two shut valves.
+    pub head_is_unique: bool,
+}
+
+/// The results in one link.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct LinkResult {
+    /// Positive from the link's first node to its second.
+    pub flow: f64,
+    /// Never negative, and 0 in a pump.
+    pub velocity: f64,
+    /// The head lost over the whole link: never negative, but minus the gain in a pump. 0 if closed.
+    pub headloss: f64,
+    /// The state that the link is in.
+    pub status: LinkStatus,
+    /// How far a device that can switch is from doing so.
+    pub margin: Option<Margin>,
+}
+
+/// The change that would take a device to its nearest other state.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Margin {
+    /// Never negative.
+    pub amount: f64,
+    /// What `amount` measures.
+    pub kind: MarginKind,
+    /// The state that the device would switch to.
+    pub next: LinkStatus,
+}
+
+/// What a [`Margin`] measures.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MarginKind {
+    /// A change of flow.
+    Flow,
+    /// A change of head.
+    Head,
+}
+
+/// A group of nodes that goes short, and why.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Diagnosis {
+    /// The nodes that go short, the worst first.
+    pub nodes: Vec<String>,
+    /// The links that block them.
+    pub links: Vec<String>,
+    /// The demand that is not served. Negative for trapped inflow.
+    pub shortfall: f64,
+    /// The cause, in words.
+    pub message: String,
+}
+
+/// Something about a result that deserves a second look.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Warning {
+    /// What sort of thing it is.
+    pub kind: WarningKind,
+    /// The warning, in words.
+    pub message: String,
+}
+
+/// The subject of a [`Warning`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum WarningKind {
+    /// Demand is drawn at a pressure below zero.
+    NegativePressure,
+    /// Nodes have no head, because no source reaches them.
+    CutOff,
+    /// Heads are one choice among many.
+    HeadsNotUnique,
+    /// A constant-power pump was closed, because it can move no water.
+    PumpStalled,
+    /// A pump is closed by the head against it.
+    PumpCannotLift,
+    /// A pump passes more than its curve allows, and loses head.
+    PumpBeyondCurve,
+    /// An FCV is wide open below its setting.
+    FlowSettingNotReached,
+    /// Controls on junction pressures undo each other.
+    ControlsConflict,
+    /// The solver reached one of its limits, or was cancelled.
+    SolverLimit,
+    /// A pump passes less than the first flow of its curve, or more than the last, and follows the curve extended.
+    PumpOffCurve,
+    /// HiGHS failed on a MILP, so switching had to do without it.
+    MilpFailed,
+    /// Some of EPANET's time steps were unsound, and better ones were taken.
+    StepsRefined,
+    /// A rule's order was obeyed where EPANET drops it.
+    RuleObeyed,
+    /// A control or speed pattern undoes what a rule has just ordered.
+    RuleOverruled,
+}
+
+impl WarningKind {
+    /// The name in result files, such as `negative_pressure`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::NegativePressure => "negative_pressure",
+            Self::CutOff => "cut_off",
+            Self::HeadsNotUnique => "heads_not_unique",
+            Self::PumpStalled => "pump_stalled",
+            Self::PumpCannotLift => "pump_cannot_lift",
+            Self::PumpBeyondCurve => "pump_beyond_curve",
+            Self::FlowSettingNotReached => "flow_setting_not_reached",
+            Self::ControlsConflict => "controls_conflict",
+            Self::SolverLimit => "solver_limit",
+            Self::PumpOffCurve => "pump_off_curve",
+            Self::MilpFailed => "milp_failed",
+            Self::StepsRefined => "steps_refined",
+            Self::RuleObeyed => "rule_obeyed",
+            Self::RuleOverruled => "rule_overruled",
+        }
+    }
+}
+
+/// The worst violations that the verifier found.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Residuals {
+    /// Of any law or inequality on heads.
+    pub head: Residual,
+    /// Of any node balance, or equation or inequality on flows.
+    pub flow: Residual,
+}
+
+/// One violation.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Residual {
+    /// Never negative.
+    pub size: f64,
+    /// The element, in words: `pipe P7`. Empty if the size is 0.
+    pub place: String,
+}
+
+/// One checked steady state.
+#[derive(Debug, Clone)]
+pub struct Solution<'a> {
+    pub(crate) network: &'a Network,
+    pub(crate) outcome: Outcome,
+    pub(crate) method: Method,
+    /// In the order of the network's nodes.
+    pub(crate) nodes: Vec<NodeResult>,
+    /// In the order of the network's links.
+    pub(crate) links: Vec<LinkResult>,
+    pub(crate) diagnosis: Vec<Diagnosis>,
+    pub(crate) warnings: Vec<Warning>,
+    pub(crate) residuals: Residuals,
+    pub(crate) iterations: Vec<Iteration>,
+}
+
+impl<'a> Solution<'a> {
+    /// The verdict of the verifier.
+    pub fn outcome(&self) -> Outcome {
+        self.outcome
+    }
+
+    /// The results at the node with this id.
+    pub fn node(&self, id: &str) -> Option<&NodeResult> {
+        self.network.find_node(id).map(|i| &self.nodes[i])
+    }
+
+    /// The results in the link with this id.
+    pub fn link(&self, id: &str) -> Option<&LinkResult> {
+        self.network.find_link(id).map(|i| &self.links[i])
+    }
+
+    /// Every node's id and results.
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = (&'a str, &NodeResult)> {
+        self.network.node_ids().zip(&self.nodes)
+    }
+
+    /// Every link's id and results.
+    pub fn links(&self) -> impl ExactSizeIterator<Item = (&'a str, &LinkResult)> {
+        self.network.link_ids().zip(&self.links)
+    }
+
+    /// Who goes short and why. Empty unless the outcome is infeasible.
+    pub fn diagnosis(&self) -> &[Diagnosis] {
+        &self.diagnosis
+    }
+
+    /// What deserves a second look.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// The worst violations of the laws.
+    pub fn residuals(&self) -> &Residuals {
+        &self.residuals
+    }
+
+    /// The solver's progress.
+    pub fn iterations(&self) -> &[Iteration] {
+        &self.iterations
+    }
+}

@@ -1,0 +1,337 @@
+//! One Newton step: linearise every law, then solve for the devices' present terms.
+
+use super::equations::{Equations, System};
+use super::iterate::{Chosen, Iterate};
+use super::plan::{Plans, Singular};
+use super::response::Response;
+use super::shortage::share_shortage;
+use super::trend::Trend;
+use super::zones::{Zones, conducts};
+use crate::hydraulics::chunks;
+use crate::hydraulics::problem::{Point, Problem, Quantity, Reading, Span};
+use crate::hydraulics::simd::{at_least, largest_of, sum_of};
+use crate::hydraulics::tuning::{
+    FIXED_DROP_CONDUCTANCE, FLOW_DRIFT, MIN_SLOPE, NEWTON_HEAD, ROUNDING, SWITCH_FLOW, SWITCH_HEAD,
+    newton_flow, off,
+};
+
+/// How far a point is from the laws.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Misfit {
+    /// The sum of the residuals in head.
+    pub total: f64,
+    worst_head: f64,
+    /// The largest change of flow that would cure a branch's own residual.
+    worst_flow: f64,
+    largest_flow: f64,
+}
+
+impl Misfit {
+    pub fn is_small(&self) -> bool {
+        self.worst_head <= NEWTON_HEAD && self.worst_flow <= newton_flow(self.largest_flow)
+    }
+
+    fn merge(self, other: Self) -> Self {
+        Self {
+            total: self.total + other.total,
+            worst_head: at_least(other.worst_head, self.worst_head),
+            worst_flow: at_least(other.worst_flow, self.worst_flow),
+            largest_flow: at_least(other.largest_flow, self.largest_flow),
+        }
+    }
+}
+
+/// What a linear solve does with the demand that is not served.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Shortage {
+    Share,
+    Keep,
+}
+
+/// Each branch's flow is `base` + `conductance`·(the rise of its head drop).
+pub struct Step {
+    loss: Vec<f64>,
+    residual: Vec<f64>,
+    conductance: Vec<f64>,
+    base: Vec<f64>,
+    /// The conductances of the last factorization, once newer ones have taken their place.
+    factored: Vec<f64>,
+    is_factored: bool,
+    surplus: Vec<f64>,
+    rise: Vec<f64>,
+    pub zones: Zones,
+    plans: Plans,
+    span: Span,
+    equations: Equations,
+    /// Those of the other span, if it has been solved.
+    other_equations: Option<Equations>,
+    /// The solution of the linear equations.
+    pub trial: Point,
+    /// The devices whose flow would run off without limit, and in which direction.
+    flow_drifts: Vec<(usize, f64)>,
+    has_drift: bool,
+    flow_tolerance: f64,
+}
+
+impl Step {
+    pub fn new(problem: &Problem, plans: Plans) -> Self {
+        let (nodes, branches) = (problem.structure.node_count(), problem.structure.ends.len());
+        Self {
+            loss: vec![0.0; branches],
+            residual: vec![0.0; branches],
+            conductance: vec![0.0; branches],
+            base: vec![0.0; branches],
+            factored: vec![0.0; branches],
+            is_factored: false,
+            surplus: vec![0.0; nodes],
+            rise: vec![0.0; nodes],
+            zones: Zones::new(nodes),
+            span: problem.span,
+            equations: Equations::new(plans.of(problem), nodes),
+            other_equations: None,
+            plans,
+            trial: Point { head: vec![0.0; nodes], flow: vec![0.0; branches] },
+            flow_drifts: Vec::new(),
+            has_drift: false,
+            flow_tolerance: 0.0,
+        }
+    }
+
+    pub fn plans(&self) -> Plans {
+        self.plans.clone()
+    }
+
+    /// Takes up a change of the problem's span.
+    pub fn follow(&mut self, problem: &Problem) {
+        if std::mem::replace(&mut self.span, problem.span) != problem.span {
+            let next = self.other_equations.take();
+            let next = next.unwrap_or_else(|| Equations::new(self.plans.of(problem), self.rise.len()));
+            self.other_equations = Some(std::mem::replace(&mut self.equations, next));
+            self.zones.forget();
+        }
+    }
+
+    /// Linearises at the iterate's point, and measures how far that is from the laws.
+    pub fn linearise(
+        &mut self,
+        problem: &Problem,
+        iterate: &mut Iterate,
+        most_conductance: Option<f64>,
+    ) -> Misfit {
+        if std::mem::take(&mut self.is_factored) {
+            std::mem::swap(&mut self.conductance, &mut self.factored);
+        }
+        let (structure, point) = (&*problem.structure, &mut iterate.answer.point);
+        for device in iterate.devices.iter().filter(|device| device.term.equation.quantity == Quantity::Flow)
+        {
+            point.flow[device.branch] = device.term.equation.value;
+        }
+        problem.laws.linearise(structure, point, most_conductance, &mut self.loss, &mut self.conductance);
+        for device in &mut iterate.devices {
+            let branch = device.branch;
+            (device.line.flow, device.line.loss, device.line.conductance) =
+                (point.flow[branch], self.loss[branch], self.conductance[branch]);
+            (self.loss[branch], self.conductance[branch]) = term_line(device);
+        }
+        let (loss, conductance) = (&self.loss, &self.conductance);
+        let rounding = ROUNDING * largest_of(&point.head, &point.head, |head, _| head.abs());
+        let measure = |first: usize, residual: &mut [f64], base: &mut [f64]| {
+            let count = base.len();
+            let (flow, conductance) = (&point.flow[first..][..count], &conductance[first..][..count]);
+            for ((residual, &[from, to]), loss) in
+                residual.iter_mut().zip(&structure.ends[first..]).zip(&loss[first..])
+            {
+                *residual = point.head[from as usize] - point.head[to as usize] - loss;
+            }
+            for (((base, flow), conductance), residual) in
+                base.iter_mut().zip(flow).zip(conductance).zip(&*residual)
+            {
+                *base = flow + conductance * residual;
+            }
+            // A branch that does not conduct has no law in head.
+            let size =
+                |residual: f64, conductance: f64| if conductance == 0.0 { 0.0 } else { residual.abs() };
+            Misfit {
+                total: sum_of(residual, conductance, size),
+                worst_head: largest_of(residual, conductance, size) - rounding,
+                worst_flow: largest_of(residual, conductance, |residual, conductance| {
+                    conductance * (residual.abs() - rounding)
+                }),
+                largest_flow: largest_of(flow, flow, |flow, _| flow.abs()),
+            }
+        };
+        chunks::map_pairs(&mut self.residual, &mut self.base, measure, Misfit::merge)
+    }
+
+    /// Puts a device in another term, and tells whether that changed its equation.
+    pub fn choose(&mut self, problem: &Problem, iterate: &mut Iterate, index: usize, choice: usize) -> bool {
+        let is_switch = iterate.choose(index, choice);
+        let (device, head) = (&iterate.devices[index], &iterate.answer.point.head);
+        let (loss, conductance) = term_line(device);
+        self.conductance[device.branch] = conductance;
+        self.base[device.branch] = match device.term.equation.quantity {
+            Quantity::Flow => device.term.equation.value,
+            _ => device.line.flow + conductance * (problem.structure.head_drop(device.branch, head) - loss),
+        };
+        is_switch
+    }
+
+    /// Puts a plain conductance in a device's place, until its term is chosen again.
+    pub fn stand_in(&mut self, problem: &Problem, iterate: &Iterate, index: usize, conductance: f64) {
+        let device = &iterate.devices[index];
+        let drop = problem.structure.head_drop(device.branch, &iterate.answer.point.head);
+        self.conductance[device.branch] = conductance;
+        self.base[device.branch] = conductance * (drop - device.line.loss_at(0.0));
+        self.zones.forget();
+    }
+
+    pub fn factorize(&mut self, problem: &Problem) -> Result<(), Singular> {
+        self.is_factored = true;
+        self.equations.factorize(System { problem, zones: &self.zones, conductance: &self.conductance })
+    }
+
+    /// Finds `trial`.
+    pub fn solve(
+        &mut self,
+        problem: &Problem,
+        iterate: &mut Iterate,
+        shortage: Shortage,
+    ) -> Result<(), Singular> {
+        if self.zones.update(problem, iterate, &self.conductance) && shortage == Shortage::Share {
+            iterate.answer.unserved.fill(0.0);
+        }
+        self.zones.overruled.iter().for_each(|hold| self.base[hold.branch] = 0.0);
+        self.factorize(problem)?;
+        self.find_trial(problem, iterate);
+        if shortage == Shortage::Share
+            && share_shortage(problem, &mut self.zones, &self.trial, &mut iterate.answer.unserved)
+        {
+            self.find_trial(problem, iterate);
+        }
+        self.find_flow_drifts(problem, iterate);
+        // A still pipe turns the rounding of a large step in head into a flow. Later steps are small.
+        let largest_rise = largest_of(&self.rise, &self.rise, |rise, _| rise.abs());
+        self.flow_tolerance =
+            SWITCH_FLOW + if off("rounding") { 0.0 } else { ROUNDING * largest_rise / MIN_SLOPE };
+        Ok(())
+    }
+
+    fn find_trial(&mut self, problem: &Problem, iterate: &Iterate) {
+        let (ends, point, surplus) = (&problem.structure.ends, &iterate.answer.point, &mut self.surplus[..]);
+        for ((surplus, unserved), demand) in
+            surplus.iter_mut().zip(&iterate.answer.unserved).zip(&problem.demand)
+        {
+            *surplus = unserved - demand;
+        }
+        for (&[from, to], base) in ends.iter().zip(&self.base) {
+            surplus[from as usize] -= base;
+            surplus[to as usize] += base;
+        }
+        let system = System { problem, zones: &self.zones, conductance: &self.conductance };
+        self.equations.solve(system, surplus, |hold| hold.lack(problem, iterate, &point.head));
+        std::mem::swap(&mut self.surplus, &mut self.rise);
+
+        let rise = &self.rise[..];
+        self.trial
+            .head
+            .iter_mut()
+            .zip(&point.head)
+            .zip(rise)
+            .for_each(|((next, head), rise)| *next = head + rise);
+        chunks::for_each(&mut self.trial.flow, |first, flow| {
+            let lines = self.base[first..].iter().zip(&self.conductance[first..]);
+            for ((flow, &[from, to]), (base, conductance)) in flow.iter_mut().zip(&ends[first..]).zip(lines) {
+                *flow = base + conductance * (rise[from as usize] - rise[to as usize]);
+            }
+        });
+        for (hold, delivery) in self.zones.holds.iter().zip(&self.equations.delivery) {
+            self.trial.flow[hold.branch] += hold.towards * delivery;
+        }
+    }
+
+    fn find_flow_drifts(&mut self, problem: &Problem, iterate: &Iterate) {
+        let zones = &self.zones;
+        self.flow_drifts.clear();
+        for hold in &zones.overruled {
+            let direction = if hold.towards * hold.lack(problem, iterate, &self.trial.head) > SWITCH_HEAD {
+                1.0
+            } else {
+                -1.0
+            };
+            self.flow_drifts.push((hold.branch, direction * FLOW_DRIFT));
+        }
+        // A drifting zone that has a pipe to a held node draws on that node's valve without limit.
+        for (index, zone) in zones.floating.iter().enumerate().filter(|(_, zone)| zone.drift != 0.0) {
+            let open = zones
+                .border(&problem.structure, index)
+                .filter(|&(branch, ..)| conducts(&self.conductance, branch));
+            let draw = zone.drift.signum() * FLOW_DRIFT;
+            for (inner, hold) in open.filter_map(|(_, inner, outer)| Some((inner, zones.hold_at(outer)?))) {
+                self.flow_drifts.push((hold.branch, -hold.towards * draw));
+                // A port has no bound on its flow. It is the twins at the tank's other port that must stop it.
+                if problem.structure.tank_of(hold.branch).is_some() {
+                    let twins = problem
+                        .structure
+                        .neighbours(inner)
+                        .filter(|&(twin, _)| conducts(&self.conductance, twin));
+                    self.flow_drifts
+                        .extend(twins.map(|(twin, _)| (twin, problem.structure.towards(twin, inner) * draw)));
+                }
+            }
+        }
+        self.has_drift = !self.flow_drifts.is_empty() || zones.floating.iter().any(|zone| zone.drift != 0.0);
+    }
+
+    /// Where `trial` leaves a device.
+    #[inline]
+    pub fn trend(&self, problem: &Problem, device: &Chosen) -> Trend {
+        let (structure, branch) = (&*problem.structure, device.branch);
+        let now = self.trial.reading(structure, branch, device.line.loss_at(self.trial.flow[branch]));
+        let mut trend = Trend::steady(now, self.flow_tolerance);
+        if self.has_drift {
+            let flow = self.flow_drifts.iter().find(|drift| drift.0 == branch).map_or(0.0, |drift| drift.1);
+            let mut heads = structure.ends(branch).map(|end| self.zones.drift_at(end));
+            if structure.tank_of(branch).is_some()
+                && self.zones.overruled.iter().any(|hold| hold.branch == branch)
+            {
+                // A tank without room is throttled at one port, and the other must open.
+                heads = [-FLOW_DRIFT, 0.0];
+            }
+            trend.drift = Reading { flow, loss: flow, heads, stored: 0.0 };
+        }
+        trend
+    }
+
+    /// How the last linear solution moves if water is put in at some nodes, and some given heads rise.
+    pub fn respond<'s>(
+        &'s mut self,
+        problem: &'s Problem,
+        inflows: &[(usize, f64)],
+        rises: &[(usize, f64)],
+    ) -> Response<'s> {
+        let conductance = if self.is_factored { &self.conductance } else { &self.factored };
+        self.surplus.fill(0.0);
+        inflows.iter().for_each(|&(node, inflow)| self.surplus[node] += inflow);
+        for &(node, rise) in rises {
+            problem
+                .structure
+                .neighbours(node)
+                .for_each(|(branch, other)| self.surplus[other] += conductance[branch] * rise);
+        }
+        let system = System { problem, zones: &self.zones, conductance };
+        self.equations.solve(system, &mut self.surplus, |_| 0.0);
+        std::mem::swap(&mut self.surplus, &mut self.rise);
+        rises.iter().for_each(|&(node, rise)| self.rise[node] = rise);
+        Response { system, rise: &self.rise, delivery: &self.equations.delivery }
+    }
+}
+
+/// The loss and conductance with which the device's term enters the equations.
+fn term_line(device: &Chosen) -> (f64, f64) {
+    let equation = device.term.equation;
+    match equation.quantity {
+        Quantity::Excess => (device.line.loss + equation.value, device.line.conductance),
+        Quantity::Drop => (equation.value, FIXED_DROP_CONDUCTANCE),
+        Quantity::Flow | Quantity::InletHead | Quantity::OutletHead | Quantity::Stored => (0.0, 0.0),
+    }
+}

@@ -1,0 +1,267 @@
+//! Finds which heads a choice of terms determines.
+//!
+//! A head is determined if extra water at its node would find its way to a fixed head. Where it would
+//! not, the equations are singular: the zone floats, and one of its nodes is anchored in their place.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use super::iterate::{Chosen, Iterate};
+use crate::hydraulics::problem::{NONE, Problem, Structure};
+
+/// An active PRV, PSV or port, which sets the head at `node` with water to or from `other`.
+#[derive(Debug, Clone, Copy)]
+pub struct Hold {
+    pub device: usize,
+    pub branch: usize,
+    pub node: usize,
+    pub other: usize,
+    /// 1 if the valve's flow enters `node`, and −1 if it leaves.
+    pub towards: f64,
+}
+
+#[derive(Debug, Clone)]
+pub struct Zone {
+    pub anchor: usize,
+    members: Range<usize>,
+    /// Negative if the zone lacks water and positive if it has too much, and larger the worse it is.
+    pub drift: f64,
+}
+
+#[derive(Debug)]
+pub struct Zones {
+    pub holds: Vec<Hold>,
+    /// Valves that cannot hold their node, because a tank or another valve does.
+    pub overruled: Vec<Hold>,
+    pub floating: Vec<Zone>,
+    members: Vec<u32>,
+    zone_of: Vec<u32>,
+    held_by: Vec<u32>,
+    /// The branch by which the search came to each node, `START`, or `NONE` if it never did.
+    came_by: Vec<u32>,
+    /// The nodes that the search from the fixed heads missed.
+    adrift: Vec<u32>,
+    pending: Vec<u32>,
+    is_stale: bool,
+    /// Whether links alone tie every node to a tank or reservoir.
+    pub is_all_tied: bool,
+}
+
+const START: u32 = NONE - 1;
+
+fn hold_of(structure: &Structure, index: usize, device: &Chosen) -> Option<Hold> {
+    let held = device.kind.held_end().filter(|_| device.term.equation.sets_a_head())?;
+    let (branch, ends) = (device.branch, structure.ends(device.branch));
+    Some(Hold { device: index, branch, node: ends[held], other: ends[1 - held], towards: [-1.0, 1.0][held] })
+}
+
+impl Hold {
+    /// By how much the head at its node must rise from `head`.
+    pub(super) fn lack(&self, problem: &Problem, iterate: &Iterate, head: &[f64]) -> f64 {
+        iterate.devices[self.device].kind.set_head().unwrap_or(problem.given_head[self.node])
+            - head[self.node]
+    }
+}
+
+/// A branch whose term fixes its flow, or a head, has no conductance. All others tie their ends together.
+#[inline]
+pub(super) fn conducts(conductance: &[f64], branch: usize) -> bool {
+    conductance[branch] > 0.0
+}
+
+impl Zones {
+    pub fn new(nodes: usize) -> Self {
+        Self {
+            holds: Vec::new(),
+            overruled: Vec::new(),
+            floating: Vec::new(),
+            members: Vec::new(),
+            zone_of: vec![NONE; nodes],
+            held_by: vec![NONE; nodes],
+            came_by: vec![NONE; nodes],
+            adrift: Vec::new(),
+            pending: Vec::new(),
+            is_stale: true,
+            is_all_tied: false,
+        }
+    }
+
+    pub fn forget(&mut self) {
+        self.is_stale = true;
+    }
+
+    pub fn members(&self, zone: usize) -> impl Iterator<Item = usize> + Clone {
+        self.members[self.floating[zone].members.clone()].iter().map(|&node| node as usize)
+    }
+
+    pub fn zone_of(&self, node: usize) -> Option<usize> {
+        Some(self.zone_of[node]).filter(|&zone| zone != NONE).map(|zone| zone as usize)
+    }
+
+    pub fn drift_at(&self, node: usize) -> f64 {
+        self.floating.get(self.zone_of[node] as usize).map_or(0.0, |zone| zone.drift)
+    }
+
+    /// The position among the holds of the one that holds this node.
+    pub(super) fn hold_index(&self, node: usize) -> Option<usize> {
+        Some(self.held_by[node]).filter(|&place| place != NONE).map(|place| place as usize)
+    }
+
+    pub fn hold_at(&self, node: usize) -> Option<&Hold> {
+        self.holds.get(self.held_by[node] as usize)
+    }
+
+    /// Each branch that leaves a floating zone, with its inner and outer node.
+    pub fn border<'a>(
+        &'a self,
+        structure: &'a Structure,
+        zone: usize,
+    ) -> impl Iterator<Item = (usize, usize, usize)> {
+        let branches = self
+            .members(zone)
+            .flat_map(|inner| structure.neighbours(inner).map(move |(branch, outer)| (branch, inner, outer)));
+        branches.filter(move |&(_, _, outer)| self.zone_of[outer] as usize != zone)
+    }
+
+    /// The nodes whose heads are set outright.
+    pub fn pinned(&self) -> impl Iterator<Item = usize> {
+        self.holds.iter().map(|hold| hold.node).chain(self.floating.iter().map(|zone| zone.anchor))
+    }
+
+    /// Catches up with the devices' terms, and tells whether the zones had to be found anew.
+    pub(super) fn update(&mut self, problem: &Problem, iterate: &mut Iterate, conductance: &[f64]) -> bool {
+        let structure = &*problem.structure;
+        let matters = |&branch: &usize| {
+            let ends = structure.ends(branch);
+            let is_hold =
+                iterate.on(problem, branch).is_some_and(|device| hold_of(structure, 0, device).is_some());
+            let was_hold = self.holds.iter().chain(&self.overruled).any(|hold| hold.branch == branch);
+            let cuts_a_path = !conducts(conductance, branch)
+                && ends.iter().any(|&end| self.came_by[end] as usize == branch);
+            is_hold
+                || was_hold
+                || cuts_a_path
+                || ends.iter().any(|&end| self.adrift.binary_search(&(end as u32)).is_ok())
+        };
+        let is_stale = std::mem::take(&mut self.is_stale) || iterate.changed.iter().any(matters);
+        iterate.changed.clear();
+        if is_stale {
+            self.find_holds(problem, iterate, conductance);
+            self.find_floating(problem, conductance);
+        }
+        is_stale
+    }
+
+    /// The valve that switched last wins a node, so that each claimant is heard in turn.
+    fn find_holds(&mut self, problem: &Problem, iterate: &Iterate, conductance: &[f64]) {
+        let structure = &*problem.structure;
+        self.holds.drain(..).for_each(|hold| self.held_by[hold.node] = NONE);
+        let mut claims = std::mem::take(&mut self.overruled);
+        claims.clear();
+        claims.extend(
+            iterate
+                .devices
+                .iter()
+                .enumerate()
+                .filter_map(|(index, device)| hold_of(structure, index, device)),
+        );
+        // A valve that a MILP is about to decide has a conductance standing in for it.
+        claims.retain(|claim| !conducts(conductance, claim.branch));
+        claims.sort_unstable_by_key(|hold| Reverse(iterate.devices[hold.device].switched_at));
+        claims.retain(|claim| {
+            let supplier_of = |&node: &usize| self.hold_at(node).map(|hold| hold.other);
+            let is_circular =
+                std::iter::successors(Some(claim.other), supplier_of).any(|node| node == claim.node);
+            // Only a tank's own port can take over a fixed head.
+            let is_given =
+                problem.anchors().is_fixed[claim.node] && structure.tank_of(claim.branch).is_none();
+            let is_overruled = is_circular || is_given || self.held_by[claim.node] != NONE;
+            if !is_overruled {
+                self.held_by[claim.node] = self.holds.len() as u32;
+                self.holds.push(*claim);
+            }
+            is_overruled
+        });
+        self.overruled = claims;
+    }
+
+    fn find_floating(&mut self, problem: &Problem, conductance: &[f64]) {
+        let structure = &*problem.structure;
+        self.members.drain(..).for_each(|node| self.zone_of[node as usize] = NONE);
+        self.floating.clear();
+        self.came_by.fill(NONE);
+        let is_source = |&node: &u32| self.held_by[node as usize] == NONE;
+        let fixed: Vec<u32> = problem.anchors().nodes.iter().copied().filter(is_source).collect();
+        fixed.iter().for_each(|&node| self.came_by[node as usize] = START);
+        // The ground goes last, so that outflows, which switch often, are seldom on the search's paths.
+        let (sources, ground) = fixed.split_at(fixed.len() - 1);
+        self.is_all_tied = self.spread(structure, conductance, sources) + 1 == structure.node_count();
+        self.spread(structure, conductance, ground);
+        self.adrift.clear();
+        self.adrift
+            .extend((0..).zip(&self.came_by).filter_map(|(node, &branch)| (branch == NONE).then_some(node)));
+
+        // A later root may reach an earlier one, but never the reverse. Going backwards keeps the fewest.
+        let roots = self.spread_from_each(structure, conductance, self.adrift.clone());
+        self.adrift.iter().for_each(|&node| self.came_by[node as usize] = NONE);
+        for anchor in self.spread_from_each(structure, conductance, roots.into_iter().rev()) {
+            self.add_zone(structure, conductance, anchor as usize);
+        }
+    }
+
+    /// Returns the candidates that no earlier one reached.
+    fn spread_from_each(
+        &mut self,
+        structure: &Structure,
+        conductance: &[f64],
+        candidates: impl IntoIterator<Item = u32>,
+    ) -> Vec<u32> {
+        let is_root = |&node: &u32| {
+            let is_root = self.came_by[node as usize] == NONE && self.held_by[node as usize] == NONE;
+            if is_root {
+                self.came_by[node as usize] = START;
+                self.spread(structure, conductance, &[node]);
+            }
+            is_root
+        };
+        candidates.into_iter().filter(is_root).collect()
+    }
+
+    /// Marks the nodes whose extra water would run to `starts`. A held node's runs through its valve.
+    ///
+    /// Returns how many. It goes depth first, which stays in one part of a large network's memory.
+    fn spread(&mut self, structure: &Structure, conductance: &[f64], starts: &[u32]) -> usize {
+        self.pending.extend(starts);
+        let mut count = 0;
+        while let Some(node) = self.pending.pop() {
+            count += 1;
+            for (branch, other) in structure.neighbours(node as usize) {
+                if self.came_by[other] == NONE
+                    && self.hold_at(other).map_or(conducts(conductance, branch), |hold| hold.branch == branch)
+                {
+                    self.came_by[other] = branch as u32;
+                    self.pending.push(other as u32);
+                }
+            }
+        }
+        count
+    }
+
+    fn add_zone(&mut self, structure: &Structure, conductance: &[f64], anchor: usize) {
+        let (zone, start) = (self.floating.len() as u32, self.members.len());
+        self.zone_of[anchor] = zone;
+        self.members.push(anchor as u32);
+        let mut next = start;
+        while let Some(&node) = self.members.get(next) {
+            next += 1;
+            for (branch, other) in structure.neighbours(node as usize) {
+                if conducts(conductance, branch) && self.zone_of[other] == NONE && self.held_by[other] == NONE
+                {
+                    self.zone_of[other] = zone;
+                    self.members.push(other as u32);
+                }
+            }
+        }
+        self.floating.push(Zone { anchor, members: start..self.members.len(), drift: 0.0 });
+    }
+}

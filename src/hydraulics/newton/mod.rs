@@ -1,0 +1,205 @@
+//! The Newton–hull loop.
+
+mod cancel;
+mod level;
+mod recovery;
+pub mod stages;
+mod stall;
+
+pub use cancel::Cancel;
+
+use super::choose::{Choice, Chooser, History, Iteration, Method, MilpSolver, Stop};
+use super::linear::{Iterate, Misfit, Plans, Response, Step};
+use super::problem::{Outcome, Point, Problem, View};
+use super::tuning::MAX_ITERATIONS;
+use super::verify::Verifier;
+use crate::disjunctive::linear::LinearSystem;
+use recovery::{Progress, Recovery, Remedy};
+use stall::Stalls;
+
+/// Solves the problems of one structure, each from where the last one ended.
+pub struct Solver {
+    pub(super) method: Method,
+    pub(super) iterate: Iterate,
+    /// The point before the last step.
+    previous: Point,
+    pub(super) step: Step,
+    history: History,
+    stalls: Stalls,
+    pub verifier: Verifier,
+    pub(super) stop: Option<Stop>,
+    /// Every iteration since the caller last cleared it. Errors are in the model's head unit.
+    pub log: Vec<Iteration>,
+    pub cancel: Cancel,
+    milp_solver: MilpSolver,
+}
+
+impl Solver {
+    pub fn new(problem: &Problem, method: Method) -> Self {
+        Self::of(problem, method, Iterate::new(problem), Plans::default())
+    }
+
+    fn of(problem: &Problem, method: Method, iterate: Iterate, plans: Plans) -> Self {
+        Self {
+            method,
+            previous: iterate.answer.point.clone(),
+            iterate,
+            step: Step::new(problem, plans),
+            history: History::default(),
+            stalls: Stalls::default(),
+            verifier: Verifier::default(),
+            stop: None,
+            log: Vec::new(),
+            cancel: Cancel::default(),
+            milp_solver: LinearSystem::solve_hull,
+        }
+    }
+
+    /// A solver with its own buffers that goes on from the same answer, with the same analysis.
+    pub fn fork(&self, problem: &Problem) -> Self {
+        Self {
+            cancel: self.cancel.clone(),
+            ..Self::of(problem, self.method, self.iterate.clone(), self.step.plans())
+        }
+    }
+
+    /// A solver for the same nodes and links in another structure, which starts from this one's heads and flows.
+    pub fn moved_to(&self, problem: &Problem) -> Self {
+        let mut next = Self { cancel: self.cancel.clone(), ..Self::new(problem, self.method) };
+        let (nodes, links) = (problem.network.nodes.len(), problem.network.links.len());
+        let (old, new) = (&self.iterate.answer.point, &mut next.iterate.answer.point);
+        new.head[..nodes].copy_from_slice(&old.head[..nodes]);
+        new.flow[..links].copy_from_slice(&old.flow[..links]);
+        next
+    }
+
+    /// Forgets all that it solved, and goes on from the answer of a solver of the same structure.
+    pub fn restart_from(&mut self, other: &Self) {
+        self.iterate.clone_from(&other.iterate);
+        self.step.zones.forget();
+        self.log.clear();
+    }
+
+    pub fn solve(&mut self, problem: &Problem) -> Outcome {
+        if self.stop.is_some() {
+            // A point that failed is a worse start than none.
+            self.iterate.forget_point(problem);
+        }
+        self.iterate.follow(problem);
+        self.step.follow(problem);
+        self.stalls.reset(problem);
+        self.stop = self.iterate_on(problem).err();
+        if self.stop.is_some() {
+            self.iterate.answer.outcome = Outcome::NotConverged;
+            self.verifier.verify(problem, &self.iterate.answer);
+        }
+        self.outcome()
+    }
+
+    /// Of the last solve. It is `NotConverged` unless the verifier accepted the answer.
+    pub fn outcome(&self) -> Outcome {
+        self.iterate.answer.outcome
+    }
+
+    pub fn view<'a>(&'a self, problem: &'a Problem) -> View<'a> {
+        self.iterate.view(problem)
+    }
+
+    /// How the last answer moves if water is put in at some nodes, and some given heads rise.
+    pub fn respond<'s>(
+        &'s mut self,
+        problem: &'s Problem,
+        inflows: &[(usize, f64)],
+        rises: &[(usize, f64)],
+    ) -> (Response<'s>, &'s Iterate) {
+        (self.step.respond(problem, inflows, rises), &self.iterate)
+    }
+
+    fn iterate_on(&mut self, problem: &Problem) -> Result<(), Stop> {
+        if let Some(&link) = problem.falling.first() {
+            return Err(Stop::FallingLoss(link));
+        }
+        let (mut misfit, mut recovery) = (self.linearise(problem), Recovery::default());
+        for iteration in 0..MAX_ITERATIONS {
+            if self.cancel.is_cancelled() {
+                return Err(Stop::Cancelled);
+            }
+            let choice = self.choose_terms(problem)?;
+            self.move_to_trial();
+            let has_idle_pump = choice == Choice::Settled && self.stalls.watch(problem, &mut self.iterate);
+            let before = std::mem::replace(&mut misfit, self.linearise(problem));
+            if !misfit.total.is_finite() {
+                std::mem::swap(&mut self.iterate.answer.point, &mut self.previous);
+                return Err(Stop::Singular);
+            }
+            let progress = Progress { iteration, choice, has_idle_pump, before, after: misfit };
+            let corner = || problem.laws.first_corner(&self.previous.flow, &self.iterate.answer.point.flow);
+            if let Some(remedy) = recovery.remedy(&progress, corner) {
+                misfit = self.recover(problem, remedy);
+            }
+            if let Some(record) = self.log.last_mut() {
+                record.error = misfit.total * problem.network.units().length_per_foot();
+            }
+            if progress.is_close() {
+                if self.finish(problem) {
+                    return Ok(());
+                }
+                misfit = self.linearise(problem);
+            }
+        }
+        Err(Stop::TooManyIterations)
+    }
+
+    fn linearise(&mut self, problem: &Problem) -> Misfit {
+        self.step.linearise(problem, &mut self.iterate, self.stalls.most_conductance())
+    }
+
+    /// Solves the linear equations, and starts the iteration's record.
+    fn choose_terms(&mut self, problem: &Problem) -> Result<Choice, Stop> {
+        let Self { iterate, step, history, milp_solver, .. } = self;
+        let mut chooser = Chooser {
+            problem,
+            iterate,
+            step,
+            history,
+            milp_solver: *milp_solver,
+            record: Iteration::default(),
+        };
+        let choice = chooser.choose(self.method);
+        // An iteration that is cut short is on record only if it has a failure to show.
+        if choice.is_ok() || chooser.record.milp_failures > 0 {
+            self.log.push(Iteration { error: f64::NAN, ..chooser.record });
+        }
+        choice
+    }
+
+    fn move_to_trial(&mut self) {
+        std::mem::swap(&mut self.previous, &mut self.iterate.answer.point);
+        std::mem::swap(&mut self.iterate.answer.point, &mut self.step.trial);
+    }
+
+    fn recover(&mut self, problem: &Problem, remedy: Remedy) -> Misfit {
+        match remedy {
+            Remedy::Restart => self.iterate.forget_point(problem),
+            Remedy::TakeBack(share) => self.iterate.answer.point.move_towards(&self.previous, share),
+        }
+        self.linearise(problem)
+    }
+
+    /// Completes the answer, and tells whether the verifier accepts it.
+    fn finish(&mut self, problem: &Problem) -> bool {
+        let zones = &self.step.zones;
+        if !zones.floating.is_empty() {
+            level::level(problem, &mut self.iterate, zones);
+        }
+        let mut members = (0..zones.floating.len()).flat_map(|zone| zones.members(zone));
+        let is_short = members.any(|node| self.iterate.answer.unserved[node] != 0.0);
+        self.iterate.answer.outcome = if is_short { Outcome::Infeasible } else { Outcome::Solved };
+        let is_accepted = self.verifier.verify(problem, &self.iterate.answer);
+        self.stalls.reopen(problem, &mut self.iterate, &self.verifier.flaws);
+        is_accepted
+    }
+}
+
+#[cfg(test)]
+mod tests;

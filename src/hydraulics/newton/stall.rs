@@ -1,0 +1,63 @@
+//! Closes a constant-power pump that can move no water, since no finite head then meets its law.
+
+use crate::hydraulics::linear::Iterate;
+use crate::hydraulics::problem::{Device, Kind, Passage, Problem};
+use crate::hydraulics::tuning::{CONDUCTANCE_WHILE_IDLE, PATIENCE, STALLED_FLOW, off};
+use crate::hydraulics::verify::Flaw;
+
+#[derive(Debug, Clone, Copy)]
+struct Pump {
+    device: usize,
+    /// For how many iterations it has moved no water.
+    idle: usize,
+    patience: usize,
+}
+
+/// The constant-power pumps that are meant to run.
+#[derive(Debug, Default)]
+pub struct Stalls(Vec<Pump>);
+
+impl Stalls {
+    pub fn reset(&mut self, problem: &Problem) {
+        let runs = |device: &Device| {
+            device.kind == Kind::OneWay && problem.has_constant_power(device.branch) && device.can_flow(1.0)
+        };
+        let pumps = problem.devices.iter().enumerate().filter(|(_, device)| runs(device));
+        self.0.clear();
+        self.0.extend(pumps.map(|(device, _)| Pump { device, idle: 0, patience: PATIENCE }));
+    }
+
+    /// Closes the idle pumps whose water has no way to go, and tells whether any is still idle.
+    pub fn watch(&mut self, problem: &Problem, iterate: &mut Iterate) -> bool {
+        for pump in &mut self.0 {
+            let device = *iterate.devices[pump.device];
+            let is_idle =
+                device.kind != Kind::Shut && iterate.answer.point.flow[device.branch] <= STALLED_FLOW;
+            pump.idle = if is_idle { pump.idle + 1 } else { 0 };
+            if pump.idle >= pump.patience && !Passage::is_open_to_pump(iterate.view(problem), device.branch) {
+                iterate.restate(problem, pump.device, Device { kind: Kind::Shut, ..device });
+            }
+        }
+        self.is_any_idle()
+    }
+
+    /// Gives each pump that the verifier found wrongly closed a longer try.
+    pub fn reopen(&mut self, problem: &Problem, iterate: &mut Iterate, flaws: &[Flaw]) {
+        for pump in self
+            .0
+            .iter_mut()
+            .filter(|pump| !off("reopen") && flaws.contains(&Flaw::Pump(problem.devices[pump.device].branch)))
+        {
+            pump.patience += PATIENCE;
+            iterate.restate(problem, pump.device, problem.devices[pump.device]);
+        }
+    }
+
+    fn is_any_idle(&self) -> bool {
+        self.0.iter().any(|pump| pump.idle > 0)
+    }
+
+    pub fn most_conductance(&self) -> Option<f64> {
+        (!off("idle") && self.is_any_idle()).then_some(CONDUCTANCE_WHILE_IDLE)
+    }
+}

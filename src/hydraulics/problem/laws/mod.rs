@@ -1,0 +1,115 @@
+//! Head loss as a function of flow, for every branch, in ft and cfs.
+
+mod curved;
+mod friction;
+mod powers;
+
+use std::sync::Arc;
+
+pub use curved::Law;
+pub use friction::{Resistance, minor_loss};
+
+use super::{NONE, Point, Structure};
+use crate::hydraulics::chunks;
+use crate::network::Network;
+use friction::Resistances;
+
+#[derive(Debug, Clone)]
+pub struct Laws {
+    /// Shared between the cases of a study until one changes a pipe or valve.
+    resistances: Arc<Resistances>,
+    curved: Vec<(u32, Law)>,
+    /// Each branch's place in `curved`.
+    curved_index: Vec<u32>,
+}
+
+impl Laws {
+    /// The first `resisting` branches can have a resistance.
+    pub fn new(network: &Network, resisting: usize, branches: usize) -> Self {
+        Self {
+            resistances: Arc::new(Resistances::new(network, resisting)),
+            curved: Vec::new(),
+            curved_index: vec![NONE; branches],
+        }
+    }
+
+    pub fn set_resistance(&mut self, link: usize, resistance: Resistance) {
+        Arc::make_mut(&mut self.resistances).set(link, resistance);
+    }
+
+    pub fn set_curved(&mut self, branch: usize, law: Law) {
+        match self.curved_index[branch] {
+            NONE => {
+                self.curved_index[branch] = self.curved.len() as u32;
+                self.curved.push((branch as u32, law));
+            }
+            index => self.curved[index as usize].1 = law,
+        }
+    }
+
+    pub fn curved(&self, branch: usize) -> Option<&Law> {
+        self.curved.get(self.curved_index[branch] as usize).map(|(_, law)| law)
+    }
+
+    pub fn typical_flow(&self, branch: usize) -> f64 {
+        self.curved(branch).map_or_else(|| self.resistances.typical_flow(branch), Law::typical_flow)
+    }
+
+    /// The exact loss of one branch.
+    pub fn loss(&self, branch: usize, flow: f64) -> f64 {
+        if let Some(law) = self.curved(branch) {
+            return law.loss(flow);
+        }
+        let (mut loss, mut conductance) = ([0.0], [0.0]);
+        self.resistances.evaluate(branch, &[flow], &mut loss, &mut conductance);
+        loss[0]
+    }
+
+    /// The exact loss of every branch. `scratch` is overwritten.
+    pub fn losses(&self, flow: &[f64], loss: &mut [f64], scratch: &mut [f64]) {
+        self.evaluate_resistances(flow, loss, scratch);
+        for (branch, law) in &self.curved {
+            loss[*branch as usize] = law.loss(flow[*branch as usize]);
+        }
+    }
+
+    /// Every branch's line at `point`: its loss there, and the inverse of its slope.
+    pub fn linearise(
+        &self,
+        structure: &Structure,
+        point: &Point,
+        most_conductance: Option<f64>,
+        loss: &mut [f64],
+        conductance: &mut [f64],
+    ) {
+        self.evaluate_resistances(&point.flow, loss, conductance);
+        if let Some(most) = most_conductance {
+            conductance.iter_mut().for_each(|conductance| *conductance = conductance.min(most));
+        }
+        for (branch, law) in &self.curved {
+            let branch = *branch as usize;
+            (loss[branch], conductance[branch]) =
+                law.line(point.flow[branch], structure.head_drop(branch, &point.head));
+        }
+    }
+
+    /// The share of a step at which some law first turns a corner, or 1.
+    pub fn first_corner(&self, from: &[f64], to: &[f64]) -> f64 {
+        self.curved
+            .iter()
+            .map(|(branch, law)| law.first_corner(from[*branch as usize], to[*branch as usize]))
+            .fold(1.0, f64::min)
+    }
+
+    fn evaluate_resistances(&self, flow: &[f64], loss: &mut [f64], conductance: &mut [f64]) {
+        let links = self.resistances.len();
+        chunks::map_pairs(
+            &mut loss[..links],
+            &mut conductance[..links],
+            |first, loss, conductance| {
+                self.resistances.evaluate(first, &flow[first..][..loss.len()], loss, conductance);
+            },
+            |(), ()| (),
+        );
+    }
+}

@@ -1,0 +1,122 @@
+//! Every tolerance, limit and tuning constant of the solver, in ft and cfs.
+//!
+//! Limits are counts and never times, so that runs repeat.
+
+use crate::network::{LITRES_PER_CUBIC_FOOT, METRES_PER_FOOT};
+
+const LITRES_PER_SECOND: f64 = 1.0 / LITRES_PER_CUBIC_FOOT;
+
+// The verdict
+
+/// The verifier accepts a law or inequality on heads within this.
+pub const CHECK_HEAD: f64 = 5e-5 / METRES_PER_FOOT;
+/// The verifier accepts a balance, or a row on flow, within this.
+pub const CHECK_FLOW: f64 = 1e-4 * LITRES_PER_SECOND;
+
+/// What rounding does to a difference of heads, as a share of the heads.
+pub const ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// The same, for results that were saved with twelve digits.
+pub const SAVED_ROUNDING: f64 = 1e-11;
+/// Results give a smaller flow as 0.
+pub const REPORTED_AS_NO_FLOW: f64 = 1e-12;
+
+// Newton's method
+
+/// It stops once every law holds within this head...
+pub const NEWTON_HEAD: f64 = 2e-5 / METRES_PER_FOOT;
+/// ...and within this flow, since a wide pipe meets its law in head at very wrong flows.
+pub fn newton_flow(largest_flow: f64) -> f64 {
+    (1e-4 * largest_flow).clamp(1e-4 * LITRES_PER_SECOND, 5e-3 * LITRES_PER_SECOND)
+}
+
+pub const MAX_ITERATIONS: usize = 200;
+/// The first steps overshoot and recover, and damping them would only slow that down.
+pub const UNDAMPED_ITERATIONS: usize = 8;
+/// A later step that leaves more than this share of the error is partly taken back...
+pub const POOR_PROGRESS: f64 = 0.9;
+/// ...by these shares in turn, so that no cycle can fall into step with them.
+pub const SHARES_TAKEN_BACK: [f64; 3] = [0.5, 0.75, 0.3];
+/// How far past a curve's corner a damped step stops, as a share of the step.
+pub const PAST_CORNER: f64 = 1e-6;
+
+// Straight lines for the laws
+
+/// The floor on a line's slope, in ft per cfs. The law itself has none.
+pub const MIN_SLOPE: f64 = 1e-7;
+/// Stands in for the unlimited conductance of a fixed drop. It acts on corrections only, so leaves no error.
+pub const FIXED_DROP_CONDUCTANCE: f64 = 1e6;
+/// A concave law is vertical at no flow. Its line is at most this many times as steep as its chord.
+pub const STEEPEST: f64 = 1e4;
+/// A share of a law's typical flow that may be nothing but rounding.
+pub const NOISE: f64 = 1e-12;
+/// Below this flow a constant-power pump counts as moving no water.
+pub const STALLED_FLOW: f64 = 1e-7;
+/// Such a pump's line offers this many times the present lift, or times `LEAST_LIFT`.
+pub const GAIN_GROWTH: f64 = 4.0;
+pub const LEAST_LIFT: f64 = 10.0;
+/// That line is so steep that, beside still pipes at their full conductance, it would be rounded away.
+pub const CONDUCTANCE_WHILE_IDLE: f64 = 100.0;
+/// The iterations for which it must be idle before it is closed, if its water has no way to go.
+pub const PATIENCE: usize = 2;
+
+// The linear equations
+
+/// The share by which diagonals are raised, where rounding has cancelled a pivot.
+pub const STIFFENING: f64 = 1e-14;
+/// The imbalance that may be left at the far end of a valve that holds a head.
+pub const HOLD_TOLERANCE: f64 = 1e-10;
+/// Bounds the memory and work of GMRES. Newton's method takes up what is then left.
+pub const MAX_VECTORS: usize = 300;
+/// A flow, or a zone's imbalance, below this is rounding.
+pub const NO_FLOW: f64 = 1e-7;
+/// Below this many branches, waking a second thread costs more than it saves.
+pub const PARALLEL_FROM: usize = 50_000;
+pub const CHUNK: usize = 4096;
+
+// Switching
+
+/// A device switches when an inequality is violated by more than these, so that ties stay put.
+pub const SWITCH_HEAD: f64 = 1e-6;
+pub const SWITCH_FLOW: f64 = 1e-8;
+/// Drifts that differ by less than this are the same.
+pub const SAME_DRIFT: f64 = 1e-9;
+/// The drift of a flow that runs off. It outweighs any zone's.
+pub const FLOW_DRIFT: f64 = 10.0;
+/// The most rounds in one bout of switching, and the most bouts in one iteration.
+pub const ROUNDS: usize = 100;
+pub const BOUTS: usize = 16;
+/// The share of violated terms that is switched shrinks by this in each round without progress...
+pub const SHARE_DECAY: f64 = 0.7;
+/// ...down to this.
+pub const LEAST_SHARE: f64 = 0.2;
+/// After this many bouts the share is at most `LATE_SHARE`, so that later ones cannot repeat the first.
+pub const EARLY_BOUTS: usize = 2;
+pub const LATE_SHARE: f64 = 0.5;
+
+// The hull MILP
+
+/// The most devices that `auto` gives HiGHS after any bout, and after the last one.
+pub const FEW_IN_DOUBT: usize = 8;
+pub const MOST_IN_DOUBT: usize = 16;
+/// The branch-and-bound nodes of one MILP.
+pub const MILP_NODES: u32 = 200;
+/// `hull` searches a group of up to this many devices from the last choice. A larger one needs a better start.
+pub const FEW_IN_HULL: usize = 8;
+/// The most devices in one group. Their rows are dense.
+pub const MOST_IN_HULL: usize = 1000;
+/// A start whose slack in ft is below this needs no search.
+pub const NO_SLACK: f64 = 1e-4;
+/// The loss in ft of a device's stand-in at the typical flow.
+pub const STAND_IN_LOSS: f64 = 10.0;
+/// Bounds on flow and head are these multiples of the network's own, within these ranges.
+pub const FLOW_REACH: (f64, [f64; 2]) = (3.0, [3.0, 1e4]);
+pub const HEAD_REACH: (f64, [f64; 2]) = (2.0, [STAND_IN_LOSS, 1e5]);
+/// How often, and by what factor, bounds that an answer with slack lies on are widened.
+pub const WIDENINGS: usize = 2;
+pub const WIDENING: f64 = 10.0;
+
+pub fn off(name: &str) -> bool {
+    static OFF: std::sync::LazyLock<String> =
+        std::sync::LazyLock::new(|| std::env::var("OFF").unwrap_or_default());
+    !OFF.is_empty() && OFF.split(',').any(|word| word == name)
+}

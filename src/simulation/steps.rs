@@ -1,0 +1,91 @@
+//! A run as an iterator of steps.
+
+use super::run::Run;
+use super::summary::{Event, RunSummary};
+use crate::engine::{Engine, Stepping};
+use crate::hydraulics::{Method, Solution};
+use crate::network::Network;
+
+/// One instant of a run.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Step<'a> {
+    /// Seconds since the start.
+    pub time: u64,
+    /// Whether this is one of the model's report times. Other steps fall where something changes.
+    pub is_report_time: bool,
+    /// The checked steady state.
+    pub solution: Solution<'a>,
+    /// What changed since the step before.
+    pub events: Vec<Event>,
+}
+
+/// A network run over time. Each step is solved as it is asked for, and none is kept.
+///
+/// It runs a copy of the network. A [`Run`] needs none, and can be steered.
+///
+/// ```
+/// use hullflow::{Method, Network, Outcome, simulation::Simulation};
+///
+/// let town = Network::read("networks/town.inp")?;
+/// let mut run = Simulation::new(&town, Method::Auto).with_duration(6 * 3600);
+/// for step in &mut run {
+///     for event in &step.events {
+///         println!("{} s: {} {:?}, because {}", event.time, event.id, event.change, event.cause);
+///     }
+/// }
+/// assert_eq!(run.summary().outcome, Outcome::Solved);
+/// # Ok::<(), hullflow::ReadError>(())
+/// ```
+pub struct Simulation<'a> {
+    network: &'a Network,
+    run: Run,
+}
+
+impl<'a> Simulation<'a> {
+    /// A run over the model's own duration.
+    pub fn new(network: &'a Network, method: Method) -> Self {
+        Self { network, run: Run::new(Engine::new(network.clone(), method)) }
+    }
+
+    /// Runs for this many seconds instead.
+    pub fn with_duration(self, seconds: u64) -> Self {
+        Self { run: self.run.with_duration(seconds), ..self }
+    }
+
+    /// Treats tanks and rules in this way.
+    pub fn with_stepping(mut self, stepping: Stepping) -> Self {
+        self.run.engine.stepping = stepping;
+        self
+    }
+
+    /// The totals of the steps so far.
+    pub fn summary(&self) -> RunSummary {
+        self.run.summary()
+    }
+
+    /// Runs to the end, and gives the state then.
+    pub fn last_state(mut self) -> Solution<'a> {
+        self.run.last_state(self.network)
+    }
+}
+
+impl<'a> Iterator for Simulation<'a> {
+    type Item = Step<'a>;
+
+    fn next(&mut self) -> Option<Step<'a>> {
+        self.run.advance().then(|| Step {
+            time: self.run.time(),
+            is_report_time: self.run.is_report_time(),
+            solution: self.run.engine.solution(self.network),
+            events: self.run.events().to_vec(),
+        })
+    }
+}
+
+impl Network {
+    /// The state after running for this many seconds.
+    pub fn solve_at(&self, seconds: u64, method: Method) -> Solution<'_> {
+        Simulation::new(self, method).with_duration(seconds).last_state()
+    }
+}
