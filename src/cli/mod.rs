@@ -10,6 +10,7 @@ macro_rules! tell {
     };
 }
 
+pub mod binding;
 mod check;
 mod completions;
 mod convert;
@@ -27,6 +28,7 @@ mod study;
 mod values;
 mod verify;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -82,13 +84,18 @@ struct UsageError(String);
 
 /// Runs the command that the process's arguments ask for.
 pub fn main() -> ExitCode {
-    let exit = run(Cli::parse().command).unwrap_or_else(|error| {
+    ExitCode::from(main_with(std::env::args_os()))
+}
+
+/// Runs a command line, which starts with the program's name, and gives the exit code.
+pub fn main_with(args: impl IntoIterator<Item = OsString>) -> u8 {
+    let exit = run(Cli::parse_from(args).command).unwrap_or_else(|error| {
         tell!("error: {error:#}");
         let is_bad_request =
             matches!(error.downcast_ref(), Some(output::Error::Unknown { .. } | output::Error::Invalid(_)));
         if is_bad_request || error.is::<UsageError>() { Exit::Usage } else { Exit::BadFile }
     });
-    ExitCode::from(exit as u8)
+    exit as u8
 }
 
 fn run(command: Command) -> anyhow::Result<Exit> {

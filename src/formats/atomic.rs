@@ -62,7 +62,7 @@ pub enum WriteError {
 
 impl WriteError {
     /// Unwraps an error of an [`AtomicFile`], which already names its path.
-    pub(super) fn from_io(path: &Path, error: io::Error) -> Self {
+    pub(crate) fn from_io(path: &Path, error: io::Error) -> Self {
         error.downcast().unwrap_or_else(|source| Self::Io { path: path.into(), source })
     }
 }

@@ -1,0 +1,47 @@
+"""Every public name."""
+
+from ._equations import Equations, solve_equations
+from ._errors import (
+    EditError,
+    FileError,
+    HullflowError,
+    InternalError,
+    ModelError,
+    Notice,
+    UnknownIdError,
+    UnsolvedError,
+    UsageError,
+)
+from ._network import Network
+from ._pictures import Page, Picture
+from ._reading import build, check, from_geojson, from_inp, from_wntr, read
+from ._results import Run, State, Variants
+from ._steps import Step, Steps
+
+__all__ = [
+    "EditError",
+    "Equations",
+    "FileError",
+    "HullflowError",
+    "InternalError",
+    "ModelError",
+    "Network",
+    "Notice",
+    "Page",
+    "Picture",
+    "Run",
+    "State",
+    "Step",
+    "Steps",
+    "UnknownIdError",
+    "UnsolvedError",
+    "UsageError",
+    "Variants",
+    "build",
+    "check",
+    "from_geojson",
+    "from_inp",
+    "from_wntr",
+    "read",
+    "solve_equations",
+]

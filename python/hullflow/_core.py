@@ -1,0 +1,28 @@
+"""What every part of `Network` stands on."""
+
+from typing import Any
+
+from . import _native
+from ._ids import Ids
+from ._options import Part
+
+
+class Core:
+    """A native model and its ids. It is pickled as its GeoJSON, which loses nothing."""
+
+    def __init__(self, model: _native.Model, source: str | None = None) -> None:
+        if not isinstance(model, _native.Model):
+            raise TypeError("a network comes from hullflow.read, hullflow.build or hullflow.from_wntr")
+        self._source = source
+        self._adopt(model)
+
+    def _adopt(self, model: _native.Model) -> None:
+        parts: tuple[Part, Part] = ("node", "link")
+        self._model, self._ids = model, {part: Ids(part, model.ids(part)) for part in parts}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"geojson": _native.to_text(self._model, "geojson"), "source": self._source}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._source = state["source"]
+        self._adopt(_native.from_text("geojson", state["geojson"]))

@@ -1,0 +1,56 @@
+"""The network. Each of its bases brings one family of methods."""
+
+from __future__ import annotations
+
+import json
+import os
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from . import _native, _wntr
+from ._editing import Editing
+from ._errors import tell
+from ._pictures import Pictures
+from ._solving import Solves
+from ._studies import Studies
+
+if TYPE_CHECKING:
+    from wntr.network import WaterNetworkModel
+
+
+class Network(Editing, Solves, Studies, Pictures):
+    """A valid pipe network. All values, given or returned, are in the units of its file."""
+
+    def copy(self) -> Network:
+        """A network that is edited apart from this one, and that starts its first solve afresh."""
+        return Network(self._model.copy(), self._source)
+
+    def check(self) -> pd.DataFrame:
+        """What is doubtful in the network, as `hullflow.check` lists it."""
+        return problems(_native.check_model(self._model))
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Writes `.inp` or `.geojson`, by the extension, whole or not at all."""
+        tell(_native.write(self._model, path))
+
+    def to_inp(self) -> str:
+        """The text of an `.inp` file that EPANET 2.3 opens."""
+        return _native.to_text(self._model, "inp")
+
+    def to_geojson(self) -> str:
+        """The text of a self-contained GeoJSON file."""
+        return _native.to_text(self._model, "geojson")
+
+    def to_wntr(self) -> WaterNetworkModel:
+        """The network as WNTR's model. Raises `ModelError` for what WNTR cannot hold."""
+        return _wntr.parse(self.to_inp(), self._source)
+
+    def __repr__(self) -> str:
+        name = f" {self._source}" if self._source else ""
+        return f"<hullflow.Network{name}: {len(self.node_ids)} nodes, {len(self.link_ids)} links>"
+
+
+def problems(document: bytes) -> pd.DataFrame:
+    columns = ["severity", "file", "line", "section", "message", "hint"]
+    return pd.DataFrame(json.loads(document)["problems"], columns=columns).astype({"line": "Int64"})

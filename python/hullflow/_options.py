@@ -1,0 +1,85 @@
+"""Arguments that many calls share."""
+
+import json
+import numbers
+import sys
+from collections.abc import Callable, Iterable
+from datetime import timedelta
+from typing import Any, Literal, TypeAlias, TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._errors import UsageError
+
+Floats: TypeAlias = NDArray[np.float64]
+Part: TypeAlias = Literal["node", "link"]
+Outcome: TypeAlias = Literal["solved", "infeasible", "not_converged"]
+Time: TypeAlias = float | str | timedelta
+"""Seconds, a `timedelta`, or text as the commands take it: `"6:30"`, `"36h"`, `"7d"`."""
+Progress: TypeAlias = bool | Callable[[int, int], object]
+"""True for a line on standard error, or a function of the work done and its total."""
+
+
+class Solving(TypedDict, total=False):
+    """The keywords of every call that solves, which are the commands' flags of the same names."""
+
+    method: Literal["auto", "hull"]
+    like_epanet: bool
+    level_tolerance: float | None
+
+
+def solving_of(given: Solving) -> tuple[str, bool, float | None]:
+    for name in given:
+        if name not in Solving.__annotations__:
+            raise TypeError(f"unexpected keyword argument {name!r}")
+    return given.get("method", "auto"), given.get("like_epanet", False), given.get("level_tolerance")
+
+
+def seconds(time: Time) -> int:
+    if time == 0:
+        return 0
+    if isinstance(time, timedelta):
+        time = time.total_seconds()
+    return _native.parse_time(time if isinstance(time, str) else f"{time:f}s")
+
+
+def seconds_if_given(time: Time | None) -> int | None:
+    return None if time is None else seconds(time)
+
+
+def id_list(ids: Iterable[str]) -> list[str]:
+    """The ids as text, each once. One id may stand alone."""
+    return list(dict.fromkeys(map(str, [ids] if isinstance(ids, str | numbers.Integral) else ids)))
+
+
+def to_json(value: object) -> str:
+    def plain(other: Any) -> object:
+        if hasattr(other, "tolist"):
+            return other.tolist()
+        raise UsageError(f"{other!r} is no number, text or list")
+
+    try:
+        return json.dumps(value, allow_nan=False, default=plain)
+    except UsageError:
+        raise
+    except ValueError:
+        raise UsageError("numbers must be finite") from None
+
+
+class Watch:
+    """How long work is to be done. `python/src/work.rs` reads the attributes."""
+
+    def __init__(self, progress: Progress = False, threads: int | None = None) -> None:
+        if threads is not None and not 1 <= threads <= 1024:
+            raise UsageError(f"threads must be from 1 to 1024, not {threads}")
+        self.threads = threads
+        self.progress = self._show if progress is True else progress or None
+        self._shown = -1
+
+    def _show(self, done: int, total: int) -> None:
+        percent = 100 * done // total
+        if percent != self._shown:
+            self._shown = percent
+            print(f"\r{percent:3}%", end="\n" if done == total else "", file=sys.stderr, flush=True)

@@ -1,0 +1,165 @@
+"""One instant, a run, and tables of variants of either."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from . import _native
+from ._cluster import spread
+from ._core import Core
+from ._errors import UsageError
+from ._ids import encode, require_direct
+from ._options import (
+    Floats,
+    Part,
+    Progress,
+    Solving,
+    Time,
+    Watch,
+    seconds,
+    seconds_if_given,
+    solving_of,
+)
+from ._results import Arrays, Columns, Run, Selection, State, Variants, decode
+from ._steps import Steps
+
+if TYPE_CHECKING:
+    from distributed import Client
+    from typing_extensions import Unpack
+
+
+class Solves(Core):
+    def solve(self, at: Time = 0, **solving: Unpack[Solving]) -> State:
+        """The steady state at time 0, or the state after running until `at`."""
+        return State(self._ids, *_native.solve(self._model, solving_of(solving), seconds(at)))
+
+    def solve_array(self, field: str, **solving: Unpack[Solving]) -> NDArray[Any]:
+        """One field of time 0 in the network's order, for tight loops. Raises `UnsolvedError` unless solved."""
+        data = _native.solve_field(self._model, solving_of(solving), field)
+        return decode(field, data)
+
+    def simulate(
+        self,
+        duration: Time | None = None,
+        *,
+        fields: Iterable[str] | None = None,
+        nodes: Iterable[str] | None = None,
+        links: Iterable[str] | None = None,
+        progress: Progress = False,
+        **solving: Unpack[Solving],
+    ) -> Run:
+        """Runs over the model's duration, or this one. `fields`, `nodes` and `links` limit what is kept."""
+        selection = Selection(self._ids, fields, nodes, links)
+        times, arrays, details = _native.simulate(
+            self._model, solving_of(solving), seconds_if_given(duration), selection, Watch(progress)
+        )
+        return Run(*selection.tables(self._ids, arrays, pd.Index(times, name="time")), details)
+
+    def steps(self, duration: Time | None = None, **solving: Unpack[Solving]) -> Steps:
+        """A run to step through and steer. Neither it nor the network sees the other's edits."""
+        return Steps(_native.Stepper(self._model, solving_of(solving), seconds_if_given(duration)), self._ids)
+
+    def solve_many(
+        self,
+        *,
+        set_nodes: Mapping[str, pd.DataFrame] | None = None,
+        set_links: Mapping[str, pd.DataFrame] | None = None,
+        fields: Iterable[str] | None = None,
+        nodes: Iterable[str] | None = None,
+        links: Iterable[str] | None = None,
+        client: Client | None = None,
+        threads: int | None = None,
+        progress: Progress = False,
+        **solving: Unpack[Solving],
+    ) -> Variants:
+        """Solves time 0 of each variant, on all cores or on a Dask cluster.
+
+        `set_nodes` and `set_links` have a table for each property, of variants by id. A gap is no change.
+        """
+        selection, watch = Selection(self._ids, fields, nodes, links), Watch(progress, threads)
+        return self._many({"node": set_nodes, "link": set_links}, None, selection, client, watch, solving)
+
+    def simulate_many(
+        self,
+        duration: Time | None = None,
+        *,
+        set_nodes: Mapping[str, pd.DataFrame] | None = None,
+        set_links: Mapping[str, pd.DataFrame] | None = None,
+        fields: Iterable[str] | None = None,
+        nodes: Iterable[str] | None = None,
+        links: Iterable[str] | None = None,
+        client: Client | None = None,
+        threads: int | None = None,
+        progress: Progress = False,
+        **solving: Unpack[Solving],
+    ) -> Variants:
+        """As `solve_many`, but each variant is run over the model's duration, or this one."""
+        selection, watch = Selection(self._ids, fields, nodes, links), Watch(progress, threads)
+        length = self._model.duration() if duration is None else seconds(duration)
+        return self._many({"node": set_nodes, "link": set_links}, length, selection, client, watch, solving)
+
+    def _many(
+        self,
+        given: Mapping[Part, Mapping[str, pd.DataFrame] | None],
+        duration: int | None,
+        selection: Selection,
+        client: Client | None,
+        watch: Watch,
+        solving: Solving,
+    ) -> Variants:
+        frames = [
+            (part, name, pd.DataFrame(table))
+            for part, by_name in given.items()
+            for name, table in (by_name or {}).items()
+        ]
+        if not frames:
+            raise UsageError("give at least one table, in set_nodes or set_links")
+        index = frames[0][2].index
+        tables: list[tuple[Part, str, list[int], Floats]] = []
+        for part, name, frame in frames:
+            require_direct(part, name)
+            if not frame.index.equals(index):
+                raise UsageError("all tables must have the same variants, in the same order")
+            values = encode(name, frame.to_numpy(na_value=np.nan), has_gaps=True)
+            tables.append((part, name, self._ids[part].find(frame.columns), values))
+
+        def cut(rows: slice) -> object:
+            names = [str(name) for name in index[rows].tolist()]
+            return names, [(*table[:3], table[3][rows].tobytes()) for table in tables]
+
+        task = partial(_run_variants, solving_of(solving), duration, selection)
+        pieces = spread(self, task, len(index), cut, client, watch)
+        outcome = pd.Series([text for piece in pieces for text in piece[0][0]], index, name="outcome")
+        diagnosis = pd.Series([text for piece in pieces for text in piece[0][1]], index, name="diagnosis")
+        rows = index if duration is None else _over_time(index, pieces[0][1])
+        arrays = _join([piece[2][0] for piece in pieces]), _join([piece[2][1] for piece in pieces])
+        return Variants(outcome, diagnosis, *selection.tables(self._ids, arrays, rows))
+
+
+def _run_variants(
+    solving: tuple[str, bool, float | None],
+    duration: int | None,
+    selection: Selection,
+    model: _native.Model,
+    variants: Any,
+    watch: Watch,
+) -> tuple[tuple[list[str], list[str]], list[int], Arrays]:
+    return _native.run_variants(model, solving, duration, variants, selection, watch)
+
+
+def _over_time(variants: pd.Index[Any], times: list[int]) -> pd.MultiIndex:
+    levels = [variants.get_level_values(level).repeat(len(times)) for level in range(variants.nlevels)]
+    names = [name or "variant" for name in variants.names]
+    return pd.MultiIndex.from_arrays([*levels, times * len(variants)], names=[*names, "time"])
+
+
+def _join(pieces: list[Columns]) -> Columns:
+    if len(pieces) == 1:
+        return pieces[0]
+    return [(parts[0][0], bytearray().join(data for _, data in parts)) for parts in zip(*pieces)]

@@ -1,0 +1,69 @@
+//! Failures, and the exceptions that they become.
+
+use hullflow::network::EditError;
+use hullflow::study::StudyError;
+use hullflow::{ReadError, Unsolvable, WriteError, output};
+use pyo3::prelude::*;
+
+pub type Result<T> = std::result::Result<T, Failure>;
+
+/// Each is the class of that name, with `Error` after it, in `hullflow/_errors.py`.
+#[derive(Debug, Clone, Copy)]
+pub enum Kind {
+    File,
+    Model,
+    UnknownId,
+    Edit,
+    Usage,
+    Unsolved,
+    Internal,
+}
+
+/// An exception that can be made without the GIL.
+#[derive(Debug)]
+pub struct Failure {
+    kind: Kind,
+    pub message: String,
+}
+
+impl Kind {
+    pub fn because(self, message: impl ToString) -> Failure {
+        Failure { kind: self, message: message.to_string() }
+    }
+
+    /// With the causes of the error too, as the commands print it.
+    fn of(self, error: &dyn std::error::Error) -> Failure {
+        let chain = std::iter::successors(Some(error), |error| error.source());
+        self.because(chain.map(ToString::to_string).collect::<Vec<_>>().join(": "))
+    }
+}
+
+impl From<Failure> for PyErr {
+    fn from(Failure { kind, message }: Failure) -> Self {
+        Python::attach(|py| {
+            let class = py.import("hullflow._errors")?.getattr(format!("{kind:?}Error"))?;
+            Ok(Self::from_value(class.call1((message,))?))
+        })
+        .unwrap_or_else(|error| error)
+    }
+}
+
+macro_rules! failures {
+    ($($error:ty { $($pattern:pat => $kind:ident),+ })+) => {$(
+        impl From<$error> for Failure {
+            fn from(error: $error) -> Self {
+                match &error { $($pattern => Kind::$kind),+ }.of(&error)
+            }
+        }
+    )+};
+}
+
+failures! {
+    ReadError { ReadError::Io { .. } => File, _ => Model }
+    WriteError { _ => File }
+    Unsolvable { _ => Model }
+    EditError { EditError::Unknown { .. } => UnknownId, _ => Edit }
+    StudyError { StudyError::Unknown { .. } => UnknownId, _ => Usage }
+    output::Error { output::Error::Unknown { .. } => UnknownId, output::Error::Invalid(_) => Usage, _ => Internal }
+    serde_json::Error { _ => Usage }
+}

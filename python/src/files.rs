@@ -1,0 +1,89 @@
+//! Networks read, checked and written.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use hullflow::cli::binding::{self, parse_input};
+use hullflow::output::write_problems;
+use hullflow::{Network, Problem, ReadError};
+use pyo3::prelude::*;
+
+use crate::error::{Kind, Result};
+use crate::model::Model;
+use crate::settings::choose;
+use crate::work::{Watch, briefly};
+
+type Reader = fn(&str) -> Result<Network>;
+type Writer = fn(&Network) -> String;
+
+/// Takes the arguments by which a command names a network.
+#[pyfunction]
+pub fn read(py: Python<'_>, args: Vec<OsString>) -> PyResult<Model> {
+    Watch::default().run(py, |_| {
+        let (paths, options) = parse_input(args).map_err(|message| Kind::Usage.because(message))?;
+        Ok(Model::new(Network::read_with(&paths, &options)?))
+    })
+}
+
+/// GeoJSON that the package made, whose lines would mean nothing to its user.
+fn from_draft(text: &str) -> Result<Network> {
+    Network::from_geojson(text).map_err(|error| match error {
+        ReadError::Invalid(problems) => {
+            let messages: Vec<_> = problems.iter().take(10).map(Problem::message).collect();
+            Kind::Edit.because(messages.join("\n"))
+        }
+        other => other.into(),
+    })
+}
+
+#[pyfunction]
+pub fn from_text(py: Python<'_>, format: &str, text: String) -> PyResult<Model> {
+    let readers: [(_, Reader); 3] = [
+        ("inp", |text| Ok(Network::from_inp(text)?)),
+        ("geojson", |text| Ok(Network::from_geojson(text)?)),
+        ("draft", from_draft),
+    ];
+    let read = choose("format", format, &readers)?;
+    Watch::default().run(py, move |_| read(&text).map(Model::new))
+}
+
+#[pyfunction]
+pub fn to_text(py: Python<'_>, model: &Model, format: &str) -> PyResult<String> {
+    let writers: [(_, Writer); 2] = [("inp", Network::to_inp), ("geojson", Network::to_geojson)];
+    let (network, write) = (model.network(py), choose("format", format, &writers)?);
+    Watch::default().run(py, move |_| Ok(write(&network)))
+}
+
+/// Gives remarks on what had to be put another way.
+#[pyfunction]
+pub fn write(py: Python<'_>, model: &Model, path: PathBuf) -> PyResult<Vec<String>> {
+    let network = model.network(py);
+    briefly(py, || Ok(network.write(path)?))
+}
+
+fn to_json(problems: &[Problem]) -> Result<Vec<u8>> {
+    let mut json = Vec::new();
+    write_problems(problems, &mut json)?;
+    Ok(json)
+}
+
+/// The JSON of `hullflow check`, which takes the same arguments.
+#[pyfunction]
+pub fn check_files(py: Python<'_>, args: Vec<OsString>) -> PyResult<Vec<u8>> {
+    Watch::default().run(py, |_| {
+        let (paths, options) = parse_input(args).map_err(|message| Kind::Usage.because(message))?;
+        to_json(&hullflow::check(&paths, &options)?)
+    })
+}
+
+#[pyfunction]
+pub fn check_model(py: Python<'_>, model: &Model) -> PyResult<Vec<u8>> {
+    let network = model.network(py);
+    Watch::default().run(py, move |_| to_json(&network.check()))
+}
+
+/// Writes a file whole or not at all.
+#[pyfunction]
+pub fn save(py: Python<'_>, path: PathBuf, content: &[u8]) -> PyResult<()> {
+    briefly(py, || Ok(binding::save(&path, content)?))
+}

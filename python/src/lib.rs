@@ -1,0 +1,47 @@
+//! `hullflow._native`, on which the Python in `python/hullflow` builds.
+//!
+//! Arrays cross as the bytes of 64-bit floats, and all that the commands write as JSON crosses as that JSON.
+
+mod columns;
+mod edits;
+mod equations;
+mod error;
+mod files;
+mod model;
+mod pictures;
+mod run;
+mod settings;
+mod studies;
+mod variants;
+mod work;
+
+use std::ffi::OsString;
+
+use pyo3::prelude::*;
+
+/// Runs the `hullflow` command, and gives its exit code.
+#[pyfunction]
+fn command(py: Python<'_>, args: Vec<OsString>) -> PyResult<u8> {
+    work::briefly(py, || Ok(hullflow::cli::main_with(args)))
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::{
+        columns::{field_names, label},
+        command,
+        edits::{is_direct, statuses},
+        equations::solve_equations,
+        files::{check_files, check_model, from_text, read, save, to_text, write},
+        model::Model,
+        pictures::{Drawing, plot, report},
+        run::{Stepper, simulate, solve, solve_field},
+        settings::parse_time,
+        studies::{read_scenarios, study, study_cases},
+        variants::run_variants,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

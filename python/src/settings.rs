@@ -1,0 +1,70 @@
+//! How to solve, and words that stand for choices.
+
+use std::sync::Arc;
+
+use hullflow::cli::binding;
+use hullflow::simulation::Run;
+use hullflow::{Engine, Method, Network, Stepping};
+use pyo3::prelude::*;
+
+use crate::error::{Kind, Result};
+use crate::work::Job;
+
+/// The value that a word names.
+pub fn choose<T: Copy>(what: &str, word: &str, choices: &[(&str, T)]) -> Result<T> {
+    choices.iter().find(|choice| choice.0 == word).map(|choice| choice.1).ok_or_else(|| {
+        let names: Vec<_> = choices.iter().map(|choice| choice.0).collect();
+        Kind::Usage.because(format!("unknown {what} \"{word}\"; the choices are {}", names.join(", ")))
+    })
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Solving {
+    pub method: Method,
+    pub stepping: Stepping,
+}
+
+/// From `(method, like_epanet, level_tolerance)`.
+impl FromPyObject<'_, '_> for Solving {
+    type Error = PyErr;
+
+    fn extract(value: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        let (method, like_epanet, tolerance): (String, bool, Option<f64>) = value.extract()?;
+        let refuse = |message| Err(Kind::Usage.because(message).into());
+        let stepping = match (like_epanet, tolerance) {
+            (false, None) => Stepping::Stable,
+            (true, None) => Stepping::LikeEpanet,
+            (false, Some(size)) if (1e-6..f64::INFINITY).contains(&size) => Stepping::Within(size),
+            (false, _) => return refuse("level_tolerance must be a number of 0.000001 or more"),
+            (true, _) => return refuse("like_epanet cannot be used with level_tolerance"),
+        };
+        let methods = [Method::Auto, Method::Hull].map(|method| (method.name(), method));
+        Ok(Self { method: choose("method", &method, &methods)?, stepping })
+    }
+}
+
+impl Solving {
+    pub fn engine(self, network: Arc<Network>) -> Engine {
+        Engine::new(network, self.method).with_stepping(self.stepping)
+    }
+
+    /// A run of this many seconds, or of the model's own duration, which the job can stop.
+    pub fn run(self, network: &Arc<Network>, duration: Option<u64>, job: &Job) -> Result<Run> {
+        let duration = duration.unwrap_or(network.times().duration);
+        network.require_solvable(duration)?;
+        let mut engine = self.engine(Arc::clone(network));
+        engine.set_cancel(job.cancel.clone());
+        Ok(Run::new(engine).with_duration(duration))
+    }
+
+    /// Whether one solve ends too soon for Ctrl-C to matter.
+    pub fn is_quick(self, network: &Network) -> bool {
+        self.method == Method::Auto && network.links().len() < binding::PARALLEL_FROM
+    }
+}
+
+/// Seconds, from a time as the commands take it.
+#[pyfunction]
+pub fn parse_time(text: &str) -> Result<u64> {
+    binding::parse_time(text).map_err(|help| Kind::Usage.because(format!("invalid time \"{text}\": {help}")))
+}

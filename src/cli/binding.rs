@@ -1,0 +1,145 @@
+//! What the Python package shares with the commands: their fields, options and JSON. It is no part of the
+//! library's API, and changes with `python/`.
+
+use std::ffi::OsString;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use clap::Parser;
+use serde_json::Value;
+
+use super::input::Input;
+use crate::disjunctive::{Model, Settings, SettingsError};
+use crate::formats::AtomicFile;
+use crate::network::{Edit, PSI_PER_FOOT, Target};
+use crate::output::equations::{Found, Report};
+use crate::output::fields::{Field, LINK_FIELDS, NODE_FIELDS};
+use crate::output::{Error, Export, Format};
+use crate::simulation::{Event, Run, Step};
+use crate::{Engine, LinkResult, Network, NodeResult, ReadOptions, Solution, WriteError};
+
+/// A network with fewer links is solved on one thread.
+pub const PARALLEL_FROM: usize = crate::hydraulics::PARALLEL_FROM;
+
+/// One of the values that result files give for each node or link.
+pub struct Column<R: 'static>(&'static Field<R>);
+
+impl<R> Column<R> {
+    /// Its name in the files.
+    pub fn name(&self) -> &'static str {
+        self.0.name
+    }
+
+    /// The value, or a code for it. NaN if there is none.
+    pub fn read(&self, result: &R) -> f64 {
+        (self.0.read)(result)
+    }
+
+    /// What the JSON has for a value or code.
+    pub fn show(&self, code: f64) -> Value {
+        serde_json::to_value((self.0.show)(code)).unwrap_or_default()
+    }
+}
+
+/// The results of a node.
+pub fn node_columns() -> impl Iterator<Item = Column<NodeResult>> {
+    NODE_FIELDS.iter().map(Column)
+}
+
+/// The results of a link.
+pub fn link_columns() -> impl Iterator<Item = Column<LinkResult>> {
+    LINK_FIELDS.iter().map(Column)
+}
+
+/// The results of the nodes and of the links, by position.
+pub fn results<'s>(solution: &'s Solution) -> (&'s [NodeResult], &'s [LinkResult]) {
+    (&solution.nodes, &solution.links)
+}
+
+/// The paths and options in the arguments by which a command names a network.
+pub fn parse_input(args: Vec<OsString>) -> Result<(Vec<PathBuf>, ReadOptions), String> {
+    #[derive(Parser)]
+    #[command(no_binary_name = true, disable_help_flag = true)]
+    struct Args {
+        #[command(flatten)]
+        input: Input,
+    }
+    let Args { input } = Args::try_parse_from(args).map_err(|error| {
+        let text = error.to_string();
+        text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default().to_owned()
+    })?;
+    Ok((input.networks().to_vec(), input.options()))
+}
+
+/// Seconds, from a time as the commands take it.
+pub fn parse_time(text: &str) -> Result<u64, String> {
+    super::values::parse_time(text)
+}
+
+/// 20 psi, in the network's pressure unit.
+pub fn usual_min_pressure(network: &Network) -> f64 {
+    (20.0 / PSI_PER_FOOT * network.options.pressure_unit.per_foot(1.0) * 100.0).round() / 100.0
+}
+
+/// Gives pipes that have a roughness another, above 0. It spares [`Engine::apply`]'s search for each id.
+pub fn set_roughness(engine: &mut Engine, changes: impl Iterator<Item = (usize, f64)>) {
+    let edits: Vec<_> = changes.map(|(at, value)| (Target::One(at), Edit::Roughness(None, value))).collect();
+    engine.apply_resolved(edits.iter().map(|(target, edit)| (*target, edit)));
+}
+
+/// Goes back to time 0, and to the answer of an engine of the same structure. Edits of the model stay.
+pub fn restart(engine: &mut Engine, base: &Engine) {
+    engine.rewind();
+    engine.solver.restart_from(&base.solver);
+}
+
+/// The present step of a run. `network` equals the run's.
+pub fn step<'n>(run: &Run, network: &'n Network) -> Step<'n> {
+    Step {
+        time: run.time(),
+        is_report_time: run.is_report_time(),
+        solution: run.engine.solution(network),
+        events: run.events().to_vec(),
+    }
+}
+
+/// Runs to the end, and gives the state then. `network` equals the run's.
+pub fn last_state<'n>(run: &mut Run, network: &'n Network) -> Solution<'n> {
+    run.last_state(network)
+}
+
+/// An export cannot be of no element, so this is of one.
+fn brief(network: &Network) -> Export {
+    Export { nodes: network.node_ids().take(1).map(String::from).collect(), ..Export::new(Format::Json) }
+}
+
+/// The JSON of a solution, for all but its nodes and links.
+pub fn solution_json(solution: &Solution, time: u64) -> Result<Vec<u8>, Error> {
+    let mut json = Vec::new();
+    brief(solution.network).solution(solution, time, &mut json).map(|()| json)
+}
+
+/// The JSON of a run so far, for all but its series. It is too short to need a temporary file.
+pub fn run_json(run: &Run, events: &[Event]) -> Result<Vec<u8>, Error> {
+    let network = run.engine().network();
+    let mut writer = brief(network).run(network, Vec::new())?;
+    writer.record(&Step { is_report_time: true, events: events.to_vec(), ..step(run, network) })?;
+    writer.finish(&run.summary())
+}
+
+/// The JSON of `hullflow equations`.
+pub fn equations_json(model: &Model, settings: &Settings, lists_all: bool) -> Result<Vec<u8>, SettingsError> {
+    let found =
+        if lists_all { Found::All(model.solve_all(settings)?) } else { Found::One(model.solve(settings)?) };
+    let mut json = Vec::new();
+    let report = Report { found, formulation: settings.formulation };
+    report.write_json(&mut json).expect("writing to memory cannot fail");
+    Ok(json)
+}
+
+/// Writes a file whole or not at all.
+pub fn save(path: &Path, content: &[u8]) -> Result<(), WriteError> {
+    let mut file = AtomicFile::create(path, &[])?;
+    file.write_all(content).map_err(|error| WriteError::from_io(path, error))?;
+    file.commit()
+}
