@@ -47,7 +47,7 @@ pub enum Stepping {
 /// use hullflow::{Engine, Method, Network};
 ///
 /// let town = Network::read("networks/town.inp")?;
-/// let market = town.find_node("J5").unwrap();
+/// let market = town.find_node("Market").unwrap();
 /// let mut engine = Engine::new(town, Method::Auto);
 /// let before = engine.solve().pressures()[market];
 /// engine.apply(&[Edit::DemandFactor(None, 2.0)])?;

@@ -77,7 +77,7 @@ impl Plant {
 
     /// In ft³.
     pub fn stored(&self) -> f64 {
-        self.tanks.iter().map(|tank| tank.volume).sum()
+        self.tanks.iter().map(Storage::content).sum()
     }
 
     pub(super) fn prepare(&mut self, problem: &mut Problem) {

@@ -1,7 +1,7 @@
 //! The water in each tank, in ft, ft³ and cfs.
 //!
-//! Steps end on whole seconds, so a tank counts as full or empty a little short of its limit, or past it.
-//! Its volume is never rounded to that limit: every drop stays on the books.
+//! No step ends quite on a limit, so a tank counts as full or empty a little short of it, or past it. The
+//! difference is never dropped: every drop stays on the books.
 
 use std::f64::consts::FRAC_PI_4;
 use std::sync::Arc;
@@ -16,9 +16,13 @@ pub const STILL: f64 = 1e-6;
 const LEAST_AREA: f64 = 1e-4;
 /// The default tolerance on a level, as a share of the tank's range, where EPANET's step is given up.
 const RANGE_TOLERANCE: f64 = 2e-3;
-/// How near its limit a tank must be to count as there, as a share of its tolerance or, by default, of its range.
+/// By how much a step may miss a limit: an exact one as a share of the tolerance, and EPANET's of the range.
 const TOLERANCE_SLACK: f64 = 0.1;
 const RANGE_SLACK: f64 = 5e-3;
+/// A change of level in ft that is only rounding.
+const ROUNDING: f64 = 1e-7;
+/// The rise in ft per cfs of a level that cannot move, as at an overflow.
+const WEIR_SLOPE: f64 = 1e-6;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Limit {
@@ -52,6 +56,8 @@ pub struct Storage {
     min_volume: f64,
     max_volume: f64,
     pub volume: f64,
+    /// What exact steps have carried past a limit, and a later one gives back.
+    residue: f64,
     /// The net inflow of the last solve.
     pub inflow: f64,
     pub limit: Option<Limit>,
@@ -87,6 +93,7 @@ impl Storage {
             min_volume: 0.0,
             max_volume: 0.0,
             volume: 0.0,
+            residue: 0.0,
             inflow: 0.0,
             limit: None,
         };
@@ -136,13 +143,20 @@ impl Storage {
     }
 
     /// The tank's walls are taken to go on past its limits.
-    pub fn head_at(&self, volume: f64) -> f64 {
+    fn head_at(&self, volume: f64) -> f64 {
         on_segments(&self.shape.by_volume, volume).0
     }
 
-    /// The head by net inflow, as (inflow, head) points, if that inflow is added to `volume` for so long.
-    pub fn head_by_inflow(&self, volume: f64, seconds: f64) -> Arc<[(f64, f64)]> {
-        self.shape.by_volume.iter().map(|&(at, head)| ((at - volume) / seconds, head)).collect()
+    /// The head once it has gained `head_start`, and (net inflow, head) points for `seconds` after that.
+    pub fn head_by_inflow(&self, head_start: f64, seconds: f64) -> (f64, Arc<[(f64, f64)]>) {
+        if self.is_spilling() || !self.has_room() {
+            return (self.head(), [(0.0, self.head()), (1.0, self.head() + WEIR_SLOPE)].into());
+        }
+        let volume = self.volume + head_start;
+        (
+            self.head_at(volume),
+            self.shape.by_volume.iter().map(|&(at, head)| ((at - volume) / seconds, head)).collect(),
+        )
     }
 
     /// From the minimum level to the maximum.
@@ -169,18 +183,14 @@ impl Storage {
         }
     }
 
-    /// How far from a limit the volume may be, for a step of EPANET's kind to count the tank as there.
+    /// By how much an exact step may carry the volume past a limit.
     pub fn slack(&self, stepping: Stepping) -> f64 {
-        match stepping {
-            Stepping::LikeEpanet => f64::INFINITY,
-            Stepping::Stable => RANGE_SLACK * self.range() * self.area(),
-            Stepping::Within(_) => self.fine_slack(stepping),
-        }
+        TOLERANCE_SLACK * self.tolerance(stepping) * self.area()
     }
 
-    /// The same, for a step that locates its events.
-    pub fn fine_slack(&self, stepping: Stepping) -> f64 {
-        TOLERANCE_SLACK * self.tolerance(stepping) * self.area()
+    /// By how much a step of EPANET's may miss a limit, and still be sound.
+    pub fn coarse_slack(&self) -> f64 {
+        RANGE_SLACK * self.range() * self.area()
     }
 
     /// Whether it spills all that it gains.
@@ -211,27 +221,64 @@ impl Storage {
 
     /// Counts the tank as at its limit if no whole step is short enough to get it there.
     pub(super) fn settle_if_due(&mut self, stepping: Stepping) -> bool {
-        let is_due = self
-            .time_to_limit()
-            .is_some_and(|time| time < 0.5 && time * self.inflow.abs() <= self.slack(stepping));
+        let is_near =
+            |time: f64| stepping == Stepping::LikeEpanet || time * self.inflow.abs() <= self.coarse_slack();
+        let is_due = self.time_to_limit().is_some_and(|time| time < 0.5 && is_near(time));
         if is_due {
             self.limit = self.heading();
         }
         is_due
     }
 
-    /// Adds a volume, with `inflow` as it is afterwards, and returns what spills.
-    ///
-    /// The tank is then at a limit if it is within one second's flow of it, and within `slack`.
-    pub fn gain(&mut self, volume: f64, slack: f64) -> f64 {
-        self.volume += volume;
-        if self.limit.is_some_and(|limit| self.has_room() && limit.sign() * volume < -slack) {
-            self.limit = None;
-        }
+    /// Holds its inflow for this long, and returns what spills. It is at a limit within one second's flow of it.
+    pub fn run_for(&mut self, seconds: f64) -> f64 {
+        self.volume += self.inflow * seconds;
         if let Some(heading) = self.heading() {
-            let is_there = |time: f64| time <= 1.0 && self.room_to(heading) <= slack;
-            self.limit = self.time_to_limit().is_none_or(is_there).then_some(heading);
+            self.limit = self.time_to_limit().is_none_or(|time| time <= 1.0).then_some(heading);
         }
+        self.spill()
+    }
+
+    /// Adds a volume, of which `paid` is from its residue, and returns what spills. It is at a limit only if it
+    /// has passed it, or has not stirred from it.
+    pub fn gain_exactly(&mut self, volume: f64, paid: f64) -> f64 {
+        (self.volume, self.residue) = (self.volume + volume, self.residue - paid);
+        let has_stayed = |&limit: &Limit| {
+            let is_leaving = self.heading().is_some_and(|heading| heading != limit)
+                || self.room_to(limit) > ROUNDING * self.area();
+            !is_leaving || !self.has_room()
+        };
+        let passed = [Limit::Top, Limit::Bottom]
+            .into_iter()
+            .find(|&limit| self.has_room() && self.room_to(limit) < 0.0);
+        self.limit = passed.or(self.limit.filter(has_stayed));
+        let spill = self.spill();
+        self.put_on_limit();
+        spill
+    }
+
+    /// Makes the volume of a tank at a limit that of the limit, so that it leaves from there without a jump.
+    pub fn put_on_limit(&mut self) {
+        if let Some(limit) = self.limit {
+            self.residue += self.volume - self.volume_of(limit);
+            self.volume = self.volume_of(limit);
+        }
+    }
+
+    /// Its residue, if it is far enough from both limits to take that up.
+    pub fn payable_residue(&self) -> f64 {
+        let is_clear = [Limit::Top, Limit::Bottom]
+            .into_iter()
+            .all(|limit| self.room_to(limit) > 10.0 * self.residue.abs());
+        if is_clear { self.residue } else { 0.0 }
+    }
+
+    /// All the water that is on its books.
+    pub fn content(&self) -> f64 {
+        self.volume + self.residue
+    }
+
+    fn spill(&mut self) -> f64 {
         let spill = if self.shape.can_overflow { (self.volume - self.max_volume).max(0.0) } else { 0.0 };
         self.volume -= spill;
         spill

@@ -56,8 +56,6 @@ pub const GAIN_GROWTH: f64 = 4.0;
 pub const LEAST_LIFT: f64 = 10.0;
 /// That line is so steep that, beside still pipes at their full conductance, it would be rounded away.
 pub const CONDUCTANCE_WHILE_IDLE: f64 = 100.0;
-/// The iterations for which it must be idle before it is closed, if its water has no way to go.
-pub const PATIENCE: usize = 2;
 
 // The linear equations
 

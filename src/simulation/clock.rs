@@ -86,6 +86,11 @@ impl Clock {
         step.take(engine, tally, &mut self.drift);
     }
 
+    /// Whether the steps that it is taking can end on a limit, however soon that comes.
+    pub fn meets_limits_exactly(&self, engine: &Engine) -> bool {
+        self.was_refined || matches!(engine.stepping, Stepping::Within(_))
+    }
+
     pub fn level_error(&self, network: &Network) -> Option<Extreme> {
         let (size, node, time) = self.drift.worst?;
         Some(Extreme {

@@ -8,9 +8,7 @@ use crate::hydraulics::Outcome;
 use crate::network::Seconds;
 
 /// A step is far off if its error is above this share of a tank's range.
-const FAR_OFF: f64 = 0.03;
-/// Below this share of the range, an overshoot is no reason to give a step up.
-const HARMLESS: f64 = 1e-3;
+const FAR_OFF: f64 = 0.02;
 /// A change of flow in cfs that is not worth a second look.
 const SMALL_FLOW: f64 = 1e-4;
 /// Steps overshoot once each answers a change of flow with one this many times as large.
@@ -56,10 +54,7 @@ impl Explicit {
             if timing == Timing::Located && !rulings_at(&tanks, now).is_empty() {
                 now = super::locate::first_second(since, now, |now| !rulings_at(&tanks, now).is_empty());
             }
-            spilled += tanks
-                .iter_mut()
-                .map(|tank| tank.gain(tank.inflow * (now - since) as f64, f64::INFINITY))
-                .sum::<f64>();
+            spilled += tanks.iter_mut().map(|tank| tank.run_for((now - since) as f64)).sum::<f64>();
             rulings = rulings_at(&tanks, now);
         }
         Self {
@@ -96,7 +91,7 @@ impl Explicit {
         let missed = nodes(self, &|i| {
             let [then, now] = [&self.tanks[i], &engine.plant.tanks[i]]
                 .map(|tank| (tank.volume - tank.apparent_volume()).abs());
-            then - now > self.tanks[i].slack(Stepping::Stable)
+            then - now > self.tanks[i].coarse_slack()
         });
         if !missed.is_empty() {
             return missed;
@@ -105,9 +100,8 @@ impl Explicit {
             if step.tanks[i].is_spilling() { 0.0 } else { step.error(i).abs() / step.tanks[i].range() }
         };
         // Better steps bring stiff tanks to rest, where a plain step looks sound and would wake them.
-        let may_swing = |i: usize| {
-            was_refined || share(self, i) > HARMLESS && self.changes[i].abs() > self.tanks[i].inflow.abs()
-        };
+        let may_swing =
+            |i: usize| was_refined || self.changes[i].abs() > self.tanks[i].inflow.abs().max(SMALL_FLOW);
         if !nodes(self, &may_swing).is_empty() {
             // A disturbance that the next step would hand back larger is a swing.
             let rises: Vec<f64> = self

@@ -10,7 +10,7 @@ use super::explicit::Explicit;
 use super::locate::Lookout;
 use super::rules::carry_out;
 use super::tally::{Sample, Tally};
-use crate::engine::Engine;
+use crate::engine::{Engine, Storage};
 use crate::hydraulics::Outcome;
 use crate::network::Seconds;
 
@@ -28,6 +28,8 @@ const GROWTH: [f64; 2] = [0.1, 5.0];
 /// In seconds. It doubles for every `STEPS_PER_DOUBLING` steps between two instants, so that time always passes.
 const SHORTEST: f64 = 1e-3;
 const STEPS_PER_DOUBLING: f64 = 100.0;
+/// A step of this many seconds is long enough to take up a tank's residue without a jolt.
+const PAYBACK: f64 = 60.0;
 /// Stages that may fail to converge between two instants, before a plain step is taken.
 const FAILURES: usize = 4;
 
@@ -37,6 +39,8 @@ pub struct Trial {
     stages: [Sample; 2],
     /// Each tank's gain of volume at the first stage, and at the end.
     gains: Vec<[f64; 2]>,
+    /// The part of that gain which comes out of its residue.
+    paid: Vec<f64>,
     errors: Vec<LevelError>,
     /// The largest error, as a share of what is allowed.
     strain: f64,
@@ -46,9 +50,16 @@ impl Trial {
     /// `None` if a stage does not converge.
     pub fn solve(engine: &mut Engine, tally: &Tally, seconds: f64) -> Option<Self> {
         let first: Vec<f64> = engine.plant.tanks.iter().map(|tank| tank.inflow).collect();
-        let middle = stage(engine, tally, OWN * seconds, |i| OWN * seconds * first[i])?;
-        let last =
-            stage(engine, tally, OWN * seconds, |i| EARLIER * seconds * (first[i] + middle.inflows[i]))?;
+        let due: Vec<f64> = engine
+            .plant
+            .tanks
+            .iter()
+            .map(|tank| if seconds >= PAYBACK { tank.payable_residue() } else { 0.0 })
+            .collect();
+        let middle = stage(engine, tally, OWN * seconds, |i| OWN * (seconds * first[i] + 2.0 * due[i]))?;
+        let last = stage(engine, tally, OWN * seconds, |i| {
+            EARLIER * seconds * (first[i] + middle.inflows[i]) + due[i]
+        })?;
 
         let inflows = |i: usize| [first[i], middle.inflows[i], last.inflows[i]];
         let weighed = |weights: [f64; 3], i| {
@@ -56,7 +67,12 @@ impl Trial {
         };
         let (tanks, stepping) = (&engine.plant.tanks, engine.stepping);
         let gains = (0..tanks.len())
-            .map(|i| [weighed([OWN, OWN, 0.0], i), weighed([EARLIER, EARLIER, OWN], i)])
+            .map(|i| {
+                [
+                    weighed([OWN, OWN, 0.0], i) + 2.0 * OWN * due[i],
+                    weighed([EARLIER, EARLIER, OWN], i) + due[i],
+                ]
+            })
             .collect();
         // One more solve with the last stage's factor takes out of the error what the network itself evens out.
         let pushes: Vec<_> = tanks
@@ -68,11 +84,12 @@ impl Trial {
         let (mut errors, mut strain) = (Vec::with_capacity(tanks.len()), 0f64);
         for (i, tank) in tanks.iter().enumerate() {
             let raw = weighed(ERROR, i) / tank.area();
-            // A spilling tank's head was held, which is wrong once it falls.
-            let local = if tank.is_spilling() {
-                0.5 * seconds * last.inflows[i].min(0.0) / tank.area()
-            } else {
-                response.rise[tank.node]
+            let local = match tank.limit {
+                // A spilling tank's head was held, which is wrong once it falls.
+                Some(_) if tank.is_spilling() => 0.5 * seconds * last.inflows[i].min(0.0) / tank.area(),
+                // One that leaves a limit cannot come back within the step, so nothing evens its error out.
+                Some(_) => raw,
+                None => response.rise[tank.node],
             };
             let kept = if raw == 0.0 { 1.0 } else { (local / raw).clamp(0.0, 1.0) };
             errors.push(LevelError { local, fading: 1.0 - kept.powi(3) });
@@ -81,7 +98,7 @@ impl Trial {
                     .max(local.abs().max(UNFILTERED * raw.abs()) / (ALLOWANCE * tank.tolerance(stepping)));
             }
         }
-        Some(Self { seconds, stages: [middle, last], gains, errors, strain })
+        Some(Self { seconds, stages: [middle, last], gains, paid: due, errors, strain })
     }
 
     /// A tank's gain after so many seconds, on the parabola through the stages.
@@ -108,12 +125,10 @@ fn stage(
     head_start: impl Fn(usize) -> f64,
 ) -> Option<Sample> {
     for (index, tank) in engine.plant.tanks.iter().enumerate() {
-        let volume =
-            if tank.limit.is_some() { tank.apparent_volume() } else { tank.volume } + head_start(index);
-        let is_held = tank.is_spilling() || !tank.has_room();
-        engine.problem.set_head(tank.node, if is_held { tank.head() } else { tank.head_at(volume) });
+        let (head, lines) = tank.head_by_inflow(head_start(index), seconds);
+        engine.problem.set_head(tank.node, head);
         engine.problem.set_fill(tank.node, tank.fill());
-        engine.problem.free_tank(tank.node, (!is_held).then(|| tank.head_by_inflow(volume, seconds)));
+        engine.problem.free_tank(tank.node, lines);
     }
     engine.solver.log.clear();
     (engine.solve_problem() != Outcome::NotConverged).then(|| tally.sample(engine))
@@ -134,6 +149,7 @@ impl Default for Integrator {
 impl Integrator {
     /// Goes on to `end`, or to the second at which a tank meets a limit, or a control or rule is due.
     pub fn advance(&mut self, engine: &mut Engine, end: Seconds, tally: &mut Tally, drift: &mut Drift) {
+        engine.plant.tanks.iter_mut().for_each(Storage::put_on_limit);
         let mut lookout = Lookout::new(engine, tally.present_outcome());
         // Steps end on whole seconds where they can, since only there do controls and rules act.
         let (mut now, mut end, mut steps, mut failures) = (engine.time() as f64, end as f64, 0.0, 0);
@@ -199,7 +215,7 @@ fn take(trial: Trial, engine: &mut Engine, tally: &mut Tally, drift: &mut Drift,
     for (index, tank) in engine.plant.tanks.iter_mut().enumerate() {
         let before = tank.limit;
         tank.inflow = trial.last_inflow(index);
-        engine.plant.spilled += tank.gain(trial.gains[index][1], tank.fine_slack(engine.stepping));
+        engine.plant.spilled += tank.gain_exactly(trial.gains[index][1], trial.paid[index]);
         has_met_limit |= tank.limit.is_some() && tank.limit != before;
     }
     drift.add(&engine.plant.tanks, &trial.errors, time);
@@ -216,8 +232,7 @@ fn take(trial: Trial, engine: &mut Engine, tally: &mut Tally, drift: &mut Drift,
 fn give_up(engine: &mut Engine, now: f64, end: Seconds, tally: &mut Tally, drift: &mut Drift) {
     let sliver = now.ceil() - now;
     tally.hold_for(sliver);
-    engine.plant.spilled +=
-        engine.plant.tanks.iter_mut().map(|tank| tank.gain(tank.inflow * sliver, f64::INFINITY)).sum::<f64>();
+    engine.plant.spilled += engine.plant.tanks.iter_mut().map(|tank| tank.run_for(sliver)).sum::<f64>();
     engine.plant.time = now.ceil() as Seconds;
     tally.note_failure(engine.time());
     if engine.time() < end {

@@ -67,7 +67,7 @@ impl Lookout {
         let mut tanks = engine.plant.tanks.clone();
         for (index, tank) in tanks.iter_mut().enumerate() {
             tank.inflow = trial.last_inflow(index);
-            tank.gain(trial.gain_after(index, (now - self.since) as f64), tank.fine_slack(engine.stepping));
+            tank.gain_exactly(trial.gain_after(index, (now - self.since) as f64), 0.0);
         }
         self.due(engine, &tanks, now).is_some()
     }
@@ -129,7 +129,7 @@ fn first_limit(engine: &Engine, trial: &Trial, horizon: f64, may_round: bool) ->
         |(index, tank)| {
             let open = [Limit::Top, Limit::Bottom].into_iter().filter(|&limit| tank.limit != Some(limit));
             open.filter_map(move |limit| {
-                let (room, slack) = (tank.room_to(limit).max(0.0), tank.fine_slack(engine.stepping));
+                let (room, slack) = (tank.room_to(limit).max(0.0), tank.slack(engine.stepping));
                 let past = |seconds: f64| limit.sign() * trial.gain_after(index, seconds) - room;
                 let probes = (1..=PROBES).map(|probe| horizon * f64::from(probe) / f64::from(PROBES));
                 let mut by = probes.into_iter().find(|&seconds| past(seconds) > 0.01 * slack)?;
@@ -138,12 +138,13 @@ fn first_limit(engine: &Engine, trial: &Trial, horizon: f64, may_round: bool) ->
                     let middle = 0.5 * (before + by);
                     *if past(middle) > 0.0 { &mut by } else { &mut before } = middle;
                 }
-                let is_near = |seconds: f64| past(seconds).abs() <= 0.9 * slack && (seconds - by).abs() < 1.0;
-                let rounded = by.round().clamp(1.0, horizon.floor().max(1.0));
-                Some(match () {
-                    () if is_near(trial.seconds) => trial.seconds,
-                    () if may_round && is_near(rounded) => rounded,
-                    () => by.max(SHORTEST).min(horizon),
+                // Only a tank that has passed its limit is known to meet it, so the step ends just past.
+                let is_near = |seconds: f64| (0.0..=slack).contains(&past(seconds)) && seconds - by < 2.0;
+                let rate = (past(by + SHORTEST) - past(by)).abs().max(f64::MIN_POSITIVE) / SHORTEST;
+                Some(match by.ceil() {
+                    _ if is_near(trial.seconds) => trial.seconds,
+                    whole if may_round && whole <= horizon && is_near(whole) => whole,
+                    _ => (by + (0.3 * slack / rate).clamp(0.0, 0.5)).max(SHORTEST).min(horizon),
                 })
             })
         },

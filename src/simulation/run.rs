@@ -98,7 +98,7 @@ impl Run {
             self.edits.clear();
         }
         self.engine.solve();
-        if self.duration > 0 {
+        if self.duration > 0 && !self.clock.meets_limits_exactly(&self.engine) {
             self.engine.settle_tanks();
         }
         self.events.clear();

@@ -5,6 +5,7 @@ mod browser;
 mod cases;
 mod disjunctive;
 mod disjunctive_random;
+mod engine;
 mod equations;
 mod files;
 mod inputs;
@@ -19,6 +20,8 @@ mod small_networks;
 mod solve;
 mod study;
 mod support;
+mod tanks;
 #[path = "../../benches/support/mod.rs"]
 mod towns;
 mod valve_states;
+mod verify;

@@ -222,11 +222,11 @@ fn a_network_without_an_answer_is_never_called_solved() {
 
 #[test]
 fn hull_points_to_auto_where_it_is_too_large() {
-    let pipes: String = (0..200).map(|i| format!("P{i} R J 100 6 120 0 CV\n")).collect();
+    let pipes: String = (0..1001).map(|i| format!("P{i} R J 100 6 120 0 CV\n")).collect();
     let scratch = Scratch::new();
     scratch.write("a.inp", format!("[RESERVOIRS]\nR 60\n[JUNCTIONS]\nJ 0 5\n[PIPES]\n{pipes}"));
     let run = scratch.run(&["solve", "a.inp", "--method", "hull"]);
-    assert!(run.code == 4 && run.stderr.contains("this network has 200: use --method auto"), "{run:?}");
+    assert!(run.code == 4 && run.stderr.contains("this network has 1001: use --method auto"), "{run:?}");
     assert_eq!(scratch.run(&["solve", "a.inp"]).code, 0);
 }
 

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use fastrand::Rng;
 use tempfile::TempDir;
 
 /// The full path of a file in the repository.
@@ -72,4 +73,19 @@ impl Scratch {
 #[track_caller]
 pub fn assert_near(got: f64, want: f64, tolerance: f64) {
     assert!((got - want).abs() <= tolerance, "{got} is not within {tolerance} of {want}");
+}
+
+/// `HULLFLOW_SEEDS=100` runs a hundred times as many.
+pub fn seeds(count: u64) -> impl Iterator<Item = (u64, Rng)> {
+    let factor: u64 = std::env::var("HULLFLOW_SEEDS").map_or(1, |text| text.parse().unwrap());
+    (0..count * factor).map(|seed| (seed, Rng::with_seed(seed)))
+}
+
+/// Lists every fault, and shows the shortest network that has one.
+#[track_caller]
+pub fn assert_none(faults: &[(String, String)]) {
+    if let Some((fault, text)) = faults.iter().min_by_key(|(_, text)| text.len()) {
+        let all: Vec<&str> = faults.iter().map(|(fault, _)| &**fault).collect();
+        panic!("{} failed:\n{}\n\n{fault}\n{text}", all.len(), all.join("\n"));
+    }
 }

@@ -6,12 +6,8 @@ use fastrand::Rng;
 use hullflow::{LinkStatus, Method, Network, Outcome, Solution};
 
 use crate::small_networks::{Small, Units};
-
-/// `HULLFLOW_SEEDS=100` runs a hundred times as many.
-fn seeds(count: u64) -> impl Iterator<Item = (u64, Rng)> {
-    let factor: u64 = std::env::var("HULLFLOW_SEEDS").map_or(1, |text| text.parse().unwrap());
-    (0..count * factor).map(|seed| (seed, Rng::with_seed(seed)))
-}
+use crate::support::{assert_none, seeds};
+use crate::verify::{result_of, verify};
 
 fn flow(solution: &Solution, link: usize) -> f64 {
     solution.link(&format!("L{link}")).unwrap().flow
@@ -121,16 +117,29 @@ fn with_everything_else(small: &Small, rng: &mut Rng) -> String {
     text
 }
 
+fn network_of_every_kind(seed: u64, mut rng: Rng) -> String {
+    with_everything_else(&Small::random(&mut rng, 3 + seed as usize % 12, 12), &mut rng)
+}
+
 #[test]
 fn networks_of_every_kind_of_element_end_with_a_verdict() {
-    let texts = seeds(3000).map(|(seed, mut rng)| {
-        with_everything_else(&Small::random(&mut rng, 3 + seed as usize % 12, 12), &mut rng)
+    let faults = seeds(3000).filter_map(|(seed, rng)| {
+        let text = network_of_every_kind(seed, rng);
+        let outcome = Network::from_inp(&text).unwrap().solve(Method::Auto).outcome();
+        (outcome == Outcome::NotConverged).then(|| (format!("every {seed}: not converged"), text))
     });
-    let is_unconverged = |text: &String| {
-        Network::from_inp(text).unwrap().solve(Method::Auto).outcome() == Outcome::NotConverged
-    };
-    let failures: Vec<String> = texts.filter(is_unconverged).collect();
-    assert!(failures.is_empty(), "{} failed, the first being:\n{}", failures.len(), failures[0]);
+    assert_none(&faults.collect::<Vec<_>>());
+}
+
+#[test]
+fn their_saved_results_hold() {
+    let faults = seeds(1000).filter_map(|(seed, rng)| {
+        let text = network_of_every_kind(seed, rng);
+        let network = Network::from_inp(&text).unwrap();
+        let violation = verify(&network, &result_of(&network)).violations.into_iter().next()?;
+        Some((format!("saved {seed}: {violation}"), text))
+    });
+    assert_none(&faults.collect::<Vec<_>>());
 }
 
 /// Switching alone goes round in a circle on each of these: two valves take one node from each other.

@@ -70,7 +70,8 @@ pub struct Step {
     /// The devices whose flow would run off without limit, and in which direction.
     flow_drifts: Vec<(usize, f64)>,
     has_drift: bool,
-    flow_tolerance: f64,
+    /// How far rounding may have moved a flow of `trial`.
+    pub flow_tolerance: f64,
 }
 
 impl Step {

@@ -126,7 +126,8 @@ impl Solver {
             }
             let choice = self.choose_terms(problem)?;
             self.move_to_trial();
-            let has_idle_pump = choice == Choice::Settled && self.stalls.watch(problem, &mut self.iterate);
+            let has_idle_pump = choice == Choice::Settled
+                && self.stalls.watch(problem, &mut self.iterate, self.step.flow_tolerance);
             let before = std::mem::replace(&mut misfit, self.linearise(problem));
             if !misfit.total.is_finite() {
                 std::mem::swap(&mut self.iterate.answer.point, &mut self.previous);

@@ -2,7 +2,7 @@
 
 use crate::hydraulics::linear::Iterate;
 use crate::hydraulics::problem::{Device, Kind, Passage, Problem};
-use crate::hydraulics::tuning::{CONDUCTANCE_WHILE_IDLE, PATIENCE, STALLED_FLOW, off};
+use crate::hydraulics::tuning::{CONDUCTANCE_WHILE_IDLE, STALLED_FLOW, off};
 use crate::hydraulics::verify::Flaw;
 
 #[derive(Debug, Clone, Copy)]
@@ -10,6 +10,7 @@ struct Pump {
     device: usize,
     /// For how many iterations it has moved no water.
     idle: usize,
+    /// For how many it must be idle before it is closed.
     patience: usize,
 }
 
@@ -24,15 +25,21 @@ impl Stalls {
         };
         let pumps = problem.devices.iter().enumerate().filter(|(_, device)| runs(device));
         self.0.clear();
-        self.0.extend(pumps.map(|(device, _)| Pump { device, idle: 0, patience: PATIENCE }));
+        self.0.extend(pumps.map(|(device, _)| Pump {
+            device,
+            idle: 0,
+            patience: if off("hasty") { 2 } else { 1 },
+        }));
     }
 
     /// Closes the idle pumps whose water has no way to go, and tells whether any is still idle.
-    pub fn watch(&mut self, problem: &Problem, iterate: &mut Iterate) -> bool {
+    /// `noise` is the flow that rounding alone may have made.
+    pub fn watch(&mut self, problem: &Problem, iterate: &mut Iterate, noise: f64) -> bool {
         for pump in &mut self.0 {
             let device = *iterate.devices[pump.device];
-            let is_idle =
-                device.kind != Kind::Shut && iterate.answer.point.flow[device.branch] <= STALLED_FLOW;
+            let is_idle = device.kind != Kind::Shut
+                && iterate.answer.point.flow[device.branch]
+                    <= STALLED_FLOW + if off("stallnoise") { 0.0 } else { noise };
             pump.idle = if is_idle { pump.idle + 1 } else { 0 };
             if pump.idle >= pump.patience && !Passage::is_open_to_pump(iterate.view(problem), device.branch) {
                 iterate.restate(problem, pump.device, Device { kind: Kind::Shut, ..device });
@@ -48,7 +55,7 @@ impl Stalls {
             .iter_mut()
             .filter(|pump| !off("reopen") && flaws.contains(&Flaw::Pump(problem.devices[pump.device].branch)))
         {
-            pump.patience += PATIENCE;
+            pump.patience *= 2;
             iterate.restate(problem, pump.device, problem.devices[pump.device]);
         }
     }

@@ -79,9 +79,8 @@ impl Problem {
     pub(super) fn install_ports(&mut self, tank: usize) {
         let Some(ports) = self.structure.ports(tank) else { return };
         let fill = if self.passes_through(tank) { self.fill[tank] } else { Fill::Between };
-        let tie = Kind::Tie { drop: 0.0 };
-        self.install(ports.inlet, if fill.takes() { tie } else { Kind::FullTank }, Gate::Both);
-        self.install(ports.outlet, if fill.gives() { tie } else { Kind::EmptyTank }, Gate::Both);
+        self.install(ports.inlet, if fill.takes() { Kind::Tie } else { Kind::FullTank }, Gate::Both);
+        self.install(ports.outlet, if fill.gives() { Kind::Tie } else { Kind::EmptyTank }, Gate::Both);
     }
 
     /// Keeps emitters that no source reaches from taking water in. It must precede a solve.

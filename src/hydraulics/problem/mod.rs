@@ -265,14 +265,13 @@ impl Problem {
         }
     }
 
-    /// Frees a tank's head, which is then on these lines through (net inflow, head) points, or stays as
-    /// given if there are none. Every tank needs this, until [`fix_tanks`](Self::fix_tanks).
-    pub fn free_tank(&mut self, tank: usize, lines: Option<Arc<[(f64, f64)]>>) {
+    /// Frees a tank's head, which is then on these lines through (net inflow, head) points. Every tank needs
+    /// this, until [`fix_tanks`](Self::fix_tanks).
+    pub fn free_tank(&mut self, tank: usize, lines: Arc<[(f64, f64)]>) {
         let Some(store) = self.structure.store(tank) else { return };
         self.span = Span::Stage;
-        let kind = if lines.is_some() { Kind::TwoWay } else { Kind::Tie { drop: self.given_head[tank] } };
-        lines.into_iter().for_each(|lines| self.laws.set_curved(store, Law::Segments(lines)));
-        self.install(store, kind, Gate::Both);
+        self.laws.set_curved(store, Law::Segments(lines));
+        self.install(store, Kind::TwoWay, Gate::Both);
     }
 
     pub fn fix_tanks(&mut self) {

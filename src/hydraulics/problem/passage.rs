@@ -22,6 +22,10 @@ pub struct Passage {
 
 impl Passage {
     pub fn new(view: View, force: Force, starts: impl Iterator<Item = usize>) -> Self {
+        Self::avoiding(None, view, force, starts)
+    }
+
+    fn avoiding(pump: Option<usize>, view: View, force: Force, starts: impl Iterator<Item = usize>) -> Self {
         let (structure, is_fixed) = (&view.problem.structure, &view.problem.anchors().is_fixed);
         let outwards = if force == Force::Push { 1.0 } else { -1.0 };
         let mut travel = vec![0.0; structure.node_count()];
@@ -33,7 +37,7 @@ impl Passage {
                 return Self { travel, relief: Some((node, start)) };
             }
             for (branch, other) in structure.neighbours(node) {
-                if travel[other] >= travel[node] {
+                if travel[other] >= travel[node] || Some(branch) == pump {
                     continue;
                 }
                 let beyond = travel_beyond(
@@ -56,12 +60,21 @@ impl Passage {
     pub fn is_open_to_pump(view: View, branch: usize) -> bool {
         let [inlet, outlet] = view.problem.structure.ends(branch);
         let (pull, push) = (
-            Self::new(view, Force::Pull, [inlet].into_iter()),
-            Self::new(view, Force::Push, [outlet].into_iter()),
+            Self::avoiding(Some(branch), view, Force::Pull, [inlet].into_iter()),
+            Self::avoiding(Some(branch), view, Force::Push, [outlet].into_iter()),
         );
-        let is_fixed = &view.problem.anchors().is_fixed;
-        let goes_round = |node: usize| pull.travel[node] > 0.0 && push.travel[node] > 0.0 && !is_fixed[node];
-        pull.relief.is_some() && push.relief.is_some() || (0..is_fixed.len()).any(goes_round)
+        let is_felt = |passage: &Self, node: usize| passage.travel[node] > 0.0;
+        // Where demand is cut, heads have no finite value at which to close a loop.
+        let is_troubled =
+            |node: usize| view.unserved(node) != 0.0 && (is_felt(&pull, node) || is_felt(&push, node));
+        let mut nodes = 0..pull.travel.len();
+        match (pull.relief, push.relief) {
+            (Some(_), Some(_)) => true,
+            _ if nodes.clone().any(is_troubled) => false,
+            (Some(_), None) => is_felt(&push, inlet),
+            (None, Some(_)) => is_felt(&pull, outlet),
+            (None, None) => nodes.any(|node| is_felt(&pull, node) && is_felt(&push, node)),
+        }
     }
 }
 

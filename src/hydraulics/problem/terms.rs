@@ -176,10 +176,8 @@ pub enum Kind {
     Demand {
         full: f64,
     },
-    /// Any flow, at this drop.
-    Tie {
-        drop: f64,
-    },
+    /// Any flow, with no drop: a port that is not in use.
+    Tie,
     /// The port by which water enters a full tank. It throttles as a float valve does.
     FullTank,
     /// The port by which water leaves an empty tank. Behind it the head falls, as the pipes run part full.
@@ -251,7 +249,7 @@ impl Kind {
                 term(Open,   law,           [forward, Flow.at_most(full)]),
                 term(Closed, shut,          [Excess.at_most(0.0)]),
             ]),
-            Self::Tie { drop } => list(&[term(Open, Drop.is(drop), [])]),
+            Self::Tie => list(&[term(Open, Drop.is(0.0), [])]),
             Self::FullTank => list(&[
                 term(Open,   Drop.is(0.0),   [Stored.at_most(0.0)]),
                 term(Active, Stored.is(0.0), [Drop.at_least(0.0)]),

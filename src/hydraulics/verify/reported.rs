@@ -59,6 +59,10 @@ impl Verifier {
 
         let view = View { problem, answer: &completion.answer };
         self.verify_apart_from(view, &cut_off, SAVED_ROUNDING);
+        let is_misstated = |&link: &usize| {
+            problem.device_on(link).is_none() && reported.links[link].status != view.status(link)
+        };
+        self.flaws.extend((0..reported.links.len()).filter(is_misstated).map(Flaw::State));
         let is_reached = within_reach(view);
         self.flaws
             .extend((0..cut_off.len()).filter(|&node| cut_off[node] && is_reached[node]).map(Flaw::Head));
