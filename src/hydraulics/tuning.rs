@@ -112,9 +112,3 @@ pub const HEAD_REACH: (f64, [f64; 2]) = (2.0, [STAND_IN_LOSS, 1e5]);
 /// How often, and by what factor, bounds that an answer with slack lies on are widened.
 pub const WIDENINGS: usize = 2;
 pub const WIDENING: f64 = 10.0;
-
-pub fn off(name: &str) -> bool {
-    static OFF: std::sync::LazyLock<String> =
-        std::sync::LazyLock::new(|| std::env::var("OFF").unwrap_or_default());
-    !OFF.is_empty() && OFF.split(',').any(|word| word == name)
-}

@@ -54,7 +54,7 @@ fn every_case_over_time_gives_its_answer() {
         for (time, wanted) in entries(&case["at"]) {
             let column = result["times"]
                 .as_array()
-                .map(|times| times.iter().position(|at| at.to_string() == time).unwrap());
+                .map(|times| times.iter().position(|at| at.as_u64() == time.parse().ok()).unwrap());
             for (key, group, tolerance) in
                 [("head", "nodes", 0.02), ("flow", "links", 0.05), ("status", "links", 0.0)]
             {

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use hullflow::{LinkStatus, Method, Network, Outcome, Solution};
 
 use crate::small_networks::{Small, Units};
-use crate::support::{assert_none, seeds};
+use crate::support::{assert_none, project_file, seeds};
 use crate::verify::{result_of, verify};
 
 fn flow(solution: &Solution, link: usize) -> f64 {
@@ -140,6 +140,16 @@ fn their_saved_results_hold() {
         Some((format!("saved {seed}: {violation}"), text))
     });
     assert_none(&faults.collect::<Vec<_>>());
+}
+
+/// In each, rounding at absurd heads gave a constant-power pump a trickle that hid its stall.
+#[test]
+fn the_hardest_of_60_000_such_networks_end_with_a_verdict_that_holds() {
+    for seed in [10100, 37087] {
+        let network = Network::read(project_file(&format!("tests/cases/random/seed_{seed}.inp"))).unwrap();
+        let verdict = verify(&network, &result_of(&network));
+        assert!(verdict.holds() && verdict.outcome != Outcome::NotConverged, "{seed}: {verdict:?}");
+    }
 }
 
 /// Switching alone goes round in a circle on each of these: two valves take one node from each other.

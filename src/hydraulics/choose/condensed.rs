@@ -8,7 +8,7 @@ use crate::disjunctive::linear::{Answer, LinearSystem, MilpError, Row, Search, S
 use crate::hydraulics::linear::{Chosen, Iterate, Shortage, Singular, Step};
 use crate::hydraulics::problem::{Equation, Point, Problem, Quantity, Term};
 use crate::hydraulics::tuning::{
-    FLOW_REACH, HEAD_REACH, MILP_NODES, NO_SLACK, STAND_IN_LOSS, WIDENING, WIDENINGS, off,
+    FLOW_REACH, HEAD_REACH, MILP_NODES, NO_SLACK, STAND_IN_LOSS, WIDENING, WIDENINGS,
 };
 
 /// The columns of one device. Flows are in units of the typical flow, and heads are in ft above the
@@ -126,7 +126,7 @@ impl Chooser<'_> {
                     false
                 }
             };
-            if off("widen") || !is_hemmed_in || widenings == WIDENINGS {
+            if !is_hemmed_in || widenings == WIDENINGS {
                 return Ok(answer);
             }
             (reach, widenings) =

@@ -11,7 +11,7 @@ pub use switching::History;
 
 use super::linear::{Iterate, Shortage, Singular, Step};
 use super::problem::{Kind, Problem};
-use super::tuning::{BOUTS, FEW_IN_DOUBT, FEW_IN_HULL, MOST_IN_DOUBT, MOST_IN_HULL, off};
+use super::tuning::{BOUTS, FEW_IN_DOUBT, FEW_IN_HULL, MOST_IN_DOUBT, MOST_IN_HULL};
 use crate::disjunctive::linear::{Answer, LinearSystem, MilpError, Search};
 use switching::Pace;
 
@@ -77,7 +77,7 @@ impl Chooser<'_> {
             let wider: Vec<usize> = latest_first.copied().filter(|&index| seen.insert(index)).collect();
             let is_wider = wider.len() > doubt.len();
             doubt = wider;
-            if !off("few") && is_wider && doubt.len() <= FEW_IN_DOUBT || !off("most") && bout == BOUTS {
+            if is_wider && doubt.len() <= FEW_IN_DOUBT || bout == BOUTS {
                 doubt.truncate(MOST_IN_DOUBT);
                 match self.ask_highs(&doubt, Shortage::Share) {
                     // The record tells of it, and more switching may yet settle.

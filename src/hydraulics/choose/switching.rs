@@ -6,7 +6,7 @@ use foldhash::quality::FixedState;
 
 use super::{Choice, Chooser, Stop};
 use crate::hydraulics::linear::Shortage;
-use crate::hydraulics::tuning::{EARLY_BOUTS, LATE_SHARE, LEAST_SHARE, ROUNDS, SHARE_DECAY, off};
+use crate::hydraulics::tuning::{EARLY_BOUTS, LATE_SHARE, LEAST_SHARE, ROUNDS, SHARE_DECAY};
 
 /// Buffers that are kept between iterations.
 #[derive(Debug, Default)]
@@ -45,16 +45,14 @@ impl Pace {
         Self {
             fewest: usize::MAX,
             rounds_since: 0,
-            top_share: if off("late") || bout <= EARLY_BOUTS { 1.0 } else { LATE_SHARE },
+            top_share: if bout <= EARLY_BOUTS { 1.0 } else { LATE_SHARE },
         }
     }
 
     fn share(&mut self, violations: usize) -> f64 {
         self.rounds_since = if violations < self.fewest { 0 } else { self.rounds_since + 1 };
         self.fewest = self.fewest.min(violations);
-        SHARE_DECAY
-            .powi(if off("pace") { 0 } else { self.rounds_since - 1 })
-            .clamp(LEAST_SHARE, self.top_share)
+        SHARE_DECAY.powi(self.rounds_since - 1).clamp(LEAST_SHARE, self.top_share)
     }
 }
 
@@ -83,9 +81,7 @@ impl Chooser<'_> {
                 self.record.switches += 1;
                 self.record.switches_after_milp += usize::from(self.history.has_asked_highs);
             }
-            if let Some(&(_, cycle_start)) =
-                self.history.tried.iter().find(|tried| !off("cycle") && tried.0 == fingerprint)
-            {
+            if let Some(&(_, cycle_start)) = self.history.tried.iter().find(|tried| tried.0 == fingerprint) {
                 self.history.moved.drain(..cycle_start);
                 break;
             }
@@ -126,12 +122,10 @@ impl Chooser<'_> {
             (Some(a), Some(b)) => a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)),
             (a, b) => a.is_some().cmp(&b.is_some()),
         });
-        wishes.dedup_by(|later, first| {
-            !off("first") && later.drift.zip(first.drift).is_some_and(|(a, b)| a.0 == b.0)
-        });
+        wishes.dedup_by(|later, first| later.drift.zip(first.drift).is_some_and(|(a, b)| a.0 == b.0));
         // A head that is wrongly held drives huge flows, which mislead every other device.
         let holds_a_head = |wish: &Wish| self.iterate.devices[wish.device].term.equation.sets_a_head();
-        if !off("holds") && wishes.iter().any(holds_a_head) {
+        if wishes.iter().any(holds_a_head) {
             wishes.retain(holds_a_head);
         }
         if share < 1.0 {

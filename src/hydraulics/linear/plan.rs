@@ -7,7 +7,7 @@ use super::elimination::{Elimination, Shares};
 use super::reduction::Reduction;
 use super::stars::remove_stars;
 use crate::hydraulics::problem::{Problem, Span};
-use crate::hydraulics::tuning::{STIFFENING, off};
+use crate::hydraulics::tuning::STIFFENING;
 
 /// A conductance to fixed head so large that a node's head is set to the last bit.
 pub const PIN: f64 = 1e60;
@@ -97,9 +97,9 @@ impl Plan {
         pinned.for_each(|node| slots[node] = PIN);
         self.elimination.reduce_matrix(slots, &mut matrix.shares);
         // Rounding can cancel a pivot where a wide-open zone hangs on a very narrow link.
-        self.core.factorize(slots, 0.0, &mut matrix.factor).or_else(|_| {
-            self.core.factorize(slots, if off("stiffen") { 0.0 } else { STIFFENING }, &mut matrix.factor)
-        })
+        self.core
+            .factorize(slots, 0.0, &mut matrix.factor)
+            .or_else(|_| self.core.factorize(slots, STIFFENING, &mut matrix.factor))
     }
 
     /// The nodes that faer solves for.

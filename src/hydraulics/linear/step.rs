@@ -12,7 +12,7 @@ use crate::hydraulics::problem::{Point, Problem, Quantity, Reading, Span};
 use crate::hydraulics::simd::{at_least, largest_of, sum_of};
 use crate::hydraulics::tuning::{
     FIXED_DROP_CONDUCTANCE, FLOW_DRIFT, MIN_SLOPE, NEWTON_HEAD, ROUNDING, SWITCH_FLOW, SWITCH_HEAD,
-    newton_flow, off,
+    newton_flow,
 };
 
 /// How far a point is from the laws.
@@ -212,8 +212,7 @@ impl Step {
         self.find_flow_drifts(problem, iterate);
         // A still pipe turns the rounding of a large step in head into a flow. Later steps are small.
         let largest_rise = largest_of(&self.rise, &self.rise, |rise, _| rise.abs());
-        self.flow_tolerance =
-            SWITCH_FLOW + if off("rounding") { 0.0 } else { ROUNDING * largest_rise / MIN_SLOPE };
+        self.flow_tolerance = SWITCH_FLOW + ROUNDING * largest_rise / MIN_SLOPE;
         Ok(())
     }
 

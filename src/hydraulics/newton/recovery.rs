@@ -3,7 +3,7 @@
 use crate::hydraulics::choose::Choice;
 use crate::hydraulics::linear::Misfit;
 use crate::hydraulics::tuning::{
-    MAX_ITERATIONS, PAST_CORNER, POOR_PROGRESS, SHARES_TAKEN_BACK, UNDAMPED_ITERATIONS, off,
+    MAX_ITERATIONS, PAST_CORNER, POOR_PROGRESS, SHARES_TAKEN_BACK, UNDAMPED_ITERATIONS,
 };
 
 /// How one iteration went.
@@ -42,11 +42,11 @@ impl Recovery {
     pub fn remedy(&mut self, progress: &Progress, first_corner: impl FnOnce() -> f64) -> Option<Remedy> {
         let Progress { iteration, before, after, .. } = *progress;
         self.unsettled = if progress.choice == Choice::Unsettled { self.unsettled + 1 } else { 0 };
-        if !off("restart") && self.unsettled >= 2 {
+        if self.unsettled >= 2 {
             // No choice fits these lines, so they come from a point that rounding has ruined.
             return Some(Remedy::Restart);
         }
-        if !off("takeback") && self.unsettled == 1 && after.total > before.total {
+        if self.unsettled == 1 && after.total > before.total {
             return Some(Remedy::TakeBack(1.0));
         }
         if progress.is_close() || progress.has_idle_pump || iteration < UNDAMPED_ITERATIONS {
@@ -54,10 +54,10 @@ impl Recovery {
         }
         // Steps can leap to and fro over a curve's steep segment, so they stop just past its first corner.
         let kept = first_corner() + PAST_CORNER;
-        if !off("corner") && kept < 1.0 && iteration < MAX_ITERATIONS / 2 {
+        if kept < 1.0 && iteration < MAX_ITERATIONS / 2 {
             return Some(Remedy::TakeBack(1.0 - kept));
         }
-        let share = SHARES_TAKEN_BACK[if off("vary") { 0 } else { iteration % SHARES_TAKEN_BACK.len() }];
-        (!off("damp") && after.total > POOR_PROGRESS * before.total).then_some(Remedy::TakeBack(share))
+        let share = SHARES_TAKEN_BACK[iteration % SHARES_TAKEN_BACK.len()];
+        (after.total > POOR_PROGRESS * before.total).then_some(Remedy::TakeBack(share))
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::hydraulics::linear::Iterate;
 use crate::hydraulics::problem::{Device, Kind, Passage, Problem};
-use crate::hydraulics::tuning::{CONDUCTANCE_WHILE_IDLE, STALLED_FLOW, off};
+use crate::hydraulics::tuning::{CONDUCTANCE_WHILE_IDLE, STALLED_FLOW};
 use crate::hydraulics::verify::Flaw;
 
 #[derive(Debug, Clone, Copy)]
@@ -25,11 +25,7 @@ impl Stalls {
         };
         let pumps = problem.devices.iter().enumerate().filter(|(_, device)| runs(device));
         self.0.clear();
-        self.0.extend(pumps.map(|(device, _)| Pump {
-            device,
-            idle: 0,
-            patience: if off("hasty") { 2 } else { 1 },
-        }));
+        self.0.extend(pumps.map(|(device, _)| Pump { device, idle: 0, patience: 1 }));
     }
 
     /// Closes the idle pumps whose water has no way to go, and tells whether any is still idle.
@@ -37,9 +33,8 @@ impl Stalls {
     pub fn watch(&mut self, problem: &Problem, iterate: &mut Iterate, noise: f64) -> bool {
         for pump in &mut self.0 {
             let device = *iterate.devices[pump.device];
-            let is_idle = device.kind != Kind::Shut
-                && iterate.answer.point.flow[device.branch]
-                    <= STALLED_FLOW + if off("stallnoise") { 0.0 } else { noise };
+            let is_idle =
+                device.kind != Kind::Shut && iterate.answer.point.flow[device.branch] <= STALLED_FLOW + noise;
             pump.idle = if is_idle { pump.idle + 1 } else { 0 };
             if pump.idle >= pump.patience && !Passage::is_open_to_pump(iterate.view(problem), device.branch) {
                 iterate.restate(problem, pump.device, Device { kind: Kind::Shut, ..device });
@@ -50,10 +45,8 @@ impl Stalls {
 
     /// Gives each pump that the verifier found wrongly closed a longer try.
     pub fn reopen(&mut self, problem: &Problem, iterate: &mut Iterate, flaws: &[Flaw]) {
-        for pump in self
-            .0
-            .iter_mut()
-            .filter(|pump| !off("reopen") && flaws.contains(&Flaw::Pump(problem.devices[pump.device].branch)))
+        for pump in
+            self.0.iter_mut().filter(|pump| flaws.contains(&Flaw::Pump(problem.devices[pump.device].branch)))
         {
             pump.patience *= 2;
             iterate.restate(problem, pump.device, problem.devices[pump.device]);
@@ -65,6 +58,6 @@ impl Stalls {
     }
 
     pub fn most_conductance(&self) -> Option<f64> {
-        (!off("idle") && self.is_any_idle()).then_some(CONDUCTANCE_WHILE_IDLE)
+        self.is_any_idle().then_some(CONDUCTANCE_WHILE_IDLE)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::hydraulics::tuning::{GAIN_GROWTH, LEAST_LIFT, MIN_SLOPE, NOISE, STALLED_FLOW, STEEPEST, off};
+use crate::hydraulics::tuning::{GAIN_GROWTH, LEAST_LIFT, MIN_SLOPE, NOISE, STALLED_FLOW, STEEPEST};
 use crate::network::on_segments;
 
 /// Head loss as a rising function of flow. A pump's loss is minus its gain.
@@ -34,20 +34,18 @@ impl Law {
         };
         let (loss, slope) = match *self {
             // A concave law is steepest at zero flow, so its tangent is safer placed by the head.
-            Self::Power { datum, rise, scale, exponent }
-                if !off("concave") && exponent < 1.0 && (drop - datum) * q > 0.0 =>
-            {
+            Self::Power { datum, rise, scale, exponent } if exponent < 1.0 && (drop - datum) * q > 0.0 => {
                 let share = ((drop - datum).abs() / rise).powf(1.0 / exponent);
-                let is_held_still = !off("still") && q.abs() < NOISE * scale && share > 1e3 * NOISE;
+                let is_held_still = q.abs() < NOISE * scale && share > 1e3 * NOISE;
                 through(if is_held_still { 0.0 } else { scale * share.copysign(q) })
             }
-            Self::Power { scale, .. } if !off("noise") && q.abs() < NOISE * scale => through(0.0),
+            Self::Power { scale, .. } if q.abs() < NOISE * scale => through(0.0),
             // Raise the gain on offer until the pump moves water, or is seen to be stalled.
             Self::ConstantPower { work } if q <= STALLED_FLOW => {
                 through(work / (-drop).max(LEAST_LIFT) / GAIN_GROWTH)
             }
             // The chord to the flow that suits the present lift is exact if either flow or lift is fixed.
-            Self::ConstantPower { work } if !off("chord") => (-work / q, (-drop).max(0.1 * work / q) / q),
+            Self::ConstantPower { work } => (-work / q, (-drop).max(0.1 * work / q) / q),
             _ => self.tangent(q),
         };
         (loss, 1.0 / slope.min(self.steepest()).max(MIN_SLOPE))
@@ -56,9 +54,7 @@ impl Law {
     /// A concave law is vertical at zero flow. A zone that hangs on such a line is lost in rounding.
     fn steepest(&self) -> f64 {
         match *self {
-            Self::Power { rise, scale, exponent, .. } if !off("steepest") && exponent < 1.0 => {
-                STEEPEST * rise / scale
-            }
+            Self::Power { rise, scale, exponent, .. } if exponent < 1.0 => STEEPEST * rise / scale,
             _ => f64::INFINITY,
         }
     }
