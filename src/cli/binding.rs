@@ -37,7 +37,7 @@ impl<R> Column<R> {
 
     /// What the JSON has for a value or code.
     pub fn show(&self, code: f64) -> Value {
-        serde_json::to_value((self.0.show)(code)).unwrap_or_default()
+        serde_json::to_value(self.0.show(code)).unwrap_or_default()
     }
 }
 

@@ -1,13 +1,15 @@
 //! Where results go: the `-o` flag, and the choice of nodes and links.
 
-use std::io::{self, BufWriter, ErrorKind, StdoutLock, Write};
+use std::io::{self, BufWriter, ErrorKind, Seek, SeekFrom, Stdout, Write};
 use std::path::{Path, PathBuf};
 
 use super::UsageError;
 use crate::Network;
 use crate::formats::{AtomicFile, destination_of, unlabelled_map_remark};
+use crate::output::binary::LONGEST_ID;
 use crate::output::fields::Selection;
 use crate::output::{self, Export, Format, Picture};
+use crate::text::first_of;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Destination {
@@ -26,7 +28,7 @@ impl Destination {
         if text == "-" {
             return Ok(Self { path: None, format: Format::Json });
         }
-        let help = "the name must end in .json, .csv or .geojson, or be - for JSON on standard output";
+        let help = "the name must end in .json, .csv, .geojson or .out, or be - for JSON on standard output";
         Ok(Self { path: Some(text.into()), format: Format::of(text).ok_or(help)? })
     }
 
@@ -45,6 +47,13 @@ pub(super) fn open_all<'a>(
     require_distinct(destinations.clone().map(|destination| destination.path.as_deref()))?;
     if destinations.clone().any(|destination| destination.format == Format::GeoJson) {
         unlabelled_map_remark(network).iter().for_each(|remark| tell!("note: {remark}"));
+    }
+    if destinations.clone().any(|destination| destination.format == Format::Out) {
+        let mut long = network.node_ids().chain(network.link_ids()).filter(|id| id.len() > LONGEST_ID);
+        if let Some(first) = long.next() {
+            let ids = first_of(first, 1 + long.count(), "id");
+            tell!("note: a .out file holds ids of {LONGEST_ID} bytes, so it shortens {ids}");
+        }
     }
     destinations.map(|destination| destination.open(inputs)).collect()
 }
@@ -74,13 +83,13 @@ pub(super) fn summary_stream<'a>(mut destinations: impl Iterator<Item = &'a Dest
 /// that the other outputs and the exit code are what they would have been.
 pub(super) enum Sink {
     File(AtomicFile),
-    Stdout(BufWriter<StdoutLock<'static>>),
+    Stdout(BufWriter<Stdout>),
     Unread,
 }
 
 impl Sink {
     pub fn stdout() -> Self {
-        Self::Stdout(BufWriter::new(io::stdout().lock()))
+        Self::Stdout(BufWriter::new(io::stdout()))
     }
 
     pub fn file(path: &Path, inputs: &[PathBuf]) -> anyhow::Result<Self> {
@@ -115,6 +124,12 @@ impl Write for Sink {
 
     fn flush(&mut self) -> io::Result<()> {
         self.attempt(|out| out.flush())
+    }
+}
+
+impl Seek for Sink {
+    fn seek(&mut self, place: SeekFrom) -> io::Result<u64> {
+        if let Self::File(file) = self { file.seek(place) } else { Err(ErrorKind::NotSeekable.into()) }
     }
 }
 
@@ -163,7 +178,7 @@ impl BomFlag {
 
 #[derive(clap::Args)]
 pub(super) struct Outputs {
-    /// Write results to a .json, .csv or .geojson file, or JSON to standard output with -. May be repeated
+    /// Write results to a .json, .csv, .geojson or .out (EPANET's binary) file, or JSON to standard output with -. May be repeated
     #[arg(short, long = "output", value_name = "FILE", value_parser = Destination::parse)]
     pub outputs: Vec<Destination>,
     /// Write only these nodes, and no links unless --links names some
@@ -182,6 +197,9 @@ impl Outputs {
     }
 
     pub fn selection(&self, network: &Network) -> Result<Selection, output::Error> {
+        for destination in self.outputs.iter().filter(|destination| destination.format == Format::Out) {
+            self.export(destination.format).selection(network)?;
+        }
         Selection::of(network, &self.nodes, &self.links)
     }
 }

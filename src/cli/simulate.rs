@@ -7,6 +7,7 @@ use super::Exit;
 use super::input::Input;
 use super::outputs::{Destination, Outputs, open_all, summary_stream};
 use super::values::{MethodFlag, parse_time, progress_bar, run_length};
+use crate::output::relay::Relay;
 use crate::output::summary::{self, ROWS_SHOWN};
 use crate::output::{Export, Format, table};
 use crate::text::clock;
@@ -17,7 +18,8 @@ use crate::text::clock;
 Examples:
   hullflow simulate town.inp                  a summary, with energy and the first events
   hullflow simulate town.inp --duration 7d --events events.csv
-  hullflow simulate town.inp --nodes T1,J5 --links PU1 -o week.csv")]
+  hullflow simulate town.inp --nodes T1,J5 --links PU1 -o week.csv
+  hullflow simulate town.inp -o town.out      EPANET's binary file, the quickest to write")]
 pub(super) struct Args {
     #[command(flatten)]
     input: Input,
@@ -51,7 +53,7 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     if network.options.asks_for_quality {
         tell!("note: the file asks for water quality, but hullflow runs only the hydraulics");
     }
-    args.outputs.selection(network)?;
+    let selection = args.outputs.selection(network)?;
     let (duration, destinations) =
         (run_length(network, args.duration)?, args.outputs.outputs.iter().chain(&args.events));
     let mut sinks = open_all(destinations.clone(), network, &args.input.paths())?;
@@ -59,34 +61,47 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     let mut log = log.map(|sink| args.outputs.export(Format::Csv).events(sink)).transpose()?;
     let writers = destinations.clone().zip(sinks).map(|(destination, sink)| {
         Export { has_short_names: args.short_names, ..args.outputs.export(destination.format) }
-            .run(network, sink)
+            .run_seekable(network, sink)
     });
-    let mut writers = writers.collect::<Result<Vec<_>, _>>()?;
+    let writers = writers.collect::<Result<Vec<_>, _>>()?;
 
     let mut run = args.method.run(network, duration);
-    let (bar, mut first_events) = (progress_bar(run.duration()), Vec::new());
-    while run.advance() {
-        if !writers.is_empty() && run.is_report_time() {
-            let solution = run.snapshot().solution();
-            writers.iter_mut().try_for_each(|writer| writer.results(run.time(), &solution))?;
+    let (bar, mut events) = (progress_bar(run.duration()), Vec::new());
+    let has_json = args.outputs.outputs.iter().any(|destination| destination.format == Format::Json);
+    let events_kept = if has_json { usize::MAX } else { ROWS_SHOWN };
+    let writers = std::thread::scope(|scope| {
+        let mut relay = (!writers.is_empty()).then(|| Relay::start(scope, writers, selection)).transpose()?;
+        while run.advance() {
+            if run.is_report_time() && relay.as_mut().is_some_and(|relay| !relay.record(run.engine())) {
+                break;
+            }
+            log.iter_mut().try_for_each(|log| log.record(run.events()))?;
+            events.extend(run.events().iter().take(events_kept - events.len()).cloned());
+            if args.verbose {
+                _ = write!(
+                    io::stderr(),
+                    "\nAt {}: {}",
+                    clock(run.time()),
+                    run.engine.solver.outcome().name()
+                );
+                _ = table::iterations(network, &run.engine.solver.log).write(&mut io::stderr());
+            } else {
+                bar.set_position(run.time());
+            }
         }
-        writers.iter_mut().for_each(|writer| writer.events(run.events()));
-        log.iter_mut().try_for_each(|log| log.record(run.events()))?;
-        first_events.extend(run.events().iter().take(ROWS_SHOWN - first_events.len()).cloned());
-        if args.verbose {
-            _ = write!(io::stderr(), "\nAt {}: {}", clock(run.time()), run.engine.solver.outcome().name());
-            _ = table::iterations(network, &run.engine.solver.log).write(&mut io::stderr());
-        } else {
-            bar.set_position(run.time());
-        }
-    }
+        relay.map_or(Ok(Vec::new()), Relay::finish)
+    });
     bar.finish_and_clear();
 
     let totals = run.summary();
-    writers.into_iter().try_for_each(|writer| writer.finish(&totals)?.commit())?;
+    for mut writer in writers? {
+        writer.events(&events);
+        writer.finish(&totals)?.commit()?;
+    }
     log.into_iter().try_for_each(|log| log.finish()?.commit())?;
+    events.truncate(ROWS_SHOWN);
     let mut out = summary_stream(destinations);
-    summary::write_run(&mut out, network, run.duration(), &totals, &first_events)?;
+    summary::write_run(&mut out, network, run.duration(), &totals, &events)?;
     out.flush()?;
     for span in &totals.warnings {
         let last =

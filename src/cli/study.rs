@@ -101,9 +101,10 @@ struct Failures {
 
 fn parse_output(text: &str) -> Result<(Destination, Option<Image>), String> {
     let Some(image) = Image::of(text) else {
-        return Destination::parse(text)
-            .map(|destination| (destination, None))
-            .map_err(|help| help + "; .png or .svg gives a map");
+        let destination = Destination::parse(text).ok().filter(|found| found.format != Format::Out);
+        let help = "the name must end in .json, .csv or .geojson, or be - for JSON on standard output; \
+                    .png or .svg gives a map";
+        return Ok((destination.ok_or(help)?, None));
     };
     Ok((Destination { path: Some(text.into()), format: Format::Json }, Some(image)))
 }

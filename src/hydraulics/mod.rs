@@ -21,7 +21,7 @@ mod verify;
 pub(crate) use choose::Effort;
 pub use choose::{Iteration, Method, MilpSize};
 pub use explain::solution::*;
-pub(crate) use explain::{Explainer, Reaches, residuals, violations};
+pub(crate) use explain::{Duty, Explainer, Reaches, residuals, violations};
 pub(crate) use newton::Solver;
 pub use newton::{Cancel, stages};
 pub use problem::Outcome;

@@ -1,10 +1,8 @@
-//! Results as CSV, written row by row.
+//! Any table as CSV, written row by row.
 
 use std::io::{self, Write};
 
 use super::cell::Cell;
-use super::fields::{LINK_FIELDS, NODE_FIELDS, Selection};
-use crate::Solution;
 use crate::simulation::Event;
 use crate::text::clock;
 
@@ -20,8 +18,8 @@ fn io_error(error: csv::Error) -> io::Error {
 
 /// Whether a spreadsheet would take the text for a formula.
 fn looks_like_a_formula(text: &str) -> bool {
-    let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
-    text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']) && !is_number
+    let is_number = || text.parse::<f64>().is_ok_and(f64::is_finite);
+    text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']) && !is_number()
 }
 
 impl<W: Write> Csv<W> {
@@ -46,32 +44,14 @@ impl<W: Write> Csv<W> {
         self.0.write_record(None::<&[u8]>).map_err(io_error)
     }
 
+    /// The writer, with all rows so far in it.
+    pub fn flushed(&mut self) -> io::Result<&W> {
+        self.0.flush()?;
+        Ok(self.0.get_ref())
+    }
+
     pub fn finish(self) -> io::Result<W> {
         self.0.into_inner().map_err(csv::IntoInnerError::into_error)
-    }
-
-    /// A table of nodes and links, in which each row leaves the other kind's columns empty.
-    pub fn for_results(out: W) -> io::Result<Self> {
-        let fields =
-            NODE_FIELDS.iter().map(|field| field.name).chain(LINK_FIELDS.iter().map(|field| field.name));
-        Self::new(out, ["time", "element", "id", "type"].into_iter().chain(fields))
-    }
-
-    pub fn results(&mut self, time: u64, solution: &Solution, selection: &Selection) -> io::Result<()> {
-        let (network, gap) = (solution.network, |count| std::iter::repeat_n(Cell::Empty, count));
-        for &index in &selection.nodes {
-            let node = &network.nodes[index];
-            let start = [Cell::Count(time), "node".into(), node.id.as_str().into(), node.kind_name().into()];
-            let values = NODE_FIELDS.iter().map(|field| field.cell(&solution.nodes[index]));
-            self.row(start.into_iter().chain(values).chain(gap(LINK_FIELDS.len())))?;
-        }
-        for &index in &selection.links {
-            let link = &network.links[index];
-            let start = [Cell::Count(time), "link".into(), link.id.as_str().into(), link.kind_name().into()];
-            let values = LINK_FIELDS.iter().map(|field| field.cell(&solution.links[index]));
-            self.row(start.into_iter().chain(gap(NODE_FIELDS.len())).chain(values))?;
-        }
-        Ok(())
     }
 
     pub fn for_events(out: W) -> io::Result<Self> {

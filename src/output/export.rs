@@ -1,17 +1,21 @@
 //! Results as data, for any writer.
 
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 use std::path::Path;
 
 use serde_json::json;
 
+use super::binary::Binary;
 use super::csv::Csv;
 use super::fields::Selection;
+use super::frame::Frame;
 use super::geojson::{self, Envelope};
-use super::json::{self, FORMAT, Lines, Series};
+use super::json::{self, FORMAT, Lines};
+use super::rows::Rows;
+use super::series::Series;
 use super::{Error, Ranking};
 use crate::simulation::{Event, RunSummary, Step};
-use crate::{Network, Problem, Solution};
+use crate::{Network, Outcome, Problem, Solution};
 
 /// A format of results.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -23,6 +27,8 @@ pub enum Format {
     Csv,
     /// The network's geometry, with a run's values as their least, mean and greatest.
     GeoJson,
+    /// EPANET's binary results file, which holds every node and link, and no study.
+    Out,
 }
 
 impl Format {
@@ -32,6 +38,7 @@ impl Format {
             "json" => Some(Self::Json),
             "csv" => Some(Self::Csv),
             "geojson" => Some(Self::GeoJson),
+            "out" => Some(Self::Out),
             _ => None,
         }
     }
@@ -61,14 +68,19 @@ impl Export {
 
     /// Writes one steady state, which holds at `time` seconds into a run.
     pub fn solution(&self, solution: &Solution, time: u64, mut out: impl Write) -> Result<(), Error> {
-        let selection = Selection::of(solution.network, &self.nodes, &self.links)?;
+        let selection = self.selection(solution.network)?;
         match self.format {
             Format::Json => json::write_solution(&mut out, solution, time, &selection)?,
             Format::GeoJson => geojson::write_solution(&mut out, solution, &selection)?,
             Format::Csv => {
-                let mut csv = Csv::for_results(self.marked(&mut out)?)?;
-                csv.results(time, solution, &selection)?;
-                csv.finish()?;
+                let mut rows = Rows::new(solution.network, &selection, self.marked(&mut out)?)?;
+                rows.push(&Frame::of(solution, time, &selection))?;
+                rows.finish()?;
+            }
+            Format::Out => {
+                let mut binary = Binary::new(solution.network, &mut out);
+                binary.push(&Frame::of(solution, time, &selection))?;
+                binary.finish(None, solution.outcome != Outcome::Solved || !solution.warnings.is_empty())?;
             }
         }
         Ok(out.flush()?)
@@ -93,14 +105,29 @@ impl Export {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn run<'a, W: Write>(&self, network: &'a Network, out: W) -> Result<RunWriter<'a, W>, Error> {
-        let selection = Selection::of(network, &self.nodes, &self.links)?;
-        Ok(RunWriter(match self.format {
-            Format::Json => Gatherer::Json(Series::new(network, selection), out),
+        let selection = self.selection(network)?;
+        let gatherer = match self.format {
+            Format::Json => Gatherer::Json(Box::new(Series::new(network, selection.clone())), out),
             Format::GeoJson => {
-                Gatherer::GeoJson(Envelope::new(network, selection, self.has_short_names), out)
+                Gatherer::GeoJson(Envelope::new(network, selection.clone(), self.has_short_names), out)
             }
-            Format::Csv => Gatherer::Csv(Box::new(Csv::for_results(self.marked(out)?)?), selection),
-        }))
+            Format::Csv => Gatherer::Csv(Rows::new(network, &selection, self.marked(out)?)?),
+            Format::Out => Gatherer::Out(Binary::new(network, out)),
+        };
+        Ok(RunWriter { gatherer, selection })
+    }
+
+    /// As [`run`](Self::run), but [`Format::Out`] needs no temporary file. `out` must not be set to append.
+    pub fn run_seekable<'a, W: Write + Seek>(
+        &self,
+        network: &'a Network,
+        out: W,
+    ) -> Result<RunWriter<'a, W>, Error> {
+        let mut writer = self.run(network, out)?;
+        if let Gatherer::Out(binary) = &mut writer.gatherer {
+            binary.write_in_place()?;
+        }
+        Ok(writer)
     }
 
     /// Starts on a run's events, which can only be CSV. A run's JSON has them too.
@@ -117,8 +144,18 @@ impl Export {
             Format::Json => ranking.write_json(&mut out)?,
             Format::GeoJson => ranking.write_geojson(&mut out)?,
             Format::Csv => ranking.write_csv(self.marked(&mut out)?)?,
+            Format::Out => return Err(Error::Invalid("a .out file cannot hold a study".into())),
         }
         Ok(out.flush()?)
+    }
+
+    pub(crate) fn selection(&self, network: &Network) -> Result<Selection, Error> {
+        if self.format == Format::Out && !(self.nodes.is_empty() && self.links.is_empty()) {
+            return Err(Error::Invalid(
+                "a .out file holds every node and link; write a selection as .csv or .json".into(),
+            ));
+        }
+        Selection::of(network, &self.nodes, &self.links)
     }
 
     fn marked<W: Write>(&self, mut out: W) -> io::Result<W> {
@@ -129,13 +166,18 @@ impl Export {
     }
 }
 
-/// Takes the steps of a run. CSV is written as they come; JSON holds a long run in a temporary file.
-pub struct RunWriter<'a, W: Write>(Gatherer<'a, W>);
+/// Takes the steps of a run, in memory that does not grow with its values. CSV is written as they come; JSON
+/// and `.out` hold a long run in a temporary file.
+pub struct RunWriter<'a, W: Write> {
+    gatherer: Gatherer<'a, W>,
+    selection: Selection,
+}
 
 enum Gatherer<'a, W: Write> {
-    Json(Series<'a>, W),
+    Json(Box<Series<'a>>, W),
     GeoJson(Envelope<'a>, W),
-    Csv(Box<Csv<W>>, Selection),
+    Csv(Rows<W>),
+    Out(Binary<'a, W>),
 }
 
 impl<W: Write> RunWriter<'_, W> {
@@ -146,26 +188,33 @@ impl<W: Write> RunWriter<'_, W> {
     }
 
     pub(crate) fn results(&mut self, time: u64, solution: &Solution) -> Result<(), Error> {
-        match &mut self.0 {
-            Gatherer::Json(series, _) => series.push(time, solution)?,
-            Gatherer::GeoJson(envelope, _) => envelope.push(time, solution),
-            Gatherer::Csv(csv, selection) => csv.results(time, solution, selection)?,
+        self.frame(&Frame::of(solution, time, &self.selection))
+    }
+
+    pub(super) fn frame(&mut self, frame: &Frame) -> Result<(), Error> {
+        match &mut self.gatherer {
+            Gatherer::Json(series, _) => series.push(frame)?,
+            Gatherer::GeoJson(envelope, _) => envelope.push(frame),
+            Gatherer::Csv(rows) => rows.push(frame)?,
+            Gatherer::Out(binary) => binary.push(frame)?,
         }
         Ok(())
     }
 
     pub(crate) fn events(&mut self, events: &[Event]) {
-        if let Gatherer::Json(series, _) = &mut self.0 {
+        if let Gatherer::Json(series, _) = &mut self.gatherer {
             series.events.extend_from_slice(events);
         }
     }
 
     /// Writes what is left, and gives the writer back.
     pub fn finish(self, summary: &RunSummary) -> Result<W, Error> {
-        let mut out = match self.0 {
+        let mut out = match self.gatherer {
             Gatherer::Json(series, mut out) => series.write(&mut out, summary).map(|()| out),
             Gatherer::GeoJson(envelope, mut out) => envelope.write(&mut out, summary).map(|()| out),
-            Gatherer::Csv(csv, _) => csv.finish(),
+            Gatherer::Csv(rows) => rows.finish(),
+            Gatherer::Out(binary) => Ok(binary
+                .finish(Some(summary), summary.outcome != Outcome::Solved || !summary.warnings.is_empty())?),
         }?;
         out.flush()?;
         Ok(out)

@@ -9,16 +9,35 @@ use crate::{LinkResult, MarginKind, NodeResult};
 pub struct Field<R> {
     pub name: &'static str,
     pub read: fn(&R) -> f64,
-    pub show: fn(f64) -> Cell<'static>,
+    pub shown: Shown,
+}
+
+/// What a field's number stands for.
+#[derive(Clone, Copy)]
+pub enum Shown {
+    Number,
+    /// True if above 0.
+    Flag,
+    /// The word must need no escaping.
+    Word(fn(f64) -> &'static str),
 }
 
 impl<R> Field<R> {
     const fn number(name: &'static str, read: fn(&R) -> f64) -> Self {
-        Self { name, read, show: Cell::from }
+        Self { name, read, shown: Shown::Number }
     }
 
     pub fn cell(&self, result: &R) -> Cell<'static> {
-        (self.show)((self.read)(result))
+        self.show((self.read)(result))
+    }
+
+    pub fn show(&self, value: f64) -> Cell<'static> {
+        match self.shown {
+            _ if !value.is_finite() => Cell::Empty,
+            Shown::Number => value.into(),
+            Shown::Flag => Cell::Flag(value > 0.0),
+            Shown::Word(word) => word(value).into(),
+        }
     }
 }
 
@@ -28,9 +47,7 @@ fn status_code(status: LinkStatus) -> f64 {
     STATUSES.iter().position(|&known| known == status).map_or(f64::NAN, |code| code as f64)
 }
 
-fn show_status(code: f64) -> Cell<'static> {
-    code.is_finite().then(|| STATUSES[code as usize].name()).into()
-}
+const STATUS: Shown = Shown::Word(|code| STATUSES[code as usize].name());
 
 pub static NODE_FIELDS: [Field<NodeResult>; 6] = [
     Field::number("head", |node| node.head.unwrap_or(f64::NAN)),
@@ -38,28 +55,24 @@ pub static NODE_FIELDS: [Field<NodeResult>; 6] = [
     Field::number("demand", |node| node.demand),
     Field::number("unserved", |node| node.unserved),
     Field::number("deficit", |node| node.deficit),
-    Field {
-        name: "head_is_unique",
-        read: |node| node.head_is_unique.into(),
-        show: |flag| Cell::Flag(flag > 0.0),
-    },
+    Field { name: "head_is_unique", read: |node| node.head_is_unique.into(), shown: Shown::Flag },
 ];
 
 pub static LINK_FIELDS: [Field<LinkResult>; 7] = [
     Field::number("flow", |link| link.flow),
     Field::number("velocity", |link| link.velocity),
     Field::number("headloss", |link| link.headloss),
-    Field { name: "status", read: |link| status_code(link.status), show: show_status },
+    Field { name: "status", read: |link| status_code(link.status), shown: STATUS },
     Field::number("margin", |link| link.margin.map_or(f64::NAN, |margin| margin.amount)),
     Field {
         name: "margin_of",
         read: |link| link.margin.map_or(f64::NAN, |margin| (margin.kind == MarginKind::Flow).into()),
-        show: |is_flow| is_flow.is_finite().then_some(if is_flow > 0.0 { "flow" } else { "head" }).into(),
+        shown: Shown::Word(|is_flow| if is_flow > 0.0 { "flow" } else { "head" }),
     },
     Field {
         name: "next_status",
         read: |link| link.margin.map_or(f64::NAN, |margin| status_code(margin.next)),
-        show: show_status,
+        shown: STATUS,
     },
 ];
 

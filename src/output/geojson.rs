@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::cell::Cell;
 use super::fields::{Field, LINK_FIELDS, NODE_FIELDS, Selection, link_fields};
+use super::frame::Frame;
 use super::json::{diagnosis, heading, spanned};
 use crate::formats::{Properties, write_collection};
 use crate::simulation::RunSummary;
@@ -105,14 +106,14 @@ impl<'a> Envelope<'a> {
         Self { network, selection, has_short_names, nodes, links, times: Vec::new() }
     }
 
-    pub fn push(&mut self, time: u64, solution: &Solution) {
-        self.times.push(time);
-        for (ranges, &node) in self.nodes.iter_mut().zip(&self.selection.nodes) {
-            add(ranges, &NODE_FIELDS, &solution.nodes[node]);
+    pub fn push(&mut self, frame: &Frame) {
+        self.times.push(frame.time);
+        for (ranges, node) in self.nodes.iter_mut().zip(&frame.nodes) {
+            add(ranges, &NODE_FIELDS, node);
         }
-        for ((ranges, closed), &link) in self.links.iter_mut().zip(&self.selection.links) {
-            add(ranges, &LINK_FIELDS, &solution.links[link]);
-            *closed += f64::from(solution.links[link].status == LinkStatus::Closed);
+        for ((ranges, closed), link) in self.links.iter_mut().zip(&frame.links) {
+            add(ranges, &LINK_FIELDS, link);
+            *closed += f64::from(link.status == LinkStatus::Closed);
         }
     }
 

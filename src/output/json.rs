@@ -5,12 +5,13 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::WRITE_SIZE;
 use super::cell::Cell;
-use super::fields::{Field, NODE_FIELDS, Selection, link_fields};
-use super::spool::{Columns, Spool};
+use super::digits::Decimal;
+use super::fields::{Field, NODE_FIELDS, Selection, Shown, link_fields};
 use crate::hydraulics::Effort;
-use crate::simulation::{Change, Event, RunSummary, Span};
-use crate::{Diagnosis, Method, Network, Outcome, Residuals, Solution, Warning};
+use crate::simulation::Span;
+use crate::{Diagnosis, Network, Outcome, Residuals, Solution, Warning};
 
 pub const FORMAT: u32 = 1;
 
@@ -77,6 +78,15 @@ impl<'w> Lines<'w> {
         })
     }
 
+    /// Writes the members that [`push_element`] has made, and empties the text.
+    pub fn drain_members(&mut self, text: &mut Vec<u8>) -> io::Result<()> {
+        if !text.is_empty() {
+            self.out.write_all(&text[usize::from(std::mem::take(&mut self.is_empty))..])?;
+            text.clear();
+        }
+        Ok(())
+    }
+
     pub fn heading(&mut self, network: &Network, outcome: Outcome) -> io::Result<()> {
         heading(network, outcome).iter().try_for_each(|(key, value)| self.member(key, value))
     }
@@ -95,17 +105,61 @@ pub fn heading(network: &Network, outcome: Outcome) -> [(&'static str, Value); 3
     [("format", FORMAT.into()), ("outcome", outcome.name().into()), ("units", units)]
 }
 
-/// Named values, as an object.
-pub struct Record<'a, V>(pub Vec<(&'a str, V)>);
+/// Appends a member of `nodes` or `links`, with the comma before it. `push` appends a field's value.
+#[inline]
+pub fn push_element<R>(
+    text: &mut Vec<u8>,
+    id: &str,
+    fields: &[Field<R>],
+    mut push: impl FnMut(&mut Vec<u8>, &Field<R>),
+) {
+    text.extend_from_slice(b",\n    ");
+    push_json(text, id);
+    text.extend_from_slice(b": ");
+    for (index, field) in fields.iter().enumerate() {
+        text.extend_from_slice(if index == 0 { b"{\"" } else { b",\"" });
+        text.extend_from_slice(field.name.as_bytes());
+        text.extend_from_slice(b"\":");
+        push(text, field);
+    }
+    text.push(b'}');
+}
 
-impl<V: Serialize> Serialize for Record<'_, V> {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().map(|(name, value)| (name, value)))
+#[inline(always)]
+pub fn push_value<R>(text: &mut Vec<u8>, field: &Field<R>, decimal: &Decimal) {
+    let value = decimal.value;
+    match field.shown {
+        _ if !value.is_finite() => text.extend_from_slice(b"null"),
+        Shown::Number => decimal.push(text, push_json),
+        Shown::Flag if value > 0.0 => text.extend_from_slice(b"true"),
+        Shown::Flag => text.extend_from_slice(b"false"),
+        Shown::Word(word) => {
+            text.push(b'"');
+            text.extend_from_slice(word(value).as_bytes());
+            text.push(b'"');
+        }
     }
 }
 
-fn record<R>(fields: &[Field<R>], result: &R) -> Record<'static, Cell<'static>> {
-    Record(fields.iter().map(|field| (field.name, field.cell(result))).collect())
+fn push_json(text: &mut Vec<u8>, value: impl Serialize) {
+    // Text and numbers cannot fail to go into memory.
+    _ = serde_json::to_writer(text, &value);
+}
+
+fn write_elements<'a, R: 'a>(
+    object: &mut Lines,
+    elements: impl Iterator<Item = (&'a str, &'a [Field<R>], &'a R)>,
+) -> io::Result<()> {
+    let mut text = Vec::new();
+    for (id, fields, result) in elements {
+        push_element(&mut text, id, fields, |text, field| {
+            push_value(text, field, &Decimal::of((field.read)(result)))
+        });
+        if text.len() >= WRITE_SIZE {
+            object.drain_members(&mut text)?;
+        }
+    }
+    object.drain_members(&mut text)
 }
 
 pub fn write_solution(
@@ -118,16 +172,10 @@ pub fn write_solution(
     Lines::document(out, |top| {
         top.heading(network, solution.outcome)?;
         top.member("time", time)?;
-        top.object("nodes", |nodes| {
-            selection.nodes.iter().try_for_each(|&i| {
-                nodes.member(&network.nodes[i].id, record(&NODE_FIELDS, &solution.nodes[i]))
-            })
-        })?;
-        top.object("links", |links| {
-            selection.links.iter().try_for_each(|&i| {
-                links.member(&network.links[i].id, record(link_fields(network, i), &solution.links[i]))
-            })
-        })?;
+        let node = |&i: &usize| (network.nodes[i].id.as_str(), &NODE_FIELDS[..], &solution.nodes[i]);
+        let link = |&i: &usize| (network.links[i].id.as_str(), link_fields(network, i), &solution.links[i]);
+        top.object("nodes", |object| write_elements(object, selection.nodes.iter().map(node)))?;
+        top.object("links", |object| write_elements(object, selection.links.iter().map(link)))?;
         top.array("diagnosis", solution.diagnosis.iter().map(diagnosis))?;
         top.array("warnings", solution.warnings.iter().map(warning))?;
         top.member("residuals", residuals(&solution.residuals))?;
@@ -150,11 +198,11 @@ pub fn diagnosis(diagnosis: &Diagnosis) -> Value {
     json!({"nodes": diagnosis.nodes, "links": diagnosis.links, "shortfall": Cell::from(diagnosis.shortfall), "message": diagnosis.message})
 }
 
-fn warning(warning: &Warning) -> Value {
+pub fn warning(warning: &Warning) -> Value {
     json!({"kind": warning.kind.name(), "message": warning.message})
 }
 
-fn residuals(Residuals { head, flow }: &Residuals) -> Value {
+pub fn residuals(Residuals { head, flow }: &Residuals) -> Value {
     json!({"head": head.size, "head_at": head.place, "flow": flow.size, "flow_at": flow.place})
 }
 
@@ -163,156 +211,4 @@ pub fn spanned<T>(span: &Span<T>, to_json: fn(&T) -> Value) -> Value {
     value["time"] = span.start.into();
     value["until"] = span.end.into();
     value
-}
-
-fn event(event: &Event) -> Value {
-    let change = match event.change {
-        Change::Status(status) => status.name(),
-        Change::Setting(_) => "setting",
-        Change::TankFull => "full",
-        Change::TankEmpty => "empty",
-        Change::TankInRange => "in_range",
-    };
-    let mut value = json!({"time": event.time, "id": event.id, "change": change, "cause": event.cause});
-    if let Change::Setting(setting) = event.change {
-        value["setting"] = setting.into();
-    }
-    value
-}
-
-/// Gathers a run's results, since JSON gives each value's whole series at once.
-pub struct Series<'a> {
-    network: &'a Network,
-    selection: Selection,
-    method: Method,
-    times: Vec<u64>,
-    pub events: Vec<Event>,
-    /// The last error of each report time's solve.
-    errors: Vec<f64>,
-    values: Spool,
-}
-
-impl<'a> Series<'a> {
-    pub fn new(network: &'a Network, selection: Selection) -> Self {
-        let width = selection.nodes.len() * NODE_FIELDS.len()
-            + selection.links.iter().map(|&link| link_fields(network, link).len()).sum::<usize>();
-        Self {
-            network,
-            selection,
-            method: Method::Auto,
-            times: Vec::new(),
-            events: Vec::new(),
-            errors: Vec::new(),
-            values: Spool::new(width),
-        }
-    }
-
-    pub fn push(&mut self, time: u64, solution: &Solution) -> io::Result<()> {
-        self.times.push(time);
-        self.method = solution.method;
-        self.errors.push(solution.iterations.last().map_or(f64::NAN, |iteration| iteration.error));
-        let nodes = self
-            .selection
-            .nodes
-            .iter()
-            .flat_map(|&i| NODE_FIELDS.iter().map(move |field| (field.read)(&solution.nodes[i])));
-        let links = self.selection.links.iter().flat_map(|&i| {
-            link_fields(self.network, i).iter().map(move |field| (field.read)(&solution.links[i]))
-        });
-        self.values.push(nodes.chain(links))
-    }
-
-    pub fn write(self, out: &mut dyn Write, summary: &RunSummary) -> io::Result<()> {
-        let (network, selection, mut columns) = (self.network, self.selection, self.values.into_columns());
-        Lines::document(out, |top| {
-            top.heading(network, summary.outcome)?;
-            top.member("times", &self.times)?;
-            top.object("nodes", |nodes| {
-                selection.nodes.iter().try_for_each(|&i| {
-                    nodes.member(&network.nodes[i].id, series(&NODE_FIELDS, &mut columns)?)
-                })
-            })?;
-            top.object("links", |links| {
-                selection.links.iter().try_for_each(|&i| {
-                    links.member(&network.links[i].id, series(link_fields(network, i), &mut columns)?)
-                })
-            })?;
-            top.array("diagnosis", summary.diagnosis.iter().map(|span| spanned(span, diagnosis)))?;
-            top.array("warnings", summary.warnings.iter().map(|span| spanned(span, warning)))?;
-            top.array("events", self.events.iter().map(event))?;
-            write_totals(top, summary)?;
-            top.member(
-                "solver",
-                json!({
-                    "method": self.method.name(),
-                    "steps": summary.steps,
-                    "iterations": summary.iterations,
-                    "milp_solves": summary.milp_solves,
-                    "starts_confirmed": summary.starts_confirmed,
-                    "milp_failures": summary.milp_failures,
-                    "switches_after_milp": summary.switches_after_milp,
-                    "unconverged_times": summary.unconverged,
-                    "errors": self.errors,
-                }),
-            )
-        })
-    }
-}
-
-fn series<R>(fields: &[Field<R>], columns: &mut Columns) -> io::Result<Record<'static, Vec<Cell<'static>>>> {
-    let named =
-        fields.iter().map(|field| Ok((field.name, columns.take()?.into_iter().map(field.show).collect())));
-    named.collect::<io::Result<_>>().map(Record)
-}
-
-fn write_totals(top: &mut Lines, summary: &RunSummary) -> io::Result<()> {
-    let volumes = &summary.volumes;
-    top.array(
-        "chatter",
-        summary
-            .chatter
-            .iter()
-            .map(|link| json!({"id": link.id, "changes": link.changes, "time": link.start})),
-    )?;
-    top.member(
-        "volumes",
-        json!({
-            "supplied": volumes.supplied,
-            "delivered": volumes.delivered,
-            "demand": volumes.demand,
-            "emitters": volumes.emitters,
-            "leakage": volumes.leakage,
-            "overflow": volumes.overflow,
-            "stored": volumes.stored,
-            "unserved": volumes.unserved,
-            "throughput": volumes.throughput,
-            "relative_error": volumes.relative_error(),
-        }),
-    )?;
-    let level_error = summary.level_error.as_ref();
-    top.member(
-        "level_error",
-        level_error
-            .map(|error| json!({"tank": error.id, "time": error.time, "size": Cell::from(error.value)})),
-    )?;
-    top.object("energy", |energy| {
-        energy.member("demand_charge", summary.demand_charge)?;
-        energy.object("pumps", |pumps| {
-            summary.pumps.iter().try_for_each(|pump| {
-                pumps.member(
-                    &pump.id,
-                    json!({
-                        "utilization": pump.utilization,
-                        "efficiency": pump.efficiency,
-                        "kwh_per_volume": pump.kwh_per_volume,
-                        "mean_kw": pump.mean_kw,
-                        "peak_kw": pump.peak_kw,
-                        "kwh": pump.kwh,
-                        "cost_per_day": pump.cost_per_day,
-                    }),
-                )
-            })
-        })
-    })?;
-    top.member("residuals", residuals(&summary.residuals))
 }

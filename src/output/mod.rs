@@ -1,7 +1,7 @@
 //! Results as data, pictures and pages. Nothing here opens a file by name, or prints.
 //!
-//! [`Export`] writes a solution, a run or a study as JSON, CSV or GeoJSON. With the Cargo feature `plots`,
-//! `Plot` draws maps and charts, and `Report` makes a page of HTML.
+//! [`Export`] writes a solution, a run or a study as JSON, CSV or GeoJSON, and the first two as EPANET's
+//! binary file. With the Cargo feature `plots`, `Plot` draws maps and charts, and `Report` makes a page of HTML.
 //!
 //! ```
 //! use hullflow::output::{Export, Format};
@@ -14,18 +14,25 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub(crate) mod binary;
 pub(crate) mod cell;
 pub(crate) mod csv;
+mod digits;
 #[cfg(feature = "cli")]
 pub(crate) mod equations;
 mod export;
 pub(crate) mod fields;
+mod frame;
 pub(crate) mod geojson;
 pub(crate) mod json;
 #[cfg(feature = "plots")]
 pub(crate) mod plot;
+#[cfg(feature = "cli")]
+pub(crate) mod relay;
 #[cfg(feature = "plots")]
 mod report;
+mod rows;
+mod series;
 mod spool;
 mod study;
 #[cfg(feature = "cli")]
@@ -39,6 +46,9 @@ pub use plot::{Labels, LinkQuantity, NodeQuantity, Picture, Plot, RunPlot, View}
 #[cfg(feature = "plots")]
 pub use report::{Report, RunReport};
 pub use study::{Ranking, StudyKind};
+
+/// The bytes of text that are gathered for one write.
+const WRITE_SIZE: usize = 1 << 18;
 
 /// Why results were not written or drawn.
 #[derive(Debug, thiserror::Error)]

@@ -9,6 +9,7 @@ mod violations;
 mod warnings;
 
 pub use reach::Reaches;
+pub use results::Duty;
 pub use violations::{residuals, violations};
 
 use super::choose::{Iteration, Method, Stop};
@@ -27,7 +28,7 @@ pub struct Explainer<'a> {
     findings: &'a Findings,
     stop: Option<&'a Stop>,
     log: &'a [Iteration],
-    method: Method,
+    pub method: Method,
 }
 
 impl<'a> Explainer<'a> {

@@ -3,26 +3,41 @@
 use std::f64::consts::FRAC_PI_4;
 
 use super::reach::{Reach, Reaches};
-use super::solution::{LinkResult, Margin, MarginKind, NodeResult, Solution};
+use super::solution::{LinkResult, Margin, MarginKind, NodeResult, Solution, WarningKind};
 use super::{Explainer, residuals};
 use crate::hydraulics::linear::Chosen;
-use crate::hydraulics::problem::{Inequality, Term};
+use crate::hydraulics::problem::{Gate, Inequality, Span, Term};
 use crate::hydraulics::tuning::REPORTED_AS_NO_FLOW;
-use crate::network::{LinkStatus, Network};
+use crate::network::{LinkKind, LinkStatus, Mode, Network, ValveKind};
 
 /// Of two margins, the nearer is judged by taking this head in ft as equal to the link's typical flow.
 const TYPICAL_HEAD: f64 = 30.0;
+
+/// How a link is run, and why it is in its state.
+#[derive(Debug, Clone, Copy)]
+pub struct Duty {
+    pub link: usize,
+    /// A pump's speed, or the setting that a valve follows. A GPV's is the number of its curve.
+    pub setting: Option<f64>,
+    pub concern: Option<WarningKind>,
+    pub is_shut_by_a_tank: bool,
+}
 
 impl Explainer<'_> {
     /// `network` is the problem's, or one that equals it.
     pub fn solution(self, network: &Network) -> Solution<'_> {
         let reaches = self.reaches();
+        let (mut nodes, mut links) =
+            (Vec::with_capacity(network.nodes.len()), Vec::with_capacity(network.links.len()));
+        self.node_results(0..network.nodes.len(), &reaches, &mut nodes);
+        self.link_results(0..network.links.len(), &reaches, &mut links);
         Solution {
             network,
             outcome: self.view.answer.outcome,
             method: self.method,
-            nodes: (0..network.nodes.len()).map(|node| self.node_result(node, &reaches)).collect(),
-            links: (0..network.links.len()).map(|link| self.link_result(link, &reaches)).collect(),
+            nodes,
+            links,
+            duties: self.duties(),
             diagnosis: self.diagnose(),
             warnings: self.concerns(&reaches).iter().map(|concern| self.describe(concern)).collect(),
             residuals: residuals(self.problem, self.findings),
@@ -93,6 +108,99 @@ impl Explainer<'_> {
                 .filter(|device| has_heads && device.can_switch())
                 .and_then(|device| self.margin(device)),
         }
+    }
+
+    /// Replaces `results` with those at these nodes. It takes a short way where nothing but a demand leaves.
+    pub fn node_results(
+        self,
+        nodes: impl Iterator<Item = usize>,
+        reaches: &Reaches,
+        results: &mut Vec<NodeResult>,
+    ) {
+        let (problem, units) = (self.problem, self.problem.network.units());
+        let (length, pressure, flow) =
+            (units.length_per_foot(), units.pressure_per_foot(), units.flow_per_cfs());
+        let (heads, elevations, unserved) =
+            (self.view.heads(), problem.elevations(), &self.view.answer.unserved[..]);
+        let (is_source, demands) =
+            (&problem.structure.anchors(Span::Instant).is_fixed[..], &problem.demand[..]);
+        let has_outflows = !problem.structure.outflows.is_empty();
+        results.clear();
+        for node in nodes {
+            if has_outflows || is_source[node] || unserved[node] != 0.0 || reaches.at(node) != Reach::Tied {
+                results.push(self.node_result(node, reaches));
+                continue;
+            }
+            results.push(NodeResult {
+                head: Some(heads[node] * length),
+                pressure: Some((heads[node] - elevations[node]) * pressure),
+                demand: tidy(demands[node]) * flow,
+                unserved: 0.0,
+                deficit: 0.0,
+                head_is_unique: true,
+            });
+        }
+    }
+
+    /// Replaces `results` with those in these links. It takes a short way for plain, open pipes.
+    pub fn link_results(
+        self,
+        links: impl Iterator<Item = usize>,
+        reaches: &Reaches,
+        results: &mut Vec<LinkResult>,
+    ) {
+        let (problem, structure, units) =
+            (self.problem, &*self.problem.structure, self.problem.network.units());
+        let (per_foot, per_cfs, point) =
+            (units.length_per_foot(), units.flow_per_cfs(), &self.view.answer.point);
+        let (heads, flows, diameters) = (&point.head[..], &point.flow[..], problem.laws.diameters());
+        results.clear();
+        for link in links {
+            let [from, to] = structure.ends[link].map(|end| end as usize);
+            let is_cut_off = reaches.at(from) == Reach::CutOff || reaches.at(to) == Reach::CutOff;
+            if is_cut_off || !structure.is_pipe[link] || problem.device_index(link).is_some() {
+                results.push(self.link_result(link, reaches));
+                continue;
+            }
+            let flow = tidy(flows[link]);
+            results.push(LinkResult {
+                flow: flow * per_cfs,
+                velocity: flow.abs() / (FRAC_PI_4 * diameters[link].powi(2)) * per_foot,
+                headloss: (heads[from] - heads[to]).abs() * per_foot,
+                status: LinkStatus::Open,
+                margin: None,
+            });
+        }
+    }
+
+    /// Those of all links but the plain, open pipes.
+    pub fn duties(self) -> Vec<Duty> {
+        let duty = |link: usize| {
+            let (operation, carrier) = (self.problem.operation(link), self.view.carrier(link));
+            let setting = match &self.problem.network.links[link].kind {
+                LinkKind::Pipe(_) => None,
+                LinkKind::Pump(_) => Some(operation.setting),
+                LinkKind::Valve(valve) => match valve.kind {
+                    ValveKind::Gpv { curve } => Some((curve + 1) as f64),
+                    _ => Some(operation.setting).filter(|_| operation.mode == Mode::Normal),
+                },
+            };
+            let device = self.device_on(carrier);
+            let is_at_a_limit = carrier != link || device.is_some_and(|device| device.gate != Gate::Both);
+            Duty {
+                link,
+                setting,
+                concern: device.and_then(|device| self.concern_at(link, device)),
+                is_shut_by_a_tank: is_at_a_limit
+                    && operation.mode != Mode::Closed
+                    && self.view.status(link) == LinkStatus::Closed,
+            }
+        };
+        let structure = &self.problem.structure;
+        let others = self.terms.devices.iter().map(|device| device.branch).filter(|&branch| {
+            branch < structure.link_count && structure.valves.binary_search(&branch).is_err()
+        });
+        structure.valves.iter().copied().chain(others).map(duty).collect()
     }
 
     fn margin(self, device: &Chosen) -> Option<Margin> {

@@ -1,6 +1,6 @@
 //! What a steady solve returns. Every value is in the model's own units.
 
-use crate::hydraulics::{Iteration, Method, Outcome};
+use crate::hydraulics::{Duty, Iteration, Method, Outcome};
 use crate::network::{LinkStatus, Network};
 
 /// The results at one node.
@@ -169,6 +169,7 @@ pub struct Solution<'a> {
     pub(crate) nodes: Vec<NodeResult>,
     /// In the order of the network's links.
     pub(crate) links: Vec<LinkResult>,
+    pub(crate) duties: Vec<Duty>,
     pub(crate) diagnosis: Vec<Diagnosis>,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) residuals: Residuals,

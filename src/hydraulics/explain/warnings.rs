@@ -64,7 +64,7 @@ impl Explainer<'_> {
         Some(Concern { kind: WarningKind::NegativePressure, first, count })
     }
 
-    fn concern_at(self, link: usize, device: &Chosen) -> Option<WarningKind> {
+    pub(super) fn concern_at(self, link: usize, device: &Chosen) -> Option<WarningKind> {
         let (status, flow) = (device.term.status, self.view.answer.point.flow[device.branch]);
         // A link that a full or empty tank throttles is not at fault itself.
         let is_own_doing =

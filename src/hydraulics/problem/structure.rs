@@ -12,7 +12,7 @@
 use std::ops::Range;
 
 use super::outflows::{DemandLaw, Outflow, outflows};
-use crate::network::{Adjacency, Network, NodeKind};
+use crate::network::{Adjacency, LinkKind, Network, NodeKind};
 
 /// Stands for no index.
 pub const NONE: u32 = u32::MAX;
@@ -57,6 +57,10 @@ pub struct Structure {
     pub demand_law: DemandLaw,
     pub ends: Vec<[u32; 2]>,
     pub link_count: usize,
+    /// The links that are valves, in rising order.
+    pub valves: Vec<usize>,
+    /// By link.
+    pub is_pipe: Vec<bool>,
     /// The links that have twins, in rising order.
     pub twinned: Vec<usize>,
     /// The tanks that have ports, in rising order.
@@ -128,6 +132,10 @@ impl Structure {
         Self {
             demand_law,
             link_count: network.links.len(),
+            is_pipe: network.links.iter().map(|link| matches!(link.kind, LinkKind::Pipe(_))).collect(),
+            valves: (0..network.links.len())
+                .filter(|&link| network.links[link].valve_kind().is_some())
+                .collect(),
             outflows: outflows.into_iter().map(|(_, outflow)| outflow).collect(),
             adjacency: Adjacency::new(ends.iter().copied(), is_fixed.len()),
             in_a_stage: Anchors::new(is_fixed),

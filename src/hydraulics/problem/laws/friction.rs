@@ -74,7 +74,7 @@ pub struct Resistances {
     friction: Vec<f64>,
     quadratic: Vec<f64>,
     linear: Vec<f64>,
-    diameter: Vec<f64>,
+    pub(super) diameter: Vec<f64>,
     roughness: Vec<f64>,
 }
 

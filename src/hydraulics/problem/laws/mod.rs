@@ -51,6 +51,11 @@ impl Laws {
         self.curved.get(self.curved_index[branch] as usize).map(|(_, law)| law)
     }
 
+    /// Of each pipe and valve, in ft.
+    pub fn diameters(&self) -> &[f64] {
+        &self.resistances.diameter
+    }
+
     pub fn typical_flow(&self, branch: usize) -> f64 {
         self.curved(branch).map_or_else(|| self.resistances.typical_flow(branch), Law::typical_flow)
     }

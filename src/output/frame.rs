@@ -1,0 +1,46 @@
+//! The results of the selected nodes and links at one report time.
+
+use super::fields::Selection;
+use crate::hydraulics::Duty;
+use crate::{Iteration, LinkResult, Method, NodeResult, Solution};
+
+/// It borrows nothing, so another thread can write it while the run goes on.
+#[derive(Debug, Default)]
+pub struct Frame {
+    pub time: u64,
+    pub method: Method,
+    /// That of the solve's last iteration.
+    pub error: f64,
+    /// In the order of the selection.
+    pub nodes: Vec<NodeResult>,
+    pub links: Vec<LinkResult>,
+    pub duties: Vec<Duty>,
+}
+
+impl Frame {
+    pub fn of(solution: &Solution, time: u64, selection: &Selection) -> Self {
+        Self {
+            time,
+            method: solution.method,
+            error: last_error(&solution.iterations),
+            nodes: selection.nodes.iter().map(|&node| solution.nodes[node]).collect(),
+            links: selection.links.iter().map(|&link| solution.links[link]).collect(),
+            duties: solution.duties.clone(),
+        }
+    }
+
+    /// Takes the engine's last solve in place of what it held, and works out nothing that is not selected.
+    #[cfg(feature = "cli")]
+    pub fn read(&mut self, engine: &crate::Engine, selection: &Selection) {
+        let (explainer, solver) = (engine.explainer(), &engine.solver);
+        let reaches = explainer.reaches();
+        (self.time, self.method, self.error) = (engine.time(), explainer.method, last_error(&solver.log));
+        explainer.node_results(selection.nodes.iter().copied(), &reaches, &mut self.nodes);
+        explainer.link_results(selection.links.iter().copied(), &reaches, &mut self.links);
+        self.duties = explainer.duties();
+    }
+}
+
+fn last_error(log: &[Iteration]) -> f64 {
+    log.last().map_or(f64::NAN, |iteration| iteration.error)
+}

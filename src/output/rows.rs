@@ -1,0 +1,150 @@
+//! The results at nodes and links as CSV: a row for each element at each time.
+
+use std::io::{self, Write};
+
+use super::WRITE_SIZE;
+use super::cell::Cell;
+use super::csv::Csv;
+use super::digits::Decimal;
+use super::fields::{Field, LINK_FIELDS, NODE_FIELDS, Selection, Shown};
+use super::frame::Frame;
+use crate::{LinkResult, Network, NodeResult};
+
+/// The columns after the time and an element's label. A row leaves empty those that its kind lacks.
+/// Readers may count columns, so new ones go last.
+const COLUMNS: [&str; 13] = [
+    "head",
+    "pressure",
+    "demand",
+    "unserved",
+    "deficit",
+    "head_is_unique",
+    "flow",
+    "velocity",
+    "headloss",
+    "status",
+    "margin",
+    "margin_of",
+    "next_status",
+];
+const LABEL: [&str; 3] = ["element", "id", "type"];
+const ROWS_AT_ONCE: usize = 64;
+
+pub struct Rows<W> {
+    out: W,
+    text: Vec<u8>,
+    nodes: Layout<NodeResult>,
+    links: Layout<LinkResult>,
+}
+
+impl<W: Write> Rows<W> {
+    pub fn new(network: &Network, selection: &Selection, out: W) -> io::Result<Self> {
+        let nodes = selection.nodes.iter().map(|&node| &network.nodes[node]);
+        let links = selection.links.iter().map(|&link| &network.links[link]);
+        Ok(Self {
+            out,
+            text: Csv::new(Vec::new(), ["time"].into_iter().chain(LABEL).chain(COLUMNS))?.finish()?,
+            nodes: Layout::new(&NODE_FIELDS, nodes.map(|node| ["node", &node.id, node.kind_name()]))?,
+            links: Layout::new(&LINK_FIELDS, links.map(|link| ["link", &link.id, link.kind_name()]))?,
+        })
+    }
+
+    pub fn push(&mut self, frame: &Frame) -> io::Result<()> {
+        let time = format!("{},", frame.time);
+        self.nodes.write(&time, &frame.nodes, &mut self.text, &mut self.out)?;
+        self.links.write(&time, &frame.links, &mut self.text, &mut self.out)
+    }
+
+    pub fn finish(mut self) -> io::Result<W> {
+        self.out.write_all(&self.text)?;
+        Ok(self.out)
+    }
+}
+
+/// All that stays the same in the rows of nodes, or of links.
+struct Layout<R: 'static> {
+    /// Each element's label, quoted once for all times, and ended by a line break.
+    labels: Vec<u8>,
+    label_bounds: Vec<usize>,
+    /// Each with the number of commas before it.
+    fields: Vec<(usize, &'static Field<R>)>,
+    last_commas: usize,
+}
+
+impl<R> Layout<R> {
+    fn new<'a>(known: &'static [Field<R>], labels: impl Iterator<Item = [&'a str; 3]>) -> io::Result<Self> {
+        let mut csv = Csv::new(Vec::new(), LABEL)?;
+        let mut label_bounds = vec![csv.flushed()?.len()];
+        for label in labels {
+            csv.row(label.map(Cell::from))?;
+            label_bounds.push(csv.flushed()?.len());
+        }
+        let (mut fields, mut commas) = (Vec::new(), 0);
+        for name in COLUMNS {
+            commas += 1;
+            if let Some(field) = known.iter().find(|field| field.name == name) {
+                fields.push((std::mem::take(&mut commas), field));
+            }
+        }
+        Ok(Self { labels: csv.finish()?, label_bounds, fields, last_commas: commas })
+    }
+
+    fn write(&self, time: &str, results: &[R], text: &mut Vec<u8>, out: &mut dyn Write) -> io::Result<()> {
+        let mut decimals = Vec::with_capacity(ROWS_AT_ONCE * self.fields.len());
+        let mut labels = self.label_bounds.windows(2);
+        for results in results.chunks(ROWS_AT_ONCE) {
+            decimals.clear();
+            for (_, field) in &self.fields {
+                decimals.extend(results.iter().map(|result| Decimal::of((field.read)(result))));
+            }
+            for (row, bounds) in (0..results.len()).zip(&mut labels) {
+                text.extend_from_slice(time.as_bytes());
+                text.extend_from_slice(&self.labels[bounds[0]..bounds[1] - 1]);
+                for (column, &(commas, field)) in self.fields.iter().enumerate() {
+                    push_commas(text, commas);
+                    push_value(text, field.shown, &decimals[column * results.len() + row]);
+                }
+                push_commas(text, self.last_commas);
+                text.push(b'\n');
+            }
+            if text.len() >= WRITE_SIZE {
+                out.write_all(text)?;
+                text.clear();
+            }
+        }
+        Ok(())
+    }
+}
+
+#[inline]
+fn push_commas(text: &mut Vec<u8>, count: usize) {
+    let end = text.len() + count;
+    text.extend_from_slice(&[b','; COLUMNS.len().next_power_of_two()]);
+    text.truncate(end);
+}
+
+#[inline(always)]
+fn push_value(text: &mut Vec<u8>, shown: Shown, decimal: &Decimal) {
+    let value = decimal.value;
+    match shown {
+        _ if !value.is_finite() => {}
+        Shown::Number => {
+            decimal.push(text, |text, rare| text.extend(ryu::Buffer::new().format(rare).bytes()))
+        }
+        Shown::Flag if value > 0.0 => text.extend_from_slice(b"true"),
+        Shown::Flag => text.extend_from_slice(b"false"),
+        Shown::Word(word) => text.extend_from_slice(word(value).as_bytes()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_field_has_a_column() {
+        let names =
+            NODE_FIELDS.iter().map(|field| field.name).chain(LINK_FIELDS.iter().map(|field| field.name));
+        assert_eq!(names.filter(|name| !COLUMNS.contains(name)).collect::<Vec<_>>(), [""; 0]);
+    }
+}

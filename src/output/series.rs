@@ -1,0 +1,222 @@
+//! A run's results as JSON, which gives each value's whole series at once.
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+
+use super::cell::Cell;
+use super::digits::Decimal;
+use super::fields::{Field, NODE_FIELDS, Selection, link_fields};
+use super::frame::Frame;
+use super::json::{Lines, diagnosis, push_element, push_value, residuals, spanned, warning};
+use super::spool::{Columns, Spool};
+use crate::simulation::{Change, Event, RunSummary};
+use crate::{LinkResult, Method, Network};
+
+/// The values that one thread turns into text at a time.
+const PIECE: usize = 1 << 16;
+/// The pieces that are made while those before them are written.
+const PIECES: usize = 4;
+
+pub struct Series<'a> {
+    network: &'a Network,
+    selection: Selection,
+    /// Of each selected link.
+    link_fields: Vec<&'static [Field<LinkResult>]>,
+    method: Method,
+    times: Vec<u64>,
+    pub events: Vec<Event>,
+    /// The last error of each report time's solve.
+    errors: Vec<f64>,
+    values: Spool,
+}
+
+impl<'a> Series<'a> {
+    pub fn new(network: &'a Network, selection: Selection) -> Self {
+        let link_fields: Vec<_> = selection.links.iter().map(|&link| link_fields(network, link)).collect();
+        let width = selection.nodes.len() * NODE_FIELDS.len()
+            + link_fields.iter().map(|fields| fields.len()).sum::<usize>();
+        Self {
+            network,
+            selection,
+            link_fields,
+            method: Method::Auto,
+            times: Vec::new(),
+            events: Vec::new(),
+            errors: Vec::new(),
+            values: Spool::new(width),
+        }
+    }
+
+    pub fn push(&mut self, frame: &Frame) -> io::Result<()> {
+        self.times.push(frame.time);
+        self.method = frame.method;
+        self.errors.push(frame.error);
+        self.values.push(|row| {
+            for node in &frame.nodes {
+                row.extend(NODE_FIELDS.iter().map(|field| (field.read)(node)));
+            }
+            for (link, fields) in frame.links.iter().zip(&self.link_fields) {
+                row.extend(fields.iter().map(|field| (field.read)(link)));
+            }
+        })
+    }
+
+    pub fn write(mut self, out: &mut dyn Write, summary: &RunSummary) -> io::Result<()> {
+        self.values.close_block()?;
+        let (network, Selection { nodes, links }) = (self.network, &self.selection);
+        let mut table = Table { values: self.values, height: self.times.len(), column: 0 };
+        let nodes = Vec::from_iter(nodes.iter().map(|&i| (network.nodes[i].id.as_str(), &NODE_FIELDS[..])));
+        let links = Vec::from_iter(links.iter().map(|&i| network.links[i].id.as_str()).zip(self.link_fields));
+        Lines::document(out, |top| {
+            top.heading(network, summary.outcome)?;
+            top.member("times", &self.times)?;
+            top.object("nodes", |object| table.write(object, &nodes))?;
+            top.object("links", |object| table.write(object, &links))?;
+            top.array("diagnosis", summary.diagnosis.iter().map(|span| spanned(span, diagnosis)))?;
+            top.array("warnings", summary.warnings.iter().map(|span| spanned(span, warning)))?;
+            top.array("events", self.events.iter().map(event))?;
+            write_totals(top, summary)?;
+            top.member(
+                "solver",
+                json!({
+                    "method": self.method.name(),
+                    "steps": summary.steps,
+                    "iterations": summary.iterations,
+                    "milp_solves": summary.milp_solves,
+                    "starts_confirmed": summary.starts_confirmed,
+                    "milp_failures": summary.milp_failures,
+                    "switches_after_milp": summary.switches_after_milp,
+                    "unconverged_times": summary.unconverged,
+                    "errors": self.errors,
+                }),
+            )
+        })
+    }
+}
+
+/// An id, and the fields that it has.
+type Element<'a, R> = (&'a str, &'static [Field<R>]);
+
+/// The gathered values, as they are read back.
+struct Table {
+    values: Spool,
+    height: usize,
+    /// The first that has not been read.
+    column: usize,
+}
+
+impl Table {
+    fn write<R>(&mut self, object: &mut Lines, elements: &[Element<R>]) -> io::Result<()> {
+        let mut pieces = elements.chunks((PIECE / (NODE_FIELDS.len() * self.height.max(1))).max(1));
+        let [mut made, mut making]: [[Vec<u8>; PIECES]; 2] = Default::default();
+        loop {
+            rayon::in_place_scope(|scope| {
+                for (text, piece) in making.iter_mut().zip(&mut pieces) {
+                    let start = self.column;
+                    self.column += piece.iter().map(|(_, fields)| fields.len()).sum::<usize>();
+                    let columns = self.values.take(start..self.column)?;
+                    scope.spawn(move |_| push_piece(text, piece, columns));
+                }
+                made.iter_mut().try_for_each(|text| object.drain_members(text))
+            })?;
+            if making[0].is_empty() {
+                return Ok(());
+            }
+            std::mem::swap(&mut made, &mut making);
+        }
+    }
+}
+
+fn push_piece<R>(place: &mut Vec<u8>, elements: &[Element<R>], mut columns: Columns) {
+    // The threads' buffers lie side by side, and would fight over the cache line that holds their lengths.
+    let (mut text, mut decimals) = (std::mem::take(place), Vec::new());
+    for (id, fields) in elements {
+        push_element(&mut text, id, fields, |text, field| {
+            text.push(b'[');
+            columns.next(|values, repeats| {
+                let start = text.len();
+                decimals.clear();
+                decimals.extend(values.iter().map(|&value| Decimal::of(f64::from_le_bytes(value))));
+                for decimal in &decimals {
+                    push_value(text, field, decimal);
+                    text.push(b',');
+                }
+                let end = start + repeats * (text.len() - start);
+                while text.len() < end {
+                    text.extend_from_within(start..text.len().min(start + end - text.len()));
+                }
+            });
+            text.pop_if(|last| *last == b',');
+            text.push(b']');
+        });
+    }
+    *place = text;
+}
+
+fn event(event: &Event) -> Value {
+    let change = match event.change {
+        Change::Status(status) => status.name(),
+        Change::Setting(_) => "setting",
+        Change::TankFull => "full",
+        Change::TankEmpty => "empty",
+        Change::TankInRange => "in_range",
+    };
+    let mut value = json!({"time": event.time, "id": event.id, "change": change, "cause": event.cause});
+    if let Change::Setting(setting) = event.change {
+        value["setting"] = setting.into();
+    }
+    value
+}
+
+fn write_totals(top: &mut Lines, summary: &RunSummary) -> io::Result<()> {
+    let volumes = &summary.volumes;
+    top.array(
+        "chatter",
+        summary
+            .chatter
+            .iter()
+            .map(|link| json!({"id": link.id, "changes": link.changes, "time": link.start})),
+    )?;
+    top.member(
+        "volumes",
+        json!({
+            "supplied": volumes.supplied,
+            "delivered": volumes.delivered,
+            "demand": volumes.demand,
+            "emitters": volumes.emitters,
+            "leakage": volumes.leakage,
+            "overflow": volumes.overflow,
+            "stored": volumes.stored,
+            "unserved": volumes.unserved,
+            "throughput": volumes.throughput,
+            "relative_error": volumes.relative_error(),
+        }),
+    )?;
+    let level_error = summary.level_error.as_ref();
+    top.member(
+        "level_error",
+        level_error
+            .map(|error| json!({"tank": error.id, "time": error.time, "size": Cell::from(error.value)})),
+    )?;
+    top.object("energy", |energy| {
+        energy.member("demand_charge", summary.demand_charge)?;
+        energy.object("pumps", |pumps| {
+            summary.pumps.iter().try_for_each(|pump| {
+                pumps.member(
+                    &pump.id,
+                    json!({
+                        "utilization": pump.utilization,
+                        "efficiency": pump.efficiency,
+                        "kwh_per_volume": pump.kwh_per_volume,
+                        "mean_kw": pump.mean_kw,
+                        "peak_kw": pump.peak_kw,
+                        "kwh": pump.kwh,
+                        "cost_per_day": pump.cost_per_day,
+                    }),
+                )
+            })
+        })
+    })?;
+    top.member("residuals", residuals(&summary.residuals))
+}
