@@ -70,6 +70,16 @@ pub const NO_FLOW: f64 = 1e-7;
 /// Below this many branches, waking a second thread costs more than it saves.
 pub const PARALLEL_FROM: usize = 50_000;
 pub const CHUNK: usize = 4096;
+/// The most updates in a core that is factored from lists. Beyond that, faer's dense blocks are quicker.
+pub const MOST_LISTED: usize = 400_000;
+
+// An unknown demand
+
+pub const DRAW_ITERATIONS: usize = 16;
+/// The factor by which it may grow or shrink in one iteration.
+pub const DRAW_GROWTH: f64 = 20.0;
+/// Heads are taken to follow a change of up to this share of it in a straight line.
+pub const NEARLY_LINEAR: f64 = 0.02;
 
 // Switching
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Settings;
 use crate::engine::Engine;
-use crate::hydraulics::{Cancel, DemandLaw, Operation, Outcome};
+use crate::hydraulics::{Cancel, DemandLaw, Limits, Operation, Outcome};
 use crate::network::Network;
 use crate::simulation::Extreme;
 
@@ -19,6 +19,8 @@ pub struct Base<'a> {
     pub pressures: Vec<f64>,
     /// The junctions that ask for water at time 0.
     pub consumers: Vec<usize>,
+    /// The least head in ft that a fire may leave at each node, or −∞.
+    pub floors: Vec<f64>,
     /// In cfs.
     pub shortfall: f64,
     pub unserved: f64,
@@ -34,12 +36,18 @@ impl<'a> Base<'a> {
         engine.solve_prepared();
         let mut pressures = Vec::new();
         read_pressures(&engine, &mut pressures);
+        let min_pressure = settings.min_pressure / network.units().pressure_per_foot();
+        let consumers: Vec<usize> =
+            (0..network.nodes.len()).filter(|&node| engine.plant.demands.by_node[node] > 0.0).collect();
+        let mut floors = vec![f64::NEG_INFINITY; network.nodes.len()];
+        for &node in consumers.iter().filter(|&&node| pressures[node] >= min_pressure) {
+            floors[node] = engine.problem.elevations()[node] + min_pressure;
+        }
         Self {
             settings,
-            min_pressure: settings.min_pressure / network.units().pressure_per_foot(),
-            consumers: (0..network.nodes.len())
-                .filter(|&node| engine.plant.demands.by_node[node] > 0.0)
-                .collect(),
+            min_pressure,
+            consumers,
+            floors,
             shortfall: engine.view().shortfall(),
             unserved: engine.view().total_unserved(),
             uncontrolled,
@@ -90,6 +98,14 @@ impl<'b> Worker<'b> {
 
     pub fn restart(&mut self) {
         self.engine.restart_from(&self.base.engine);
+    }
+
+    /// Whether the solver alone gives what [`solve`](Self::solve) would, if it ends as solved.
+    pub fn needs_no_controls(&self) -> bool {
+        let Base { uncontrolled, engine, .. } = self.base;
+        uncontrolled.is_empty()
+            && engine.solver.outcome() == Outcome::Solved
+            && (engine.problem.limits() == Limits::Shut || !engine.problem.has_a_choice_of_limits())
     }
 
     /// Solves with the pressure controls, which start afresh and move no link that is locked.

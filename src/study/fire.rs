@@ -1,10 +1,12 @@
 //! The largest extra flow that a junction can give.
 //!
-//! More flow never raises a head, so the answer is bracketed. Each trial aims at where the first watched
+//! One solve, with the flow as an unknown, usually finds it. Where that fails, or where controls on pressures
+//! act, the answer is bracketed, since more flow never raises a head. Each trial aims at where the first watched
 //! junction would reach the minimum pressure, if its pressure fell as pipe friction grows.
 
-use super::base::Worker;
+use super::base::{Worker, read_pressures};
 use super::{Element, Finding, FireFlow, Row};
+use crate::hydraulics::Draw;
 use crate::network::FRICTION_EXPONENT;
 use crate::{Diagnosis, Outcome};
 
@@ -43,34 +45,78 @@ struct Search<'w, 'b> {
     drawn: f64,
 }
 
+/// The state with the largest flow that is allowed.
+struct Found {
+    /// In cfs.
+    flow: f64,
+    /// The junction's pressure head in ft.
+    pressure: f64,
+    limited_by: Option<Element>,
+    outcome: Outcome,
+    diagnosis: Vec<Diagnosis>,
+}
+
 pub fn solve(worker: &mut Worker, junction: usize) -> Row {
     let base = worker.base;
-    let others = base
-        .consumers
-        .iter()
-        .copied()
-        .filter(|&node| node != junction && base.pressures[node] >= base.min_pressure);
+    let Found { flow, pressure, limited_by, outcome, diagnosis } =
+        solve_directly(worker, junction).unwrap_or_else(|| search(worker, junction));
+    let (network, units) = (base.engine.network(), base.engine.network().units());
+    let in_pressure_units = |head: f64| head.is_finite().then(|| head * units.pressure_per_foot());
+    let available_flow = flow * units.flow_per_cfs();
+    let fire = FireFlow {
+        available_flow,
+        limited_by,
+        static_pressure: in_pressure_units(base.pressures[junction]),
+        residual_pressure: in_pressure_units(pressure),
+        passes: base.settings.required_flow.map(|required| available_flow >= required * (1.0 - ACCURACY)),
+    };
+    Row { id: network.nodes[junction].id.to_string(), outcome, finding: Finding::FireFlow(fire), diagnosis }
+}
+
+fn solve_directly(worker: &mut Worker, junction: usize) -> Option<Found> {
+    let base = worker.base;
+    if !worker.needs_no_controls() || base.pressures[junction] <= base.min_pressure {
+        return None;
+    }
+    worker.restart();
+    let (engine, mut floors) = (&mut worker.engine, base.floors.clone());
+    floors[junction] = engine.problem.elevations()[junction] + base.min_pressure;
+    let draw = Draw {
+        node: junction,
+        first: FIRST_FLOW,
+        reserve: 0.4 * ACCURACY,
+        floors: &floors,
+        heads_at_rest: base.engine.view().heads(),
+    };
+    let (flow, limit) = engine.solver.find_draw(&mut engine.problem, &draw)?;
+    read_pressures(engine, &mut worker.pressures);
+    let is_too_low = |(&pressure, floor): (&f64, &f64)| pressure < base.min_pressure && floor.is_finite();
+    ((LEAST_FLOW..MOST_FLOW).contains(&flow) && !worker.pressures.iter().zip(&floors).any(is_too_low)).then(
+        || Found {
+            flow,
+            pressure: worker.pressures[junction],
+            limited_by: Some(Element::Node(engine.network().nodes[limit].id.to_string())),
+            outcome: engine.solver.outcome(),
+            diagnosis: Vec::new(),
+        },
+    )
+}
+
+fn search(worker: &mut Worker, junction: usize) -> Found {
+    let base = worker.base;
+    let others =
+        base.consumers.iter().copied().filter(|&node| node != junction && base.floors[node].is_finite());
     worker.restart();
     let mut search = Search { worker, watched: [junction].into_iter().chain(others).collect(), drawn: 0.0 };
     let (allowed, refused) = search.bracket();
-
-    let (network, units) = (base.engine.network(), base.engine.network().units());
-    let in_pressure_units = |head: f64| head.is_finite().then(|| head * units.pressure_per_foot());
-    let available_flow = allowed.flow * units.flow_per_cfs();
-    let fire = FireFlow {
-        available_flow,
-        limited_by: search.limit(refused.as_ref().unwrap_or(&allowed)),
-        static_pressure: in_pressure_units(base.pressures[junction]),
-        residual_pressure: in_pressure_units(allowed.margins[0] + base.min_pressure),
-        passes: base.settings.required_flow.map(|required| available_flow >= required * (1.0 - ACCURACY)),
-    };
+    let limited_by = search.limit(refused.as_ref().unwrap_or(&allowed));
     // If the solver and not the network ended the search, the flow is only a lower bound.
     let is_cut_short = refused.is_some_and(|trial| trial.outcome == Outcome::NotConverged);
-    let outcome = if is_cut_short { Outcome::NotConverged } else { allowed.outcome };
-    Row {
-        id: network.nodes[junction].id.to_string(),
-        outcome,
-        finding: Finding::FireFlow(fire),
+    Found {
+        flow: allowed.flow,
+        pressure: allowed.margins[0] + base.min_pressure,
+        limited_by,
+        outcome: if is_cut_short { Outcome::NotConverged } else { allowed.outcome },
         diagnosis: allowed.diagnosis,
     }
 }
@@ -162,4 +208,32 @@ fn crossing((last_flow, last_margins): &(f64, Vec<f64>), trial: &Trial) -> f64 {
         .map(zero_of)
         .fold(f64::INFINITY, f64::min)
         .powf(1.0 / FRICTION_EXPONENT)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::Network;
+    use crate::hydraulics::{Cancel, DemandLaw};
+    use crate::study::Settings;
+    use crate::study::base::Base;
+
+    #[test]
+    fn one_solve_finds_what_the_search_does() {
+        let mut town = Network::read("networks/town.inp").unwrap();
+        town.controls.clear();
+        let (town, settings) = (Arc::new(town), Settings::new(14.0));
+        let base = Base::new(&town, DemandLaw::Fixed, &settings, &Cancel::default());
+        let (mut worker, mut count) = (Worker::new(&base), 0);
+        for junction in (0..town.nodes.len()).filter(|&node| town.nodes[node].is_junction()) {
+            let Some(direct) = solve_directly(&mut worker, junction) else { continue };
+            let bracketed = search(&mut worker, junction);
+            assert!((direct.flow / bracketed.flow - 1.0).abs() < ACCURACY, "at {junction}");
+            assert_eq!(direct.limited_by, bracketed.limited_by);
+            count += 1;
+        }
+        assert!(2 * count > town.nodes.len(), "only {count} were found directly");
+    }
 }

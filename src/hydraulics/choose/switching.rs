@@ -93,7 +93,7 @@ impl Chooser<'_> {
     fn find_wishes(&mut self) {
         for index in 0..self.iterate.devices.len() {
             let device = &self.iterate.devices[index];
-            if !device.can_switch() {
+            if !device.can_switch() || self.step.is_served(self.problem, device) {
                 continue;
             }
             let trend = self.step.trend(self.problem, device);

@@ -32,8 +32,9 @@ impl Reaches {
 impl Explainer<'_> {
     /// The nodes that are cut off, or in a zone that lacks water.
     pub fn without_supply(self) -> impl Iterator<Item = usize> {
-        let reach = if self.zones.is_all_tied { Vec::new() } else { self.reaches().0 };
-        (0..reach.len()).filter(move |&node| reach[node] == Reach::CutOff || self.zones.drift_at(node) < 0.0)
+        let reach = if self.zones.is_all_tied { Reaches::default() } else { self.reaches() };
+        let nodes = 0..if self.zones.is_all_tied { 0 } else { self.problem.network.nodes.len() };
+        nodes.filter(move |&node| reach.at(node) == Reach::CutOff || self.zones.drift_at(node) < 0.0)
     }
 
     pub fn reaches(self) -> Reaches {
@@ -50,27 +51,39 @@ impl Explainer<'_> {
         if self.stop.is_none() && self.zones.is_all_tied && self.terms.devices.iter().all(is_firm) {
             return Reaches::default();
         }
-        let held = self.zones.holds.iter().filter(|hold| flows(hold.branch)).map(|hold| hold.node);
-        let fixed = self.problem.anchors().nodes.iter().map(|&node| node as usize);
-        let mut is_reached = vec![false; structure.node_count()];
-        structure.adjacency.flood(&mut is_reached, fixed.chain(held), |branch, _, _| {
-            self.device_on(branch).is_none_or(ties)
-        });
-        let mut reach: Vec<Reach> =
-            is_reached.iter().map(|&is_tied| if is_tied { Reach::Tied } else { Reach::CutOff }).collect();
+        // Only the nodes that rest on such a device can be other than tied.
+        let doubtful = match self.stop {
+            Some(_) => (0..structure.node_count()).collect(),
+            None => {
+                let idle = self.terms.devices.iter().filter(|device| !is_firm(device));
+                self.zones.resting_on(structure, idle.map(|device| device.branch))
+            }
+        };
+        let mut is_reached = vec![true; structure.node_count()];
+        doubtful.iter().for_each(|&node| is_reached[node] = false);
+        let is_tie = |branch: usize| self.device_on(branch).is_none_or(ties);
+        let is_anchored = |&node: &usize| {
+            self.problem.anchors().is_fixed[node]
+                || self.zones.hold_at(node).is_some_and(|hold| flows(hold.branch))
+                || structure.neighbours(node).any(|(branch, other)| is_reached[other] && is_tie(branch))
+        };
+        let anchored: Vec<usize> = doubtful.iter().copied().filter(is_anchored).collect();
+        structure.adjacency.flood(&mut is_reached, anchored, |branch, _, _| is_tie(branch));
+        let mut reach = vec![Reach::Tied; structure.node_count()];
+        let untied: Vec<usize> = doubtful.into_iter().filter(|&node| !is_reached[node]).collect();
+        if untied.is_empty() {
+            return Reaches::default();
+        }
+        untied.iter().for_each(|&node| reach[node] = Reach::CutOff);
 
-        // Starting from the untied side saves a pass over a network that is nearly all tied.
         let admits = |branch: usize, to: usize| flows(branch) || self.view.admits_water(branch, to);
         let is_fed = |&node: &usize| {
-            reach[node] == Reach::CutOff
-                && structure
-                    .neighbours(node)
-                    .any(|(branch, other)| reach[other] == Reach::Tied && admits(branch, node))
-        };
-        let loose =
             structure
-                .adjacency
-                .flood(&mut is_reached, (0..reach.len()).filter(is_fed), |branch, _, to| admits(branch, to));
+                .neighbours(node)
+                .any(|(branch, other)| reach[other] == Reach::Tied && admits(branch, node))
+        };
+        let fed = untied.into_iter().filter(is_fed);
+        let loose = structure.adjacency.flood(&mut is_reached, fed, |branch, _, to| admits(branch, to));
         loose.into_iter().for_each(|node| reach[node] = Reach::Loose);
         reach.truncate(self.problem.network.nodes.len());
         Reaches(reach)

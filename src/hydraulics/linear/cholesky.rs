@@ -1,4 +1,4 @@
-//! Factors the core of the head equations with faer: one ordering and analysis, then numbers only.
+//! Factors a large core of the head equations with faer: one ordering and analysis, then numbers only.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
@@ -12,14 +12,8 @@ use sprs::{CsMatI, TriMatI};
 
 use super::Singular;
 use super::reduction::Remainder;
-
-/// Where one conductance goes in the matrix.
-#[derive(Debug, Clone, Copy)]
-struct Entry {
-    slot: u32,
-    position: u32,
-    diagonals: [u32; 2],
-}
+use super::sums::Sums;
+use crate::hydraulics::chunks;
 
 #[derive(Debug)]
 pub struct Analysis {
@@ -27,7 +21,8 @@ pub struct Analysis {
     pub nodes: Vec<u32>,
     /// The upper triangle in that order.
     pattern: SymbolicSparseColMat<u32>,
-    entries: Vec<Entry>,
+    /// From the slots to the sizes of its entries.
+    entries: Sums,
     symbolic: SymbolicCholesky<u32>,
 }
 
@@ -65,22 +60,19 @@ fn view(pattern: &CsMatI<u32, u32>) -> SymbolicSparseColMatRef<'_, u32> {
     )
 }
 
-impl Analysis {
-    pub fn new(core: &Remainder, node_count: usize) -> Self {
-        let unordered = upper_triangle(&core.nodes, &core.edges, node_count);
-        let (mut order, mut inverse) = (vec![0u32; core.nodes.len()], vec![0; core.nodes.len()]);
-        let mut scratch = MemBuffer::new(amd::order_scratch::<u32>(order.len(), unordered.nnz()));
-        amd::order(
-            &mut order,
-            &mut inverse,
-            view(&unordered),
-            Default::default(),
-            MemStack::new(&mut scratch),
-        )
+/// The core's nodes, in an order of elimination that fills in little.
+pub fn order(core: &Remainder, node_count: usize) -> Vec<u32> {
+    let unordered = upper_triangle(&core.nodes, &core.edges, node_count);
+    let (mut order, mut inverse) = (vec![0u32; core.nodes.len()], vec![0; core.nodes.len()]);
+    let mut scratch = MemBuffer::new(amd::order_scratch::<u32>(order.len(), unordered.nnz()));
+    amd::order(&mut order, &mut inverse, view(&unordered), Default::default(), MemStack::new(&mut scratch))
         .expect("out of memory while ordering the network");
+    order.iter().map(|&i| core.nodes[i as usize]).collect()
+}
 
+impl Analysis {
+    pub fn new(core: &Remainder, nodes: Vec<u32>, node_count: usize) -> Self {
         // Storing the matrix already ordered spares faer a permutation at every factorization.
-        let nodes: Vec<u32> = order.iter().map(|&i| core.nodes[i as usize]).collect();
         let pattern = upper_triangle(&nodes, &core.edges, node_count);
         let symbolic = factorize_symbolic_cholesky(
             view(&pattern),
@@ -90,14 +82,14 @@ impl Analysis {
         )
         .expect("out of memory while analysing the network");
         let diagonal = |i: u32| pattern.indptr().raw_storage()[i as usize + 1] - 1;
-        let entries = (pattern.iter().zip(0..))
-            .filter(|((_, (i, j)), _)| i != j)
-            .map(|((&slot, (i, j)), position)| Entry {
-                slot,
-                position,
-                diagonals: [diagonal(i), diagonal(j)],
-            })
-            .collect();
+        let mut pairs = Vec::with_capacity(nodes.len() + 3 * core.edges.len());
+        for ((&slot, (i, j)), position) in pattern.iter().zip(0..) {
+            pairs.push([slot, position]);
+            if i != j {
+                pairs.extend([[slot, diagonal(i)], [slot, diagonal(j)]]);
+            }
+        }
+        let entries = Sums::new(pairs, pattern.nnz());
         let pattern = view(&pattern).to_owned().expect("out of memory while analysing the network");
         Self { nodes, pattern, entries, symbolic }
     }
@@ -114,18 +106,10 @@ impl Analysis {
 
     /// `stiffening` is the share by which each diagonal is raised.
     pub fn factorize(&self, slots: &[f64], stiffening: f64, factor: &mut Factor) -> Result<(), Singular> {
-        if self.nodes.is_empty() {
-            return Ok(());
-        }
         let matrix = &mut factor.matrix;
-        for (&node, &end) in self.nodes.iter().zip(&self.pattern.col_ptr()[1..]) {
-            matrix[end as usize - 1] = slots[node as usize];
-        }
-        for entry in &self.entries {
-            let conductance = slots[entry.slot as usize];
-            matrix[entry.position as usize] = -conductance;
-            entry.diagonals.iter().for_each(|&at| matrix[at as usize] += conductance * (1.0 + stiffening));
-        }
+        self.entries.fill(slots, matrix);
+        chunks::for_each(matrix, |_, entries| entries.iter_mut().for_each(|entry| *entry = -*entry));
+        self.pattern.col_ptr()[1..].iter().for_each(|&end| matrix[end as usize - 1] *= -1.0 - stiffening);
         let matrix = SparseColMatRef::new(self.pattern.as_ref(), matrix);
         let stack = MemStack::new(&mut factor.scratch);
         let plain = LdltRegularization::default();
@@ -143,9 +127,6 @@ impl Analysis {
 
     /// Turns the inflows at the core's nodes into their heads.
     pub fn solve(&self, factor: &mut Factor, values: &mut [f64]) {
-        if self.nodes.is_empty() {
-            return;
-        }
         factor.column.iter_mut().zip(&self.nodes).for_each(|(value, &node)| *value = values[node as usize]);
         let column = MatMut::from_column_major_slice_mut(&mut factor.column, self.nodes.len(), 1);
         LdltRef::new(&self.symbolic, &factor.values).solve_in_place_with_conj(

@@ -73,6 +73,25 @@ impl Iterate {
         }
     }
 
+    /// As `clone_from`, in the memory that it has.
+    pub fn copy_from(&mut self, other: &Self) {
+        let Self {
+            answer: Answer { outcome, point, unserved, status },
+            devices,
+            switches,
+            changed,
+            is_detoured,
+        } = other;
+        (self.answer.outcome, self.switches) = (*outcome, *switches);
+        self.answer.point.head.clone_from(&point.head);
+        self.answer.point.flow.clone_from(&point.flow);
+        self.answer.unserved.clone_from(unserved);
+        self.answer.status.clone_from(status);
+        self.devices.clone_from(devices);
+        self.changed.clone_from(changed);
+        self.is_detoured.clone_from(is_detoured);
+    }
+
     pub fn view<'a>(&'a self, problem: &'a Problem) -> View<'a> {
         View { problem, answer: &self.answer }
     }

@@ -5,12 +5,14 @@ mod elimination;
 mod equations;
 mod gmres;
 mod iterate;
+mod listed;
 mod plan;
 mod reduction;
 mod response;
 mod shortage;
 mod stars;
 mod step;
+mod sums;
 mod trend;
 mod zones;
 

@@ -2,12 +2,14 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::cholesky::{Analysis, Factor};
+use super::cholesky::{self, Analysis, Factor};
 use super::elimination::{Elimination, Shares};
+use super::listed::{self, Listing};
 use super::reduction::Reduction;
 use super::stars::remove_stars;
+use super::sums::Sums;
 use crate::hydraulics::problem::{Problem, Span};
-use crate::hydraulics::tuning::STIFFENING;
+use crate::hydraulics::tuning::{MOST_LISTED, STIFFENING};
 
 /// A conductance to fixed head so large that a node's head is set to the last bit.
 pub const PIN: f64 = 1e60;
@@ -22,9 +24,21 @@ pub struct Plan {
     elimination: Elimination,
     slot_count: usize,
     /// Where each branch adds its conductance.
-    branch_slots: Vec<u32>,
-    core: Analysis,
+    branch_slots: Sums,
+    core: Core,
     fixed_nodes: Vec<u32>,
+}
+
+/// How the nodes that are left are solved for.
+#[derive(Debug)]
+enum Core {
+    Small(Arc<Listing>),
+    Large(Arc<Analysis>),
+}
+
+enum Factored {
+    Small(Arc<Listing>, listed::Shares),
+    Large(Arc<Analysis>, Factor),
 }
 
 /// The plans of one structure, for an instant and for a stage. Each is made when it is first needed.
@@ -34,7 +48,12 @@ pub struct Plans(Arc<[OnceLock<Arc<Plan>>; 2]>);
 impl Plans {
     pub(super) fn of(&self, problem: &Problem) -> Arc<Plan> {
         let make = || {
-            Arc::new(Plan::new(&problem.anchors().is_fixed, &around_holds(problem), &problem.structure.ends))
+            Arc::new(Plan::new(
+                &problem.anchors().is_fixed,
+                &around_holds(problem),
+                &problem.structure.ends,
+                MOST_LISTED,
+            ))
         };
         Arc::clone(self.0[usize::from(problem.span == Span::Stage)].get_or_init(make))
     }
@@ -62,24 +81,38 @@ fn around_holds(problem: &Problem) -> Vec<bool> {
 pub struct Matrix {
     slots: Vec<f64>,
     shares: Shares,
-    factor: Factor,
+    factor: Factored,
 }
 
 impl Plan {
     /// Nodes that are kept stay in the core, whatever their degree.
-    fn new(is_fixed: &[bool], is_kept: &[bool], ends: &[[u32; 2]]) -> Self {
+    fn new(is_fixed: &[bool], is_kept: &[bool], ends: &[[u32; 2]], most_listed: usize) -> Self {
         let (Reduction { leaves, passages, mut slot_count, branch_slots }, mut remainder) =
             Reduction::new(is_fixed, is_kept, ends);
         let stars = remove_stars(&mut remainder, is_kept, &mut slot_count);
         let fixed_nodes =
             (0..).zip(is_fixed).filter_map(|(node, &is_fixed)| is_fixed.then_some(node)).collect();
-        let (elimination, core) =
-            (Elimination { leaves, passages, stars }, Analysis::new(&remainder, is_fixed.len()));
-        Self { elimination, slot_count, branch_slots, core, fixed_nodes }
+        let order = cholesky::order(&remainder, is_fixed.len());
+        let core = match Listing::new(&remainder, &order, is_fixed.len(), most_listed) {
+            Some(listing) => Core::Small(Arc::new(listing)),
+            None => Core::Large(Arc::new(Analysis::new(&remainder, order, is_fixed.len()))),
+        };
+        let branch_slots = Sums::new((0..).zip(branch_slots).map(Into::into).collect(), slot_count);
+        Self {
+            elimination: Elimination { leaves, passages, stars },
+            slot_count,
+            branch_slots,
+            core,
+            fixed_nodes,
+        }
     }
 
     pub fn matrix(&self) -> Matrix {
-        Matrix { slots: vec![0.0; self.slot_count], shares: Shares::default(), factor: self.core.factor() }
+        let factor = match &self.core {
+            Core::Small(listing) => Factored::Small(Arc::clone(listing), listing.shares()),
+            Core::Large(analysis) => Factored::Large(Arc::clone(analysis), analysis.factor()),
+        };
+        Matrix { slots: vec![0.0; self.slot_count], shares: Shares::default(), factor }
     }
 
     /// Factors the equations of these branch conductances, with the `pinned` nodes tied by [`PIN`].
@@ -90,21 +123,25 @@ impl Plan {
         matrix: &mut Matrix,
     ) -> Result<(), Singular> {
         let slots = &mut matrix.slots[..];
-        slots.fill(0.0);
-        for (&slot, conductance) in self.branch_slots.iter().zip(conductance) {
-            slots[slot as usize] += conductance;
-        }
+        self.branch_slots.fill(conductance, slots);
         pinned.for_each(|node| slots[node] = PIN);
         self.elimination.reduce_matrix(slots, &mut matrix.shares);
-        // Rounding can cancel a pivot where a wide-open zone hangs on a very narrow link.
-        self.core
-            .factorize(slots, 0.0, &mut matrix.factor)
-            .or_else(|_| self.core.factorize(slots, STIFFENING, &mut matrix.factor))
+        match &mut matrix.factor {
+            Factored::Small(listing, shares) => listing.factorize(slots, shares),
+            // Rounding can cancel a pivot where a wide-open zone hangs on a very narrow link.
+            Factored::Large(analysis, factor) => analysis
+                .factorize(slots, 0.0, factor)
+                .or_else(|_| analysis.factorize(slots, STIFFENING, factor)),
+        }
     }
 
-    /// The nodes that faer solves for.
+    /// The nodes that are left once trees, series and stars are gone.
     pub fn core_nodes(&self) -> impl Iterator<Item = usize> {
-        self.core.nodes.iter().map(|&node| node as usize)
+        let nodes = match &self.core {
+            Core::Small(listing) => &listing.nodes,
+            Core::Large(analysis) => &analysis.nodes,
+        };
+        nodes.iter().map(|&node| node as usize)
     }
 
     /// Moves each node's surplus inflow onto the core. The next two steps turn it into a rise of head.
@@ -115,7 +152,10 @@ impl Plan {
     /// Touches only the core and the fixed nodes.
     pub fn solve_core(&self, matrix: &mut Matrix, values: &mut [f64]) {
         self.fixed_nodes.iter().for_each(|&node| values[node as usize] = 0.0);
-        self.core.solve(&mut matrix.factor, values);
+        match &mut matrix.factor {
+            Factored::Small(listing, shares) => listing.solve(shares, values),
+            Factored::Large(analysis, factor) => analysis.solve(factor, values),
+        }
     }
 
     pub fn restore(&self, matrix: &Matrix, values: &mut [f64]) {
@@ -148,8 +188,12 @@ mod tests {
                 values[a as usize] += flow;
                 values[b as usize] -= flow;
             }
-            let plan =
-                Plan::new(&is_fixed, &is_fixed.iter().map(|_| rng.u8(..10) == 0).collect::<Vec<_>>(), &ends);
+            let plan = Plan::new(
+                &is_fixed,
+                &is_fixed.iter().map(|_| rng.u8(..10) == 0).collect::<Vec<_>>(),
+                &ends,
+                [0, MOST_LISTED][rng.usize(..2)],
+            );
             let mut matrix = plan.matrix();
             plan.factorize(&conductance, std::iter::empty(), &mut matrix).unwrap();
             plan.reduce(&matrix, &mut values);

@@ -1,7 +1,7 @@
 //! Finds the order in which nodes with three neighbours leave the head equations.
 //!
 //! A star of three conductances is exactly a triangle between its tips. Most nodes that are left once
-//! trees and series are gone are such stars, and one step here costs far less than a column in faer.
+//! trees and series are gone are such stars, and one step here costs far less than a column of the core.
 
 use super::elimination::{PAIRS, Star};
 use super::reduction::Remainder;

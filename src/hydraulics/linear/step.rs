@@ -8,7 +8,7 @@ use super::shortage::share_shortage;
 use super::trend::Trend;
 use super::zones::{Zones, conducts};
 use crate::hydraulics::chunks;
-use crate::hydraulics::problem::{Point, Problem, Quantity, Reading, Span};
+use crate::hydraulics::problem::{Kind, Point, Problem, Quantity, Reading, Span};
 use crate::hydraulics::simd::{at_least, largest_of, sum_of};
 use crate::hydraulics::tuning::{
     FIXED_DROP_CONDUCTANCE, FLOW_DRIFT, MIN_SLOPE, NEWTON_HEAD, ROUNDING, SWITCH_FLOW, SWITCH_HEAD,
@@ -139,15 +139,12 @@ impl Step {
         let measure = |first: usize, residual: &mut [f64], base: &mut [f64]| {
             let count = base.len();
             let (flow, conductance) = (&point.flow[first..][..count], &conductance[first..][..count]);
-            for ((residual, &[from, to]), loss) in
-                residual.iter_mut().zip(&structure.ends[first..]).zip(&loss[first..])
-            {
-                *residual = point.head[from as usize] - point.head[to as usize] - loss;
-            }
-            for (((base, flow), conductance), residual) in
-                base.iter_mut().zip(flow).zip(conductance).zip(&*residual)
-            {
-                *base = flow + conductance * residual;
+            let (ends, loss, head) =
+                (&structure.ends[first..][..count], &loss[first..][..count], &point.head[..]);
+            let residual = &mut residual[..count];
+            for i in 0..count {
+                residual[i] = head[ends[i][0] as usize] - head[ends[i][1] as usize] - loss[i];
+                base[i] = flow[i] + conductance[i] * residual[i];
             }
             // A branch that does not conduct has no law in head.
             let size =
@@ -191,6 +188,12 @@ impl Step {
         self.equations.factorize(System { problem, zones: &self.zones, conductance: &self.conductance })
     }
 
+    pub fn find_zones(&mut self, problem: &Problem, iterate: &mut Iterate, shortage: Shortage) {
+        if self.zones.update(problem, iterate, &self.conductance) && shortage == Shortage::Share {
+            iterate.answer.unserved.fill(0.0);
+        }
+    }
+
     /// Finds `trial`.
     pub fn solve(
         &mut self,
@@ -198,9 +201,7 @@ impl Step {
         iterate: &mut Iterate,
         shortage: Shortage,
     ) -> Result<(), Singular> {
-        if self.zones.update(problem, iterate, &self.conductance) && shortage == Shortage::Share {
-            iterate.answer.unserved.fill(0.0);
-        }
+        self.find_zones(problem, iterate, shortage);
         self.zones.overruled.iter().for_each(|hold| self.base[hold.branch] = 0.0);
         self.factorize(problem)?;
         self.find_trial(problem, iterate);
@@ -223,10 +224,7 @@ impl Step {
         {
             *surplus = unserved - demand;
         }
-        for (&[from, to], base) in ends.iter().zip(&self.base) {
-            surplus[from as usize] -= base;
-            surplus[to as usize] += base;
-        }
+        problem.structure.add_inflows(&self.base, surplus);
         let system = System { problem, zones: &self.zones, conductance: &self.conductance };
         self.equations.solve(system, surplus, |hold| hold.lack(problem, iterate, &point.head));
         std::mem::swap(&mut self.surplus, &mut self.rise);
@@ -323,6 +321,33 @@ impl Step {
         std::mem::swap(&mut self.surplus, &mut self.rise);
         rises.iter().for_each(|&(node, rise)| self.rise[node] = rise);
         Response { system, rise: &self.rise, delivery: &self.equations.delivery }
+    }
+
+    /// The rise of each head in the last [response](Self::respond).
+    pub fn last_response(&self) -> &[f64] {
+        &self.rise
+    }
+
+    /// Moves `trial` by this many times the last response.
+    pub fn follow_response(&mut self, problem: &Problem, times: f64) {
+        let (rise, Point { head, flow }) = (&self.rise[..], &mut self.trial);
+        head.iter_mut().zip(rise).for_each(|(head, rise)| *head += times * rise);
+        for ((flow, &[from, to]), conductance) in
+            flow.iter_mut().zip(&problem.structure.ends).zip(&self.conductance)
+        {
+            *flow += times * conductance * (rise[from as usize] - rise[to as usize]);
+        }
+        for (hold, delivery) in self.zones.holds.iter().zip(&self.equations.delivery) {
+            flow[hold.branch] += times * hold.towards * delivery;
+        }
+    }
+
+    /// Whether the device is a demand that `trial` plainly serves in full, as nearly all are.
+    #[inline]
+    pub fn is_served(&self, problem: &Problem, device: &Chosen) -> bool {
+        matches!(device.kind, Kind::Demand { full } if device.term.equation == Quantity::Flow.is(full) && device.line.flow == full)
+            && !self.has_drift
+            && problem.structure.head_drop(device.branch, &self.trial.head) >= device.line.loss
     }
 }
 

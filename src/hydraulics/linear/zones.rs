@@ -28,7 +28,7 @@ pub struct Zone {
     pub drift: f64,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Zones {
     pub holds: Vec<Hold>,
     /// Valves that cannot hold their node, because a tank or another valve does.
@@ -39,8 +39,10 @@ pub struct Zones {
     held_by: Vec<u32>,
     /// The branch by which the search came to each node, `START`, or `NONE` if it never did.
     came_by: Vec<u32>,
-    /// The nodes that the search from the fixed heads missed.
+    /// Those of `untied` that the search from the ground missed too.
     adrift: Vec<u32>,
+    /// The nodes that the search from the tanks and reservoirs missed, in rising order.
+    untied: Vec<u32>,
     pending: Vec<u32>,
     is_stale: bool,
     /// Whether links alone tie every node to a tank or reservoir.
@@ -80,6 +82,7 @@ impl Zones {
             held_by: vec![NONE; nodes],
             came_by: vec![NONE; nodes],
             adrift: Vec::new(),
+            untied: Vec::new(),
             pending: Vec::new(),
             is_stale: true,
             is_all_tied: false,
@@ -131,25 +134,53 @@ impl Zones {
     /// Catches up with the devices' terms, and tells whether the zones had to be found anew.
     pub(super) fn update(&mut self, problem: &Problem, iterate: &mut Iterate, conductance: &[f64]) -> bool {
         let structure = &*problem.structure;
-        let matters = |&branch: &usize| {
-            let ends = structure.ends(branch);
-            let is_hold =
-                iterate.on(problem, branch).is_some_and(|device| hold_of(structure, 0, device).is_some());
-            let was_hold = self.holds.iter().chain(&self.overruled).any(|hold| hold.branch == branch);
-            let cuts_a_path = !conducts(conductance, branch)
-                && ends.iter().any(|&end| self.came_by[end] as usize == branch);
-            is_hold
-                || was_hold
-                || cuts_a_path
-                || ends.iter().any(|&end| self.adrift.binary_search(&(end as u32)).is_ok())
+        let concerns_a_hold = |&branch: &usize| {
+            iterate.on(problem, branch).is_some_and(|device| hold_of(structure, 0, device).is_some())
+                || self.holds.iter().chain(&self.overruled).any(|hold| hold.branch == branch)
         };
-        let is_stale = std::mem::take(&mut self.is_stale) || iterate.changed.iter().any(matters);
-        iterate.changed.clear();
-        if is_stale {
+        let is_adrift = |&branch: &usize| {
+            structure.ends(branch).iter().any(|&end| self.adrift.binary_search(&(end as u32)).is_ok())
+        };
+        let cut = || iterate.changed.iter().copied().filter(|&branch| !conducts(conductance, branch));
+        let is_stale = if self.is_stale || iterate.changed.iter().any(concerns_a_hold) {
             self.find_holds(problem, iterate, conductance);
-            self.find_floating(problem, conductance);
+            self.search_all(problem, conductance);
+            true
+        } else {
+            let is_stale =
+                iterate.changed.iter().any(is_adrift) || self.far_ends(structure, cut()).next().is_some();
+            if is_stale {
+                self.search_beyond(structure, conductance, cut());
+            }
+            is_stale
+        };
+        if is_stale {
+            self.find_floating(structure, conductance);
         }
+        self.is_stale = false;
+        iterate.changed.clear();
         is_stale
+    }
+
+    /// The nodes that the search came to by these branches.
+    fn far_ends(
+        &self,
+        structure: &Structure,
+        branches: impl Iterator<Item = usize>,
+    ) -> impl Iterator<Item = usize> {
+        branches.filter_map(|branch| {
+            structure.ends(branch).into_iter().find(|&end| self.came_by[end] as usize == branch)
+        })
+    }
+
+    /// The nodes that may lose their way to a fixed head without these branches, and those that have none.
+    pub fn resting_on(&self, structure: &Structure, branches: impl Iterator<Item = usize>) -> Vec<usize> {
+        if self.is_stale {
+            return (0..structure.node_count()).collect();
+        }
+        let mut is_marked = vec![false; structure.node_count()];
+        let starts = self.far_ends(structure, branches).chain(self.adrift.iter().map(|&node| node as usize));
+        structure.adjacency.flood(&mut is_marked, starts, |branch, _, to| self.came_by[to] as usize == branch)
     }
 
     /// The valve that switched last wins a node, so that each claimant is heard in turn.
@@ -185,21 +216,73 @@ impl Zones {
         self.overruled = claims;
     }
 
-    fn find_floating(&mut self, problem: &Problem, conductance: &[f64]) {
-        let structure = &*problem.structure;
-        self.members.drain(..).for_each(|node| self.zone_of[node as usize] = NONE);
-        self.floating.clear();
+    /// Searches from the tanks and reservoirs.
+    fn search_all(&mut self, problem: &Problem, conductance: &[f64]) {
         self.came_by.fill(NONE);
         let is_source = |&node: &u32| self.held_by[node as usize] == NONE;
         let fixed: Vec<u32> = problem.anchors().nodes.iter().copied().filter(is_source).collect();
         fixed.iter().for_each(|&node| self.came_by[node as usize] = START);
         // The ground goes last, so that outflows, which switch often, are seldom on the search's paths.
-        let (sources, ground) = fixed.split_at(fixed.len() - 1);
-        self.is_all_tied = self.spread(structure, conductance, sources) + 1 == structure.node_count();
-        self.spread(structure, conductance, ground);
-        self.adrift.clear();
-        self.adrift
-            .extend((0..).zip(&self.came_by).filter_map(|(node, &branch)| (branch == NONE).then_some(node)));
+        let reached = self.spread(&problem.structure, conductance, &fixed[..fixed.len() - 1]);
+        self.untied.clear();
+        if reached + 1 < self.came_by.len() {
+            self.untied
+                .extend((0..).zip(&self.came_by).filter_map(|(node, &by)| (by == NONE).then_some(node)));
+        }
+    }
+
+    /// Does that search again only where it came by a branch that has been cut, or did not come at all.
+    fn search_beyond(
+        &mut self,
+        structure: &Structure,
+        conductance: &[f64],
+        cut: impl Iterator<Item = usize>,
+    ) {
+        let mut lost = std::mem::take(&mut self.untied);
+        lost.extend(self.resting_on(structure, cut).into_iter().map(|node| node as u32));
+        lost.iter().for_each(|&node| self.came_by[node as usize] = NONE);
+        self.rejoin(structure, conductance, &lost, |node| structure.own_node(node).is_some());
+        lost.retain(|&node| self.came_by[node as usize] == NONE);
+        lost.sort_unstable();
+        lost.dedup();
+        self.untied = lost;
+    }
+
+    /// Takes the search on to each of these nodes from any neighbour that it has reached and that `is_start`.
+    fn rejoin(
+        &mut self,
+        structure: &Structure,
+        conductance: &[f64],
+        nodes: &[u32],
+        is_start: impl Fn(usize) -> bool,
+    ) {
+        for node in nodes.iter().map(|&node| node as usize) {
+            if self.came_by[node] != NONE {
+                continue;
+            }
+            let leads_here = |&(branch, other): &(usize, usize)| {
+                self.came_by[other] != NONE && is_start(other) && self.can_enter(conductance, branch, node)
+            };
+            if let Some((branch, _)) = structure.neighbours(node).find(leads_here) {
+                self.came_by[node] = branch as u32;
+                self.spread(structure, conductance, &[node as u32]);
+            }
+        }
+    }
+
+    #[inline]
+    fn can_enter(&self, conductance: &[f64], branch: usize, node: usize) -> bool {
+        self.hold_at(node).map_or(conducts(conductance, branch), |hold| hold.branch == branch)
+    }
+
+    fn find_floating(&mut self, structure: &Structure, conductance: &[f64]) {
+        self.members.drain(..).for_each(|node| self.zone_of[node as usize] = NONE);
+        self.floating.clear();
+        self.is_all_tied = self.untied.is_empty();
+        let mut adrift = self.untied.clone();
+        self.rejoin(structure, conductance, &adrift, |_| true);
+        adrift.retain(|&node| self.came_by[node as usize] == NONE);
+        self.adrift = adrift;
 
         // A later root may reach an earlier one, but never the reverse. Going backwards keeps the fewest.
         let roots = self.spread_from_each(structure, conductance, self.adrift.clone());
@@ -236,9 +319,7 @@ impl Zones {
         while let Some(node) = self.pending.pop() {
             count += 1;
             for (branch, other) in structure.neighbours(node as usize) {
-                if self.came_by[other] == NONE
-                    && self.hold_at(other).map_or(conducts(conductance, branch), |hold| hold.branch == branch)
-                {
+                if self.came_by[other] == NONE && self.can_enter(conductance, branch, other) {
                     self.came_by[other] = branch as u32;
                     self.pending.push(other as u32);
                 }

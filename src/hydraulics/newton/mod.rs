@@ -1,16 +1,19 @@
 //! The Newton–hull loop.
 
 mod cancel;
+mod drain;
+mod draw;
 mod level;
 mod recovery;
 pub mod stages;
 mod stall;
 
 pub use cancel::Cancel;
+pub use draw::Draw;
 
 use super::choose::{Choice, Chooser, History, Iteration, Method, MilpSolver, Stop};
-use super::linear::{Iterate, Misfit, Plans, Response, Step};
-use super::problem::{Outcome, Point, Problem, View};
+use super::linear::{Iterate, Misfit, Plans, Response, Shortage, Step};
+use super::problem::{DemandLaw, Outcome, Point, Problem, View};
 use super::tuning::MAX_ITERATIONS;
 use super::verify::Verifier;
 use crate::disjunctive::linear::LinearSystem;
@@ -75,19 +78,17 @@ impl Solver {
 
     /// Forgets all that it solved, and goes on from the answer of a solver of the same structure.
     pub fn restart_from(&mut self, other: &Self) {
-        self.iterate.clone_from(&other.iterate);
-        self.step.zones.forget();
+        self.iterate.copy_from(&other.iterate);
+        self.step.zones.clone_from(&other.step.zones);
+        self.stop.clone_from(&other.stop);
+        if self.stop.is_some() {
+            self.step.zones.forget();
+        }
         self.log.clear();
     }
 
     pub fn solve(&mut self, problem: &Problem) -> Outcome {
-        if self.stop.is_some() {
-            // A point that failed is a worse start than none.
-            self.iterate.forget_point(problem);
-        }
-        self.iterate.follow(problem);
-        self.step.follow(problem);
-        self.stalls.reset(problem);
+        self.begin(problem);
         self.stop = self.iterate_on(problem).err();
         if self.stop.is_some() {
             self.iterate.answer.outcome = Outcome::NotConverged;
@@ -115,11 +116,27 @@ impl Solver {
         (self.step.respond(problem, inflows, rises), &self.iterate)
     }
 
+    fn begin(&mut self, problem: &Problem) {
+        if self.stop.take().is_some() {
+            // A point that failed is a worse start than none.
+            self.iterate.forget_point(problem);
+        }
+        self.iterate.follow(problem);
+        self.step.follow(problem);
+        self.stalls.reset(problem);
+    }
+
     fn iterate_on(&mut self, problem: &Problem) -> Result<(), Stop> {
         if let Some(&link) = problem.falling.first() {
             return Err(Stop::FallingLoss(link));
         }
         let (mut misfit, mut recovery) = (self.linearise(problem), Recovery::default());
+        if problem.demand_law() != DemandLaw::Fixed {
+            self.step.find_zones(problem, &mut self.iterate, Shortage::Share);
+            if drain::drain(problem, &mut self.iterate, &self.step.zones) {
+                misfit = self.linearise(problem);
+            }
+        }
         for iteration in 0..MAX_ITERATIONS {
             if self.cancel.is_cancelled() {
                 return Err(Stop::Cancelled);

@@ -237,6 +237,16 @@ impl Structure {
         if self.ends[branch][1] as usize == node { 1.0 } else { -1.0 }
     }
 
+    /// Adds to each node but the ground what the branches bring, less what they take.
+    pub fn add_inflows(&self, flow: &[f64], inflow: &mut [f64]) {
+        let (inner, grounded) = self.ends.split_at(self.store_branches().start);
+        for (&[from, to], flow) in inner.iter().zip(flow) {
+            inflow[from as usize] -= flow;
+            inflow[to as usize] += flow;
+        }
+        grounded.iter().zip(&flow[inner.len()..]).for_each(|(ends, flow)| inflow[ends[0] as usize] -= flow);
+    }
+
     /// What the branches bring to `node`, less what they take.
     pub fn net_inflow(&self, node: usize, flow: &[f64]) -> f64 {
         self.neighbours(node).map(|(branch, _)| self.towards(branch, node) * flow[branch]).sum()

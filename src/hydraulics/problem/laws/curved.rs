@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::hydraulics::simd::at_least;
 use crate::hydraulics::tuning::{GAIN_GROWTH, LEAST_LIFT, MIN_SLOPE, NOISE, STALLED_FLOW, STEEPEST};
 use crate::network::on_segments;
 
@@ -19,15 +20,31 @@ pub enum Law {
 }
 
 impl Law {
+    #[inline]
     pub fn loss(&self, q: f64) -> f64 {
         match self {
+            &Self::Power { datum, rise, scale, exponent: 2.0 } => {
+                datum + rise / (scale * scale) * q.abs() * q
+            }
             Self::ConstantPower { work } => -work / q.max(STALLED_FLOW),
             _ => self.tangent(q).0,
         }
     }
 
     /// The loss at `q` along the line that Newton's method should follow, and the inverse of its slope.
+    #[inline]
     pub fn line(&self, q: f64, drop: f64) -> (f64, f64) {
+        match *self {
+            // The usual law of demands and emitters, of which there can be one at every node.
+            Self::Power { datum, rise, scale, exponent: 2.0 } if q.abs() > NOISE * scale => {
+                let chord = rise / (scale * scale) * q.abs();
+                (datum + chord * q, 1.0 / at_least(2.0 * chord, MIN_SLOPE))
+            }
+            _ => self.any_line(q, drop),
+        }
+    }
+
+    fn any_line(&self, q: f64, drop: f64) -> (f64, f64) {
         let through = |at: f64| {
             let (loss, slope) = self.tangent(at);
             (loss + slope.min(self.steepest()) * (q - at), slope)

@@ -16,11 +16,11 @@ use friction::Resistances;
 
 #[derive(Debug, Clone)]
 pub struct Laws {
-    /// Shared between the cases of a study until one changes a pipe or valve.
+    /// Shared between the cases of a study until one changes a law.
     resistances: Arc<Resistances>,
-    curved: Vec<(u32, Law)>,
+    curved: Arc<Vec<(u32, Law)>>,
     /// Each branch's place in `curved`.
-    curved_index: Vec<u32>,
+    curved_index: Arc<Vec<u32>>,
 }
 
 impl Laws {
@@ -28,8 +28,8 @@ impl Laws {
     pub fn new(network: &Network, resisting: usize, branches: usize) -> Self {
         Self {
             resistances: Arc::new(Resistances::new(network, resisting)),
-            curved: Vec::new(),
-            curved_index: vec![NONE; branches],
+            curved: Arc::default(),
+            curved_index: Arc::new(vec![NONE; branches]),
         }
     }
 
@@ -38,12 +38,13 @@ impl Laws {
     }
 
     pub fn set_curved(&mut self, branch: usize, law: Law) {
+        let curved = Arc::make_mut(&mut self.curved);
         match self.curved_index[branch] {
             NONE => {
-                self.curved_index[branch] = self.curved.len() as u32;
-                self.curved.push((branch as u32, law));
+                Arc::make_mut(&mut self.curved_index)[branch] = curved.len() as u32;
+                curved.push((branch as u32, law));
             }
-            index => self.curved[index as usize].1 = law,
+            index => curved[index as usize].1 = law,
         }
     }
 
@@ -73,7 +74,7 @@ impl Laws {
     /// The exact loss of every branch. `scratch` is overwritten.
     pub fn losses(&self, flow: &[f64], loss: &mut [f64], scratch: &mut [f64]) {
         self.evaluate_resistances(flow, loss, scratch);
-        for (branch, law) in &self.curved {
+        for (branch, law) in self.curved.iter() {
             loss[*branch as usize] = law.loss(flow[*branch as usize]);
         }
     }
@@ -91,7 +92,7 @@ impl Laws {
         if let Some(most) = most_conductance {
             conductance.iter_mut().for_each(|conductance| *conductance = conductance.min(most));
         }
-        for (branch, law) in &self.curved {
+        for (branch, law) in self.curved.iter() {
             let branch = *branch as usize;
             (loss[branch], conductance[branch]) =
                 law.line(point.flow[branch], structure.head_drop(branch, &point.head));
