@@ -1,4 +1,4 @@
-//! Maps and charts. Each is laid out as a [`Scene`], which plotters then draws as SVG or PNG.
+//! Maps and charts. Each is laid out as a [`Scene`], and then written as SVG or PNG.
 
 pub mod chart;
 pub mod embed;

@@ -1,4 +1,4 @@
-//! A picture as a list of shapes, which `svg` and `raster` hand to plotters.
+//! A picture as a list of shapes, which `svg` hands to plotters and `raster` to tiny-skia.
 
 use super::Size;
 use super::font::{Font, printable};

@@ -11,13 +11,13 @@ use super::scene::{Align, Scene, Shape};
 use super::{Error, drawing_error};
 
 /// plotters takes whole coordinates, so the view box is this much finer than the scene.
-const FINE: f64 = 10.0;
+pub(super) const FINE: f64 = 10.0;
 
 /// The first is embedded. The others have its widths, for viewers that ignore embedded fonts.
 const FAMILIES: &str = "HullflowSans, DejaVu Sans, Verdana, sans-serif";
 
 /// plotters divides every font size by this.
-const PLOTTERS_LINE_HEIGHT: f64 = 1.24;
+pub(super) const PLOTTERS_LINE_HEIGHT: f64 = 1.24;
 
 /// A whole SVG file.
 pub fn document(scene: &Scene) -> Result<String, Error> {
@@ -44,7 +44,7 @@ fn element(scene: &Scene, style: &str) -> Result<String, Error> {
     ))
 }
 
-fn fine(point: Xy) -> (i32, i32) {
+pub(super) fn fine(point: Xy) -> (i32, i32) {
     ((point.x * FINE).round() as i32, (point.y * FINE).round() as i32)
 }
 

@@ -1,7 +1,9 @@
 //! The error after each Newton–hull iteration, as in the paper's Table 2.
 
-use super::axes::{ABOVE, Axis, BELOW, BESIDE, Panel};
-use super::{TICK, key_entry, page};
+use plotters::series::LineSeries;
+
+use super::canvas::{Marker, pen};
+use super::{ABOVE, BELOW, BESIDE, TICK, chart, draw_axes, draw_legend, page, ranges};
 use crate::output::plot::Size;
 use crate::output::plot::geometry::{Rect, Sorted, Xy, xy};
 use crate::output::plot::palette::{DEEP_WATER, INK, SERIES, WHITE};
@@ -58,62 +60,50 @@ pub fn draw(solution: &Solution, heading: &Heading, size: Option<Size>) -> Scene
         .zip(log)
         .map(|(count, step)| (f64::from(count), step.error.clamp(LEAST, 1e300).log10()))
         .collect();
-    let x = iteration_axis(log.len());
-    let y = decade_axis(
-        &Sorted::new(points.iter().map(|point| point.1)),
-        solution.network.units().length_symbol(),
-    );
-    let (mut scene, room) = page(heading, ABOVE + 300.0 + BELOW, size);
-    let panel =
-        Panel { rect: Rect::new(room.min + xy(BESIDE, ABOVE), room.max - xy(0.0, BELOW)), x: &x, y: &y };
-    panel.draw_grid(&mut scene);
-    panel.draw_foot(&mut scene);
-    panel.runs(&points).into_iter().for_each(|run| scene.line(run, 2.0, DEEP_WATER));
-    if log.len() > MOST_MARKED {
-        return scene;
-    }
-    for (index, iteration) in log.iter().enumerate().filter(|(_, iteration)| !iteration.error.is_nan()) {
-        let (count, power) = points[index];
-        let at = panel.place(count, power);
-        Work::of(iteration).draw(&mut scene, at);
-        if log.len() <= MOST_LABELLED {
-            let rises = points.get(index + 1).is_some_and(|next| next.1 > power);
-            let text =
-                if iteration.error == 0.0 { "0".to_owned() } else { format!("{:.1e}", iteration.error) };
-            scene.text(
-                &text,
-                at + xy(7.0, if rises { 14.0 } else { -13.0 }),
-                Align::Left,
-                TICK.coloured(INK),
-            );
-        }
-    }
-    let mut right = xy(room.max.x, panel.rect.min.y - 19.0);
-    for work in [Work::Milp, Work::Switch, Work::Nothing] {
-        if log.iter().any(|iteration| Work::of(iteration) == work) {
-            let swatch = key_entry(&mut scene, &mut right, work.name());
-            work.draw(&mut scene, swatch + xy(6.0, 0.0));
-        }
-    }
-    scene
-}
-
-fn iteration_axis(count: usize) -> Axis {
-    let step = count.div_ceil(20).max(1);
-    let ticks = (step..=count).step_by(step).map(|tick| (tick as f64, tick.to_string())).collect();
-    Axis { title: "Iteration".into(), low: 0.5, high: count as f64 + 0.9, ticks }
-}
-
-fn decade_axis(powers: &Sorted, unit: &str) -> Axis {
+    let powers = Sorted::new(points.iter().map(|point| point.1));
     let spare = 0.3 + 0.08 * (powers.at(1.0) - powers.at(0.0));
-    let (low, high) = ((powers.at(0.0) - spare).floor() as i32, (powers.at(1.0) + spare).ceil() as i32);
-    let step = (high - low) / 10 + 1;
-    let ticks =
-        (low..=high).filter(|power| power % step == 0).map(|power| (power.into(), format!("1e{power}")));
-    Axis {
-        title: format!("Sum of the laws' errors ({unit})"),
-        low: low.into(),
-        high: high.into(),
-        ticks: ticks.collect(),
-    }
+    let decades = (powers.at(0.0) - spare).floor()..(powers.at(1.0) + spare).ceil();
+    let title = format!("Sum of the laws' errors ({})", solution.network.units().length_symbol());
+    page(heading, ABOVE + 300.0 + BELOW, size, |area| {
+        let counts = 0.5..log.len().max(1) as f64 + 0.9;
+        let (mut chart, key) = chart(area, &title, (BESIDE, BELOW), counts, decades.clone())?;
+        // No more ticks than whole numbers.
+        let most_powers = ((decades.end - decades.start) as usize + 1).min(11);
+        draw_axes(
+            &mut chart,
+            "Iteration",
+            ((log.len() + 1).min(20), &|count| format!("{count:.0}")),
+            (most_powers, &|power| format!("1e{}", power.round() as i32)),
+        )?;
+        for run in ranges::runs(&points, &decades, |count| count as i32) {
+            chart.draw_series(LineSeries::new(run, pen(2.0, DEEP_WATER)))?;
+        }
+        if log.len() > MOST_MARKED {
+            return Ok(());
+        }
+        let mark = |index: usize, scene: &mut Scene, at: Xy| {
+            Work::of(&log[index]).draw(scene, at);
+            if log.len() <= MOST_LABELLED {
+                let rises = points.get(index + 1).is_some_and(|next| next.1 > points[index].1);
+                let error = log[index].error;
+                let text = if error == 0.0 { "0".to_owned() } else { format!("{error:.1e}") };
+                scene.text(
+                    &text,
+                    at + xy(7.0, if rises { 14.0 } else { -13.0 }),
+                    Align::Left,
+                    TICK.coloured(INK),
+                );
+            }
+        };
+        for (index, &point) in points.iter().enumerate().filter(|(_, point)| !point.1.is_nan()) {
+            chart.plotting_area().draw(&Marker(point, |scene: &mut Scene, at: Xy| mark(index, scene, at)))?;
+        }
+        let done = [Work::Milp, Work::Switch, Work::Nothing]
+            .into_iter()
+            .filter(|&work| log.iter().any(|iteration| Work::of(iteration) == work));
+        draw_legend(
+            &key,
+            done.map(|work| (work.name(), move |scene: &mut Scene, at: Xy| work.draw(scene, at))),
+        )
+    })
 }

@@ -1,8 +1,14 @@
 //! The hydraulic grade line along a route, over the ground.
 
-use super::axes::{ABOVE, Axis, BELOW, BESIDE, Panel};
+use plotters::coord::types::RangedCoordf64;
+use plotters::series::{AreaSeries, DashedLineSeries, LineSeries};
+
+use super::canvas::{Marker, coarse, pen, units};
 use super::route::{Route, length};
-use super::{TEXT, key_entry, page};
+use super::{
+    ABOVE, BELOW, BESIDE, Chart, Drawn, TEXT, across, annotate, chart, draw_axes, draw_legend, frame, page,
+    ranges,
+};
 use crate::output::plot::geometry::{Rect, Xy, xy};
 use crate::output::plot::map::{Content, Space, boxes_around};
 use crate::output::plot::palette::{self, DEEP_WATER, EARTH, GROUND, SOFT_INK, WHITE};
@@ -15,40 +21,59 @@ const SYMBOL: f64 = 10.0;
 
 pub fn draw(solution: &Solution, route: &Route, heading: &Heading, size: Option<Size>) -> Scene {
     let (network, unit) = (solution.network, solution.network.units().length_symbol());
-    let (distances, x) = distances(solution, route);
+    let (distances, x_title, most_ticks) = distances(solution, route);
     let over = |read: &dyn Fn(usize) -> f64| -> Vec<(f64, f64)> {
         distances.iter().zip(&route.nodes).map(|(&distance, &node)| (distance, read(node))).collect()
     };
     let heads = over(&|node| NodeQuantity::Head.read(&solution.nodes[node]));
     let ground = over(&|node| network.nodes[node].elevation);
-    let snug = Axis::around("", heads.iter().chain(&ground).map(|point| point.1));
-    let spare = 0.08 * (snug.high - snug.low);
-    let y = Axis::between(&format!("Head and elevation ({unit})"), snug.low - spare, snug.high + spare, 10);
+    let snug = ranges::around(heads.iter().chain(&ground).map(|point| point.1));
+    let (spare, total) = (0.08 * (snug.end - snug.start), distances[distances.len() - 1].max(1e-3));
+    let (x, y) = (-0.04 * total..1.04 * total, snug.start - spare..snug.end + spare);
 
-    let (mut scene, room) = page(heading, ABOVE + 380.0 + BELOW, size);
-    let panel =
-        Panel { rect: Rect::new(room.min + xy(BESIDE, ABOVE), room.max - xy(0.0, BELOW)), x: &x, y: &y };
-    panel.draw_grid(&mut scene);
-    panel.draw_foot(&mut scene);
-    for run in panel.runs(&ground) {
-        let feet = [run[run.len() - 1], run[0]].map(|end| xy(end.x, panel.rect.max.y));
-        scene.polygon([&run[..], &feet].concat(), GROUND);
-        scene.line(run, 1.6, EARTH);
-    }
-    let mut profile =
-        Profile { solution, route, panel: &panel, heads: &heads, ground: &ground, scene: &mut scene };
-    profile.draw_line();
-    profile.annotate();
-    let mut right = xy(room.max.x, panel.rect.min.y - 19.0);
-    for (text, width, colour) in [("Elevation", 1.6, EARTH), ("Hydraulic grade line", 2.6, DEEP_WATER)] {
-        let swatch = key_entry(&mut scene, &mut right, text);
-        scene.line([swatch - xy(12.0, 0.0), swatch + xy(12.0, 0.0)], width, colour);
-    }
-    scene
+    page(heading, ABOVE + 380.0 + BELOW, size, |area| {
+        let title = format!("Head and elevation ({unit})");
+        let (mut chart, key) = chart(area, &title, (BESIDE, BELOW), x.clone(), y.clone())?;
+        draw_axes(
+            &mut chart,
+            &x_title,
+            (most_ticks, &ranges::digits(&x, most_ticks)),
+            (10, &ranges::digits(&y, 10)),
+        )?;
+        let runs =
+            |line: &[(f64, f64)]| ranges::runs(line, &y, |distance| (1000.0 * distance / total) as i32);
+        for run in runs(&ground) {
+            chart
+                .draw_series(AreaSeries::new(run, y.start, pen(0.0, GROUND)).border_style(pen(1.6, EARTH)))?;
+        }
+        // A node is on the grade line, or on the ground if it is cut off.
+        let stops =
+            heads.iter().zip(&ground).map(|(head, ground)| if head.1.is_nan() { ground } else { head });
+        let stops: Vec<(f64, f64)> = stops.map(|&(at, height)| (at, height.clamp(y.start, y.end))).collect();
+        let profile = Profile { solution, route, heads: &heads, stops: &stops };
+        profile.draw_line(&mut chart)?;
+        let place = |points: &[(f64, f64)]| -> Vec<Xy> {
+            points.iter().map(|point| coarse(chart.backend_coord(point))).collect()
+        };
+        let lines: Vec<Vec<Xy>> =
+            [runs(&heads), runs(&ground)].concat().iter().map(|run| place(run)).collect();
+        annotate(area, |scene| {
+            let space = Space::new(frame(&chart).grown(10.0), std::iter::empty(), lines.iter());
+            profile.annotate(scene, space, &place(&stops));
+        })?;
+        let entries = [("Hydraulic grade line", 2.6, DEEP_WATER), ("Elevation", 1.6, EARTH)];
+        draw_legend(
+            &key,
+            entries.map(|(name, width, colour)| {
+                (name, move |scene: &mut Scene, at: Xy| scene.line(across(at), width, colour))
+            }),
+        )
+    })
 }
 
-/// Of each node from the start. Links are counted instead, where pipes have a resistance and no length.
-fn distances(solution: &Solution, route: &Route) -> (Vec<f64>, Axis) {
+/// Of each node from the start, with their title and the most ticks. Links are counted instead, where pipes
+/// have a resistance and no length.
+fn distances(solution: &Solution, route: &Route) -> (Vec<f64>, String, usize) {
     let lengths: Vec<f64> = route.links.iter().map(|&link| length(&solution.network.links[link])).collect();
     let is_measured = lengths.iter().sum::<f64>() > 0.0;
     let (mut distances, mut total) = (vec![0.0], 0.0);
@@ -61,51 +86,49 @@ fn distances(solution: &Solution, route: &Route) -> (Vec<f64>, Axis) {
     } else {
         ("Links from the start".to_owned(), (distances.len() + 1).min(12))
     };
-    (distances, Axis::between(&title, -0.04 * total, 1.04 * total.max(1e-3), most_ticks))
+    (distances, title, most_ticks)
 }
 
 struct Profile<'a> {
     solution: &'a Solution<'a>,
     route: &'a Route,
-    panel: &'a Panel<'a>,
     heads: &'a [(f64, f64)],
-    ground: &'a [(f64, f64)],
-    scene: &'a mut Scene,
+    stops: &'a [(f64, f64)],
 }
 
 impl Profile<'_> {
-    /// A node on the grade line, or on the ground if it is cut off.
-    fn place(&self, stop: usize) -> Xy {
-        let (distance, head) = self.heads[stop];
-        self.panel.place(distance, if head.is_nan() { self.ground[stop].1 } else { head })
-    }
-
-    fn draw_line(&mut self) {
+    fn draw_line(&self, chart: &mut Chart<RangedCoordf64, RangedCoordf64>) -> Drawn {
         let has_head = |stop: usize| !self.heads[stop].1.is_nan();
         for (stop, &link) in self.route.links.iter().enumerate() {
-            let ends = [self.place(stop), self.place(stop + 1)];
+            let ends = [self.stops[stop], self.stops[stop + 1]];
             if self.solution.links[link].status == LinkStatus::Closed {
-                self.scene.dashed(&ends, 1.8, palette::ALARM);
+                chart.draw_series(DashedLineSeries::new(
+                    ends,
+                    units(5.0),
+                    units(5.0),
+                    pen(1.8, palette::ALARM),
+                ))?;
             } else if has_head(stop) && has_head(stop + 1) {
-                self.scene.line(ends, 2.6, DEEP_WATER);
+                chart.draw_series(LineSeries::new(ends, pen(2.6, DEEP_WATER)))?;
             }
         }
-        if self.heads.len() <= 80 {
-            for stop in 0..self.heads.len() {
-                self.scene.disc(self.place(stop), 4.0, if has_head(stop) { DEEP_WATER } else { SOFT_INK });
-                self.scene.disc(self.place(stop), 2.2, WHITE);
-            }
+        if self.stops.len() <= 80 {
+            chart.draw_series(self.stops.iter().enumerate().map(|(stop, &point)| {
+                let colour = if has_head(stop) { DEEP_WATER } else { SOFT_INK };
+                Marker(point, move |scene: &mut Scene, at: Xy| {
+                    scene.disc(at, 4.0, colour);
+                    scene.disc(at, 2.2, WHITE);
+                })
+            }))?;
         }
+        Ok(())
     }
 
     /// Symbols, and then as many ids as fit.
-    fn annotate(&mut self) {
+    fn annotate(&self, scene: &mut Scene, mut space: Space, places: &[Xy]) {
         let content = Content::of_states(self.solution, Heading::default());
-        let lines = [self.panel.runs(self.heads), self.panel.runs(self.ground)].concat();
-        let mut space = Space::new(self.panel.rect.grown(10.0), std::iter::empty(), lines.iter());
-        let nodes =
-            self.route.nodes.iter().enumerate().map(|(stop, &node)| (Element::Node(node), self.place(stop)));
-        let middle = |stop: usize| (self.place(stop) + self.place(stop + 1)) * 0.5;
+        let nodes = self.route.nodes.iter().zip(places).map(|(&node, &at)| (Element::Node(node), at));
+        let middle = |stop: usize| (places[stop] + places[stop + 1]) * 0.5;
         let links =
             self.route.links.iter().enumerate().map(|(stop, &link)| (Element::Link(link), middle(stop)));
         let mut spots: Vec<(Element, Xy)> =
@@ -115,7 +138,7 @@ impl Profile<'_> {
         for &(element, at) in &spots {
             let square = Rect::square(at, SYMBOL);
             if let Some(symbol) = content.symbol(element).filter(|_| space.is_free(square)) {
-                symbol.draw(self.scene, at, self.heading(element), SYMBOL);
+                symbol.draw(scene, at, self.heading(element), SYMBOL);
                 space.take(square);
             }
         }
@@ -133,7 +156,7 @@ impl Profile<'_> {
             if let Some(rect) =
                 boxes.find(|rect| space.is_free(rect.grown(2.0)) && space.clutter(rect.grown(2.0)) == 0)
             {
-                self.scene.text(&text, rect.centre(), Align::Centre, font);
+                scene.text(&text, rect.centre(), Align::Centre, font);
                 space.take(rect.grown(4.0));
             }
         }

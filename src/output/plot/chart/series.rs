@@ -1,20 +1,22 @@
 //! Values over the time of a run.
 
-use super::axes::{ABOVE, Axis, BELOW, BESIDE, Panel};
-use super::{TEXT, TICK, page};
+use plotters::series::{DashedLineSeries, LineSeries};
+
+use super::canvas::{pen, units};
+use super::ranges::{self, Times};
+use super::{ABOVE, Area, BELOW, BESIDE, Drawn, across, chart, draw_axes, draw_legend, page, remark};
 use crate::network::NodeKind;
 use crate::output::plot::Size;
-use crate::output::plot::geometry::{Rect, Xy, xy};
+use crate::output::plot::geometry::Xy;
 use crate::output::plot::palette::{ALARM, SERIES};
 use crate::output::plot::quantity::{LinkQuantity, NodeQuantity};
-use crate::output::plot::scene::{Align, Heading, Scene};
+use crate::output::plot::scene::{Heading, Scene};
 use crate::{Network, Solution};
 
 /// The lines that one panel can tell apart: each colour solid, and then dashed.
 pub const MOST_LINES: usize = 2 * SERIES.len();
 
-const KEY_WIDTH: f64 = 150.0;
-const KEY_ROW: f64 = 19.0;
+const KEY_ROW: f64 = 19.5;
 /// Under each panel, for the labels of its ticks.
 const GAP: f64 = 30.0;
 
@@ -158,58 +160,70 @@ impl<'a> Series<'a> {
     pub fn draw(&self, heading: &Heading, size: Option<Size>) -> Scene {
         let stretch = if self.groups.len() == 1 { 1.6 } else { 1.0 };
         let (natural, foot) = (self.groups.iter().map(Group::height).sum::<f64>(), BELOW - GAP);
-        let (mut scene, room) = page(heading, natural * stretch + foot, size);
-        let (x, mut top) = (Axis::time(self.times.last().copied().unwrap_or(0)), room.min.y);
-        for (index, group) in self.groups.iter().enumerate() {
-            let bottom = top + group.height() * (room.size().y - foot) / natural;
-            let lines: Vec<&Line> = group.lines.iter().filter(|line| line.is_worth_showing()).collect();
-            let y = Axis::around(&group.title, lines.iter().flat_map(|line| line.values.iter().copied()));
-            let rect =
-                Rect::new(xy(room.min.x + BESIDE, top + ABOVE), xy(room.max.x - KEY_WIDTH, bottom - GAP));
-            let panel = Panel { rect, x: &x, y: &y };
-            panel.draw_grid(&mut scene);
-            self.draw_lines(&mut scene, &panel, &lines);
-            if index + 1 == self.groups.len() {
-                panel.draw_foot(&mut scene);
+        page(heading, natural * stretch + foot, size, |area| {
+            let scale = f64::from(area.dim_in_pixel().1 as i32 - units(foot)) / natural;
+            let Some((last, others)) = self.groups.split_last() else { return Ok(()) };
+            let mut rest = area.clone();
+            for group in others {
+                let (own, below) = rest.split_vertically((group.height() * scale) as i32);
+                self.draw_group(&own, group, (GAP, ""))?;
+                rest = below;
             }
-            top = bottom;
-        }
-        scene
+            self.draw_group(&rest, last, (BELOW, self.axis().title()))
+        })
     }
 
-    fn draw_lines(&self, scene: &mut Scene, panel: &Panel, lines: &[&Line]) {
+    fn axis(&self) -> Times {
+        Times::until(self.times.last().copied().unwrap_or(0))
+    }
+
+    fn draw_group(&self, area: &Area, group: &Group, (foot, x_title): (f64, &str)) -> Drawn {
+        let lines: Vec<&Line> = group.lines.iter().filter(|line| line.is_worth_showing()).collect();
+        let values = || lines.iter().flat_map(|line| line.values.iter().copied());
+        let (x, y) = (self.axis(), ranges::around(values()));
+        let (mut chart, key) = chart(area, &group.title, (BESIDE, foot), x.range(), y.clone())?;
+        draw_axes(&mut chart, x_title, (13, &|&time| x.label(time)), (8, &ranges::digits(&y, 8)))?;
         let width = if self.times.len() > 600 || lines.len() > SERIES.len() { 1.3 } else { 2.0 };
+        let mut entries = Vec::new();
         for (index, line) in lines.iter().enumerate() {
-            let stroke = |scene: &mut Scene, points: &[Xy]| {
-                let colour =
-                    if matches!(line.probe, Probe::Shortfall) { ALARM } else { SERIES[index % SERIES.len()] };
-                if index < SERIES.len() {
-                    scene.line(points, width, colour)
+            let colour =
+                if matches!(line.probe, Probe::Shortfall) { ALARM } else { SERIES[index % SERIES.len()] };
+            let is_solid = index < SERIES.len();
+            let column = |time: u64| chart.backend_coord(&(time, y.start)).0 / units(1.0);
+            for run in ranges::runs(&self.points(line), &y, column) {
+                if is_solid {
+                    chart.draw_series(LineSeries::new(run, pen(width, colour)))?;
                 } else {
-                    scene.dashed(points, width, colour)
+                    chart.draw_series(DashedLineSeries::new(
+                        run,
+                        units(4.6),
+                        units(4.0),
+                        pen(width, colour),
+                    ))?;
                 }
-            };
-            panel.runs(&self.points(line)).iter().for_each(|run| stroke(scene, run));
-            let key = xy(panel.rect.max.x + 22.0, panel.rect.min.y + 8.0 + index as f64 * KEY_ROW);
-            stroke(scene, &[key, key + xy(22.0, 0.0)]);
-            scene.text(&TEXT.shorten(&line.name, KEY_WIDTH - 36.0), key + xy(30.0, 0.0), Align::Left, TEXT);
+            }
+            entries.push((line.name.as_str(), move |scene: &mut Scene, at: Xy| {
+                if is_solid {
+                    scene.line(across(at), width, colour)
+                } else {
+                    scene.dashed(&across(at), width, colour)
+                }
+            }));
         }
-        let values = || lines.iter().flat_map(|line| &line.values);
-        let is_off = |&value: &f64| (value - value.clamp(panel.y.low, panel.y.high)).abs() > 1e-3;
-        let corner = xy(panel.rect.max.x, panel.rect.min.y - 19.0);
-        if values().any(is_off) {
-            scene.text("Extreme values are held at the edge.", corner, Align::Right, TICK);
-        } else if values().any(|value| value.is_nan()) {
-            scene.text("Gaps are times without a value, as when cut off.", corner, Align::Right, TICK);
+        if values().any(|value| (value - value.clamp(y.start, y.end)).abs() > 1e-3) {
+            remark(area, &chart, "Extreme values are held at the edge.")?;
+        } else if values().any(f64::is_nan) {
+            remark(area, &chart, "Gaps are times without a value, as when cut off.")?;
         }
+        draw_legend(&key, entries)
     }
 
-    fn points(&self, line: &Line) -> Vec<(f64, f64)> {
+    fn points(&self, line: &Line) -> Vec<(u64, f64)> {
         let is_held = !line.probe.moves_steadily(self.network);
-        let mut points: Vec<(f64, f64)> = Vec::new();
+        let mut points: Vec<(u64, f64)> = Vec::new();
         for (&time, &value) in self.times.iter().zip(&line.values) {
-            points.extend(points.last().filter(|_| is_held).map(|before| (time as f64, before.1)));
-            points.push((time as f64, value));
+            points.extend(points.last().filter(|_| is_held).map(|before| (time, before.1)));
+            points.push((time, value));
         }
         points
     }

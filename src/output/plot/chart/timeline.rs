@@ -1,11 +1,14 @@
 //! When each device was open, active and closed.
 
-use super::axes::{ABOVE, Axis, BELOW, Panel};
-use super::{TEXT, TICK, key_entry, page};
+use plotters::coord::combinators::BindKeyPoints;
+
+use super::canvas::{Marker, coarse};
+use super::ranges::Times;
+use super::{ABOVE, BELOW, TICK, chart, draw_axes, draw_legend, page, remark};
 use crate::output::plot::Size;
-use crate::output::plot::geometry::{Rect, xy};
+use crate::output::plot::geometry::{Rect, Xy, xy};
 use crate::output::plot::palette::{self, WHITE};
-use crate::output::plot::scene::{Align, Heading, Scene};
+use crate::output::plot::scene::{Heading, Scene};
 use crate::{LinkStatus, Network, Solution};
 
 /// Unless rows are chosen, those that change most often.
@@ -64,43 +67,50 @@ impl<'a> Timeline<'a> {
                 (row.states.len() == 1, self.network.links[row.link].kind_name(), row.link)
             });
         }
-        let (mut scene, room) = page(heading, ABOVE + ROW * rows.len().max(1) as f64 + BELOW, size);
-        let links = || rows.iter().map(|row| &self.network.links[row.link]);
-        let id_width = links().map(|link| TEXT.width(&link.id)).fold(0.0, f64::max).min(220.0);
-        let kind_width = links().map(|link| TICK.width(link.kind_name())).fold(0.0, f64::max);
-        let rect = Rect::new(room.min + xy(id_width + kind_width + 28.0, ABOVE), room.max - xy(16.0, BELOW));
-        let y = Axis { title: String::new(), low: 0.0, high: 1.0, ticks: Vec::new() };
-        let panel = Panel { rect, x: &Axis::time(self.end), y: &y };
-        panel.draw_grid(&mut scene);
-        panel.draw_foot(&mut scene);
-        for (index, (row, link)) in rows.iter().zip(links()).enumerate() {
-            let y = rect.min.y + rect.size().y * (index as f64 + 0.5) / rows.len() as f64;
-            scene.text(&TEXT.shorten(&link.id, id_width), xy(room.min.x, y), Align::Left, TEXT);
-            scene.text(link.kind_name(), xy(room.min.x + id_width + 14.0, y), Align::Left, TICK);
-            for (status, left, right) in self.spans(row, &panel) {
-                draw_span(&mut scene, status, (left, right), y);
+        let links = rows.iter().map(|row| &self.network.links[row.link]);
+        let names: Vec<String> =
+            links.map(|link| format!("{} ({})", TICK.shorten(&link.id, 220.0), link.kind_name())).collect();
+        let left = names.iter().map(|name| TICK.width(name)).fold(8.0, f64::max) + 10.0;
+        // Each row takes two units of the upright axis, and has its tick between them.
+        let top = 2 * rows.len().max(1);
+        let middles: Vec<usize> = (0..rows.len()).map(|index| top - 2 * index - 1).collect();
+        page(heading, ABOVE + ROW * rows.len().max(1) as f64 + BELOW, size, |area| {
+            let (x, y) = (Times::until(self.end), (0..top).with_key_points(middles.clone()));
+            let (mut chart, key) = chart(area, "", (left, BELOW), x.range(), y)?;
+            let name = |&middle: &usize| names[(top - middle) / 2].clone();
+            draw_axes(&mut chart, x.title(), (13, &|&time| x.label(time)), (rows.len(), &name))?;
+            for (row, &middle) in rows.iter().zip(&middles) {
+                let spans = self.spans(row, |time| coarse(chart.backend_coord(&(time, middle))).x);
+                chart.draw_series(spans.into_iter().map(|(status, left, right)| {
+                    Marker((0, middle), move |scene: &mut Scene, at: Xy| {
+                        draw_span(scene, status, (left, right), at.y)
+                    })
+                }))?;
             }
-        }
-        let mut right = xy(rect.max.x, room.min.y + 12.0);
-        for status in [LinkStatus::Closed, LinkStatus::Active, LinkStatus::Open] {
-            let swatch = key_entry(&mut scene, &mut right, status.name());
-            draw_span(&mut scene, status, (swatch.x - 13.0, swatch.x + 13.0), swatch.y);
-        }
-        let remark = match rows.len() {
-            0 => "The network has no pumps or valves, and no pipe opens or closes.".to_owned(),
-            shown if shown < count => format!("The {shown} of {count} that change most often"),
-            _ => return scene,
-        };
-        scene.text(&remark, xy(room.min.x, right.y), Align::Left, TICK);
-        scene
+            match rows.len() {
+                0 => {
+                    remark(area, &chart, "The network has no pumps or valves, and no pipe opens or closes.")?
+                }
+                shown if shown < count => {
+                    remark(area, &chart, &format!("The {shown} of {count} that change most often"))?
+                }
+                _ => {}
+            }
+            let entries = [LinkStatus::Open, LinkStatus::Active, LinkStatus::Closed].map(|status| {
+                (status.name(), move |scene: &mut Scene, at: Xy| {
+                    draw_span(scene, status, (at.x - 11.0, at.x + 11.0), at.y)
+                })
+            });
+            draw_legend(&key, entries)
+        })
     }
 
     /// Each state with its left and right edge. One that is too brief to see is widened.
-    fn spans(&self, row: &Row, panel: &Panel) -> Vec<(LinkStatus, f64, f64)> {
+    fn spans(&self, row: &Row, place: impl Fn(u64) -> f64) -> Vec<(LinkStatus, f64, f64)> {
         let ends = row.states.iter().skip(1).map(|state| state.0).chain([self.end]);
         let mut spans: Vec<(LinkStatus, f64, f64)> = Vec::new();
         for (&(start, status), end) in row.states.iter().zip(ends) {
-            let [left, right] = [start, end].map(|time| panel.place(time as f64, 0.0).x);
+            let [left, right] = [start, end].map(&place);
             let right = right.max(left + 0.7);
             match spans.iter_mut().rev().take(3).find(|span| span.0 == status && span.2 >= left) {
                 Some(span) => span.2 = right,
