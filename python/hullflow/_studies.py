@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterable
+from array import array
+from collections.abc import Iterable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
@@ -14,7 +15,19 @@ from . import _native
 from ._cluster import spread
 from ._core import Core
 from ._errors import UsageError, tell
-from ._options import Progress, Solving, Time, Watch, id_list, seconds, solving_of, to_json
+from ._options import (
+    Outcome,
+    Progress,
+    Solving,
+    Time,
+    Watch,
+    id_list,
+    seconds,
+    seconds_if_given,
+    solving_of,
+    to_json,
+)
+from ._pictures import Page, Picture
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -23,6 +36,8 @@ if TYPE_CHECKING:
     class Studying(Solving, total=False):
         """The keywords of every study."""
 
+        at: Time
+        demand_factor: float
         client: Client | None
         threads: int | None
         progress: Progress
@@ -35,11 +50,59 @@ class Studies(Core):
         *,
         nodes: Iterable[str] | None = None,
         required: float | None = None,
+        hydrants: Mapping[str, float] | pd.Series[float] | str | os.PathLike[str] | None = None,
+        max_velocity: float | None = None,
+        encoding: str | None = None,
         **how: Unpack[Studying],
     ) -> pd.DataFrame:
-        """The largest extra flow at each junction that keeps pressures up, and whether it is `required`."""
-        options = {"min_pressure": min_pressure, "required_flow": required}
-        return self._study("fireflow", self._subjects("fireflow", nodes), options, **how)
+        """The largest extra flow at each junction that keeps pressures up, and whether it is `required`.
+
+        `hydrants` gives junctions their own required flows, by id or in a CSV file with the columns node and
+        required. Only they are studied, unless `nodes` is given.
+        """
+        if isinstance(hydrants, (str, os.PathLike)):
+            own = _told(*_native.read_hydrants(self._model, hydrants, encoding))
+        else:
+            own = [] if hydrants is None else [(_id(node), _number(flow)) for node, flow in hydrants.items()]
+        if nodes is None and hydrants is not None:
+            nodes = [node for node, _ in own]
+        options = {"min_pressure": min_pressure, "required_flow": required, "max_velocity": max_velocity}
+        return self._study("fireflow", self._subjects("fireflow", nodes), {**options, "hydrants": own}, **how)
+
+    def study_hydrants(
+        self, nodes: Iterable[str], *, min_pressure: float = 0, **how: Unpack[Studying]
+    ) -> pd.DataFrame:
+        """A row for each point of each junction's curve of `pressure` against `flow`, down to `min_pressure`."""
+        subjects = self._subjects("hydrants", dict.fromkeys(id_list(nodes)))
+        return self._study("hydrants", subjects, {"min_pressure": min_pressure}, **how)
+
+    def study_segments(
+        self,
+        valves: pd.DataFrame | str | os.PathLike[str] | None = None,
+        *,
+        rank: Literal["segments", "valves"] = "segments",
+        min_pressure: float | None = None,
+        service_pressure: float | None = None,
+        duration: Time | None = None,
+        encoding: str | None = None,
+        **how: Unpack[Studying],
+    ) -> pd.DataFrame:
+        """What is lost while each segment is shut off, or what each valve adds by failing to close.
+
+        `valves` has the columns link, node and perhaps id, as a table, a CSV file or a GeoJSON layer. By default
+        they are the model's TCVs.
+        """
+        if rank not in ("segments", "valves"):
+            raise UsageError(f'rank is "segments" or "valves", not {rank!r}')
+        if isinstance(valves, pd.DataFrame):
+            layer = _valves(valves)
+        else:
+            layer = _told(*_native.read_valves(self._model, valves, encoding))
+        if not layer:
+            raise UsageError("there are no isolation valves: give a table of them, or a model with TCVs")
+        kind = "segments" if rank == "segments" else "isolation_valves"
+        options = {**_failing(min_pressure, service_pressure, duration), "valves": layer}
+        return self._study(kind, self._subjects(kind, None, to_json(options)), options, **how)
 
     def study_outage(
         self,
@@ -47,10 +110,11 @@ class Studies(Core):
         links: Iterable[str] | None = None,
         min_pressure: float | None = None,
         service_pressure: float | None = None,
+        duration: Time | None = None,
         **how: Unpack[Studying],
     ) -> pd.DataFrame:
         """What is lost while each pipe, or each of `links`, is out of service."""
-        options = {"min_pressure": min_pressure, "service_pressure": service_pressure}
+        options = _failing(min_pressure, service_pressure, duration)
         return self._study("outage", self._subjects("outage", links), options, **how)
 
     def study_valves(
@@ -59,10 +123,11 @@ class Studies(Core):
         links: Iterable[str] | None = None,
         min_pressure: float | None = None,
         service_pressure: float | None = None,
+        duration: Time | None = None,
         **how: Unpack[Studying],
     ) -> pd.DataFrame:
         """Two rows for each check valve and control valve: `stuck` open, and shut."""
-        options = {"min_pressure": min_pressure, "service_pressure": service_pressure}
+        options = _failing(min_pressure, service_pressure, duration)
         return self._study("valves", self._subjects("valves", links), options, **how)
 
     def study_scenarios(
@@ -79,14 +144,24 @@ class Studies(Core):
         if isinstance(table, pd.DataFrame):
             subjects = _scenarios(table)
         else:
-            text, notices = _native.read_scenarios(self._model, table, encoding)
-            subjects = json.loads(text)
-            tell(notices)
+            subjects = _told(*_native.read_scenarios(self._model, table, encoding))
         length = seconds(duration) if duration is not None else self._model.duration() if over_time else 0
         return self._study("scenarios", subjects, {"min_pressure": min_pressure, "duration": length}, **how)
 
-    def _subjects(self, kind: str, ids: Iterable[str] | None) -> list[dict[str, Any]]:
-        chosen = _native.study_cases(self._model, kind) if ids is None else id_list(ids)
+    def plot_study(self, table: pd.DataFrame, *, compare: tuple[str, str] | None = None) -> Picture:
+        """Draws the rows of a study: a map, hydrants' curves, or two scenarios to `compare`. It solves nothing."""
+        return Picture(_native.study_picture(self._model, _shown(table, compare)), _worst(table))
+
+    def report_study(
+        self, table: pd.DataFrame, *, compare: tuple[str, str] | None = None, title: str | None = None
+    ) -> Page:
+        """The rows of a study as a page, with their ranking linked to their map. It solves nothing."""
+        return Page(
+            _native.study_page(self._model, _shown(table, compare), title, self._source), _worst(table)
+        )
+
+    def _subjects(self, kind: str, ids: Iterable[str] | None, options: str = "{}") -> list[dict[str, Any]]:
+        chosen = _native.study_cases(self._model, kind, options) if ids is None else id_list(ids)
         return [{"id": name} for name in chosen]
 
     def _study(
@@ -95,14 +170,17 @@ class Studies(Core):
         subjects: list[dict[str, Any]],
         options: dict[str, Any],
         *,
+        at: Time = 0,
+        demand_factor: float = 1,
         client: Client | None = None,
         threads: int | None = None,
         progress: Progress = False,
         **solving: Unpack[Solving],
     ) -> pd.DataFrame:
+        options = {**options, "at": seconds(at), "demand_factor": demand_factor}
         task, watch = partial(_run, kind, to_json(options), solving_of(solving)), Watch(progress, threads)
         pieces = spread(self, task, len(subjects), lambda part: to_json(subjects[part]), client, watch)
-        documents = [json.loads(piece) for piece in pieces]
+        documents = [json.loads(text) for text, _ in pieces]
         rows = [row for document in documents for row in document["rows"]]
         # Each slice comes ranked by itself, so only the order of the cases is the same however they are cut.
         places = {subject["id"]: place for place, subject in enumerate(subjects)}
@@ -111,6 +189,10 @@ class Studies(Core):
             row["diagnosis"] = " ".join(cause["message"] for cause in row["diagnosis"])
         table = pd.DataFrame(rows or {"id": [], "outcome": [], "diagnosis": []}).set_index("id")
         table.attrs = {"units": documents[0]["units"], "study": documents[0]["study"]}
+        if kind == "scenarios":
+            # pandas copies attrs at every step, which costs nothing for bytes.
+            lowest = (scenario for _, pressures in pieces for scenario in pressures)
+            table.attrs["pressures"] = {name: array("d", values).tobytes() for name, values in lowest}
         return table
 
 
@@ -121,8 +203,47 @@ def _run(
     model: _native.Model,
     subjects: str,
     watch: Watch,
-) -> bytes:
+) -> tuple[bytes, list[tuple[str, list[float]]]]:
     return _native.study(model, kind, subjects, options, solving, watch)
+
+
+def _told(text: str, notices: list[str]) -> Any:
+    tell(notices)
+    return json.loads(text)
+
+
+def _failing(
+    min_pressure: float | None, service_pressure: float | None, duration: Time | None
+) -> dict[str, Any]:
+    pressures = {"min_pressure": min_pressure, "service_pressure": service_pressure}
+    return {**pressures, "outage_duration": seconds_if_given(duration)}
+
+
+def _shown(table: pd.DataFrame, compare: tuple[str, str] | None) -> dict[str, Any]:
+    if not isinstance(table, pd.DataFrame) or "study" not in table.attrs or "outcome" not in table:
+        raise UsageError("give the table that a study returned, or some of its rows")
+    if compare is not None and (isinstance(compare, str) or len(compare) != 2):
+        raise UsageError("compare takes the names of two scenarios")
+    kept = table.attrs.get("pressures", {}).items()
+    return {
+        "study": to_json(table.attrs["study"]),
+        "rows": table.reset_index().to_json(orient="records", double_precision=15),
+        "pressures": [(name, array("d", values).tolist()) for name, values in kept if name in table.index],
+        "compare": compare,
+    }
+
+
+def _worst(table: pd.DataFrame) -> Outcome:
+    faults: tuple[Outcome, ...] = ("not_converged", "infeasible")
+    return next((outcome for outcome in faults if (table["outcome"] == outcome).any()), "solved")
+
+
+def _valves(table: pd.DataFrame) -> list[tuple[str | None, ...]]:
+    if not {"link", "node"} <= set(table.columns) or table["link"].isna().any():
+        raise UsageError("a table of valves needs the columns link and node, and a link in every row")
+    rows = table.reindex(columns=["id", "link", "node"]).itertuples(index=False)
+    valves = (tuple(None if pd.isna(cell) or cell == "" else _id(cell) for cell in row) for row in rows)
+    return list(dict.fromkeys(valves))
 
 
 def _scenarios(table: pd.DataFrame) -> list[dict[str, Any]]:

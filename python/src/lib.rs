@@ -38,7 +38,9 @@ mod _native {
         pictures::{Drawing, plot, report},
         run::{Stepper, simulate, solve, solve_field},
         settings::parse_time,
-        studies::{read_scenarios, study, study_cases},
+        studies::{
+            read_hydrants, read_scenarios, read_valves, study, study_cases, study_page, study_picture,
+        },
         variants::run_variants,
     };
 

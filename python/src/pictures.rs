@@ -71,7 +71,7 @@ impl Look {
 }
 
 #[pyclass(frozen, module = "hullflow._native")]
-pub struct Drawing(std::sync::Arc<output::Picture>);
+pub struct Drawing(pub std::sync::Arc<output::Picture>);
 
 #[pymethods]
 impl Drawing {

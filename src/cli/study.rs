@@ -1,25 +1,30 @@
 //! `hullflow study`
 
+use std::io::Write;
 use std::path::PathBuf;
 
 use super::input::Input;
-use super::outputs::{BomFlag, Destination, Image, open_all, summary_stream};
+use super::outputs::{BomFlag, Destination, Image, extension, open_all, summary_stream};
 use super::values::{MethodFlag, parse_time, progress_bar, run_length};
 use super::{Exit, UsageError};
 use crate::Network;
 use crate::network::PSI_PER_FOOT;
-use crate::output::{Format, Ranking, StudyKind};
-use crate::study::{self, Case, Scenario, Settings, Stuck};
+use crate::output::{Format, Ranking, Report, StudyKind};
+use crate::study::{self, Case, Hydrant, IsolationValve, Scenario, Segments, Settings, Stuck};
+use crate::text::folded;
 
 /// 20 psi, or 14 m: the usual least pressure in a main.
 const USUAL_MINIMUM_FT: f64 = 20.0 / PSI_PER_FOOT;
 
-/// Solve one network many times: fire flow, outages, valve failures, scenarios
+/// Solve one network many times: fire flow, outages, segments, valve failures, scenarios
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   hullflow study fireflow town.inp --min-pressure 14 --required 15 -o fire.csv
   hullflow study outage town.inp -o outage.geojson -o outage.png
+  hullflow study outage town.inp --at 7:00 --duration 24h
+  hullflow study hydrants town.inp --nodes Market,Marsh -o curves.png
+  hullflow study segments town.inp --valves valves.csv -o segments.html
   hullflow study valves town.inp
   hullflow study scenarios town.inp --table scenarios.csv --over-time")]
 pub(super) struct Args {
@@ -42,11 +47,39 @@ enum Question {
         /// Pass the junctions that can give this flow, and fail the others
         #[arg(long, value_name = "Q")]
         required: Option<f64>,
+        /// A CSV file with the columns node and required. Only these junctions are studied, unless --nodes is given
+        #[arg(long, value_name = "FILE")]
+        hydrants: Option<PathBuf>,
+        /// The velocity that no pipe may pass, unless it did before
+        #[arg(long, value_name = "V")]
+        max_velocity: Option<f64>,
+    },
+    /// Each hydrant's curve of pressure against flow
+    Hydrants {
+        #[command(flatten)]
+        common: Common,
+        /// The junctions
+        #[arg(long, value_name = "ID,...", value_delimiter = ',', required = true)]
+        nodes: Vec<String>,
+        /// The pressure at the hydrant at which its curve ends
+        #[arg(long, value_name = "P", allow_negative_numbers = true, default_value_t = 0.0)]
+        min_pressure: f64,
+    },
+    /// Shut off each part between isolation valves, and rank them by the demand lost
+    Segments {
+        #[command(flatten)]
+        failures: Failures,
+        /// A CSV table or GeoJSON layer that gives each valve's link and node [default: the model's TCVs]
+        #[arg(long, value_name = "FILE")]
+        valves: Option<PathBuf>,
+        /// What to rank
+        #[arg(long, value_enum, default_value = "segments")]
+        rank: Ranked,
     },
     /// Close each pipe in turn, and rank them by the demand lost
-    Outage(Failures),
+    Outage(LinkFailures),
     /// Fail each check valve and control valve, stuck open and stuck shut
-    Valves(Failures),
+    Valves(LinkFailures),
     /// Compare named variants from a table
     Scenarios {
         #[command(flatten)]
@@ -56,22 +89,47 @@ enum Question {
         /// A CSV file with the columns scenario, change, id and value
         #[arg(long, value_name = "FILE")]
         table: PathBuf,
-        /// Run each variant over the network's duration, not just at time 0
+        /// Run each variant over the network's duration, not just at one instant
         #[arg(long)]
         over_time: bool,
         /// Run each variant for this long (36h, 7d)
         #[arg(long, value_name = "TIME", value_parser = parse_time)]
         duration: Option<u64>,
+        /// Draw these two side by side, over a map of B's pressures minus A's
+        #[arg(long, value_names = ["A", "B"], num_args = 2, action = clap::ArgAction::Set)]
+        compare: Vec<String>,
     },
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Ranked {
+    /// The segments, by the demand lost while each is shut off
+    Segments,
+    /// The valves, by what their failure to close adds
+    Valves,
+}
+
+/// What an output holds.
+#[derive(Clone, Copy)]
+enum Content {
+    Rows,
+    Picture(Image),
+    Page,
 }
 
 #[derive(clap::Args)]
 struct Common {
     #[command(flatten)]
     input: Input,
-    /// Write all rows to .json, .csv or .geojson, a map to .png or .svg, or JSON to standard output with -. May be repeated
+    /// Write all rows to .json, .csv or .geojson, a picture to .png or .svg, a report to .html, or JSON to standard output with -. May be repeated
     #[arg(short, long = "output", value_name = "FILE", value_parser = parse_output)]
-    outputs: Vec<(Destination, Option<Image>)>,
+    outputs: Vec<(Destination, Content)>,
+    /// Start from the tank levels and states at this time of the model's run (18:00, 36h)
+    #[arg(long, value_name = "TIME", value_parser = parse_time, default_value = "0")]
+    at: u64,
+    /// Multiply every demand by this, from that time on
+    #[arg(long, value_name = "X", default_value_t = 1.0, allow_negative_numbers = true)]
+    demand_factor: f64,
     #[command(flatten)]
     bom: BomFlag,
     #[command(flatten)]
@@ -94,19 +152,35 @@ struct Failures {
     /// The pressure at which a demand is fully served [default: the file's, if it is pressure-driven; else the minimum pressure]
     #[arg(long, value_name = "P")]
     service_pressure: Option<f64>,
+    /// Have each failure last this long (12h, 2d), and report the volume lost and when tanks run out
+    #[arg(long, value_name = "TIME", value_parser = parse_time)]
+    duration: Option<u64>,
+}
+
+#[derive(clap::Args)]
+struct LinkFailures {
+    #[command(flatten)]
+    failures: Failures,
     /// Only these links
     #[arg(long, value_name = "ID,...", value_delimiter = ',')]
     links: Vec<String>,
 }
 
-fn parse_output(text: &str) -> Result<(Destination, Option<Image>), String> {
-    let Some(image) = Image::of(text) else {
+fn parse_output(text: &str) -> Result<(Destination, Content), String> {
+    let page = (extension(text) == "html").then_some(Content::Page);
+    let Some(content) = Image::of(text).map(Content::Picture).or(page) else {
         let destination = Destination::parse(text).ok().filter(|found| found.format != Format::Out);
         let help = "the name must end in .json, .csv or .geojson, or be - for JSON on standard output; \
-                    .png or .svg gives a map";
-        return Ok((destination.ok_or(help)?, None));
+                    .png or .svg gives a map, and .html a report";
+        return Ok((destination.ok_or(help)?, Content::Rows));
     };
-    Ok((Destination { path: Some(text.into()), format: Format::Json }, Some(image)))
+    Ok((Destination { path: Some(text.into()), format: Format::Json }, content))
+}
+
+/// What was read, once the remarks on its reading are told.
+fn noted<T>((read, remarks): (T, Vec<String>)) -> T {
+    remarks.iter().for_each(|remark| tell!("note: {remark}"));
+    read
 }
 
 impl Threshold {
@@ -118,15 +192,50 @@ impl Threshold {
 
 impl Failures {
     fn settings(&self, network: &Network) -> Settings {
-        Settings { service_pressure: self.service_pressure, ..self.threshold.settings(network) }
+        Settings {
+            service_pressure: self.service_pressure,
+            outage_duration: self.duration.unwrap_or(0),
+            ..self.threshold.settings(network)
+        }
     }
 }
 
 impl Question {
     fn common(&self) -> &Common {
         match self {
-            Self::Fireflow { common, .. } | Self::Scenarios { common, .. } => common,
-            Self::Outage(failures) | Self::Valves(failures) => &failures.common,
+            Self::Fireflow { common, .. }
+            | Self::Hydrants { common, .. }
+            | Self::Scenarios { common, .. } => common,
+            Self::Outage(LinkFailures { failures, .. })
+            | Self::Valves(LinkFailures { failures, .. })
+            | Self::Segments { failures, .. } => &failures.common,
+        }
+    }
+
+    /// The file that it reads beside the network.
+    fn table(&self) -> Option<&PathBuf> {
+        match self {
+            Self::Fireflow { hydrants: table, .. } | Self::Segments { valves: table, .. } => table.as_ref(),
+            Self::Scenarios { table, .. } => Some(table),
+            _ => None,
+        }
+    }
+
+    /// The two scenarios to draw side by side.
+    fn compared(&self, cases: &[Case]) -> Result<Option<[&str; 2]>, UsageError> {
+        let Self::Scenarios { compare, common, .. } = self else { return Ok(None) };
+        let [first, second] = &compare[..] else { return Ok(None) };
+        if common.outputs.iter().all(|output| matches!(output.1, Content::Rows)) {
+            return Err(UsageError("--compare needs an output that ends in .png, .svg or .html".into()));
+        }
+        let is_known = |name: &str| {
+            cases
+                .iter()
+                .any(|case| matches!(case, Case::Scenario(known) if folded(&known.name) == folded(name)))
+        };
+        match compare.iter().find(|name| !is_known(name)) {
+            Some(name) => Err(UsageError(format!("the table has no scenario \"{name}\""))),
+            None => Ok(Some([first, second].map(String::as_str))),
         }
     }
 
@@ -138,39 +247,60 @@ impl Question {
                 ids.iter().flat_map(|id| each(id.trim().to_owned())).collect()
             }
         };
+        let encoding = self.common().input.text.encoding;
         Ok(match self {
-            Self::Fireflow { min_pressure, nodes, required, .. } => {
-                let settings = Settings { required_flow: *required, ..Settings::new(*min_pressure) };
+            Self::Fireflow { min_pressure, nodes, required, hydrants, max_velocity, .. } => {
+                let table = hydrants.as_ref().map(|path| Hydrant::read_table(path, network, encoding));
+                let hydrants = table.transpose()?.map(noted).unwrap_or_default();
+                let listed: Vec<String> = hydrants.iter().map(|hydrant| hydrant.node.clone()).collect();
+                let nodes = if nodes.is_empty() { &listed } else { nodes };
                 (
                     StudyKind::FireFlow,
                     chosen(nodes, Case::all_fire_flows, |id| vec![Case::FireFlow(id)]),
-                    settings,
+                    Settings {
+                        required_flow: *required,
+                        hydrants,
+                        max_velocity: *max_velocity,
+                        ..Settings::new(*min_pressure)
+                    },
                 )
             }
-            Self::Outage(failures) => (
+            Self::Hydrants { nodes, min_pressure, .. } => {
+                let cases = nodes.iter().map(|id| Case::HydrantCurve(id.trim().to_owned()));
+                (StudyKind::Hydrants, cases.collect(), Settings::new(*min_pressure))
+            }
+            Self::Segments { failures, valves, rank } => {
+                let valves = match valves {
+                    Some(path) => noted(IsolationValve::read(path, network, encoding)?),
+                    None => IsolationValve::all_tcvs(network),
+                };
+                if valves.is_empty() {
+                    let message = "the model has no TCVs to take as isolation valves; give --valves FILE";
+                    return Err(UsageError(message.into()).into());
+                }
+                let (segments, settings) = (Segments::new(network, &valves)?, failures.settings(network));
+                match rank {
+                    Ranked::Segments => (StudyKind::Segments, segments.shutdowns(), settings),
+                    Ranked::Valves => (StudyKind::IsolationValves, segments.failures_to_close(), settings),
+                }
+            }
+            Self::Outage(LinkFailures { failures, links }) => (
                 StudyKind::Outage,
-                chosen(&failures.links, Case::all_outages, |id| vec![Case::Outage(id)]),
+                chosen(links, Case::all_outages, |id| vec![Case::Outage(id)]),
                 failures.settings(network),
             ),
-            Self::Valves(failures) => {
+            Self::Valves(LinkFailures { failures, links }) => {
                 let both = |id: String| {
                     vec![Case::StuckValve(id.clone(), Stuck::Open), Case::StuckValve(id, Stuck::Shut)]
                 };
-                (
-                    StudyKind::Valves,
-                    chosen(&failures.links, Case::all_stuck_valves, both),
-                    failures.settings(network),
-                )
+                (StudyKind::Valves, chosen(links, Case::all_stuck_valves, both), failures.settings(network))
             }
-            Self::Scenarios { common, threshold, table, over_time, duration } => {
+            Self::Scenarios { common, threshold, table, over_time, duration, .. } => {
                 let duration = run_length(network, duration.or((!over_time).then_some(0)))?;
-                let keeps_pressures = common
-                    .outputs
-                    .iter()
-                    .any(|(destination, image)| image.is_some() || destination.format == Format::GeoJson);
-                let (scenarios, notices) =
-                    Scenario::read_table_with(table, network, common.input.text.encoding)?;
-                notices.iter().for_each(|notice| tell!("note: {notice}"));
+                let keeps_pressures = common.outputs.iter().any(|(destination, content)| {
+                    !matches!(content, Content::Rows) || destination.format == Format::GeoJson
+                });
+                let scenarios = noted(Scenario::read_table_with(table, network, encoding)?);
                 let cases = scenarios.into_iter().map(Case::Scenario).collect();
                 (
                     StudyKind::Scenarios,
@@ -185,12 +315,12 @@ impl Question {
 pub(super) fn run(Args { question }: &Args) -> anyhow::Result<Exit> {
     let common = question.common();
     let (network, mut inputs) = (&common.input.load()?, common.input.paths());
-    if let Question::Scenarios { table, .. } = question {
-        inputs.push(table.clone());
-    }
+    inputs.extend(question.table().cloned());
     let (kind, cases, mut settings) = question.cases(network)?;
     (settings.method, settings.stepping) = (common.method.get(), common.method.stepping());
-    run_length(network, Some(settings.duration))?;
+    (settings.at, settings.demand_factor) = (common.at, common.demand_factor);
+    run_length(network, Some(settings.at + settings.duration + settings.outage_duration))?;
+    let compared = question.compared(&cases)?;
     let sinks = open_all(common.outputs.iter().map(|(destination, _)| destination), network, &inputs)?;
 
     let bar = progress_bar(cases.len() as u64);
@@ -199,10 +329,18 @@ pub(super) fn run(Args { question }: &Args) -> anyhow::Result<Exit> {
     let rows = rows.map_err(|error| UsageError(error.to_string()))?;
 
     let ranking = Ranking::new(network, kind, &settings, rows)?;
-    for ((destination, image), mut sink) in common.outputs.iter().zip(sinks) {
-        match image {
-            Some(image) => image.write(&ranking.map(), &mut sink)?,
-            None => common.bom.export(destination.format).study(&ranking, &mut sink)?,
+    for ((destination, content), mut sink) in common.outputs.iter().zip(sinks) {
+        match (content, compared) {
+            (Content::Rows, _) => common.bom.export(destination.format).study(&ranking, &mut sink)?,
+            (Content::Picture(image), None) => image.write(&ranking.picture(), &mut sink)?,
+            (Content::Picture(image), Some(pair)) => image.write(&ranking.difference(pair)?, &mut sink)?,
+            (Content::Page, _) => {
+                let source = inputs
+                    .first()
+                    .and_then(|path| path.file_name())
+                    .map(|name| name.to_string_lossy().into_owned());
+                sink.write_all(Report { source, ..Report::default() }.study(&ranking, compared)?.as_bytes())?;
+            }
         }
         sink.commit()?;
     }

@@ -11,7 +11,7 @@ mod problem;
 mod read;
 mod remarks;
 mod section;
-mod source;
+pub(crate) mod source;
 pub(crate) mod table;
 #[cfg(test)]
 mod tests;

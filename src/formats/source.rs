@@ -11,7 +11,7 @@ use super::problem::{Problem, ReadError};
 /// The largest file read. Decoding at most triples it, so offsets fit in 32 bits.
 const MAX_BYTES: u64 = 1 << 30;
 
-pub(super) struct Source<'a> {
+pub(crate) struct Source<'a> {
     pub path: Option<PathBuf>,
     pub text: Cow<'a, str>,
     /// What the user should know of how the bytes were read.

@@ -45,6 +45,8 @@ pub use export::{EventLog, Export, Format, RunWriter, write_problems};
 pub use plot::{Labels, LinkQuantity, NodeQuantity, Picture, Plot, RunPlot, View};
 #[cfg(feature = "plots")]
 pub use report::{Report, RunReport};
+#[cfg(feature = "plots")]
+pub use study::StudySheet;
 pub use study::{Ranking, StudyKind};
 
 /// The bytes of text that are gathered for one write.

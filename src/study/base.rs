@@ -1,11 +1,11 @@
 //! The solved network that every case starts from, and a thread's engine.
 
-use std::sync::Arc;
-
 use super::Settings;
+use super::lasting::Course;
+use super::start::Start;
 use crate::engine::Engine;
-use crate::hydraulics::{Cancel, DemandLaw, Limits, Operation, Outcome};
-use crate::network::Network;
+use crate::hydraulics::{DemandLaw, Limits, Operation, Outcome};
+use crate::network::{LinkKind, Network};
 use crate::simulation::Extreme;
 
 pub struct Base<'a> {
@@ -17,20 +17,23 @@ pub struct Base<'a> {
     uncontrolled: Vec<(usize, Operation)>,
     /// Each node's pressure head in ft: see [`read_pressures`].
     pub pressures: Vec<f64>,
-    /// The junctions that ask for water at time 0.
+    /// The junctions that ask for water at the start.
     pub consumers: Vec<usize>,
     /// The least head in ft that a fire may leave at each node, or −∞.
     pub floors: Vec<f64>,
     /// In cfs.
     pub shortfall: f64,
     pub unserved: f64,
+    /// The pipes that keep to the velocity limit, each with its largest flow in cfs.
+    pub flow_limits: Vec<(usize, f64)>,
+    /// The sound network's run, if outages last.
+    pub course: Option<Course>,
 }
 
 impl<'a> Base<'a> {
-    pub fn new(network: &Arc<Network>, law: DemandLaw, settings: &'a Settings, cancel: &Cancel) -> Self {
-        let mut engine = Engine::with_demand_law(Arc::clone(network), law, settings.method)
-            .with_stepping(settings.stepping);
-        engine.set_cancel(cancel.clone());
+    pub fn new(start: &Start<'a>, law: DemandLaw) -> Self {
+        let (settings, mut engine) = (start.settings, start.engine(law));
+        let network = std::sync::Arc::clone(engine.network());
         engine.prepare();
         let uncontrolled = engine.pressure_controlled_operations();
         engine.solve_prepared();
@@ -50,11 +53,23 @@ impl<'a> Base<'a> {
             floors,
             shortfall: engine.view().shortfall(),
             unserved: engine.view().total_unserved(),
+            flow_limits: settings.max_velocity.map_or(Vec::new(), |most| flow_limits(&engine, most)),
+            course: None,
             uncontrolled,
             pressures,
             engine,
         }
     }
+}
+
+fn flow_limits(engine: &Engine, max_velocity: f64) -> Vec<(usize, f64)> {
+    let units = engine.network().units();
+    let limits = engine.network().links.iter().enumerate().filter_map(|(index, link)| {
+        let LinkKind::Pipe(pipe) = &link.kind else { return None };
+        let area = std::f64::consts::FRAC_PI_4 * (pipe.diameter / units.diameter_per_foot()).powi(2);
+        (area > 0.0).then_some((index, area * max_velocity / units.length_per_foot()))
+    });
+    limits.filter(|&(link, most)| engine.view().flow(link).abs() <= most).collect()
 }
 
 /// Each junction's pressure head in ft: −∞ where it is cut off or starved, and NaN at other nodes.

@@ -1,5 +1,9 @@
 //! The questions that a study asks, and their check against the network.
 
+use std::sync::Arc;
+
+use super::shutdown::Members;
+use super::{Boundary, Hydrant, Segment};
 use crate::network::{Edit, EditError, Link, LinkKind, Mode, Target};
 use crate::{Method, Network, Stepping};
 
@@ -15,6 +19,12 @@ pub enum Case {
     StuckValve(String, Stuck),
     /// How a variant of the network does.
     Scenario(Scenario),
+    /// How this junction's pressure falls with the flow that it gives, down to the minimum pressure.
+    HydrantCurve(String),
+    /// What is lost while this segment is shut off.
+    Shutdown(Arc<Segment>),
+    /// What more is lost if this valve does not close.
+    FailureToClose(Boundary),
 }
 
 /// The position that a valve fails in.
@@ -56,6 +66,16 @@ pub struct Settings {
     pub stepping: Stepping,
     /// Whether scenarios keep each node's lowest pressure, for a map.
     pub keeps_pressures: bool,
+    /// The seconds for which the model runs as it is, before every case starts from that state.
+    pub at: u64,
+    /// Multiplies every demand from then on.
+    pub demand_factor: f64,
+    /// For fire flow: the velocity that no pipe may pass, unless it did before.
+    pub max_velocity: Option<f64>,
+    /// For fire flow: the junctions that have their own flow to reach, in place of `required_flow`.
+    pub hydrants: Vec<Hydrant>,
+    /// For outages, stuck valves and segments: the seconds that each lasts. 0, the default, is one instant.
+    pub outage_duration: u64,
 }
 
 /// Why a study gave no rows.
@@ -106,6 +126,11 @@ impl Settings {
             method: Method::Auto,
             stepping: Stepping::default(),
             keeps_pressures: false,
+            at: 0,
+            demand_factor: 1.0,
+            max_velocity: None,
+            hydrants: Vec::new(),
+            outage_duration: 0,
         }
     }
 
@@ -113,6 +138,13 @@ impl Settings {
         require(self.min_pressure.is_finite(), || "the minimum pressure must be a number".into())?;
         require(self.service_pressure.is_none_or(is_positive), || {
             "the service pressure must be above 0".into()
+        })?;
+        require(self.demand_factor.is_finite() && self.demand_factor >= 0.0, || {
+            format!("a demand factor cannot be {}", self.demand_factor)
+        })?;
+        require(self.max_velocity.is_none_or(is_positive), || "the velocity limit must be above 0".into())?;
+        require(self.hydrants.iter().all(|hydrant| is_positive(hydrant.required_flow)), || {
+            "each hydrant's required flow must be above 0".into()
         })?;
         require(self.required_flow.is_none_or(is_positive), || "the required flow must be above 0".into())
     }
@@ -131,6 +163,11 @@ pub(super) enum Job<'c> {
     FireFlow {
         junction: usize,
     },
+    HydrantCurve {
+        junction: usize,
+    },
+    Shutdown(&'c Arc<Segment>, Members),
+    FailureToClose(&'c Boundary, [Members; 2]),
     Failure {
         link: usize,
         mode: Mode,
@@ -177,6 +214,12 @@ impl Case {
     pub(super) fn resolve(&self, network: &Network) -> Result<Job<'_>, StudyError> {
         Ok(match self {
             Self::FireFlow(id) => Job::FireFlow { junction: network.expect_node(id, "junction")? },
+            Self::HydrantCurve(id) => Job::HydrantCurve { junction: network.expect_node(id, "junction")? },
+            Self::Shutdown(segment) => Job::Shutdown(segment, Members::of(segment, network)?),
+            Self::FailureToClose(boundary) => {
+                let [one, other] = boundary.sides.each_ref().map(|side| Members::of(side, network));
+                Job::FailureToClose(boundary, [one?, other?])
+            }
             Self::Outage(id) => Job::Failure {
                 link: network.expect_link(id, "link", |_| true)?,
                 mode: Mode::Closed,

@@ -1,10 +1,12 @@
-//! A link out of service, or a valve that sticks.
+//! Links out of service, or a valve that sticks.
 
 use super::base::{Worker, largest};
+use super::lasting::Course;
 use super::{Finding, Impact, Row, Settings, Stuck};
 use crate::engine::Engine;
 use crate::hydraulics::{DemandLaw, Operation};
 use crate::network::{Mode, Network};
+use crate::{Diagnosis, Outcome};
 
 /// Changes below these, in ft and cfs, are within the solver's tolerance.
 const NO_CHANGE: f64 = 2e-4;
@@ -23,11 +25,39 @@ pub fn demand_law(network: &Network, settings: &Settings) -> DemandLaw {
     }
 }
 
+pub struct Damage {
+    pub impact: Impact,
+    pub outcome: Outcome,
+    diagnosis: Vec<Diagnosis>,
+}
+
+impl Damage {
+    pub fn row(self, id: &str, finding: impl FnOnce(Impact) -> Finding) -> Row {
+        Row { id: id.into(), outcome: self.outcome, finding: finding(self.impact), diagnosis: self.diagnosis }
+    }
+}
+
+/// A change of flow in cfs, or 0 if it is only the solver's tolerance.
+pub fn in_flow_units(network: &Network, flow: f64) -> f64 {
+    if flow.abs() > NO_LOSS { flow * network.units().flow_per_cfs() } else { 0.0 }
+}
+
 pub fn solve(worker: &mut Worker, link: usize, mode: Mode, stuck: Option<Stuck>) -> Row {
+    let mut damage = assess(worker, &[link], mode);
+    let network = worker.engine.network();
+    damage.impact.backflow = in_flow_units(network, (-worker.engine.view().flow(link)).max(0.0));
+    damage.row(network.links[link].id.as_str(), |impact| match stuck {
+        Some(stuck) => Finding::StuckValve(stuck, impact),
+        None => Finding::Outage(impact),
+    })
+}
+
+/// Locks these links in this mode, and leaves the worker at the first instant of that.
+pub fn assess(worker: &mut Worker, links: &[usize], mode: Mode) -> Damage {
     worker.restart();
     let Engine { problem, plant, .. } = &mut worker.engine;
-    problem.operate(link, Operation { mode, ..problem.operation(link) });
-    plant.orders.locked.push(link);
+    links.iter().for_each(|&link| problem.operate(link, Operation { mode, ..problem.operation(link) }));
+    plant.orders.locked.extend(links);
     let outcome = worker.solve();
 
     let (base, view, now) = (worker.base, worker.engine.view(), &worker.pressures);
@@ -36,10 +66,8 @@ pub fn solve(worker: &mut Worker, link: usize, mode: Mode, stuck: Option<Stuck>)
         let changes = now.iter().zip(&base.pressures).map(|(now, before)| sign * (now - before));
         largest(network, changes.enumerate().filter(|change| change.1 > NO_CHANGE), 1.0)
     };
-    let in_flow_units =
-        |flow: f64| if flow.abs() > NO_LOSS { flow * network.units().flow_per_cfs() } else { 0.0 };
     let impact = Impact {
-        demand_lost: in_flow_units(view.shortfall() - base.shortfall),
+        demand_lost: in_flow_units(network, view.shortfall() - base.shortfall),
         junctions_below: consumers
             .clone()
             .filter(|&node| {
@@ -49,16 +77,19 @@ pub fn solve(worker: &mut Worker, link: usize, mode: Mode, stuck: Option<Stuck>)
         lowest_pressure: largest(network, consumers.map(|node| (node, -now[node])), -1.0),
         pressure_drop: change(-1.0),
         pressure_rise: change(1.0),
-        backflow: in_flow_units((-view.flow(link)).max(0.0)),
+        backflow: 0.0,
+        lasting: None,
     };
-    let finding = match stuck {
-        Some(stuck) => Finding::StuckValve(stuck, impact),
-        None => Finding::Outage(impact),
+    let Some(sound) = &base.course else {
+        return Damage { impact, outcome, diagnosis: worker.engine.explainer().diagnose() };
     };
-    Row {
-        id: network.links[link].id.to_string(),
-        outcome,
-        finding,
-        diagnosis: worker.engine.explainer().diagnose(),
+    let course = Course::of(&worker.engine, base.settings.outage_duration);
+    let lasting = Some(course.against(sound, &worker.engine));
+    // The figures rest on the sound network's run too.
+    let doubt = if sound.outcome == Outcome::NotConverged { sound.outcome } else { outcome };
+    Damage {
+        impact: Impact { lasting, ..impact },
+        outcome: course.outcome.max(doubt),
+        diagnosis: course.diagnosis,
     }
 }

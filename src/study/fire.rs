@@ -4,11 +4,11 @@
 //! act, the answer is bracketed, since more flow never raises a head. Each trial aims at where the first watched
 //! junction would reach the minimum pressure, if its pressure fell as pipe friction grows.
 
-use super::base::{Worker, read_pressures};
-use super::{Element, Finding, FireFlow, Row};
+use super::base::{Worker, largest, read_pressures};
+use super::{CurvePoint, Element, Finding, FireFlow, Row, Settings, StudyError};
 use crate::hydraulics::Draw;
 use crate::network::FRICTION_EXPONENT;
-use crate::{Diagnosis, Outcome};
+use crate::{Diagnosis, Network, Outcome};
 
 /// The share of the answer within which the search ends.
 const ACCURACY: f64 = 1e-4;
@@ -18,12 +18,14 @@ const LEAST_FLOW: f64 = 1e-6;
 const MOST_FLOW: f64 = 1e5;
 /// Aiming needs about five trials. After this many, only halving is trusted.
 const AIMED_TRIALS: usize = 15;
+/// The equal steps of flow in a hydrant's curve.
+const CURVE_STEPS: u32 = 10;
 
 /// One checked solve with an extra flow.
 struct Trial {
     flow: f64,
     outcome: Outcome,
-    /// By how much each watched junction is above the minimum pressure.
+    /// By how much each watched junction is above the minimum pressure, and then each pipe under its flow limit.
     margins: Vec<f64>,
     /// The demand that the extra flow leaves unserved.
     unserved: f64,
@@ -42,6 +44,7 @@ struct Search<'w, 'b> {
     worker: &'w mut Worker<'b>,
     /// The junction of the fire first.
     watched: Vec<usize>,
+    flow_limits: &'b [(usize, f64)],
     drawn: f64,
 }
 
@@ -52,13 +55,51 @@ struct Found {
     /// The junction's pressure head in ft.
     pressure: f64,
     limited_by: Option<Element>,
+    is_limited_by_velocity: bool,
     outcome: Outcome,
     diagnosis: Vec<Diagnosis>,
 }
 
-pub fn solve(worker: &mut Worker, junction: usize) -> Row {
+/// The flow that each node must give to pass.
+pub fn required_flows(network: &Network, settings: &Settings) -> Result<Vec<Option<f64>>, StudyError> {
+    let mut flows = vec![settings.required_flow; network.nodes.len()];
+    for hydrant in &settings.hydrants {
+        flows[network.expect_node(&hydrant.node, "junction")?] = Some(hydrant.required_flow);
+    }
+    Ok(flows)
+}
+
+/// From no flow to that which leaves the junction itself at the minimum pressure, whatever others are left with.
+pub fn curve(worker: &mut Worker, junction: usize) -> Row {
+    let (base, network) = (worker.base, worker.base.engine.network());
+    worker.restart();
+    let mut search = Search { worker, watched: vec![junction], flow_limits: &[], drawn: 0.0 };
+    let (most, refused) = search.bracket();
+    let is_cut_short = refused.is_some_and(|trial| trial.outcome == Outcome::NotConverged);
+    let (mut outcome, mut points) =
+        (if is_cut_short { Outcome::NotConverged } else { most.outcome }, Vec::new());
+    for step in 0..=if most.flow > 0.0 { CURVE_STEPS } else { 0 } {
+        let flow = most.flow * f64::from(step) / f64::from(CURVE_STEPS);
+        outcome = outcome.max(search.attempt(flow).outcome);
+        let (pressures, units) = (&search.worker.pressures, network.units());
+        points.push(CurvePoint {
+            flow: flow * units.flow_per_cfs(),
+            pressure: Some(pressures[junction] * units.pressure_per_foot())
+                .filter(|pressure| pressure.is_finite()),
+            lowest_pressure: largest(
+                network,
+                base.consumers.iter().map(|&node| (node, -pressures[node])),
+                -1.0,
+            ),
+        });
+    }
+    let id = network.nodes[junction].id.to_string();
+    Row { id, outcome, finding: Finding::HydrantCurve(points), diagnosis: most.diagnosis }
+}
+
+pub fn solve(worker: &mut Worker, junction: usize, required_flow: Option<f64>) -> Row {
     let base = worker.base;
-    let Found { flow, pressure, limited_by, outcome, diagnosis } =
+    let Found { flow, pressure, limited_by, is_limited_by_velocity, outcome, diagnosis } =
         solve_directly(worker, junction).unwrap_or_else(|| search(worker, junction));
     let (network, units) = (base.engine.network(), base.engine.network().units());
     let in_pressure_units = |head: f64| head.is_finite().then(|| head * units.pressure_per_foot());
@@ -68,7 +109,9 @@ pub fn solve(worker: &mut Worker, junction: usize) -> Row {
         limited_by,
         static_pressure: in_pressure_units(base.pressures[junction]),
         residual_pressure: in_pressure_units(pressure),
-        passes: base.settings.required_flow.map(|required| available_flow >= required * (1.0 - ACCURACY)),
+        required_flow,
+        is_limited_by_velocity,
+        passes: required_flow.map(|required| available_flow >= required * (1.0 - ACCURACY)),
     };
     Row { id: network.nodes[junction].id.to_string(), outcome, finding: Finding::FireFlow(fire), diagnosis }
 }
@@ -89,6 +132,9 @@ fn solve_directly(worker: &mut Worker, junction: usize) -> Option<Found> {
         heads_at_rest: base.engine.view().heads(),
     };
     let (flow, limit) = engine.solver.find_draw(&mut engine.problem, &draw)?;
+    if base.flow_limits.iter().any(|&(pipe, most)| engine.view().flow(pipe).abs() > most) {
+        return None;
+    }
     read_pressures(engine, &mut worker.pressures);
     let is_too_low = |(&pressure, floor): (&f64, &f64)| pressure < base.min_pressure && floor.is_finite();
     ((LEAST_FLOW..MOST_FLOW).contains(&flow) && !worker.pressures.iter().zip(&floors).any(is_too_low)).then(
@@ -96,6 +142,7 @@ fn solve_directly(worker: &mut Worker, junction: usize) -> Option<Found> {
             flow,
             pressure: worker.pressures[junction],
             limited_by: Some(Element::Node(engine.network().nodes[limit].id.to_string())),
+            is_limited_by_velocity: false,
             outcome: engine.solver.outcome(),
             diagnosis: Vec::new(),
         },
@@ -107,15 +154,23 @@ fn search(worker: &mut Worker, junction: usize) -> Found {
     let others =
         base.consumers.iter().copied().filter(|&node| node != junction && base.floors[node].is_finite());
     worker.restart();
-    let mut search = Search { worker, watched: [junction].into_iter().chain(others).collect(), drawn: 0.0 };
+    let mut search = Search {
+        worker,
+        watched: [junction].into_iter().chain(others).collect(),
+        flow_limits: &base.flow_limits,
+        drawn: 0.0,
+    };
     let (allowed, refused) = search.bracket();
-    let limited_by = search.limit(refused.as_ref().unwrap_or(&allowed));
+    let too_fast = refused.as_ref().and_then(|trial| search.too_fast(trial));
+    let is_limited_by_velocity = too_fast.is_some();
+    let limited_by = too_fast.or_else(|| search.limit(refused.as_ref().unwrap_or(&allowed)));
     // If the solver and not the network ended the search, the flow is only a lower bound.
     let is_cut_short = refused.is_some_and(|trial| trial.outcome == Outcome::NotConverged);
     Found {
         flow: allowed.flow,
         pressure: allowed.margins[0] + base.min_pressure,
         limited_by,
+        is_limited_by_velocity,
         outcome: if is_cut_short { Outcome::NotConverged } else { allowed.outcome },
         diagnosis: allowed.diagnosis,
     }
@@ -164,10 +219,12 @@ impl Search<'_, '_> {
             .add_fixed_demand(self.watched[0], flow - std::mem::replace(&mut self.drawn, flow));
         let outcome = worker.solve();
         let unserved = worker.engine.view().total_unserved() - base.unserved;
+        let pressures = self.watched.iter().map(|&node| worker.pressures[node] - base.min_pressure);
+        let flows = self.flow_limits.iter().map(|&(pipe, most)| most - worker.engine.view().flow(pipe).abs());
         let trial = Trial {
             flow,
             outcome,
-            margins: self.watched.iter().map(|&node| worker.pressures[node] - base.min_pressure).collect(),
+            margins: pressures.chain(flows).collect(),
             unserved: if unserved > 0.1 * LEAST_FLOW { unserved } else { 0.0 },
             diagnosis: worker.engine.explainer().diagnose(),
         };
@@ -176,6 +233,16 @@ impl Search<'_, '_> {
             self.drawn = 0.0;
         }
         trial
+    }
+
+    /// The pipe that is furthest over the velocity limit.
+    fn too_fast(&self, trial: &Trial) -> Option<Element> {
+        let margins = self.flow_limits.iter().zip(&trial.margins[self.watched.len()..]);
+        let (pipe, share) = margins
+            .map(|(&(pipe, most), margin)| (pipe, margin / most))
+            .min_by(|a, b| a.1.total_cmp(&b.1))?;
+        (share < 0.0 && trial.outcome != Outcome::NotConverged)
+            .then(|| Element::Link(self.worker.base.engine.network().links[pipe].id.to_string()))
     }
 
     fn limit(&self, trial: &Trial) -> Option<Element> {
@@ -212,20 +279,17 @@ fn crossing((last_flow, last_margins): &(f64, Vec<f64>), trial: &Trial) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use std::sync::Arc;
-
     use super::*;
-    use crate::Network;
     use crate::hydraulics::{Cancel, DemandLaw};
-    use crate::study::Settings;
     use crate::study::base::Base;
+    use crate::study::start::Start;
 
     #[test]
     fn one_solve_finds_what_the_search_does() {
         let mut town = Network::read("networks/town.inp").unwrap();
         town.controls.clear();
-        let (town, settings) = (Arc::new(town), Settings::new(14.0));
-        let base = Base::new(&town, DemandLaw::Fixed, &settings, &Cancel::default());
+        let (settings, cancel) = (Settings::new(14.0), Cancel::default());
+        let base = Base::new(&Start::new(&town, &settings, &cancel).unwrap(), DemandLaw::Fixed);
         let (mut worker, mut count) = (Worker::new(&base), 0);
         for junction in (0..town.nodes.len()).filter(|&node| town.nodes[node].is_junction()) {
             let Some(direct) = solve_directly(&mut worker, junction) else { continue };

@@ -1,4 +1,4 @@
-//! Many solves of one network: fire flow, pipe outages, valve failures and scenarios.
+//! Many solves of one network: fire flow, outages of pipes and segments, valve failures and scenarios.
 //!
 //! [`run`] takes a list of cases and returns their rows. A row depends on its own case alone, so a list
 //! can be cut into slices that run anywhere, in any order.
@@ -21,21 +21,33 @@ mod base;
 mod case;
 mod failure;
 mod fire;
+mod lasting;
+mod layers;
 mod row;
 mod scenario;
+mod segments;
+mod shutdown;
+mod start;
 mod table;
 
 use rayon::prelude::*;
 
 pub use case::{Case, Scenario, Settings, Stuck, StudyError};
-pub use row::{Element, Finding, FireFlow, Impact, Row, ScenarioResult};
+pub use layers::Hydrant;
+pub use row::{
+    CurvePoint, Element, EmptyTank, FailureToClose, Finding, FireFlow, Impact, Lasting, Row, ScenarioResult,
+    Shutdown,
+};
+pub use segments::{Boundary, IsolationValve, Segment, Segments};
 
 pub use crate::network::Edit;
 
-use crate::Network;
 use crate::hydraulics::{Cancel, DemandLaw};
+use crate::{Network, Outcome};
 use base::{Base, Worker};
 use case::Job;
+use lasting::Course;
+use start::Start;
 
 /// Solves every case on rayon's threads, and returns one row for each, in the same order.
 ///
@@ -55,11 +67,18 @@ pub fn run_watched(
 ) -> Result<Vec<Row>, StudyError> {
     settings.check()?;
     let jobs = cases.iter().map(|case| case.resolve(network)).collect::<Result<Vec<Job>, _>>()?;
-    let shared = std::sync::Arc::new(network.clone());
-    let is_failure = |job: &Job| matches!(job, Job::Failure { .. });
+    let required = fire::required_flows(network, settings)?;
+    let start = Start::new(network, settings, cancel)?;
+    let is_failure =
+        |job: &Job| matches!(job, Job::Failure { .. } | Job::Shutdown(..) | Job::FailureToClose(..));
     // What a failure costs is demand, so that must depend on pressure whatever the model says.
     let base_for = |failures: bool, law: DemandLaw| {
-        jobs.iter().any(|job| is_failure(job) == failures).then(|| Base::new(&shared, law, settings, cancel))
+        jobs.iter().any(|job| is_failure(job) == failures).then(|| {
+            let mut base = Base::new(&start, law);
+            let lasts = failures && settings.outage_duration > 0;
+            base.course = lasts.then(|| Course::of(&base.engine, settings.outage_duration));
+            base
+        })
     };
     let bases =
         [base_for(false, DemandLaw::of(network)), base_for(true, failure::demand_law(network, settings))];
@@ -67,11 +86,17 @@ pub fn run_watched(
         let which = usize::from(is_failure(job));
         let base = bases[which].as_ref().expect("each kind of job has its base");
         let worker = workers[which].get_or_insert_with(|| Worker::new(base));
-        let row = match job {
-            Job::FireFlow { junction } => fire::solve(worker, *junction),
+        let mut row = match job {
+            Job::FireFlow { junction } => fire::solve(worker, *junction, required[*junction]),
+            Job::HydrantCurve { junction } => fire::curve(worker, *junction),
+            Job::Shutdown(segment, members) => shutdown::solve(worker, segment, members),
+            Job::FailureToClose(boundary, sides) => shutdown::fail_to_close(worker, boundary, sides),
             Job::Failure { link, mode, stuck } => failure::solve(worker, *link, *mode, *stuck),
             Job::Scenario { name, edits } => scenario::solve(base, name, edits),
         };
+        if start.is_in_doubt {
+            row.outcome = Outcome::NotConverged;
+        }
         on_row();
         if cancel.is_cancelled() { Err(StudyError::Cancelled) } else { Ok(row) }
     };

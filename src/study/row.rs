@@ -1,8 +1,9 @@
 //! What a study returns. Every value is in the model's own units.
 
 use std::cmp::Ordering;
+use std::sync::Arc;
 
-use super::Stuck;
+use super::{IsolationValve, Segment, Stuck};
 use crate::simulation::Extreme;
 use crate::{Diagnosis, Outcome};
 
@@ -10,7 +11,7 @@ use crate::{Diagnosis, Outcome};
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Row {
-    /// The id of the junction or link, or the scenario's name.
+    /// The id of the junction, link, segment or isolation valve, or the scenario's name.
     pub id: String,
     /// The verdict of the residual check on the state that the figures come from.
     pub outcome: Outcome,
@@ -32,6 +33,12 @@ pub enum Finding {
     StuckValve(Stuck, Impact),
     /// Of a scenario.
     Scenario(ScenarioResult),
+    /// Of a hydrant's curve, from no flow to the most.
+    HydrantCurve(Vec<CurvePoint>),
+    /// Of a segment that is shut off.
+    Shutdown(Shutdown),
+    /// Of an isolation valve that does not close.
+    FailureToClose(FailureToClose),
 }
 
 /// A node or link, by id. The two can share an id.
@@ -58,6 +65,76 @@ pub struct FireFlow {
     pub residual_pressure: Option<f64>,
     /// Whether that is at least the required flow, if one was given.
     pub passes: Option<bool>,
+    /// That required flow.
+    pub required_flow: Option<f64>,
+    /// Whether `limited_by` is a pipe at the velocity limit.
+    pub is_limited_by_velocity: bool,
+}
+
+/// One checked state of a hydrant.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct CurvePoint {
+    /// The extra flow.
+    pub flow: f64,
+    /// The junction's pressure. `None` if it is cut off.
+    pub pressure: Option<f64>,
+    /// The lowest pressure at a demand junction that has a supply.
+    pub lowest_pressure: Option<Extreme>,
+}
+
+/// What shutting off a segment does.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Shutdown {
+    /// The segment, with the valves to close.
+    pub segment: Arc<Segment>,
+    /// The demand lost at its own nodes.
+    pub lost_inside: f64,
+    /// The demand lost elsewhere.
+    pub lost_beyond: f64,
+    /// In the whole network.
+    pub impact: Impact,
+}
+
+/// What an isolation valve that stays open adds to a shutdown, on the side where it adds more.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct FailureToClose {
+    /// The valve.
+    pub valve: IsolationValve,
+    /// The segment that was to be shut off.
+    pub segment: String,
+    /// The segment that has to be shut off with it.
+    pub also_shut: String,
+    /// How much more demand is lost.
+    pub demand_added: f64,
+    /// How much more volume is lost, if the outage lasts.
+    pub volume_added: Option<f64>,
+    /// Of shutting off both.
+    pub impact: Impact,
+}
+
+/// What an outage does while it lasts. Times are seconds from its start.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Lasting {
+    /// How much less is served than by the sound network, in m³ or ft³.
+    pub volume_lost: f64,
+    /// The first step at which less is served.
+    pub first_loss: Option<u64>,
+    /// The tanks that run out sooner than in the sound network, the earliest first.
+    pub empty_tanks: Vec<EmptyTank>,
+}
+
+/// A tank that falls to its minimum level.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct EmptyTank {
+    /// Its id.
+    pub id: String,
+    /// The seconds from the start of the outage.
+    pub time: u64,
 }
 
 /// What the failure of a link does, against the network with the link sound.
@@ -76,6 +153,14 @@ pub struct Impact {
     pub pressure_rise: Option<Extreme>,
     /// The flow through the link against its direction.
     pub backflow: f64,
+    /// If the outage lasts. The other figures are of its first instant.
+    pub lasting: Option<Lasting>,
+}
+
+impl Impact {
+    pub(super) fn volume_lost(&self) -> Option<f64> {
+        self.lasting.as_ref().map(|lasting| lasting.volume_lost)
+    }
 }
 
 /// How a variant does, at the worst of its steps.
@@ -98,19 +183,45 @@ pub struct ScenarioResult {
     pub(crate) lowest_by_node: Vec<f64>,
 }
 
+impl ScenarioResult {
+    /// Each node's lowest pressure: −∞ if it is ever without a supply, and NaN at a tank or reservoir. Empty
+    /// unless the settings keep pressures.
+    pub fn lowest_by_node(&self) -> &[f64] {
+        &self.lowest_by_node
+    }
+}
+
 impl Row {
+    pub(crate) fn impact(&self) -> Option<&Impact> {
+        match &self.finding {
+            Finding::Outage(impact)
+            | Finding::StuckValve(_, impact)
+            | Finding::Shutdown(Shutdown { impact, .. })
+            | Finding::FailureToClose(FailureToClose { impact, .. }) => Some(impact),
+            _ => None,
+        }
+    }
+
     /// Orders rows of one kind from the worst to the best.
     pub(crate) fn rank(&self, other: &Self) -> Ordering {
         self.badness().partial_cmp(&other.badness()).unwrap_or(Ordering::Equal).reverse()
     }
 
-    fn badness(&self) -> (bool, [f64; 3]) {
+    fn badness(&self) -> (bool, f64, [f64; 3]) {
         let size = |extreme: &Option<Extreme>| extreme.as_ref().map_or(0.0, |extreme| extreme.value.abs());
         let figures = match &self.finding {
             Finding::FireFlow(fire) => {
                 [-fire.available_flow, -fire.static_pressure.unwrap_or(f64::NEG_INFINITY), 0.0]
             }
-            Finding::Outage(impact) | Finding::StuckValve(_, impact) => [
+            Finding::HydrantCurve(points) => [-points.last().map_or(0.0, |point| point.flow), 0.0, 0.0],
+            Finding::FailureToClose(failure) => [
+                failure.demand_added,
+                failure.impact.junctions_below as f64,
+                size(&failure.impact.pressure_drop),
+            ],
+            Finding::Outage(impact)
+            | Finding::StuckValve(_, impact)
+            | Finding::Shutdown(Shutdown { impact, .. }) => [
                 impact.demand_lost,
                 impact.junctions_below as f64,
                 size(&impact.pressure_drop).max(size(&impact.pressure_rise)),
@@ -121,8 +232,14 @@ impl Row {
                 -result.lowest_pressure.as_ref().map_or(f64::NEG_INFINITY, |low| low.value),
             ],
         };
+        let first = match &self.finding {
+            Finding::FireFlow(fire) => (fire.passes == Some(false)).then_some(1.0),
+            Finding::FailureToClose(failure) => failure.volume_added,
+            _ => self.impact().and_then(Impact::volume_lost),
+        };
         (
             self.outcome == Outcome::NotConverged,
+            first.filter(|first| !first.is_nan()).unwrap_or(0.0),
             figures.map(|figure| if figure.is_nan() { f64::INFINITY } else { figure }),
         )
     }

@@ -1,17 +1,20 @@
 //! One variant of the network, steady or over time.
 
 use super::base::{Base, largest, read_pressures};
-use super::{Edit, Finding, Row, ScenarioResult};
+use super::{Edit, Finding, Row, ScenarioResult, Settings};
 use crate::network::Target;
 use crate::simulation::{Extreme, Run};
 
 pub fn solve(base: &Base, name: &str, edits: &[(Target, &Edit)]) -> Row {
     let mut engine = base.engine.clone();
-    engine.rewind();
+    let Settings { at, duration, .. } = *base.settings;
+    if at == 0 {
+        engine.rewind();
+    }
     engine.apply_resolved(edits.iter().copied());
 
     let (network, per_cfs) = (base.engine.network(), base.engine.network().units().flow_per_cfs());
-    let mut run = Run::new(engine).with_duration(base.settings.duration);
+    let mut run = Run::new(engine).with_duration(if duration == 0 { 0 } else { at + duration });
     let (mut pressures, mut lowest_by_node) = (Vec::new(), vec![f64::NAN; network.nodes.len()]);
     let mut was_below = vec![false; network.nodes.len()];
     let (mut lowest_pressure, mut peak_demand, mut peak_shortfall): (Option<Extreme>, f64, f64) =

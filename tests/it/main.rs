@@ -20,6 +20,7 @@ mod simulate;
 mod small_networks;
 mod solve;
 mod study;
+mod study_operations;
 mod support;
 mod tanks;
 #[path = "../../benches/support/mod.rs"]

@@ -1,6 +1,7 @@
 //! Maps and charts. Each is laid out as a [`Scene`], and then written as SVG or PNG.
 
 pub mod chart;
+pub mod difference;
 pub mod embed;
 pub mod font;
 pub mod geometry;

@@ -53,6 +53,15 @@ pub struct Scene {
     /// Pixels per unit.
     pub density: f64,
     pub shapes: Vec<Shape>,
+    /// Where a map has each node, and the runs of each link.
+    pub nodes: Vec<Option<Xy>>,
+    pub links: Vec<Vec<Vec<Xy>>>,
+}
+
+impl super::Picture {
+    pub(crate) fn scene(&self) -> &Scene {
+        &self.0
+    }
 }
 
 impl Scene {
@@ -60,10 +69,10 @@ impl Scene {
     pub fn new(natural: Xy, pixels: Option<Size>) -> Self {
         let Some(pixels) = pixels.map(|size| xy(size.width.into(), size.height.into())) else {
             let even = |side: f64| (side / 2.0).ceil() * 2.0;
-            return Self { size: xy(even(natural.x), even(natural.y)), density: DENSITY, shapes: Vec::new() };
+            return Self { size: xy(even(natural.x), even(natural.y)), density: DENSITY, ..Self::default() };
         };
         let density = (pixels.x / natural.x).min(pixels.y / natural.y);
-        Self { size: pixels * (1.0 / density), density, shapes: Vec::new() }
+        Self { size: pixels * (1.0 / density), density, ..Self::default() }
     }
 
     pub fn pixels(&self) -> (u32, u32) {
@@ -102,6 +111,26 @@ impl Scene {
 
     pub fn text(&mut self, text: &str, at: Xy, align: Align, font: Font) {
         self.shapes.push(Shape::Text { text: printable(text).collect(), at, align, font });
+    }
+
+    /// Draws another scene at this scale, from this corner.
+    pub fn paste(&mut self, other: &Self, corner: Xy, scale: f64) {
+        let place = |point: &mut Xy| *point = corner + *point * scale;
+        for mut shape in other.shapes.iter().cloned() {
+            match &mut shape {
+                Shape::Line { points, width, .. } => {
+                    points.iter_mut().for_each(place);
+                    *width *= scale;
+                }
+                Shape::Polygon { points, .. } => points.iter_mut().for_each(place),
+                Shape::Disc { centre: at, radius: size, .. }
+                | Shape::Text { at, font: Font { size, .. }, .. } => {
+                    place(at);
+                    *size *= scale;
+                }
+            }
+            self.shapes.push(shape);
+        }
     }
 
     /// Every text and its font.

@@ -44,7 +44,7 @@ fn element(scene: &Scene, style: &str) -> Result<String, Error> {
     ))
 }
 
-pub(super) fn fine(point: Xy) -> (i32, i32) {
+pub fn fine(point: Xy) -> (i32, i32) {
     ((point.x * FINE).round() as i32, (point.y * FINE).round() as i32)
 }
 

@@ -3,7 +3,7 @@
 mod findings;
 mod frames;
 mod model;
-mod page;
+pub(super) mod page;
 
 use std::io;
 

@@ -86,7 +86,7 @@ impl Page<'_> {
 }
 
 /// In one pass, so that braces in a value are left alone.
-fn fill(template: &str, fields: &[(&str, &str)]) -> String {
+pub fn fill(template: &str, fields: &[(&str, &str)]) -> String {
     let pieces = template.split("{{").flat_map(|piece| match piece.split_once("}}") {
         Some((name, rest)) => {
             [fields.iter().find(|field| field.0 == name).map_or(name, |field| field.1), rest]
@@ -102,7 +102,7 @@ fn script() -> String {
     lines.collect::<Vec<_>>().join("\n")
 }
 
-fn escape(text: &str) -> String {
+pub fn escape(text: &str) -> String {
     let text: String = printable(text).collect();
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

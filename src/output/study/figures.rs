@@ -2,7 +2,7 @@
 
 use crate::output::cell::Cell;
 use crate::simulation::Extreme;
-use crate::study::{Element, Finding, Impact, Row, Stuck};
+use crate::study::{CurvePoint, Element, Finding, Impact, Row, Settings, Shutdown, Stuck};
 
 pub type Cells<'a> = Vec<(&'static str, Cell<'a>)>;
 
@@ -35,7 +35,9 @@ fn figures(row: &Row) -> Cells<'_> {
                 .as_ref()
                 .map(|element| match element {
                     Element::Node(id) => (id.as_str(), "node"),
-                    Element::Link(id) => (id.as_str(), "link"),
+                    Element::Link(id) => {
+                        (id.as_str(), if fire.is_limited_by_velocity { "velocity" } else { "link" })
+                    }
                 })
                 .unzip();
             vec![
@@ -47,7 +49,27 @@ fn figures(row: &Row) -> Cells<'_> {
                 ("passes", fire.passes.map(Cell::Flag).into()),
             ]
         }
+        Finding::HydrantCurve(_) => Vec::new(),
         Finding::Outage(impact) => impact_cells(impact),
+        Finding::Shutdown(shutdown) => {
+            let mut cells = impact_cells(&shutdown.impact);
+            cells.splice(
+                1..1,
+                [("lost_inside", shutdown.lost_inside.into()), ("lost_beyond", shutdown.lost_beyond.into())],
+            );
+            cells
+        }
+        Finding::FailureToClose(failure) => {
+            let own = [
+                ("link", failure.valve.link.as_str().into()),
+                ("node", failure.valve.node.as_deref().into()),
+                ("segment", failure.segment.as_str().into()),
+                ("also_shut", failure.also_shut.as_str().into()),
+                ("demand_added", failure.demand_added.into()),
+            ];
+            let volume = failure.volume_added.map(|volume| ("volume_added", volume.into()));
+            own.into_iter().chain(volume).chain(impact_cells(&failure.impact)).collect()
+        }
         Finding::StuckValve(stuck, impact) => {
             let own = [
                 ("stuck", if *stuck == Stuck::Open { "open" } else { "shut" }.into()),
@@ -75,9 +97,153 @@ fn figures(row: &Row) -> Cells<'_> {
     }
 }
 
-pub fn cells(row: &Row) -> Cells<'_> {
-    [("id", row.id.as_str().into()), ("outcome", row.outcome.name().into())]
+/// A row's records: its own, or one for each point of a hydrant's curve.
+pub fn records<'a>(row: &'a Row, settings: &Settings) -> Vec<Cells<'a>> {
+    let head: [(&str, Cell); 2] = [("id", row.id.as_str().into()), ("outcome", row.outcome.name().into())];
+    let Finding::HydrantCurve(points) = &row.finding else {
+        let mut cells: Cells = head.into_iter().chain(figures(row)).collect();
+        if let Finding::FireFlow(fire) = &row.finding {
+            cells.extend(
+                (!settings.hydrants.is_empty()).then(|| ("required_flow", fire.required_flow.into())),
+            );
+        }
+        if let Some(lasting) = row.impact().and_then(|impact| impact.lasting.as_ref()) {
+            let first = lasting.empty_tanks.first();
+            cells.extend([
+                ("volume_lost", lasting.volume_lost.into()),
+                ("first_loss_time", lasting.first_loss.map(Cell::Count).into()),
+                ("first_empty_tank", first.map(|tank| tank.id.as_str()).into()),
+                ("first_empty_time", first.map(|tank| Cell::Count(tank.time)).into()),
+            ]);
+        }
+        return vec![cells];
+    };
+    let record = |point: &'a CurvePoint| {
+        let own = [("flow", point.flow.into()), ("pressure", point.pressure.into())];
+        [head.clone(), own, extreme(["lowest_pressure", "lowest_at"], &point.lowest_pressure)].concat()
+    };
+    points.iter().map(record).collect()
+}
+
+/// The fields of a row that are lists.
+pub fn lists(row: &Row) -> Vec<(&'static str, Vec<Cell<'_>>)> {
+    let mut lists = Vec::new();
+    if let Finding::Shutdown(Shutdown { segment, .. }) = &row.finding {
+        for (name, ids) in [("valves", &segment.valves), ("links", &segment.links), ("nodes", &segment.nodes)]
+        {
+            lists.push((name, ids.iter().map(|id| Cell::from(id.as_str())).collect()));
+        }
+    }
+    if let Some(lasting) = row.impact().and_then(|impact| impact.lasting.as_ref()) {
+        let tanks = lasting.empty_tanks.iter();
+        lists.push(("empty_tanks", tanks.clone().map(|tank| tank.id.as_str().into()).collect()));
+        lists.push(("empty_times", tanks.map(|tank| Cell::Count(tank.time)).collect()));
+    }
+    lists
+}
+
+/// A row's records, with each list in one cell.
+pub fn flat_records<'a>(row: &'a Row, settings: &Settings) -> Vec<Cells<'a>> {
+    let word =
+        |cell: &Cell| if let Cell::Text(text) = cell { text.to_string() } else { cell.to_json().to_string() };
+    let joined = lists(row)
         .into_iter()
-        .chain(figures(row))
-        .collect()
+        .map(|(name, items)| (name, Vec::from_iter(items.iter().map(word)).join("; ").into()));
+    let joined: Cells = joined.collect();
+    records(row, settings).into_iter().map(|cells| [cells, joined.clone()].concat()).collect()
+}
+
+/// Whether a field is in seconds.
+#[cfg(feature = "plots")]
+pub fn is_time(name: &str) -> bool {
+    name.ends_with("_time") || name.ends_with("_times")
+}
+
+/// The fields that a table for people has room for, each with its heading. `about` is the JSON's `study`.
+#[cfg(feature = "plots")]
+pub fn headlines(kind: super::StudyKind, about: &serde_json::Value) -> Vec<(&'static str, &'static str)> {
+    use super::StudyKind;
+    let (lost, low) = (("demand_lost", "Demand lost"), ("junctions_below", "Junctions low"));
+    let mut columns = match kind {
+        StudyKind::FireFlow => vec![
+            ("id", "Junction"),
+            ("available_flow", "Available"),
+            ("limited_by", "Limited by"),
+            ("static_pressure", "Static"),
+            ("residual_pressure", "Residual"),
+        ],
+        StudyKind::Hydrants => vec![
+            ("id", "Junction"),
+            ("flow", "Flow"),
+            ("pressure", "Pressure"),
+            ("lowest_pressure", "Lowest"),
+            ("lowest_at", "At"),
+        ],
+        StudyKind::Outage => {
+            vec![("id", "Pipe"), lost, low, ("pressure_drop", "Largest drop"), ("drop_at", "At")]
+        }
+        StudyKind::Valves => vec![
+            ("id", "Valve"),
+            ("stuck", "Stuck"),
+            lost,
+            low,
+            ("backflow", "Backflow"),
+            ("pressure_drop", "Drop"),
+            ("pressure_rise", "Rise"),
+        ],
+        StudyKind::Segments => {
+            vec![
+                ("id", "Segment"),
+                lost,
+                ("lost_inside", "Inside"),
+                ("lost_beyond", "Beyond"),
+                low,
+                ("valves", "Valves"),
+            ]
+        }
+        StudyKind::IsolationValves => {
+            vec![
+                ("id", "Valve"),
+                ("demand_added", "Demand added"),
+                ("segment", "Segment"),
+                ("also_shut", "Also shut"),
+                lost,
+            ]
+        }
+        StudyKind::Scenarios => vec![
+            ("id", "Scenario"),
+            ("peak_shortfall", "Shortfall"),
+            low,
+            ("lowest_pressure", "Lowest"),
+            ("lowest_at", "At"),
+            ("peak_demand", "Demand"),
+            ("cost_per_day", "Cost/day"),
+        ],
+    };
+    if kind == StudyKind::FireFlow {
+        let has_table = about["hydrants"].is_u64();
+        columns.extend(has_table.then_some(("required_flow", "Required")));
+        columns.extend((has_table || about["required_flow"].is_number()).then_some(("passes", "Passes")));
+    }
+    if about["outage_duration"].is_u64()
+        && ![StudyKind::FireFlow, StudyKind::Hydrants, StudyKind::Scenarios].contains(&kind)
+    {
+        // These take the place of the first instant's details.
+        columns.retain(|column| {
+            ["id", "stuck", "demand_lost", "segment", "also_shut", "valves"].contains(&column.0)
+        });
+        let volume = if kind == StudyKind::IsolationValves {
+            ("volume_added", "Volume added")
+        } else {
+            ("volume_lost", "Volume lost")
+        };
+        let times = [
+            ("first_loss_time", "Loss from"),
+            ("first_empty_tank", "First empty"),
+            ("first_empty_time", "After"),
+        ];
+        let place = 1 + usize::from(kind == StudyKind::Valves);
+        columns.splice(place..place, [volume].into_iter().chain(times));
+    }
+    columns
 }

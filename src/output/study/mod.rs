@@ -1,9 +1,13 @@
-//! A study's rows as a ranked summary, JSON, CSV, GeoJSON and a map.
+//! A study's rows as a ranked summary, JSON, CSV, GeoJSON, pictures and a page.
 
 mod figures;
 #[cfg(feature = "plots")]
 mod map;
+#[cfg(feature = "plots")]
+mod page;
 mod places;
+#[cfg(feature = "plots")]
+mod sheet;
 #[cfg(feature = "cli")]
 mod summary;
 
@@ -16,7 +20,9 @@ use super::csv::Csv;
 use super::json::{Lines, diagnosis};
 use crate::study::{Finding, Row, Settings};
 use crate::{Network, Outcome};
-use figures::cells;
+use figures::{flat_records, lists, records};
+#[cfg(feature = "plots")]
+pub use sheet::StudySheet;
 
 /// The question that all the rows of a [`Ranking`] answer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -30,6 +36,12 @@ pub enum StudyKind {
     Valves,
     /// Variants of the network.
     Scenarios,
+    /// The pressure at hydrants against their flow.
+    Hydrants,
+    /// Segments that are shut off.
+    Segments,
+    /// Isolation valves that fail to close.
+    IsolationValves,
 }
 
 /// A study's rows, the worst first, ready to be [written](super::Export::study) or drawn.
@@ -62,6 +74,9 @@ impl StudyKind {
             Self::Outage => "outage",
             Self::Valves => "valves",
             Self::Scenarios => "scenarios",
+            Self::Hydrants => "hydrants",
+            Self::Segments => "segments",
+            Self::IsolationValves => "isolation_valves",
         }
     }
 
@@ -72,6 +87,9 @@ impl StudyKind {
             Self::Outage => "Pipe outages",
             Self::Valves => "Valve failures",
             Self::Scenarios => "Scenarios",
+            Self::Hydrants => "Hydrant curves",
+            Self::Segments => "Segment shutdowns",
+            Self::IsolationValves => "Valves that fail to close",
         }
     }
 }
@@ -89,6 +107,9 @@ impl<'a> Ranking<'a> {
             Finding::FireFlow(_) => kind == StudyKind::FireFlow,
             Finding::Outage(_) => kind == StudyKind::Outage,
             Finding::StuckValve(..) => kind == StudyKind::Valves,
+            Finding::HydrantCurve(_) => kind == StudyKind::Hydrants,
+            Finding::Shutdown(_) => kind == StudyKind::Segments,
+            Finding::FailureToClose(_) => kind == StudyKind::IsolationValves,
             Finding::Scenario(result) => {
                 kind == StudyKind::Scenarios
                     && [0, network.nodes.len()].contains(&result.lowest_by_node.len())
@@ -111,44 +132,57 @@ impl<'a> Ranking<'a> {
         self.rows.iter().map(|row| row.outcome).max().unwrap_or(Outcome::Solved)
     }
 
+    /// What was asked. The later members are there only if they were set.
     fn about(&self) -> Value {
-        json!({"kind": self.kind.name(), "min_pressure": self.settings.min_pressure, "required_flow": self.settings.required_flow, "duration": self.settings.duration})
+        let settings = self.settings;
+        let mut about = json!({"kind": self.kind.name(), "min_pressure": settings.min_pressure, "required_flow": settings.required_flow, "duration": settings.duration});
+        let lasts = self.rows.iter().filter_map(Row::impact).any(|impact| impact.lasting.is_some());
+        let others = [
+            ("at", (settings.at > 0).then(|| json!(settings.at))),
+            ("demand_factor", (settings.demand_factor != 1.0).then(|| json!(settings.demand_factor))),
+            ("max_velocity", settings.max_velocity.map(Value::from)),
+            ("hydrants", (!settings.hydrants.is_empty()).then(|| json!(settings.hydrants.len()))),
+            ("outage_duration", lasts.then(|| json!(settings.outage_duration))),
+        ];
+        others
+            .into_iter()
+            .filter_map(|(name, value)| Some((name, value?)))
+            .for_each(|(name, value)| about[name] = value);
+        about
     }
 
-    #[cfg(feature = "plots")]
-    fn subtitle(&self) -> String {
-        use crate::text::{count_of, number};
-        let units = self.network.units();
-        format!(
-            "{}, minimum pressure {} {}",
-            count_of(self.rows.len(), "case"),
-            number(self.settings.min_pressure),
-            units.pressure.symbol()
-        )
+    /// The JSON's `rows`.
+    fn objects(&self) -> impl Iterator<Item = Value> {
+        self.rows.iter().flat_map(|row| {
+            records(row, self.settings).into_iter().map(move |cells| {
+                let members = cells.into_iter().map(|(name, cell)| (name, cell.to_json()));
+                let lists = lists(row).into_iter().map(|(name, items)| (name, json!(items)));
+                members
+                    .chain(lists)
+                    .chain([("diagnosis", row.diagnosis.iter().map(diagnosis).collect())])
+                    .collect::<Value>()
+            })
+        })
     }
 
     pub(super) fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
-        let object = |row: &Row| {
-            let members = cells(row).into_iter().map(|(name, cell)| (name, cell.to_json()));
-            members.chain([("diagnosis", row.diagnosis.iter().map(diagnosis).collect())]).collect::<Value>()
-        };
         Lines::document(out, |top| {
             top.heading(self.network, self.outcome())?;
             top.member("study", self.about())?;
-            top.array("rows", self.rows.iter().map(object))
+            top.array("rows", self.objects())
         })
     }
 
     pub(super) fn write_csv(&self, out: impl Write) -> io::Result<()> {
-        let names = self
-            .rows
-            .first()
-            .map_or(vec!["id", "outcome"], |row| cells(row).iter().map(|cell| cell.0).collect());
+        let first = self.rows.first().and_then(|row| flat_records(row, self.settings).pop());
+        let names = first.map_or(vec!["id", "outcome"], |cells| cells.iter().map(|cell| cell.0).collect());
         let mut csv = Csv::new(out, names.into_iter().chain(["diagnosis"]))?;
         for row in &self.rows {
             let messages: Vec<&str> =
                 row.diagnosis.iter().map(|diagnosis| diagnosis.message.as_str()).collect();
-            csv.row(cells(row).into_iter().map(|cell| cell.1).chain([messages.join(" ").into()]))?;
+            for cells in flat_records(row, self.settings) {
+                csv.row(cells.into_iter().map(|cell| cell.1).chain([messages.join(" ").into()]))?;
+            }
         }
         csv.finish().map(drop)
     }

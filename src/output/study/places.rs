@@ -5,29 +5,61 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
-use super::figures::cells;
+use super::figures::{flat_records, records};
 use super::{Ranking, StudyKind};
 use crate::Network;
 use crate::output::cell::Cell;
 use crate::output::geojson;
-use crate::study::Finding;
+use crate::study::{Finding, Row};
+
+fn nodes_of(row: &Row) -> &[String] {
+    match &row.finding {
+        Finding::Shutdown(shutdown) => &shutdown.segment.nodes,
+        _ => std::slice::from_ref(&row.id),
+    }
+}
+
+fn links_of(row: &Row) -> &[String] {
+    match &row.finding {
+        Finding::Shutdown(shutdown) => &shutdown.segment.links,
+        Finding::FailureToClose(failure) => std::slice::from_ref(&failure.valve.link),
+        _ => std::slice::from_ref(&row.id),
+    }
+}
 
 impl Ranking<'_> {
-    /// A feature for each row. A scenario has no place, so each junction gets its lowest pressure in any.
+    /// A feature for each row, or for each element of a segment. A scenario has no place, so each junction gets
+    /// its lowest pressure in any.
     pub(in crate::output) fn write_geojson(&self, out: &mut dyn Write) -> io::Result<()> {
         let network = self.network;
-        let placed = |find: fn(&Network, &str) -> Option<usize>| -> Vec<(usize, geojson::Row)> {
-            let properties = |rank: u64, row| {
-                [("rank", Cell::Count(rank))].into_iter().chain(cells(row).into_iter().skip(1)).collect()
-            };
-            (1..)
-                .zip(&self.rows)
-                .filter_map(|(rank, row)| Some((find(network, &row.id)?, properties(rank, row))))
-                .collect()
+        let placed = |find: fn(&Network, &str) -> Option<usize>, ids: fn(&Row) -> &[String]| {
+            let mut features: Vec<(usize, geojson::Row)> = Vec::new();
+            for (rank, row) in (1..).zip(&self.rows) {
+                // A segment's lists would be repeated at each of its elements.
+                let is_segment = self.kind == StudyKind::Segments;
+                for mut cells in
+                    if is_segment { records(row, self.settings) } else { flat_records(row, self.settings) }
+                {
+                    match self.kind {
+                        StudyKind::Segments => cells[0].0 = "segment",
+                        StudyKind::IsolationValves => cells[0].0 = "valve",
+                        _ => drop(cells.remove(0)),
+                    }
+                    cells.insert(0, ("rank", Cell::Count(rank)));
+                    features
+                        .extend(ids(row).iter().filter_map(|id| Some((find(network, id)?, cells.clone()))));
+                }
+            }
+            features
         };
         let (nodes, links) = match self.kind {
-            StudyKind::FireFlow => (placed(Network::find_node), Vec::new()),
-            StudyKind::Outage | StudyKind::Valves => (Vec::new(), placed(Network::find_link)),
+            StudyKind::FireFlow | StudyKind::Hydrants => (placed(Network::find_node, nodes_of), Vec::new()),
+            StudyKind::Outage | StudyKind::Valves | StudyKind::IsolationValves => {
+                (Vec::new(), placed(Network::find_link, links_of))
+            }
+            StudyKind::Segments => {
+                (placed(Network::find_node, nodes_of), placed(Network::find_link, links_of))
+            }
             StudyKind::Scenarios => {
                 let lowest = self.lowest_by_node().into_iter();
                 (
@@ -51,7 +83,7 @@ impl Ranking<'_> {
     }
 
     /// Each junction's lowest pressure, and the scenario that gives it.
-    pub(super) fn lowest_by_node(&self) -> BTreeMap<usize, (f64, &str)> {
+    fn lowest_by_node(&self) -> BTreeMap<usize, (f64, &str)> {
         let mut lowest = BTreeMap::new();
         for row in &self.rows {
             let Finding::Scenario(result) = &row.finding else { continue };

@@ -2,54 +2,15 @@
 
 use std::io::{self, Write};
 
-use super::figures::cells;
+use super::figures::{headlines, is_time, records};
+use super::sheet::subtitle;
 use super::{Ranking, StudyKind};
 use crate::Outcome;
+use crate::output::cell::Cell;
 use crate::output::summary::ROWS_SHOWN;
 use crate::output::table::Table;
 use crate::study::Finding;
-use crate::text::number;
-
-impl StudyKind {
-    /// The figures that a summary has room for, each with its heading.
-    fn headlines(self) -> &'static [(&'static str, &'static str)] {
-        match self {
-            Self::FireFlow => &[
-                ("id", "Junction"),
-                ("available_flow", "Available"),
-                ("limited_by", "Limited by"),
-                ("static_pressure", "Static"),
-                ("residual_pressure", "Residual"),
-                ("passes", "Passes"),
-            ],
-            Self::Outage => &[
-                ("id", "Pipe"),
-                ("demand_lost", "Demand lost"),
-                ("junctions_below", "Junctions low"),
-                ("pressure_drop", "Largest drop"),
-                ("drop_at", "At"),
-            ],
-            Self::Valves => &[
-                ("id", "Valve"),
-                ("stuck", "Stuck"),
-                ("demand_lost", "Demand lost"),
-                ("junctions_below", "Junctions low"),
-                ("backflow", "Backflow"),
-                ("pressure_drop", "Drop"),
-                ("pressure_rise", "Rise"),
-            ],
-            Self::Scenarios => &[
-                ("id", "Scenario"),
-                ("peak_shortfall", "Shortfall"),
-                ("junctions_below", "Junctions low"),
-                ("lowest_pressure", "Lowest"),
-                ("lowest_at", "At"),
-                ("peak_demand", "Demand"),
-                ("cost_per_day", "Cost/day"),
-            ],
-        }
-    }
-}
+use crate::text::{clock, listing, number};
 
 impl Ranking<'_> {
     pub(crate) fn write_summary(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -61,7 +22,16 @@ impl Ranking<'_> {
             .filter(|(count, _)| *count > 0)
             .map(|(count, outcome)| format!("{count} {}", outcome.name().replace('_', " ")))
             .collect();
-        writeln!(out, "{}: {}", self.kind.title(), self.subtitle())?;
+        let about = self.about();
+        let records = || {
+            rows.iter().flat_map(|row| records(row, self.settings).into_iter().map(move |cells| (row, cells)))
+        };
+        writeln!(
+            out,
+            "{}: {}",
+            self.kind.title(),
+            subtitle(self.network, self.kind, &about, records().count())
+        )?;
         if rows.is_empty() {
             return writeln!(out, "The network has nothing to study of this kind.");
         }
@@ -72,33 +42,42 @@ impl Ranking<'_> {
             units.flow.symbol(),
             units.pressure.symbol()
         )?;
-        if let Some(required) = self.settings.required_flow {
-            let failures = rows
-                .iter()
-                .filter(|row| matches!(&row.finding, Finding::FireFlow(fire) if fire.passes == Some(false)))
-                .count();
+        if about["outage_duration"].is_u64() {
             writeln!(
                 out,
-                "{} {} required: {} pass, {failures} fail.",
-                number(required),
-                units.flow.symbol(),
-                rows.len() - failures
+                "Volumes are in {}, and times are from the start of the outage.",
+                units.volume_symbol()
             )?;
         }
-        let headlines = self
-            .kind
-            .headlines()
-            .iter()
-            .filter(|(name, _)| *name != "passes" || self.settings.required_flow.is_some());
-        let mut table = Table::new(headlines.clone().map(|headline| headline.1).chain(["Outcome"]));
-        for row in rows {
-            let cells = cells(row);
-            let names = headlines.clone().map(|headline| headline.0).chain(["outcome"]);
-            table.row(
-                names.map(|name| cells.iter().find(|cell| cell.0 == name).map(|cell| cell.1.clone()).into()),
-            );
+        let [passes, failures] = [true, false].map(|verdict| {
+            rows.iter()
+                .filter(|row| matches!(&row.finding, Finding::FireFlow(fire) if fire.passes == Some(verdict)))
+                .count()
+        });
+        if !self.settings.hydrants.is_empty() {
+            writeln!(out, "Each hydrant's own flow required: {passes} pass, {failures} fail.")?;
+        } else if let Some(required) = self.settings.required_flow {
+            writeln!(
+                out,
+                "{} {} required: {passes} pass, {failures} fail.",
+                number(required),
+                units.flow.symbol()
+            )?;
         }
-        table.write_first(out, ROWS_SHOWN, "-o FILE.csv has all")?;
+        let columns = [headlines(self.kind, &about), vec![("outcome", "Outcome")]].concat();
+        let mut table = Table::new(columns.iter().map(|column| column.1));
+        for (row, cells) in records() {
+            table.row(columns.iter().map(|&(name, _)| {
+                match (cells.iter().find(|cell| cell.0 == name), &row.finding) {
+                    (Some((_, Cell::Count(seconds))), _) if is_time(name) => clock(*seconds).into(),
+                    (Some((_, cell)), _) => cell.clone(),
+                    (None, Finding::Shutdown(shutdown)) => listing(shutdown.segment.valves.iter()).into(),
+                    (None, _) => Cell::Empty,
+                }
+            }));
+        }
+        let most = if self.kind == StudyKind::Hydrants { 3 * ROWS_SHOWN } else { ROWS_SHOWN };
+        table.write_first(out, most, "-o FILE.csv has all")?;
         let diagnosed =
             rows.iter().take(ROWS_SHOWN).filter_map(|row| Some((&row.id, &row.diagnosis.first()?.message)));
         diagnosed.enumerate().try_for_each(|(count, (id, message))| {

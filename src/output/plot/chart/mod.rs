@@ -2,6 +2,7 @@
 
 mod canvas;
 pub mod convergence;
+pub mod curves;
 pub mod profile;
 mod ranges;
 mod route;

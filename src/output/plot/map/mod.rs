@@ -59,6 +59,7 @@ pub fn draw(content: &Content, size: Option<Size>) -> Scene {
             unit,
         );
     }
+    (scene.nodes, scene.links) = (view.nodes, view.links);
     scene
 }
 

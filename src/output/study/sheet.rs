@@ -1,0 +1,113 @@
+//! A study's rows as its JSON has them, which is all that pictures and pages are made from. So rows that were
+//! solved on other machines can be drawn too.
+
+use serde_json::Value;
+
+use super::{Ranking, StudyKind};
+use crate::Network;
+use crate::output::Error;
+use crate::output::plot::Element;
+use crate::study::Finding;
+use crate::text::{clock, count_of, number};
+
+/// For the Python package. It is no part of the stable interface.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct StudySheet<'a> {
+    pub(super) network: &'a Network,
+    pub(super) kind: StudyKind,
+    pub(super) about: Value,
+    /// The worst first.
+    pub(super) rows: Vec<Value>,
+    /// Each scenario's name, and its [`lowest_by_node`](crate::study::ScenarioResult::lowest_by_node).
+    pub(super) pressures: Vec<(String, Vec<f64>)>,
+}
+
+impl Ranking<'_> {
+    pub(super) fn sheet(&self) -> StudySheet<'_> {
+        let pressures = self.rows.iter().filter_map(|row| match &row.finding {
+            Finding::Scenario(result) => Some((row.id.clone(), result.lowest_by_node.clone())),
+            _ => None,
+        });
+        let (network, kind, about) = (self.network, self.kind, self.about());
+        StudySheet { network, kind, about, rows: self.objects().collect(), pressures: pressures.collect() }
+    }
+}
+
+impl<'a> StudySheet<'a> {
+    /// From the members `study` and `rows` of the JSON. The rows may be in any order.
+    pub fn new(
+        network: &'a Network,
+        kind: StudyKind,
+        about: Value,
+        rows: Vec<Value>,
+        pressures: Vec<(String, Vec<f64>)>,
+    ) -> Result<Self, Error> {
+        let mut sheet = Self { network, kind, about, rows, pressures };
+        let is_lost = |row: &&Value| kind != StudyKind::Scenarios && sheet.elements(row).is_empty();
+        if let Some(row) = sheet.rows.iter().find(is_lost) {
+            return Err(Error::Invalid(format!("row {} has no place in this network", row["id"])));
+        }
+        let (field, sign) = (sheet.measure().0, if kind == StudyKind::FireFlow { -1.0 } else { 1.0 });
+        let badness = |row: &Value| {
+            let figures = [field, "junctions_below", "pressure_drop"]
+                .map(|name| sign * row[name].as_f64().unwrap_or(0.0));
+            (row["outcome"] == "not_converged", row["passes"] == false, figures)
+        };
+        if kind != StudyKind::Hydrants {
+            sheet
+                .rows
+                .sort_by(|a, b| badness(b).partial_cmp(&badness(a)).unwrap_or(std::cmp::Ordering::Equal));
+        }
+        Ok(sheet)
+    }
+
+    /// The field that ranks the rows, with its title and unit.
+    pub(super) fn measure(&self) -> (&'static str, &'static str, &'static str) {
+        let (units, lasts) = (self.network.units(), self.about["outage_duration"].is_u64());
+        let (flow, volume) = (units.flow.symbol(), units.volume_symbol());
+        match self.kind {
+            StudyKind::FireFlow => ("available_flow", "Available flow", flow),
+            StudyKind::Hydrants => ("flow", "Largest flow", flow),
+            StudyKind::Scenarios => ("peak_shortfall", "Shortfall", flow),
+            StudyKind::IsolationValves if lasts => ("volume_added", "Volume added", volume),
+            StudyKind::IsolationValves => ("demand_added", "Demand added", flow),
+            _ if lasts => ("volume_lost", "Volume lost", volume),
+            _ => ("demand_lost", "Demand lost", flow),
+        }
+    }
+
+    /// Where a row is. For a scenario that is its lowest pressure.
+    pub(super) fn elements(&self, row: &Value) -> Vec<Element> {
+        let node = |id: &Value| self.network.find_node(id.as_str()?).map(Element::Node);
+        let link = |id: &Value| self.network.find_link(id.as_str()?).map(Element::Link);
+        let listed = |name: &str| row[name].as_array().into_iter().flatten();
+        match self.kind {
+            StudyKind::FireFlow | StudyKind::Hydrants => Vec::from_iter(node(&row["id"])),
+            StudyKind::Outage | StudyKind::Valves => Vec::from_iter(link(&row["id"])),
+            StudyKind::Scenarios => Vec::from_iter(node(&row["lowest_at"])),
+            StudyKind::IsolationValves => Vec::from_iter(link(&row["link"])),
+            StudyKind::Segments => {
+                listed("links").filter_map(link).chain(listed("nodes").filter_map(node)).collect()
+            }
+        }
+    }
+
+    pub(super) fn subtitle(&self) -> String {
+        subtitle(self.network, self.kind, &self.about, self.rows.len())
+    }
+}
+
+/// What was asked, from the member `study` of the JSON.
+pub(super) fn subtitle(network: &Network, kind: StudyKind, about: &Value, rows: usize) -> String {
+    let (units, figure) = (network.units(), |name: &str| about[name].as_f64().map(number));
+    let parts = [
+        Some(count_of(rows, if kind == StudyKind::Hydrants { "point" } else { "case" })),
+        about["at"].as_u64().map(|at| format!("at {}", clock(at))),
+        about["outage_duration"].as_u64().map(|seconds| format!("lasting {} h", clock(seconds))),
+        figure("demand_factor").map(|factor| format!("demand × {factor}")),
+        figure("min_pressure").map(|least| format!("minimum pressure {least} {}", units.pressure.symbol())),
+        figure("max_velocity").map(|most| format!("velocity up to {most} {}", units.velocity_symbol())),
+    ];
+    Vec::from_iter(parts.into_iter().flatten()).join(", ")
+}
