@@ -73,7 +73,7 @@ impl IsolationValve {
         tcvs.map(|link| Self::new(None, link.id.as_str(), None)).collect()
     }
 
-    fn resolve(&self, network: &Network) -> Result<(usize, Option<usize>), EditError> {
+    fn resolve(&self, network: &Network) -> Result<Place, EditError> {
         let position = network.expect_link(&self.link, "link", |_| true)?;
         let link = &network.links[position];
         let ends = [link.from, link.to].map(|end| excerpt(&network.nodes[end].id));
@@ -91,11 +91,11 @@ impl IsolationValve {
     }
 }
 
-/// Each valve's link and node, or else the position of the first valve at fault.
-pub(super) fn locate(
-    network: &Network,
-    valves: &[IsolationValve],
-) -> Result<Vec<(usize, Option<usize>)>, (usize, EditError)> {
+/// The positions of a valve's link and node.
+type Place = (usize, Option<usize>);
+
+/// Each valve's place, or else the position of the first valve at fault.
+pub(super) fn locate(network: &Network, valves: &[IsolationValve]) -> Result<Vec<Place>, (usize, EditError)> {
     let (mut ids, mut taken) = (foldhash::HashSet::default(), foldhash::HashMap::default());
     let mut place = |index: usize| {
         let valve = &valves[index];
