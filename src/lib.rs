@@ -19,6 +19,7 @@
 
 #![warn(missing_docs)]
 
+pub mod calibration;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;

@@ -12,6 +12,7 @@ from . import _native, _wntr
 from ._editing import Editing
 from ._errors import tell
 from ._pictures import Pictures
+from ._sensitivity import Sensitivities
 from ._solving import Solves
 from ._studies import Studies
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from wntr.network import WaterNetworkModel
 
 
-class Network(Editing, Solves, Studies, Pictures):
+class Network(Editing, Solves, Sensitivities, Studies, Pictures):
     """A valid pipe network. All values, given or returned, are in the units of its file."""
 
     def copy(self) -> Network:

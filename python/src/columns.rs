@@ -27,7 +27,7 @@ pub fn label(name: &str, code: f64) -> Option<String> {
 /// Floats that reach Python as a `bytearray`, for NumPy to use in place. They stay in pieces until then, so
 /// that they are copied once.
 #[derive(Default)]
-pub struct Array(Vec<Vec<f64>>);
+pub struct Array(pub Vec<Vec<f64>>);
 
 impl<'py> IntoPyObject<'py> for Array {
     type Target = PyByteArray;

@@ -10,6 +10,7 @@ mod files;
 mod model;
 mod pictures;
 mod run;
+mod sensitivity;
 mod settings;
 mod studies;
 mod variants;
@@ -37,6 +38,7 @@ mod _native {
         model::Model,
         pictures::{Drawing, plot, report},
         run::{Stepper, simulate, solve, solve_field},
+        sensitivity::sensitivity,
         settings::parse_time,
         studies::{
             read_hydrants, read_scenarios, read_valves, study, study_cases, study_page, study_picture,

@@ -11,6 +11,7 @@ macro_rules! tell {
 }
 
 pub mod binding;
+mod calibrate;
 mod check;
 mod completions;
 mod convert;
@@ -22,6 +23,7 @@ mod outputs;
 mod plot;
 mod presenting;
 mod report;
+mod sensitivity;
 mod simulate;
 mod solve;
 mod study;
@@ -48,6 +50,8 @@ enum Command {
     Solve(solve::Args),
     Simulate(simulate::Args),
     Study(study::Args),
+    Sensitivity(sensitivity::Args),
+    Calibrate(calibrate::Args),
     Plot(plot::Args),
     Report(report::Args),
     Check(check::Args),
@@ -103,6 +107,8 @@ fn run(command: Command) -> anyhow::Result<Exit> {
         Command::Solve(args) => solve::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Study(args) => study::run(&args),
+        Command::Sensitivity(args) => sensitivity::run(&args),
+        Command::Calibrate(args) => calibrate::run(&args),
         Command::Plot(args) => plot::run(&args),
         Command::Report(args) => report::run(&args),
         Command::Check(args) => check::run(&args),

@@ -10,7 +10,7 @@ use crate::network::{LinkStatus, Seconds};
 /// made when it is first asked for.
 #[derive(Debug)]
 pub struct Snapshot<'e> {
-    engine: &'e Engine,
+    pub(crate) engine: &'e Engine,
     reaches: OnceCell<Reaches>,
     heads: OnceCell<Vec<f64>>,
     pressures: OnceCell<Vec<f64>>,

@@ -9,6 +9,8 @@ mod lint;
 mod options;
 mod problem;
 mod read;
+#[cfg(feature = "cli")]
+pub(crate) mod readings;
 mod remarks;
 mod section;
 pub(crate) mod source;
@@ -92,7 +94,7 @@ impl Network {
         String::from_utf8(bytes).expect("both writers write UTF-8")
     }
 
-    fn write_as(&self, format: Format, out: &mut dyn Write) -> io::Result<Vec<String>> {
+    pub(crate) fn write_as(&self, format: Format, out: &mut dyn Write) -> io::Result<Vec<String>> {
         let mut remarks = match format {
             Format::Inp => inp::write(self, out)?,
             Format::GeoJson => geojson::write(self, out).map(|()| Vec::new())?,

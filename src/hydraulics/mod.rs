@@ -8,6 +8,7 @@
 //! - `newton`: the loop
 //! - `explain`: results, diagnoses and warnings
 
+pub(crate) mod causes;
 mod choose;
 mod chunks;
 mod explain;

@@ -15,6 +15,8 @@
 //! ```
 
 pub(crate) mod binary;
+#[cfg(feature = "cli")]
+pub(crate) mod calibration;
 pub(crate) mod cell;
 pub(crate) mod csv;
 mod digits;
@@ -30,8 +32,10 @@ pub(crate) mod plot;
 #[cfg(feature = "cli")]
 pub(crate) mod relay;
 #[cfg(feature = "plots")]
-mod report;
+pub(crate) mod report;
 mod rows;
+#[cfg(feature = "cli")]
+pub(crate) mod sensitivity;
 mod series;
 mod spool;
 mod study;

@@ -3,6 +3,7 @@
 #[cfg(unix)]
 mod binary;
 mod browser;
+mod calibration;
 mod cases;
 mod disjunctive;
 mod disjunctive_random;
@@ -16,6 +17,7 @@ mod outputs;
 mod plot;
 #[cfg(unix)]
 mod report;
+mod sensitivity;
 mod simulate;
 mod small_networks;
 mod solve;

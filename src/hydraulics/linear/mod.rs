@@ -13,6 +13,7 @@ mod shortage;
 mod stars;
 mod step;
 mod sums;
+pub(super) mod tangent;
 mod trend;
 mod zones;
 

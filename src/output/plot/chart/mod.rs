@@ -1,5 +1,7 @@
 //! Charts. plotters draws their axes, lines and legends, in the style that is set here.
 
+#[cfg(feature = "cli")]
+pub mod agreement;
 mod canvas;
 pub mod convergence;
 pub mod curves;

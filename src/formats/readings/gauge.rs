@@ -1,0 +1,118 @@
+//! What a gauge measures, where, and in which unit.
+
+use crate::network::{FlowUnit, METRES_PER_FOOT, Network, NodeKind, PressureUnit};
+use crate::text::{did_you_mean, excerpt};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Measure {
+    Pressure,
+    Head,
+    Level,
+    Flow,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Gauge {
+    pub measure: Measure,
+    /// Of a link for a flow, and else of a node.
+    pub position: usize,
+}
+
+impl Measure {
+    pub const ALL: [Self; 4] = [Self::Pressure, Self::Head, Self::Level, Self::Flow];
+
+    pub fn name(self) -> &'static str {
+        ["pressure", "head", "level", "flow"][self as usize]
+    }
+
+    pub fn named(word: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|measure| measure.name().eq_ignore_ascii_case(word))
+    }
+
+    pub fn unit(self, network: &Network) -> &'static str {
+        match self {
+            Self::Pressure => network.units().pressure.symbol(),
+            Self::Head | Self::Level => network.units().length_symbol(),
+            Self::Flow => network.units().flow.symbol(),
+        }
+    }
+
+    /// The model's units in 1 ft of head, or in 1 cfs.
+    pub fn scale(self, network: &Network) -> f64 {
+        match self {
+            Self::Pressure => network.units().pressure_per_foot(),
+            Self::Head | Self::Level => network.units().length_per_foot(),
+            Self::Flow => network.units().flow_per_cfs(),
+        }
+    }
+
+    /// The model's units in one of this unit. No unit is the model's.
+    pub(super) fn per(self, unit: &str, network: &Network) -> Result<f64, String> {
+        let is = |name: &str| name.replace('³', "3").eq_ignore_ascii_case(&unit.replace('³', "3"));
+        let own = match self {
+            _ if unit.is_empty() => return Ok(1.0),
+            Self::Flow => FlowUnit::ALL
+                .into_iter()
+                .find(|own| is(own.symbol()) || is(own.keyword()))
+                .map(FlowUnit::per_cfs),
+            Self::Pressure => {
+                (PressureUnit::ALL.into_iter().find(|own| is(own.symbol()) || is(own.keyword())))
+                    .map(|own| own.per_foot(network.options.specific_gravity))
+            }
+            Self::Head | Self::Level => {
+                [("m", METRES_PER_FOOT), ("ft", 1.0)].into_iter().find(|own| is(own.0)).map(|own| own.1)
+            }
+        };
+        let (name, usual) = (self.name(), self.unit(network));
+        own.map(|own| self.scale(network) / own).ok_or_else(|| {
+            format!("\"{}\" is no known unit of {name}; the model's is {usual}", excerpt(unit))
+        })
+    }
+}
+
+impl Gauge {
+    /// Without a measure, a junction gives its pressure, a tank its level, a reservoir its head and a link its flow.
+    pub(super) fn find(network: &Network, id: &str, measure: Option<Measure>) -> Result<Self, String> {
+        let (node, link, shown) = (network.find_node(id), network.find_link(id), excerpt(id));
+        let usual = |node: usize| match network.nodes[node].kind {
+            NodeKind::Junction(_) => Measure::Pressure,
+            NodeKind::Tank(_) => Measure::Level,
+            NodeKind::Reservoir { .. } => Measure::Head,
+        };
+        let (measure, position) = match (measure, node, link) {
+            (None, Some(_), Some(_)) => {
+                return Err(format!(
+                    "\"{shown}\" is both a node and a link; say which quantity was measured"
+                ));
+            }
+            (None | Some(Measure::Flow), _, Some(link)) => (Measure::Flow, link),
+            (Some(Measure::Level), Some(node), _) if usual(node) != Measure::Level => {
+                return Err(format!("\"{shown}\" is no tank, so it has no level"));
+            }
+            (_, Some(node), _) if measure != Some(Measure::Flow) => (measure.unwrap_or(usual(node)), node),
+            _ => {
+                let (kind, hint) = match measure {
+                    Some(Measure::Flow) => ("link", did_you_mean(id, network.link_ids())),
+                    Some(_) => ("node", did_you_mean(id, network.node_ids())),
+                    None => ("node or link", did_you_mean(id, network.node_ids().chain(network.link_ids()))),
+                };
+                let hint = hint.map(|hint| format!("; {hint}")).unwrap_or_default();
+                return Err(format!("the network has no {kind} \"{shown}\"{hint}"));
+            }
+        };
+        Ok(Self { measure, position })
+    }
+
+    pub fn id(self, network: &Network) -> &str {
+        if self.measure == Measure::Flow {
+            &network.links[self.position].id
+        } else {
+            &network.nodes[self.position].id
+        }
+    }
+
+    /// `the pressure of Market`
+    pub fn name(self, network: &Network) -> String {
+        format!("the {} of {}", self.measure.name(), excerpt(self.id(network)))
+    }
+}
