@@ -30,13 +30,9 @@ pub fn newton_flow(largest_flow: f64) -> f64 {
 }
 
 pub const MAX_ITERATIONS: usize = 200;
-/// The first steps overshoot and recover, and damping them would only slow that down.
-pub const UNDAMPED_ITERATIONS: usize = 8;
-/// A later step that leaves more than this share of the error is partly taken back...
-pub const POOR_PROGRESS: f64 = 0.9;
-/// ...by these shares in turn, so that no cycle can fall into step with them.
-pub const SHARES_TAKEN_BACK: [f64; 3] = [0.5, 0.75, 0.3];
-/// How far past a curve's corner a damped step stops, as a share of the step.
+/// In these, a step stops at the first corner of a curve. The first steps overshoot and recover by themselves.
+pub const CAREFUL_ITERATIONS: std::ops::Range<usize> = 8..MAX_ITERATIONS / 2;
+/// How far past the corner it stops, as a share of the step.
 pub const PAST_CORNER: f64 = 1e-6;
 
 // Straight lines for the laws
@@ -47,20 +43,14 @@ pub const MIN_SLOPE: f64 = 1e-7;
 pub const FIXED_DROP_CONDUCTANCE: f64 = 1e6;
 /// A concave law is vertical at no flow. Its line is at most this many times as steep as its chord.
 pub const STEEPEST: f64 = 1e4;
-/// A share of a law's typical flow that may be nothing but rounding.
-pub const NOISE: f64 = 1e-12;
 /// Below this flow a constant-power pump counts as moving no water.
 pub const STALLED_FLOW: f64 = 1e-7;
 /// Such a pump's line offers this many times the present lift, or times `LEAST_LIFT`.
 pub const GAIN_GROWTH: f64 = 4.0;
 pub const LEAST_LIFT: f64 = 10.0;
-/// That line is so steep that, beside still pipes at their full conductance, it would be rounded away.
-pub const CONDUCTANCE_WHILE_IDLE: f64 = 100.0;
 
 // The linear equations
 
-/// The share by which diagonals are raised, where rounding has cancelled a pivot.
-pub const STIFFENING: f64 = 1e-14;
 /// The imbalance that may be left at the far end of a valve that holds a head.
 pub const HOLD_TOLERANCE: f64 = 1e-10;
 /// Bounds the memory and work of GMRES. Newton's method takes up what is then left.

@@ -142,7 +142,7 @@ fn their_saved_results_hold() {
     assert_none(&faults.collect::<Vec<_>>());
 }
 
-/// In each, rounding at absurd heads gave a constant-power pump a trickle that hid its stall.
+/// Both have a constant-power pump.
 #[test]
 fn the_hardest_of_60_000_such_networks_end_with_a_verdict_that_holds() {
     for seed in [10100, 37087] {

@@ -104,12 +104,11 @@ impl Analysis {
         }
     }
 
-    /// `stiffening` is the share by which each diagonal is raised.
-    pub fn factorize(&self, slots: &[f64], stiffening: f64, factor: &mut Factor) -> Result<(), Singular> {
+    pub fn factorize(&self, slots: &[f64], factor: &mut Factor) -> Result<(), Singular> {
         let matrix = &mut factor.matrix;
         self.entries.fill(slots, matrix);
         chunks::for_each(matrix, |_, entries| entries.iter_mut().for_each(|entry| *entry = -*entry));
-        self.pattern.col_ptr()[1..].iter().for_each(|&end| matrix[end as usize - 1] *= -1.0 - stiffening);
+        self.pattern.col_ptr()[1..].iter().for_each(|&end| matrix[end as usize - 1] *= -1.0);
         let matrix = SparseColMatRef::new(self.pattern.as_ref(), matrix);
         let stack = MemStack::new(&mut factor.scratch);
         let plain = LdltRegularization::default();

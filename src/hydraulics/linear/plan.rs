@@ -9,7 +9,7 @@ use super::reduction::Reduction;
 use super::stars::remove_stars;
 use super::sums::Sums;
 use crate::hydraulics::problem::{Problem, Span};
-use crate::hydraulics::tuning::{MOST_LISTED, STIFFENING};
+use crate::hydraulics::tuning::MOST_LISTED;
 
 /// A conductance to fixed head so large that a node's head is set to the last bit.
 pub const PIN: f64 = 1e60;
@@ -128,10 +128,7 @@ impl Plan {
         self.elimination.reduce_matrix(slots, &mut matrix.shares);
         match &mut matrix.factor {
             Factored::Small(listing, shares) => listing.factorize(slots, shares),
-            // Rounding can cancel a pivot where a wide-open zone hangs on a very narrow link.
-            Factored::Large(analysis, factor) => analysis
-                .factorize(slots, 0.0, factor)
-                .or_else(|_| analysis.factorize(slots, STIFFENING, factor)),
+            Factored::Large(analysis, factor) => analysis.factorize(slots, factor),
         }
     }
 

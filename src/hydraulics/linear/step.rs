@@ -71,7 +71,7 @@ pub struct Step {
     flow_drifts: Vec<(usize, f64)>,
     has_drift: bool,
     /// How far rounding may have moved a flow of `trial`.
-    pub flow_tolerance: f64,
+    flow_tolerance: f64,
 }
 
 impl Step {
@@ -113,12 +113,7 @@ impl Step {
     }
 
     /// Linearises at the iterate's point, and measures how far that is from the laws.
-    pub fn linearise(
-        &mut self,
-        problem: &Problem,
-        iterate: &mut Iterate,
-        most_conductance: Option<f64>,
-    ) -> Misfit {
+    pub fn linearise(&mut self, problem: &Problem, iterate: &mut Iterate) -> Misfit {
         if std::mem::take(&mut self.is_factored) {
             std::mem::swap(&mut self.conductance, &mut self.factored);
         }
@@ -127,7 +122,7 @@ impl Step {
         {
             point.flow[device.branch] = device.term.equation.value;
         }
-        problem.laws.linearise(structure, point, most_conductance, &mut self.loss, &mut self.conductance);
+        problem.laws.linearise(structure, point, &mut self.loss, &mut self.conductance);
         for device in &mut iterate.devices {
             let branch = device.branch;
             (device.line.flow, device.line.loss, device.line.conductance) =

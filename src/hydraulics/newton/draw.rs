@@ -44,9 +44,7 @@ impl Solver {
             }
             self.move_to_trial();
             let misfit = self.linearise(problem);
-            if !misfit.total.is_finite()
-                || self.stalls.watch(problem, &mut self.iterate, self.step.flow_tolerance)
-            {
+            if !misfit.total.is_finite() || self.stalls.watch(problem, &mut self.iterate) {
                 return None;
             }
             if let Some(node) = limit.filter(|_| misfit.is_small()) {

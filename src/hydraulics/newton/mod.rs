@@ -4,7 +4,6 @@ mod cancel;
 mod drain;
 mod draw;
 mod level;
-mod recovery;
 pub mod stages;
 mod stall;
 
@@ -14,10 +13,9 @@ pub use draw::Draw;
 use super::choose::{Choice, Chooser, History, Iteration, Method, MilpSolver, Stop};
 use super::linear::{Iterate, Misfit, Plans, Response, Shortage, Step};
 use super::problem::{DemandLaw, Outcome, Point, Problem, View};
-use super::tuning::MAX_ITERATIONS;
+use super::tuning::{CAREFUL_ITERATIONS, MAX_ITERATIONS, PAST_CORNER};
 use super::verify::Verifier;
 use crate::disjunctive::linear::LinearSystem;
-use recovery::{Progress, Recovery, Remedy};
 use stall::Stalls;
 
 /// Solves the problems of one structure, each from where the last one ended.
@@ -130,11 +128,11 @@ impl Solver {
         if let Some(&link) = problem.falling.first() {
             return Err(Stop::FallingLoss(link));
         }
-        let (mut misfit, mut recovery) = (self.linearise(problem), Recovery::default());
+        self.linearise(problem);
         if problem.demand_law() != DemandLaw::Fixed {
             self.step.find_zones(problem, &mut self.iterate, Shortage::Share);
             if drain::drain(problem, &mut self.iterate, &self.step.zones) {
-                misfit = self.linearise(problem);
+                self.linearise(problem);
             }
         }
         for iteration in 0..MAX_ITERATIONS {
@@ -143,33 +141,36 @@ impl Solver {
             }
             let choice = self.choose_terms(problem)?;
             self.move_to_trial();
-            let has_idle_pump = choice == Choice::Settled
-                && self.stalls.watch(problem, &mut self.iterate, self.step.flow_tolerance);
-            let before = std::mem::replace(&mut misfit, self.linearise(problem));
+            let is_settled = choice == Choice::Settled;
+            let has_idle_pump = is_settled && self.stalls.watch(problem, &mut self.iterate);
+            let mut misfit = self.linearise(problem);
             if !misfit.total.is_finite() {
                 std::mem::swap(&mut self.iterate.answer.point, &mut self.previous);
                 return Err(Stop::Singular);
             }
-            let progress = Progress { iteration, choice, has_idle_pump, before, after: misfit };
-            let corner = || problem.laws.first_corner(&self.previous.flow, &self.iterate.answer.point.flow);
-            if let Some(remedy) = recovery.remedy(&progress, corner) {
-                misfit = self.recover(problem, remedy);
+            let is_close = is_settled && !has_idle_pump && misfit.is_small();
+            if !is_close
+                && !has_idle_pump
+                && CAREFUL_ITERATIONS.contains(&iteration)
+                && self.stop_at_corner(problem)
+            {
+                misfit = self.linearise(problem);
             }
             if let Some(record) = self.log.last_mut() {
                 record.error = misfit.total * problem.network.units().length_per_foot();
             }
-            if progress.is_close() {
+            if is_close {
                 if self.finish(problem) {
                     return Ok(());
                 }
-                misfit = self.linearise(problem);
+                self.linearise(problem);
             }
         }
         Err(Stop::TooManyIterations)
     }
 
     fn linearise(&mut self, problem: &Problem) -> Misfit {
-        self.step.linearise(problem, &mut self.iterate, self.stalls.most_conductance())
+        self.step.linearise(problem, &mut self.iterate)
     }
 
     /// Solves the linear equations, and starts the iteration's record.
@@ -196,12 +197,15 @@ impl Solver {
         std::mem::swap(&mut self.iterate.answer.point, &mut self.step.trial);
     }
 
-    fn recover(&mut self, problem: &Problem, remedy: Remedy) -> Misfit {
-        match remedy {
-            Remedy::Restart => self.iterate.forget_point(problem),
-            Remedy::TakeBack(share) => self.iterate.answer.point.move_towards(&self.previous, share),
+    /// Steps can leap to and fro over a curve's steep segment, so this takes one back to just past its first
+    /// corner. Tells whether it turned any.
+    fn stop_at_corner(&mut self, problem: &Problem) -> bool {
+        let point = &mut self.iterate.answer.point;
+        let kept = problem.laws.first_corner(&self.previous.flow, &point.flow) + PAST_CORNER;
+        if kept < 1.0 {
+            point.move_towards(&self.previous, 1.0 - kept);
         }
-        self.linearise(problem)
+        kept < 1.0
     }
 
     /// Completes the answer, and tells whether the verifier accepts it.

@@ -2,7 +2,7 @@
 
 use crate::hydraulics::linear::Iterate;
 use crate::hydraulics::problem::{Device, Kind, Passage, Problem};
-use crate::hydraulics::tuning::{CONDUCTANCE_WHILE_IDLE, STALLED_FLOW};
+use crate::hydraulics::tuning::STALLED_FLOW;
 use crate::hydraulics::verify::Flaw;
 
 #[derive(Debug, Clone, Copy)]
@@ -29,18 +29,17 @@ impl Stalls {
     }
 
     /// Closes the idle pumps whose water has no way to go, and tells whether any is still idle.
-    /// `noise` is the flow that rounding alone may have made.
-    pub fn watch(&mut self, problem: &Problem, iterate: &mut Iterate, noise: f64) -> bool {
+    pub fn watch(&mut self, problem: &Problem, iterate: &mut Iterate) -> bool {
         for pump in &mut self.0 {
             let device = *iterate.devices[pump.device];
             let is_idle =
-                device.kind != Kind::Shut && iterate.answer.point.flow[device.branch] <= STALLED_FLOW + noise;
+                device.kind != Kind::Shut && iterate.answer.point.flow[device.branch] <= STALLED_FLOW;
             pump.idle = if is_idle { pump.idle + 1 } else { 0 };
             if pump.idle >= pump.patience && !Passage::is_open_to_pump(iterate.view(problem), device.branch) {
                 iterate.restate(problem, pump.device, Device { kind: Kind::Shut, ..device });
             }
         }
-        self.is_any_idle()
+        self.0.iter().any(|pump| pump.idle > 0)
     }
 
     /// Gives each pump that the verifier found wrongly closed a longer try.
@@ -51,13 +50,5 @@ impl Stalls {
             pump.patience *= 2;
             iterate.restate(problem, pump.device, problem.devices[pump.device]);
         }
-    }
-
-    fn is_any_idle(&self) -> bool {
-        self.0.iter().any(|pump| pump.idle > 0)
-    }
-
-    pub fn most_conductance(&self) -> Option<f64> {
-        self.is_any_idle().then_some(CONDUCTANCE_WHILE_IDLE)
     }
 }

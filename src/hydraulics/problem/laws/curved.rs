@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::hydraulics::simd::at_least;
-use crate::hydraulics::tuning::{GAIN_GROWTH, LEAST_LIFT, MIN_SLOPE, NOISE, STALLED_FLOW, STEEPEST};
+use crate::hydraulics::tuning::{GAIN_GROWTH, LEAST_LIFT, MIN_SLOPE, STALLED_FLOW, STEEPEST};
 use crate::network::on_segments;
 
 /// Head loss as a rising function of flow. A pump's loss is minus its gain.
@@ -36,7 +36,7 @@ impl Law {
     pub fn line(&self, q: f64, drop: f64) -> (f64, f64) {
         match *self {
             // The usual law of demands and emitters, of which there can be one at every node.
-            Self::Power { datum, rise, scale, exponent: 2.0 } if q.abs() > NOISE * scale => {
+            Self::Power { datum, rise, scale, exponent: 2.0 } if q != 0.0 => {
                 let chord = rise / (scale * scale) * q.abs();
                 (datum + chord * q, 1.0 / at_least(2.0 * chord, MIN_SLOPE))
             }
@@ -53,10 +53,8 @@ impl Law {
             // A concave law is steepest at zero flow, so its tangent is safer placed by the head.
             Self::Power { datum, rise, scale, exponent } if exponent < 1.0 && (drop - datum) * q > 0.0 => {
                 let share = ((drop - datum).abs() / rise).powf(1.0 / exponent);
-                let is_held_still = q.abs() < NOISE * scale && share > 1e3 * NOISE;
-                through(if is_held_still { 0.0 } else { scale * share.copysign(q) })
+                through(scale * share.copysign(q))
             }
-            Self::Power { scale, .. } if q.abs() < NOISE * scale => through(0.0),
             // Raise the gain on offer until the pump moves water, or is seen to be stalled.
             Self::ConstantPower { work } if q <= STALLED_FLOW => {
                 through(work / (-drop).max(LEAST_LIFT) / GAIN_GROWTH)

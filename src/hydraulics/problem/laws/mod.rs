@@ -80,18 +80,8 @@ impl Laws {
     }
 
     /// Every branch's line at `point`: its loss there, and the inverse of its slope.
-    pub fn linearise(
-        &self,
-        structure: &Structure,
-        point: &Point,
-        most_conductance: Option<f64>,
-        loss: &mut [f64],
-        conductance: &mut [f64],
-    ) {
+    pub fn linearise(&self, structure: &Structure, point: &Point, loss: &mut [f64], conductance: &mut [f64]) {
         self.evaluate_resistances(&point.flow, loss, conductance);
-        if let Some(most) = most_conductance {
-            conductance.iter_mut().for_each(|conductance| *conductance = conductance.min(most));
-        }
         for (branch, law) in self.curved.iter() {
             let branch = *branch as usize;
             (loss[branch], conductance[branch]) =
