@@ -13,7 +13,8 @@
 //! # Ok::<(), hullflow::ReadError>(())
 //! ```
 //!
-//! [`simulation`] runs a network over time, [`study`] solves many variants of it, and [`disjunctive`]
+//! [`simulation`] runs a network over time, [`quality`] follows its water,
+//! [`study`] solves many variants of it, and [`disjunctive`]
 //! offers the method for equations of any kind. [`output`] writes results as data, pictures and pages, and
 //! [`check`] lists what is wrong with a model.
 
@@ -29,6 +30,7 @@ mod formats;
 mod hydraulics;
 pub mod network;
 pub mod output;
+pub mod quality;
 pub mod simulation;
 pub mod study;
 mod text;

@@ -15,17 +15,18 @@ Elements: TypeAlias = pd.DataFrame | Mapping[str, Mapping[str, Any]]
 """GeoJSON properties by id."""
 Feature: TypeAlias = dict[str, Any]
 
-_OF_NODES = "tag comment x y"
+_OF_NODES = "tag comment x y initial_quality source_type source_strength source_pattern"
 _OF_LINKS = "tag comment from to status"
-_LEAKS = "leak_area leak_expansion"
+_OF_PIPES = "check_valve leak_area leak_expansion bulk_reaction wall_reaction"
+_OF_TANKS = "min_volume curve overflow mixing_model mixing_fraction bulk_reaction"
 _PROPERTIES: dict[Part, dict[str, list[str]]] = {
     "node": {
         "junction": f"elevation demand pattern category emitter {_OF_NODES}".split(),
         "reservoir": f"head pattern {_OF_NODES}".split(),
-        "tank": f"elevation level min_level max_level diameter min_volume curve overflow {_OF_NODES}".split(),
+        "tank": f"elevation level min_level max_level diameter {_OF_TANKS} {_OF_NODES}".split(),
     },
     "link": {
-        "pipe": f"length diameter roughness resistance minor_loss check_valve {_LEAKS} {_OF_LINKS}".split(),
+        "pipe": f"length diameter roughness resistance minor_loss {_OF_PIPES} {_OF_LINKS}".split(),
         "pump": f"curve power speed pattern efficiency_curve price price_pattern {_OF_LINKS}".split(),
         "valve": f"valve_type diameter setting minor_loss curve {_OF_LINKS}".split(),
     },

@@ -68,8 +68,9 @@ class Pictures(Core):
         at: Time | None = None,
         duration: Time | None = None,
         title: str | None = None,
-        node_value: Literal["pressure", "head", "demand"] = "pressure",
-        link_value: Literal["flow", "velocity", "headloss"] = "flow",
+        quality: str | None = None,
+        node_value: Literal["pressure", "head", "demand", "quality"] = "pressure",
+        link_value: Literal["flow", "velocity", "headloss", "quality"] = "flow",
         nodes: Iterable[str] = (),
         links: Iterable[str] = (),
         around: str | None = None,
@@ -92,7 +93,9 @@ class Pictures(Core):
             "path": id_list(path),
             "size": size and tuple(size),
         }
-        return Picture(*_native.plot(self._model, self._occasion(at, duration, title, solving), look))
+        return Picture(
+            *_native.plot(self._model, self._occasion(at, duration, title, quality, solving), look)
+        )
 
     def report(
         self,
@@ -100,19 +103,26 @@ class Pictures(Core):
         at: Time | None = None,
         duration: Time | None = None,
         title: str | None = None,
+        quality: str | None = None,
         progress: Progress = False,
         **solving: Unpack[Solving],
     ) -> Page:
         """The page of `hullflow report`: of the whole run, or of the instant `at`."""
-        occasion = self._occasion(at, duration, title, solving)
+        occasion = self._occasion(at, duration, title, quality, solving)
         text, outcome, remark = _native.report(self._model, occasion, Watch(progress))
         tell([remark] if remark else [])
         return Page(text, outcome)
 
     def _occasion(
-        self, at: Time | None, duration: Time | None, title: str | None, solving: Solving
+        self, at: Time | None, duration: Time | None, title: str | None, quality: str | None, solving: Solving
     ) -> dict[str, Any]:
         if at is not None and duration is not None:
             raise UsageError("give a time `at` or a duration, but not both")
         times = {"at": seconds_if_given(at), "duration": seconds_if_given(duration)}
-        return {**times, "title": title, "source": self._source, "solving": solving_of(solving)}
+        return {
+            **times,
+            "title": title,
+            "quality": quality,
+            "source": self._source,
+            "solving": solving_of(solving),
+        }

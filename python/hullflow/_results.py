@@ -22,7 +22,8 @@ Arrays: TypeAlias = tuple[Columns, Columns]
 
 @cache
 def _type_of(name: str) -> type:
-    return type(json.loads(_native.label(name, 0.0)))
+    shown = _native.label(name, 0.0)
+    return float if shown is None else type(json.loads(shown))
 
 
 def decode(name: str, data: bytearray) -> NDArray[Any]:
@@ -31,12 +32,12 @@ def decode(name: str, data: bytearray) -> NDArray[Any]:
     if _type_of(name) not in (str, bool):
         return codes
     distinct, places = np.unique(codes, return_inverse=True)
-    labels = [json.loads(_native.label(name, code)) for code in distinct]
+    labels = [json.loads(_native.label(name, code) or "null") for code in distinct]
     return np.array(labels, dtype=bool if _type_of(name) is bool else object)[places]
 
 
 class Selection:
-    """What to keep of many instants. `python/src/columns.rs` reads `fields`, `nodes` and `links`."""
+    """What to keep of many instants. `python/src/columns.rs` reads the attributes."""
 
     def __init__(
         self,
@@ -44,9 +45,11 @@ class Selection:
         fields: Iterable[str] | None,
         nodes: Iterable[str] | None,
         links: Iterable[str] | None,
+        quality: str | None = None,
     ) -> None:
+        self.quality = quality
         self.fields = None if fields is None else id_list(fields)
-        known = _native.field_names("node") + _native.field_names("link")
+        known = _native.field_names("node") + _native.field_names("link") + ["quality"]
         for name in self.fields or ():
             if name not in known:
                 raise UsageError(f'unknown field "{name}"; the choices are {", ".join(known)}')
@@ -182,6 +185,11 @@ class Totals(Result):
     def volumes(self) -> dict[str, float]:
         """The balance of water over the run."""
         return dict(self.details["volumes"])
+
+    @property
+    def mass(self) -> dict[str, float] | None:
+        """The mass balance of a run with water quality."""
+        return dict(self.details["quality"]["mass"]) if "quality" in self.details else None
 
 
 class Run(Totals):

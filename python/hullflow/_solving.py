@@ -35,9 +35,12 @@ if TYPE_CHECKING:
 
 
 class Solves(Core):
-    def solve(self, at: Time = 0, **solving: Unpack[Solving]) -> State:
-        """The steady state at time 0, or the state after running until `at`."""
-        return State(self._ids, *_native.solve(self._model, solving_of(solving), seconds(at)))
+    def solve(self, at: Time = 0, *, quality: str = "none", **solving: Unpack[Solving]) -> State:
+        """The steady state at time 0, or the state after running until `at`.
+
+        With a `quality` of "age", "trace:NODE" or "shares", also that of the water if these flows held for ever.
+        """
+        return State(self._ids, *_native.solve(self._model, solving_of(solving), seconds(at), quality))
 
     def solve_array(self, field: str, **solving: Unpack[Solving]) -> NDArray[Any]:
         """One field of time 0 in the network's order, for tight loops. Raises `UnsolvedError` unless solved."""
@@ -48,22 +51,30 @@ class Solves(Core):
         self,
         duration: Time | None = None,
         *,
+        quality: str | None = None,
         fields: Iterable[str] | None = None,
         nodes: Iterable[str] | None = None,
         links: Iterable[str] | None = None,
         progress: Progress = False,
         **solving: Unpack[Solving],
     ) -> Run:
-        """Runs over the model's duration, or this one. `fields`, `nodes` and `links` limit what is kept."""
-        selection = Selection(self._ids, fields, nodes, links)
+        """Runs over the model's duration, or this one. `fields`, `nodes` and `links` limit what is kept.
+
+        `quality` is "age", "trace:NODE", "chemical", "shares" or "none", and by default what the model asks for.
+        """
+        selection = Selection(self._ids, fields, nodes, links, quality)
         times, arrays, details = _native.simulate(
             self._model, solving_of(solving), seconds_if_given(duration), selection, Watch(progress)
         )
         return Run(*selection.tables(self._ids, arrays, pd.Index(times, name="time")), details)
 
-    def steps(self, duration: Time | None = None, **solving: Unpack[Solving]) -> Steps:
+    def steps(
+        self, duration: Time | None = None, *, quality: str | None = None, **solving: Unpack[Solving]
+    ) -> Steps:
         """A run to step through and steer. Neither it nor the network sees the other's edits."""
-        return Steps(_native.Stepper(self._model, solving_of(solving), seconds_if_given(duration)), self._ids)
+        return Steps(
+            _native.Stepper(self._model, solving_of(solving), seconds_if_given(duration), quality), self._ids
+        )
 
     def solve_many(
         self,
@@ -89,6 +100,7 @@ class Solves(Core):
         self,
         duration: Time | None = None,
         *,
+        quality: str | None = None,
         set_nodes: Mapping[str, pd.DataFrame] | None = None,
         set_links: Mapping[str, pd.DataFrame] | None = None,
         fields: Iterable[str] | None = None,
@@ -100,7 +112,7 @@ class Solves(Core):
         **solving: Unpack[Solving],
     ) -> Variants:
         """As `solve_many`, but each variant is run over the model's duration, or this one."""
-        selection, watch = Selection(self._ids, fields, nodes, links), Watch(progress, threads)
+        selection, watch = Selection(self._ids, fields, nodes, links, quality), Watch(progress, threads)
         length = self._model.duration() if duration is None else seconds(duration)
         return self._many({"node": set_nodes, "link": set_links}, length, selection, client, watch, solving)
 

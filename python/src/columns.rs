@@ -1,11 +1,16 @@
 //! Results gathered into one array for each field, a row for each instant.
 
 use hullflow::cli::binding::{self, Column, link_columns, node_columns};
-use hullflow::{LinkResult, NodeResult, Snapshot, Solution};
+use hullflow::network::Analysis;
+use hullflow::quality::WaterQuality;
+use hullflow::simulation::Run;
+use hullflow::{LinkResult, Network, NodeResult, Snapshot, Solution};
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
 use crate::edits::Part;
+use crate::error::Result;
+use crate::settings::analysis;
 
 /// The names of the results of nodes or of links.
 #[pyfunction]
@@ -51,15 +56,19 @@ pub struct Selection {
     fields: Option<Vec<String>>,
     nodes: Option<Vec<usize>>,
     links: Option<Vec<usize>>,
+    /// The analysis of a run. `None` is the model's own.
+    quality: Option<String>,
 }
 
 /// The arrays of nodes and of links, by field.
-pub type Arrays = (Vec<(&'static str, Array)>, Vec<(&'static str, Array)>);
+pub type Arrays = (Vec<(String, Array)>, Vec<(String, Array)>);
 
 pub struct Recorder<'s> {
     selection: &'s Selection,
     nodes: Vec<(Column<NodeResult>, Array)>,
     links: Vec<(Column<LinkResult>, Array)>,
+    /// At nodes and in links. The first instant tells which there are.
+    quality: [Vec<(String, Array)>; 2],
 }
 
 impl Selection {
@@ -68,12 +77,26 @@ impl Selection {
     }
 
     pub fn recorder(&self) -> Recorder<'_> {
-        Recorder { selection: self, nodes: self.chosen(node_columns()), links: self.chosen(link_columns()) }
+        Recorder {
+            selection: self,
+            nodes: self.chosen(node_columns()),
+            links: self.chosen(link_columns()),
+            quality: Default::default(),
+        }
+    }
+
+    fn keeps(&self, name: &str) -> bool {
+        self.fields.as_ref().is_none_or(|all| all.iter().any(|one| one == name))
+    }
+
+    /// The model's own analysis is not run if none of it would be kept.
+    pub fn analysis(&self, network: &Network) -> Result<Option<Analysis>> {
+        let found = analysis(network, self.quality.as_deref())?;
+        Ok(found.filter(|_| self.quality.is_some() || self.keeps("quality")))
     }
 
     fn chosen<R>(&self, columns: impl Iterator<Item = Column<R>>) -> Vec<(Column<R>, Array)> {
-        let is_chosen = |name: &str| self.fields.as_ref().is_none_or(|all| all.iter().any(|one| one == name));
-        columns.filter(|column| is_chosen(column.name())).map(|column| (column, Array::default())).collect()
+        columns.filter(|column| self.keeps(column.name())).map(|column| (column, Array::default())).collect()
     }
 }
 
@@ -97,6 +120,16 @@ impl Array {
     }
 }
 
+/// Adds rows to the arrays of the same names.
+fn extend(arrays: &mut Vec<(String, Array)>, more: impl IntoIterator<Item = (String, Array)>) {
+    for (name, rows) in more {
+        match arrays.iter_mut().find(|own| own.0 == name) {
+            Some((_, own)) => own.0.extend(rows.0),
+            None => arrays.push((name, rows)),
+        }
+    }
+}
+
 impl Recorder<'_> {
     pub fn record(&mut self, snapshot: &Snapshot) {
         let Selection { nodes, links, .. } = self.selection;
@@ -115,6 +148,20 @@ impl Recorder<'_> {
         }
     }
 
+    pub fn record_step(&mut self, run: &Run) {
+        self.record(&run.snapshot());
+        self.record_quality(run.engine().network(), run.quality().as_ref());
+    }
+
+    pub fn record_quality(&mut self, network: &Network, quality: Option<&WaterQuality>) {
+        let Some(quality) = quality.filter(|_| self.selection.keeps("quality")) else { return };
+        let chosen = [self.selection.nodes.as_deref(), self.selection.links.as_deref()];
+        for (own, columns) in self.quality.iter_mut().zip(binding::quality_columns(network, quality, chosen))
+        {
+            extend(own, columns.into_iter().map(|(name, values)| (name, Array(vec![values]))));
+        }
+    }
+
     pub fn record_solution(&mut self, solution: &Solution) {
         let (nodes, links) = binding::results(solution);
         for (column, array) in &mut self.nodes {
@@ -129,12 +176,14 @@ impl Recorder<'_> {
     pub fn append(&mut self, other: Self) {
         self.nodes.iter_mut().zip(other.nodes).for_each(|(own, more)| own.1.0.extend(more.1.0));
         self.links.iter_mut().zip(other.links).for_each(|(own, more)| own.1.0.extend(more.1.0));
+        self.quality.iter_mut().zip(other.quality).for_each(|(own, more)| extend(own, more));
     }
 
     pub fn finish(self) -> Arrays {
-        fn named<R>(columns: Vec<(Column<R>, Array)>) -> Vec<(&'static str, Array)> {
-            columns.into_iter().map(|(column, array)| (column.name(), array)).collect()
+        fn named<R>(columns: Vec<(Column<R>, Array)>, quality: Vec<(String, Array)>) -> Vec<(String, Array)> {
+            columns.into_iter().map(|(column, array)| (column.name().into(), array)).chain(quality).collect()
         }
-        (named(self.nodes), named(self.links))
+        let [at_nodes, in_links] = self.quality;
+        (named(self.nodes, at_nodes), named(self.links, in_links))
     }
 }

@@ -6,7 +6,8 @@ use std::collections::HashMap;
 
 use hullflow::cli::binding;
 use hullflow::network::{
-    Demand, Drive, Edit, Friction, Link, LinkKind, Mode, Node, NodeKind, Pipe, Pump, Valve, ValveKind,
+    Demand, Drive, Edit, Friction, Link, LinkKind, Mode, Node, NodeKind, Pipe, Pump, Source, SourceKind,
+    Valve, ValveKind,
 };
 use hullflow::{Engine, LinkStatus, Network};
 use pyo3::prelude::*;
@@ -28,9 +29,21 @@ impl FromPyObject<'_, '_> for Part {
     }
 }
 
-const NODE_PROPERTIES: [&str; 9] =
-    ["elevation", "head", "demand", "emitter", "level", "min_level", "max_level", "diameter", "min_volume"];
-const LINK_PROPERTIES: [&str; 12] = [
+const NODE_PROPERTIES: [&str; 12] = [
+    "elevation",
+    "head",
+    "demand",
+    "emitter",
+    "level",
+    "min_level",
+    "max_level",
+    "diameter",
+    "min_volume",
+    "initial_quality",
+    "source_strength",
+    "bulk_reaction",
+];
+const LINK_PROPERTIES: [&str; 14] = [
     "roughness",
     "resistance",
     "length",
@@ -43,6 +56,8 @@ const LINK_PROPERTIES: [&str; 12] = [
     "price",
     "setting",
     "status",
+    "bulk_reaction",
+    "wall_reaction",
 ];
 /// `None` is out of service.
 const STATUSES: [Option<LinkStatus>; 4] =
@@ -158,6 +173,14 @@ fn node_number<'n>(node: &'n mut Node, name: &str) -> Option<&'n mut f64> {
             }
             &mut junction.demands[0].base
         }
+        (_, "initial_quality") => &mut node.initial_quality,
+        (_, "source_strength") => {
+            &mut node
+                .source
+                .get_or_insert_with(|| Source::new(SourceKind::Concentration, 0.0).into())
+                .strength
+        }
+        (NodeKind::Tank(tank), "bulk_reaction") => tank.bulk_reaction.insert(0.0),
         (NodeKind::Junction(junction), "emitter") => &mut junction.emitter,
         (NodeKind::Tank(tank), "level") => &mut tank.initial_level,
         (NodeKind::Tank(tank), "min_level") => &mut tank.min_level,
@@ -177,6 +200,8 @@ fn link_number<'l>(link: &'l mut Link, name: &str) -> Option<&'l mut f64> {
         (LinkKind::Pipe(pipe), "minor_loss") => &mut pipe.minor_loss,
         (LinkKind::Pipe(pipe), "leak_area") => &mut pipe.leakage.area,
         (LinkKind::Pipe(pipe), "leak_expansion") => &mut pipe.leakage.expansion,
+        (LinkKind::Pipe(pipe), "bulk_reaction") => pipe.bulk_reaction.insert(0.0),
+        (LinkKind::Pipe(pipe), "wall_reaction") => pipe.wall_reaction.insert(0.0),
         (LinkKind::Pump(pump), _) => match (&mut **pump, name) {
             (Pump { drive: Drive::Power(power), .. }, "power") => power,
             (Pump { price, .. }, "price") => price,

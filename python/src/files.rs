@@ -27,13 +27,15 @@ pub fn read(py: Python<'_>, args: Vec<OsString>) -> PyResult<Model> {
 
 /// GeoJSON that the package made, whose lines would mean nothing to its user.
 fn from_draft(text: &str) -> Result<Network> {
-    Network::from_geojson(text).map_err(|error| match error {
+    let network = Network::from_geojson(text).map_err(|error| match error {
         ReadError::Invalid(problems) => {
             let messages: Vec<_> = problems.iter().take(10).map(Problem::message).collect();
             Kind::Edit.because(messages.join("\n"))
         }
         other => other.into(),
-    })
+    })?;
+    binding::quality_fault(&network).map_or(Ok(()), |fault| Err(Kind::Edit.because(fault)))?;
+    Ok(network)
 }
 
 #[pyfunction]

@@ -1,12 +1,13 @@
 //! Maps, charts and the report.
 
 use hullflow::cli::binding;
+use hullflow::network::Analysis;
 use hullflow::output::{self, Labels, LinkQuantity, NodeQuantity, Plot, Report, View};
 use pyo3::prelude::*;
 
 use crate::error::{Kind, Result};
 use crate::model::Model;
-use crate::settings::{Solving, choose};
+use crate::settings::{Solving, analysis, choose};
 use crate::work::Watch;
 
 const VIEWS: [(&str, View); 6] = [
@@ -17,12 +18,17 @@ const VIEWS: [(&str, View); 6] = [
     ("profile", View::Profile),
     ("convergence", View::Convergence),
 ];
-const NODE_VALUES: [(&str, NodeQuantity); 3] =
-    [("pressure", NodeQuantity::Pressure), ("head", NodeQuantity::Head), ("demand", NodeQuantity::Demand)];
-const LINK_VALUES: [(&str, LinkQuantity); 3] = [
+const NODE_VALUES: [(&str, NodeQuantity); 4] = [
+    ("pressure", NodeQuantity::Pressure),
+    ("head", NodeQuantity::Head),
+    ("demand", NodeQuantity::Demand),
+    ("quality", NodeQuantity::Quality(Analysis::Age)),
+];
+const LINK_VALUES: [(&str, LinkQuantity); 4] = [
     ("flow", LinkQuantity::Flow),
     ("velocity", LinkQuantity::Velocity),
     ("headloss", LinkQuantity::Headloss),
+    ("quality", LinkQuantity::Quality(Analysis::Age)),
 ];
 const LABELS: [(&str, Labels); 3] =
     [("ids", Labels::Ids), ("values", Labels::Values), ("none", Labels::None)];
@@ -36,6 +42,7 @@ pub struct Occasion {
     title: Option<String>,
     source: Option<String>,
     solving: Solving,
+    quality: Option<String>,
 }
 
 #[derive(FromPyObject)]
@@ -94,16 +101,26 @@ pub fn plot(
     occasion: Occasion,
     look: Look,
 ) -> PyResult<(Drawing, &'static str)> {
-    let (network, plot) = (model.network(py), look.plot(&occasion)?);
+    let (network, mut plot) = (model.network(py), look.plot(&occasion)?);
+    if plot.analysis().is_some() {
+        let missing =
+            || Kind::Usage.because("the model asks for no water quality; choose one, as in quality=\"age\"");
+        plot.set_analysis(analysis(&network, occasion.quality.as_deref())?.ok_or_else(missing)?);
+    }
     Watch::default().run(py, move |job| {
         plot.check(&network)?;
         if !plot.view.is_of_a_run() {
             let at = occasion.at.unwrap_or(0);
-            let solution = binding::last_state(&mut occasion.solving.run(&network, Some(at), job)?, &network);
+            let solution = binding::last_state(
+                &mut occasion.solving.run(&network, Some(at), job)?.with_quality(plot.analysis()),
+                &network,
+            );
             return Ok((Drawing(plot.solution(&solution, at)?.into()), solution.outcome().name()));
         }
-        let (mut run, mut chart) =
-            (occasion.solving.run(&network, occasion.duration, job)?, plot.run(&network)?);
+        let (mut run, mut chart) = (
+            occasion.solving.run(&network, occasion.duration, job)?.with_quality(plot.analysis()),
+            plot.run(&network)?,
+        );
         while run.advance() {
             chart.record(&binding::step(&run, &network));
         }
@@ -120,11 +137,13 @@ pub fn report(
     occasion: Occasion,
     watch: Watch,
 ) -> PyResult<(String, &'static str, Option<String>)> {
-    let (network, Occasion { at, duration, title, source, solving }) = (model.network(py), occasion);
+    let (network, Occasion { at, duration, title, source, solving, quality }) = (model.network(py), occasion);
     watch.run(py, move |job| {
         let mut report = Report::default();
         (report.title, report.source) = (title, source);
-        let mut run = solving.run(&network, at.or(duration), job)?;
+        let mut run = solving
+            .run(&network, at.or(duration), job)?
+            .with_quality(analysis(&network, quality.as_deref())?);
         if at.is_some() || run.duration() == 0 {
             let solution = binding::last_state(&mut run, &network);
             return Ok((report.solution(&solution, run.time())?, solution.outcome().name(), None));

@@ -3,24 +3,26 @@
 use std::sync::{Arc, Mutex};
 
 use hullflow::cli::binding;
+use hullflow::network::Analysis;
 use hullflow::simulation::{Event, Run};
-use hullflow::{Outcome, Solution};
+use hullflow::{Network, Outcome, Solution};
 use pyo3::prelude::*;
 
 use crate::columns::{Array, Arrays, Selection, field_names};
 use crate::edits::{self, Part, Pending, floats};
 use crate::error::{Kind, Result};
 use crate::model::{Model, lock};
-use crate::settings::{Solving, choose};
+use crate::settings::{Solving, analysis, choose};
 use crate::work::{self, Job, Watch, briefly};
 
 /// The results of an instant, and the JSON of all else.
 type Instant = (Arrays, Vec<u8>);
 
-fn instant(solution: &Solution, time: u64) -> Result<Instant> {
+fn instant(network: &Network, solution: &Solution, time: u64) -> Result<Instant> {
     let all = Selection::default();
     let mut recorder = all.recorder();
     recorder.record_solution(solution);
+    recorder.record_quality(network, solution.quality());
     Ok((recorder.finish(), binding::solution_json(solution, time)?))
 }
 
@@ -41,13 +43,27 @@ fn solve_warm<T: Send + 'static>(
 }
 
 #[pyfunction]
-pub fn solve(py: Python<'_>, model: Py<Model>, solving: Solving, at: u64) -> PyResult<Instant> {
-    if at == 0 {
-        return solve_warm(py, model, solving, |snapshot| instant(&snapshot.solution(), 0));
-    }
+pub fn solve(
+    py: Python<'_>,
+    model: Py<Model>,
+    solving: Solving,
+    at: u64,
+    quality: &str,
+) -> PyResult<Instant> {
     let network = model.get().network(py);
+    let analysis = analysis(&network, Some(quality))?;
+    if analysis == Some(Analysis::Chemical) {
+        return Err(Kind::Usage.because("a chemical needs a run over time: use simulate").into());
+    }
+    let read = move |network: &Network, solution: Solution| {
+        let quality = analysis.and_then(|analysis| solution.steady_quality(analysis));
+        instant(network, &solution.with_quality(quality), at)
+    };
+    if at == 0 {
+        return solve_warm(py, model, solving, move |snapshot| read(&network, snapshot.solution()));
+    }
     Watch::default().run(py, move |job| {
-        instant(&binding::last_state(&mut solving.run(&network, Some(at), job)?, &network), at)
+        read(&network, binding::last_state(&mut solving.run(&network, Some(at), job)?, &network))
     })
 }
 
@@ -85,12 +101,12 @@ pub fn simulate(
 ) -> PyResult<(Vec<u64>, Arrays, Vec<u8>)> {
     let network = model.network(py);
     watch.run(py, move |job| {
-        let mut run = solving.run(&network, duration, job)?;
+        let mut run = solving.run(&network, duration, job)?.with_quality(selection.analysis(&network)?);
         let (mut times, mut recorder, mut events) = (Vec::new(), selection.recorder(), Vec::new());
         while run.advance() {
             if run.is_report_time() {
                 times.push(run.time());
-                recorder.record(&run.snapshot());
+                recorder.record_step(&run);
             }
             events.extend_from_slice(run.events());
             job.reach(run.time(), run.duration());
@@ -114,10 +130,17 @@ pub struct Stepper {
 #[pymethods]
 impl Stepper {
     #[new]
-    fn new(py: Python<'_>, model: &Model, solving: Solving, duration: Option<u64>) -> PyResult<Self> {
+    fn new(
+        py: Python<'_>,
+        model: &Model,
+        solving: Solving,
+        duration: Option<u64>,
+        quality: Option<&str>,
+    ) -> PyResult<Self> {
         let network = model.network(py);
         briefly(py, || {
-            let run = solving.run(&network, duration, &Job::default())?;
+            let run =
+                solving.run(&network, duration, &Job::default())?.with_quality(analysis(&network, quality)?);
             let steered = Steered { run, pending: Pending::default(), events: Vec::new() };
             Ok(Self { steered: Arc::new(Mutex::new(steered)), is_quick: solving.is_quick(&network) })
         })
@@ -133,7 +156,14 @@ impl Stepper {
             }
             *pending = Pending::default();
             events.extend_from_slice(run.events());
-            Ok(Some((instant(&run.snapshot().solution(), run.time())?, run.is_report_time())))
+            Ok(Some((
+                instant(
+                    run.engine().network(),
+                    &run.snapshot().solution().with_quality(run.quality()),
+                    run.time(),
+                )?,
+                run.is_report_time(),
+            )))
         })
     }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use hullflow::cli::binding;
+use hullflow::network::Analysis;
 use hullflow::simulation::Run;
 use hullflow::{Engine, Method, Network, Stepping};
 use pyo3::prelude::*;
@@ -16,6 +17,12 @@ pub fn choose<T: Copy>(what: &str, word: &str, choices: &[(&str, T)]) -> Result<
         let names: Vec<_> = choices.iter().map(|choice| choice.0).collect();
         Kind::Usage.because(format!("unknown {what} \"{word}\"; the choices are {}", names.join(", ")))
     })
+}
+
+/// The analysis that a word names, or else the model's own.
+pub fn analysis(network: &Network, name: Option<&str>) -> Result<Option<Analysis>> {
+    let named = name.map(|name| network.analysis_named(name)).unwrap_or(Ok(network.analysis()));
+    named.map_err(|error| Kind::Usage.because(format!("quality: {error}")))
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]

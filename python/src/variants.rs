@@ -67,7 +67,7 @@ fn simulate(mut run: Run, recorder: &mut Recorder, times: &mut Vec<u64>) -> Verd
     while run.advance() {
         if run.is_report_time() {
             times.push(run.time());
-            recorder.record(&run.snapshot());
+            recorder.record_step(&run);
         }
     }
     let summary = run.summary();
@@ -89,6 +89,7 @@ pub fn run_variants(
     watch.run(py, move |job| {
         network.require_solvable(duration.unwrap_or(0))?;
         job.reach(0, names.len() as u64);
+        let analysis = selection.analysis(&network)?;
         let mut base = solving.engine(network);
         base.set_cancel(job.cancel.clone());
         base.solve();
@@ -108,9 +109,11 @@ pub fn run_variants(
                     },
                 )?;
                 verdicts.push(match duration {
-                    Some(seconds) => {
-                        simulate(Run::new(engine).with_duration(seconds), &mut recorder, &mut times)
-                    }
+                    Some(seconds) => simulate(
+                        Run::new(engine).with_duration(seconds).with_quality(analysis),
+                        &mut recorder,
+                        &mut times,
+                    ),
                     None => {
                         let verdict = solve(&mut engine, &mut recorder);
                         spare = (can_reuse && verdict.0 == Outcome::Solved.name()).then_some(engine);

@@ -13,8 +13,10 @@ use crate::disjunctive::{Model, Settings, SettingsError};
 use crate::formats::AtomicFile;
 use crate::network::{Edit, PSI_PER_FOOT, Target};
 use crate::output::equations::{Found, Report};
-use crate::output::fields::{Field, LINK_FIELDS, NODE_FIELDS};
+use crate::output::fields::{Field, LINK_FIELDS, NODE_FIELDS, Selection};
+use crate::output::quality::QualityColumns;
 use crate::output::{Error, Export, Format};
+use crate::quality::WaterQuality;
 use crate::simulation::{Event, Run, Step};
 use crate::{Engine, LinkResult, Network, NodeResult, ReadOptions, Solution, WriteError};
 
@@ -54,6 +56,26 @@ pub fn link_columns() -> impl Iterator<Item = Column<LinkResult>> {
 /// The results of the nodes and of the links, by position.
 pub fn results<'s>(solution: &'s Solution) -> (&'s [NodeResult], &'s [LinkResult]) {
     (&solution.nodes, &solution.links)
+}
+
+/// The columns of quality at these nodes and in these links, by name. `None` is all.
+pub fn quality_columns(
+    network: &Network,
+    quality: &WaterQuality,
+    chosen: [Option<&[usize]>; 2],
+) -> [Vec<(String, Vec<f64>)>; 2] {
+    let or_all = |chosen: Option<&[usize]>, count| chosen.map_or_else(|| (0..count).collect(), Vec::from);
+    let selection = Selection {
+        nodes: or_all(chosen[0], network.nodes.len()),
+        links: or_all(chosen[1], network.links.len()),
+    };
+    let columns = QualityColumns::of(network, Some(quality), &selection);
+    [columns.nodes, columns.links]
+}
+
+/// The first fault about quality that a reader let pass, other than in a line that it kept as text.
+pub fn quality_fault(network: &Network) -> Option<&str> {
+    network.dropped_quality.as_deref()
 }
 
 /// The paths and options in the arguments by which a command names a network.
@@ -98,7 +120,7 @@ pub fn step<'n>(run: &Run, network: &'n Network) -> Step<'n> {
     Step {
         time: run.time(),
         is_report_time: run.is_report_time(),
-        solution: run.engine.solution(network),
+        solution: run.engine.solution(network).with_quality(run.quality()),
         events: run.events().to_vec(),
     }
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::UsageError;
 use crate::Network;
 use crate::formats::{AtomicFile, destination_of, unlabelled_map_remark};
+use crate::network::Analysis;
 use crate::output::binary::LONGEST_ID;
 use crate::output::fields::Selection;
 use crate::output::{self, Export, Format, Picture};
@@ -192,6 +193,16 @@ pub(super) struct Outputs {
 }
 
 impl Outputs {
+    /// Refuses, before a long run, what would fail after it.
+    pub fn check_analysis(&self, analysis: Option<Analysis>) -> Result<(), UsageError> {
+        let has_out = self.outputs.iter().any(|destination| destination.format == Format::Out);
+        if has_out && analysis == Some(Analysis::Shares) {
+            Err(UsageError(crate::output::binary::NO_SHARES.into()))
+        } else {
+            Ok(())
+        }
+    }
+
     pub fn export(&self, format: Format) -> Export {
         Export { nodes: self.nodes.clone(), links: self.links.clone(), ..self.bom.export(format) }
     }

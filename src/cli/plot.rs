@@ -7,6 +7,7 @@ use super::outputs::{Image, Sink, require_distinct};
 use super::presenting::{Presenting, run_steps};
 use super::values::one_of;
 use super::{Exit, UsageError};
+use crate::network::Analysis;
 use crate::output::{Labels, LinkQuantity, NodeQuantity, Plot, View};
 
 const VIEWS: [(&str, View); 6] = [
@@ -17,12 +18,18 @@ const VIEWS: [(&str, View); 6] = [
     ("profile", View::Profile),
     ("convergence", View::Convergence),
 ];
-const NODE_VALUES: [(&str, NodeQuantity); 3] =
-    [("pressure", NodeQuantity::Pressure), ("head", NodeQuantity::Head), ("demand", NodeQuantity::Demand)];
-const LINK_VALUES: [(&str, LinkQuantity); 3] = [
+/// The analysis of `quality` is settled once the network is read.
+const NODE_VALUES: [(&str, NodeQuantity); 4] = [
+    ("pressure", NodeQuantity::Pressure),
+    ("head", NodeQuantity::Head),
+    ("demand", NodeQuantity::Demand),
+    ("quality", NodeQuantity::Quality(Analysis::Age)),
+];
+const LINK_VALUES: [(&str, LinkQuantity); 4] = [
     ("flow", LinkQuantity::Flow),
     ("velocity", LinkQuantity::Velocity),
     ("headloss", LinkQuantity::Headloss),
+    ("quality", LinkQuantity::Quality(Analysis::Age)),
 ];
 const LABELS: [(&str, Labels); 3] =
     [("ids", Labels::Ids), ("values", Labels::Values), ("none", Labels::None)];
@@ -41,6 +48,7 @@ Views:
 Examples:
   hullflow plot town.inp -o town.png                     flows and pressures at the start
   hullflow plot town.inp -o peak.svg --at 18:00 --link-value velocity --around J5
+  hullflow plot town.inp -o age.png --at 3d --quality age --node-value quality
   hullflow plot town.inp -o valves.svg --view valves
   hullflow plot town.inp -o day.svg --view series --nodes T1,J5 --links PU1
   hullflow plot town.inp -o grade.svg --view profile --path R1,J5")]
@@ -98,7 +106,14 @@ fn parse_size(text: &str) -> Result<(u32, u32), &'static str> {
 pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     args.check_flags()?;
     require_distinct(args.outputs.iter().map(|(path, _)| Some(path.as_path())))?;
-    let (network, inputs, plot) = (&args.input.load()?, args.input.paths(), args.plot());
+    let (network, inputs, mut plot) = (&args.input.load()?, args.input.paths(), args.plot());
+    if plot.analysis().is_some() {
+        let missing =
+            || UsageError("the file asks for no water quality; choose one, as in --quality age".into());
+        plot.set_analysis(args.presenting.quality.get(network)?.ok_or_else(missing)?);
+    } else if args.presenting.quality.get(network)?.is_some() && args.presenting.quality.quality.is_some() {
+        return Err(UsageError("--quality needs --node-value quality or --link-value quality".into()).into());
+    }
     let files = args.outputs.iter().map(|(path, image)| Ok((Sink::file(path, &inputs)?, *image)));
     let files = files.collect::<anyhow::Result<Vec<_>>>()?;
     plot.check(network)?;
@@ -107,13 +122,13 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
         if duration == 0 {
             return Err(UsageError("this view needs a run over time, as in --duration 24h".into()).into());
         }
-        let summary = run_steps(network, &args.presenting.method, duration, |step| {
+        let summary = run_steps(network, &args.presenting.method, duration, plot.analysis(), |step| {
             chart.record(&step);
             Ok(())
         })?;
         (chart.finish(&summary)?, summary.outcome)
     } else {
-        let solution = args.presenting.solve(network)?;
+        let solution = args.presenting.solve(network, plot.analysis())?;
         (plot.solution(&solution, args.presenting.at.unwrap_or(0))?, solution.outcome())
     };
     for (mut file, image) in files {

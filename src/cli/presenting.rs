@@ -1,6 +1,7 @@
 //! What `plot` and `report` share: the choice of time and title, and solving with a word on trouble.
 
-use super::values::{MethodFlag, parse_time, progress_bar, run_length};
+use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length};
+use crate::network::Analysis;
 use crate::output::summary::ROWS_SHOWN;
 use crate::output::tell_span;
 use crate::simulation::{RunSummary, Step};
@@ -20,6 +21,8 @@ pub(super) struct Presenting {
     pub title: Option<String>,
     #[command(flatten)]
     pub method: MethodFlag,
+    #[command(flatten)]
+    pub quality: QualityFlag,
 }
 
 impl Presenting {
@@ -28,9 +31,16 @@ impl Presenting {
     }
 
     /// The state at the chosen time, or at the start.
-    pub fn solve<'a>(&self, network: &'a Network) -> anyhow::Result<Solution<'a>> {
-        let solution =
-            self.method.simulation(network, run_length(network, self.at.or(Some(0)))?).last_state();
+    pub fn solve<'a>(
+        &self,
+        network: &'a Network,
+        analysis: Option<Analysis>,
+    ) -> anyhow::Result<Solution<'a>> {
+        let solution = self
+            .method
+            .simulation(network, run_length(network, self.at.or(Some(0)))?)
+            .with_quality(analysis)
+            .last_state();
         solution.warnings().iter().for_each(|warning| tell!("warning: {}", warning.message));
         tell_trouble(
             solution.outcome(),
@@ -44,9 +54,11 @@ pub(super) fn run_steps<'a>(
     network: &'a Network,
     method: &MethodFlag,
     duration: u64,
+    analysis: Option<Analysis>,
     mut take: impl FnMut(Step<'a>) -> anyhow::Result<()>,
 ) -> anyhow::Result<RunSummary> {
-    let (mut run, bar) = (method.simulation(network, duration), progress_bar(duration));
+    let (mut run, bar) =
+        (method.simulation(network, duration).with_quality(analysis), progress_bar(duration));
     for step in &mut run {
         bar.set_position(step.time);
         take(step)?;

@@ -33,15 +33,17 @@ fn parse_page(text: &str) -> Result<PathBuf, &'static str> {
 
 pub(super) fn run(Args { output, presenting, input }: &Args) -> anyhow::Result<Exit> {
     let network = &input.load()?;
+    let analysis = presenting.quality.get(network)?;
     let mut file = Sink::file(output, &input.paths())?;
     let report = Report { title: presenting.title.clone(), source: input.file_name() };
     let duration = if presenting.at.is_some() { 0 } else { presenting.duration(network)? };
     let (html, outcome) = if duration == 0 {
-        let solution = presenting.solve(network)?;
+        let solution = presenting.solve(network, analysis)?;
         (report.solution(&solution, presenting.at.unwrap_or(0))?, solution.outcome())
     } else {
         let mut report = report.run(network, duration)?;
-        let summary = run_steps(network, &presenting.method, duration, |step| Ok(report.record(&step)?))?;
+        let summary =
+            run_steps(network, &presenting.method, duration, analysis, |step| Ok(report.record(&step)?))?;
         let html = report.finish(&summary)?;
         report.thinning().iter().for_each(|remark| tell!("note: {remark}"));
         (html, summary.outcome)

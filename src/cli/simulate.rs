@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Exit;
 use super::input::Input;
 use super::outputs::{Destination, Outputs, open_all, summary_stream};
-use super::values::{MethodFlag, parse_time, progress_bar, run_length};
+use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length};
 use crate::output::relay::Relay;
 use crate::output::summary::{self, ROWS_SHOWN};
 use crate::output::{Export, Format, table};
@@ -19,6 +19,7 @@ Examples:
   hullflow simulate town.inp                  a summary, with energy and the first events
   hullflow simulate town.inp --duration 7d --events events.csv
   hullflow simulate town.inp --nodes T1,J5 --links PU1 -o week.csv
+  hullflow simulate town.inp --duration 7d --quality age -o age.csv
   hullflow simulate town.inp -o town.out      EPANET's binary file, the quickest to write")]
 pub(super) struct Args {
     #[command(flatten)]
@@ -27,6 +28,8 @@ pub(super) struct Args {
     outputs: Outputs,
     #[command(flatten)]
     method: MethodFlag,
+    #[command(flatten)]
+    quality: QualityFlag,
     /// Run for this long (36h, 7d, 12:30) instead of the file's duration
     #[arg(long, value_name = "TIME", value_parser = parse_time)]
     duration: Option<u64>,
@@ -50,9 +53,8 @@ fn parse_event_log(text: &str) -> Result<Destination, String> {
 
 pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     let network = &Arc::new(args.input.load()?);
-    if network.options.asks_for_quality {
-        tell!("note: the file asks for water quality, but hullflow runs only the hydraulics");
-    }
+    let analysis = args.quality.get(network)?;
+    args.outputs.check_analysis(analysis)?;
     let selection = args.outputs.selection(network)?;
     let (duration, destinations) =
         (run_length(network, args.duration)?, args.outputs.outputs.iter().chain(&args.events));
@@ -65,14 +67,14 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     });
     let writers = writers.collect::<Result<Vec<_>, _>>()?;
 
-    let mut run = args.method.run(network, duration);
+    let mut run = args.method.run(network, duration).with_quality(analysis);
     let (bar, mut events) = (progress_bar(run.duration()), Vec::new());
     let has_json = args.outputs.outputs.iter().any(|destination| destination.format == Format::Json);
     let events_kept = if has_json { usize::MAX } else { ROWS_SHOWN };
     let writers = std::thread::scope(|scope| {
         let mut relay = (!writers.is_empty()).then(|| Relay::start(scope, writers, selection)).transpose()?;
         while run.advance() {
-            if run.is_report_time() && relay.as_mut().is_some_and(|relay| !relay.record(run.engine())) {
+            if run.is_report_time() && relay.as_mut().is_some_and(|relay| !relay.record(&run)) {
                 break;
             }
             log.iter_mut().try_for_each(|log| log.record(run.events()))?;

@@ -3,10 +3,11 @@
 use std::io;
 use std::sync::Arc;
 
-use super::Exit;
 use super::input::Input;
 use super::outputs::{Outputs, open_all, summary_stream};
-use super::values::{MethodFlag, parse_time, run_length};
+use super::values::{MethodFlag, analysis_named, parse_time, run_length};
+use super::{Exit, UsageError};
+use crate::network::Analysis;
 use crate::output::{summary, table};
 
 /// Find the flows, pressures and valve states at one instant
@@ -26,6 +27,9 @@ pub(super) struct Args {
     /// Run the network from the start until this time (6:30, 36h, 2d), and give the state then
     #[arg(long, value_name = "TIME", default_value = "0", value_parser = parse_time)]
     at: u64,
+    /// Also give the water's age or origin if these flows held for ever: age, trace:NODE or shares
+    #[arg(long, value_name = "WHAT")]
+    quality: Option<String>,
     /// Print every node and link after the summary
     #[arg(long)]
     tables: bool,
@@ -38,8 +42,15 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     // The process is about to end, and freeing a large network piece by piece takes a while.
     let network = &*Box::leak(Box::new(Arc::new(args.input.load()?)));
     let selection = args.outputs.selection(network)?;
+    let analysis = analysis_named(network, args.quality.as_deref().unwrap_or("none"))?;
+    if analysis == Some(Analysis::Chemical) {
+        return Err(UsageError("a chemical needs a run over time: use simulate".into()).into());
+    }
+    args.outputs.check_analysis(analysis)?;
     let sinks = open_all(args.outputs.outputs.iter(), network, &args.input.paths())?;
     let solution = args.method.run(network, run_length(network, Some(args.at))?).last_state(network);
+    let quality = analysis.and_then(|analysis| solution.steady_quality(analysis));
+    let solution = solution.with_quality(quality);
     if args.verbose {
         _ = table::iterations(network, solution.iterations()).write(&mut io::stderr());
         tell!("");

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::UsageError;
-use crate::network::{DAY, MAX_SECONDS};
+use crate::network::{Analysis, DAY, MAX_SECONDS};
 use crate::simulation::{Run, Simulation};
 use crate::{Encoding, Method, Network, Unsolvable};
 use crate::{Engine, Stepping};
@@ -49,6 +49,23 @@ pub(super) struct MethodFlag {
     /// Keep tank levels to about this, in the file's length unit, by a second-order method
     #[arg(long, value_name = "X", value_parser = parse_tolerance, conflicts_with = "like_epanet")]
     level_tolerance: Option<f64>,
+}
+
+#[derive(clap::Args)]
+pub(super) struct QualityFlag {
+    /// The water quality to follow: age, trace:NODE, chemical, shares (of all sources) or none [default: the file's]
+    #[arg(long, value_name = "WHAT")]
+    pub quality: Option<String>,
+}
+
+impl QualityFlag {
+    pub fn get(&self, network: &Network) -> Result<Option<Analysis>, UsageError> {
+        self.quality.as_deref().map_or(Ok(network.analysis()), |name| analysis_named(network, name))
+    }
+}
+
+pub(super) fn analysis_named(network: &Network, name: &str) -> Result<Option<Analysis>, UsageError> {
+    network.analysis_named(name).map_err(|error| UsageError(format!("--quality: {error}")))
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]

@@ -56,6 +56,10 @@ pub(super) struct Draft {
     problems: Vec<(Origin, Problem)>,
     counts: [usize; 3],
     comparisons: usize,
+    /// While something about water quality is read, whether it is sound so far.
+    quality_is_sound: Option<bool>,
+    /// Whether that is a property or member, and not a line.
+    keeps_no_text: bool,
 }
 
 impl Draft {
@@ -89,10 +93,17 @@ impl Draft {
     pub fn report_as(
         &mut self,
         cause: Option<&str>,
-        severity: Severity,
+        mut severity: Severity,
         mut message: String,
         hint: Option<String>,
     ) {
+        if let (Some(is_sound), Severity::Error) = (&mut self.quality_is_sound, severity) {
+            (*is_sound, self.network.has_bad_quality, severity) = (false, true, Severity::Warning);
+            if self.keeps_no_text {
+                self.network.dropped_quality.get_or_insert_with(|| message.clone());
+            }
+            message += ", so the file's water quality is not run";
+        }
         let count = &mut self.counts[severity as usize];
         *count += 1;
         if *count > MAX_PROBLEMS {
@@ -119,6 +130,23 @@ impl Draft {
 
     pub fn warn(&mut self, message: impl Into<String>) {
         self.report(Severity::Warning, message, None);
+    }
+
+    /// Until [`end_quality`](Self::end_quality), an error is a warning that leaves the hydraulics to run alone.
+    pub fn begin_quality(&mut self) {
+        (self.quality_is_sound, self.keeps_no_text) = (Some(true), true);
+    }
+
+    /// Tells whether there was no such error.
+    pub fn end_quality(&mut self) -> bool {
+        self.quality_is_sound.take() == Some(true)
+    }
+
+    /// What `read` gives, if it finds no fault with a line about water quality.
+    pub fn about_quality<T>(&mut self, read: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        (self.quality_is_sound, self.keeps_no_text) = (Some(true), false);
+        let value = read(self);
+        self.end_quality().then_some(value?)
     }
 
     pub fn has_errors(&self) -> bool {

@@ -71,16 +71,7 @@ pub(super) const NAMES: [(Section, &str); 31] = [
 
 impl Section {
     /// The sections that are kept as text.
-    pub const KEPT: [Self; 8] = [
-        Self::Quality,
-        Self::Sources,
-        Self::Reactions,
-        Self::Mixing,
-        Self::Roughness,
-        Self::Report,
-        Self::Labels,
-        Self::Backdrop,
-    ];
+    pub const KEPT: [Self; 4] = [Self::Roughness, Self::Report, Self::Labels, Self::Backdrop];
 
     pub fn name(self) -> &'static str {
         NAMES[self as usize].1

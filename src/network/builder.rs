@@ -2,7 +2,8 @@
 
 use super::validity::Judge;
 use super::{
-    Control, Curve, Energy, FlowUnit, Id, IdIndex, Link, Network, Node, Options, Pattern, Rule, Times,
+    Control, Curve, Energy, FlowUnit, Id, IdIndex, Link, Network, Node, Options, Pattern, Quality, Rule,
+    Times,
 };
 use crate::text::excerpt;
 
@@ -117,6 +118,11 @@ impl Builder {
     /// The price of energy.
     pub fn energy_mut(&mut self) -> &mut Energy {
         &mut self.0.energy
+    }
+
+    /// The analysis of water quality, and the common reactions.
+    pub fn quality_mut(&mut self) -> &mut Quality {
+        &mut self.0.quality
     }
 
     /// The network, or everything that is wrong with it.

@@ -15,5 +15,7 @@ pub const KW_PER_HP: f64 = 0.7457;
 pub const LIFT_PER_HP: f64 = 8.814;
 /// In ft/s².
 pub const GRAVITY: f64 = 32.2;
+/// At 20 °C, in ft²/s.
+pub const WATER_VISCOSITY: f64 = 1.1e-5;
 /// The exponent of flow in the Hazen-Williams formula.
 pub const FRICTION_EXPONENT: f64 = 1.852;

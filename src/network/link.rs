@@ -62,6 +62,10 @@ pub struct Pipe {
     pub has_check_valve: bool,
     /// Its cracks.
     pub leakage: Leakage,
+    /// Its own coefficient of reaction in the water, in place of the network's.
+    pub bulk_reaction: Option<f64>,
+    /// Its own coefficient of reaction at the wall.
+    pub wall_reaction: Option<f64>,
 }
 
 /// How a pipe's friction is stated.
@@ -163,6 +167,8 @@ impl Pipe {
             minor_loss: 0.0,
             has_check_valve: false,
             leakage: Leakage::default(),
+            bulk_reaction: None,
+            wall_reaction: None,
         }
     }
 }

@@ -12,6 +12,7 @@ mod index;
 mod link;
 mod node;
 mod options;
+mod quality;
 mod series;
 mod soundness;
 mod units;
@@ -27,6 +28,7 @@ pub(crate) use index::IdIndex;
 pub use link::*;
 pub use node::*;
 pub use options::*;
+pub use quality::*;
 pub use series::*;
 pub use units::{FlowUnit, PressureUnit, Units};
 
@@ -50,6 +52,12 @@ pub struct Network {
     pub(crate) options: Options,
     pub(crate) times: Times,
     pub(crate) energy: Energy,
+    pub(crate) quality: Quality,
+    /// Whether the reader had to skip something about water quality.
+    pub(crate) has_bad_quality: bool,
+    /// The first fault in such a thing that it could not keep as text.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    pub(crate) dropped_quality: Option<String>,
     /// The name of the coordinate reference system, as GeoJSON's `crs` member gives it.
     pub(crate) crs: Option<String>,
     pub(crate) kept: Vec<KeptSection>,
@@ -188,6 +196,14 @@ impl Network {
             flow: self.options.flow_unit,
             pressure: self.options.pressure_unit,
             specific_gravity: self.options.specific_gravity,
+        }
+    }
+
+    /// In ft²/s.
+    pub(crate) fn viscosity(&self) -> f64 {
+        match self.options.viscosity {
+            relative if relative > 1e-3 => relative * WATER_VISCOSITY,
+            absolute => absolute / self.units().length_per_foot().powi(2),
         }
     }
 

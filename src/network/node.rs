@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Id, Notes, Point};
+use super::{Id, Mixing, Notes, Point, Source};
 
 /// A junction, reservoir or tank.
 #[derive(Debug, Clone, PartialEq)]
@@ -18,6 +18,10 @@ pub struct Node {
     pub position: Option<Point>,
     /// Its comment and tag.
     pub notes: Option<Box<Notes>>,
+    /// At the start, and in a reservoir throughout: hours if the model asks for age, or else a concentration.
+    pub initial_quality: f64,
+    /// Where it adds the chemical.
+    pub source: Option<Box<Source>>,
 }
 
 /// The kinds of node.
@@ -75,6 +79,10 @@ pub struct Tank {
     pub volume_curve: Option<usize>,
     /// Whether it spills when full, and does not shut its inlets.
     pub can_overflow: bool,
+    /// How it holds its water.
+    pub mixing: Mixing,
+    /// Its own reaction coefficient, in place of the network's.
+    pub bulk_reaction: Option<f64>,
 }
 
 impl Tank {
@@ -89,6 +97,8 @@ impl Tank {
             min_volume: 0.0,
             volume_curve: None,
             can_overflow: false,
+            mixing: Mixing::Mixed,
+            bulk_reaction: None,
         }
     }
 }
@@ -106,8 +116,16 @@ impl Demand {
 }
 
 impl Node {
-    fn new(id: &str, elevation: f64, kind: NodeKind) -> Self {
-        Self { id: id.into(), elevation, kind, position: None, notes: None }
+    pub(crate) fn new(id: impl Into<Id>, elevation: f64, kind: NodeKind) -> Self {
+        Self {
+            id: id.into(),
+            elevation,
+            kind,
+            position: None,
+            notes: None,
+            initial_quality: 0.0,
+            source: None,
+        }
     }
 
     /// A junction with one demand, which may be 0.

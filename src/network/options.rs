@@ -32,8 +32,6 @@ pub struct Options {
     pub emitter_exponent: f64,
     /// Whether an emitter at negative pressure takes water in.
     pub emitters_backflow: bool,
-    /// Whether the file asks for a water-quality analysis, which is not run.
-    pub(crate) asks_for_quality: bool,
 }
 
 impl Default for Options {
@@ -52,7 +50,6 @@ impl Default for Options {
             pressure_exponent: 0.5,
             emitter_exponent: 0.5,
             emitters_backflow: true,
-            asks_for_quality: false,
         }
     }
 }

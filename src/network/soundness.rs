@@ -8,7 +8,7 @@ use super::{
 };
 
 impl Judge<'_> {
-    fn finite(&mut self, what: &str, value: f64) {
+    pub(super) fn finite(&mut self, what: &str, value: f64) {
         if value.is_nan() || value.abs() > MAX_MAGNITUDE {
             self.error(format!("{what} must be a number within ±1e15, not {value:e}"));
         }
@@ -21,7 +21,7 @@ impl Judge<'_> {
         }
     }
 
-    fn all_finite<const N: usize>(&mut self, values: [(&str, f64); N]) {
+    pub(super) fn all_finite<const N: usize>(&mut self, values: [(&str, f64); N]) {
         values.into_iter().for_each(|(what, value)| self.finite(what, value));
     }
 
@@ -31,7 +31,7 @@ impl Judge<'_> {
         }
     }
 
-    fn names_pattern(&mut self, pattern: Option<usize>) {
+    pub(super) fn names_pattern(&mut self, pattern: Option<usize>) {
         self.within("pattern", pattern, self.network.patterns.len());
     }
 
@@ -39,7 +39,7 @@ impl Judge<'_> {
         self.within("curve", curve, self.network.curves.len());
     }
 
-    fn names_node(&mut self, node: usize) {
+    pub(super) fn names_node(&mut self, node: usize) {
         self.within("node", node, self.network.nodes.len());
     }
 
@@ -76,6 +76,7 @@ impl Judge<'_> {
 
     pub(super) fn sound_node(&mut self, node: &Node) {
         self.finite("elevation", node.elevation);
+        self.node_quality(node);
         node.position.iter().for_each(|point| self.place(point));
         match &node.kind {
             NodeKind::Junction(junction) => {
@@ -116,6 +117,8 @@ impl Judge<'_> {
                     ("minor loss", pipe.minor_loss),
                     ("leak area", pipe.leakage.area),
                     ("leak expansion", pipe.leakage.expansion),
+                    ("bulk coefficient", pipe.bulk_reaction.unwrap_or(0.0)),
+                    ("wall coefficient", pipe.wall_reaction.unwrap_or(0.0)),
                 ]);
             }
             LinkKind::Pump(pump) => {
@@ -236,6 +239,7 @@ impl Judge<'_> {
         self.pressure_driven_demand(Some(options.required_pressure));
         options.default_pattern.iter().for_each(|id| self.id(id));
         self.names_pattern(energy.price_pattern);
+        self.quality(&self.network.quality);
         let steps = [times.hydraulic_step, times.pattern_step, times.report_step, times.rule_step];
         for time in steps.into_iter().chain([times.duration, times.pattern_start, times.report_start]) {
             self.time("a time", time, MAX_SECONDS);

@@ -9,7 +9,8 @@ use super::frame::Frame;
 use super::spool::scratch;
 use crate::hydraulics::Duty;
 use crate::network::{
-    FlowUnit, Friction, GRAVITY, Link, LinkKind, LinkStatus, Network, Node, NodeKind, PressureUnit, ValveKind,
+    Analysis, FlowUnit, Friction, GRAVITY, Link, LinkKind, LinkStatus, Network, Node, NodeKind, PressureUnit,
+    ValveKind,
 };
 use crate::simulation::{PumpEnergy, RunSummary};
 use crate::{LinkResult, NodeResult, WarningKind};
@@ -18,6 +19,7 @@ const MAGIC: i32 = 516_114_521;
 const VERSION: i32 = 20_012;
 /// In bytes, without the zero that ends it.
 pub const LONGEST_ID: usize = 31;
+pub const NO_SHARES: &str = "a .out file cannot hold shares; write them as .csv, .json or .geojson";
 /// The words that are gathered for one write.
 const BUFFER: usize = 1 << 16;
 
@@ -60,6 +62,7 @@ pub struct Binary<'a, W> {
     /// The first and last report times.
     span: Option<(u64, u64)>,
     periods: usize,
+    analysis: Option<Analysis>,
 }
 
 impl<'a, W: Write> Binary<'a, W> {
@@ -92,6 +95,7 @@ impl<'a, W: Write> Binary<'a, W> {
             words: Vec::new(),
             span: None,
             periods: 0,
+            analysis: None,
         }
     }
 
@@ -113,19 +117,28 @@ impl<'a, W: Write> Binary<'a, W> {
         self.span = Some((self.span.map_or(frame.time, |span| span.0), frame.time));
         self.periods += 1;
         let (words, links) = (&mut self.words, &frame.links);
-        let blank = |words: &mut Vec<Word>, length: usize| words.resize(words.len() + length, real(0.0));
+        let quality = &frame.quality;
+        self.analysis = quality.analysis;
+        let or_blank = |words: &mut Vec<Word>, values: &[f64], length: usize| {
+            words.extend(values.iter().copied().map(real));
+            words.resize(words.len() + length - values.len(), real(0.0));
+        };
 
         let nodes = || self.order.iter().map(|&node| &frame.nodes[node]);
         words.extend(nodes().map(|node: &NodeResult| real(node.demand)));
         words.extend(nodes().map(|node| real(node.head.unwrap_or(f64::NAN))));
         words.extend(nodes().map(|node| real(node.pressure.unwrap_or(f64::NAN))));
-        blank(words, frame.nodes.len()); // Quality.
+        let ordered = quality
+            .nodes
+            .first()
+            .map(|(_, values)| Vec::from_iter(self.order.iter().map(|&node| values[node])));
+        or_blank(words, &ordered.unwrap_or_default(), frame.nodes.len());
 
         let scaled = || links.iter().zip(&self.scales);
         words.extend(links.iter().map(|link| real(link.flow)));
         words.extend(links.iter().map(|link| real(link.velocity)));
         words.extend(scaled().map(|(link, scale)| real(link.headloss * scale.headloss)));
-        blank(words, links.len()); // Quality.
+        or_blank(words, quality.links.first().map_or(&[], |column| &column.1), links.len());
         let statuses = words.len();
         words.extend(links.iter().map(|link| real(status_code(link.status))));
         words.extend_from_slice(&self.roughness);
@@ -135,7 +148,7 @@ impl<'a, W: Write> Binary<'a, W> {
                 words[statuses + links.len() + duty.link] = real(setting);
             }
         }
-        blank(words, links.len()); // Reaction rate.
+        or_blank(words, &quality.reaction_rates, links.len());
         words.extend(scaled().map(|(link, scale)| real(friction_factor(link, scale))));
         if words.len() < BUFFER { Ok(()) } else { self.write_words() }
     }
@@ -182,7 +195,14 @@ impl<'a, W: Write> Binary<'a, W> {
 
         let mut words = vec![MAGIC.to_le_bytes(), VERSION.to_le_bytes()];
         words.extend([place.len(), place.len() - junctions, links.len(), pumps().count(), valves].map(count));
-        words.extend([count(0); 2]); // The kind of quality, and the traced node.
+        let (kind, traced, name) = match self.analysis {
+            None => (0, 0, ""),
+            Some(Analysis::Chemical) => (1, 0, network.quality.chemical.as_str()),
+            Some(Analysis::Age) => (2, 0, "AGE"),
+            Some(Analysis::Trace(node)) => (3, place.get(node).copied().unwrap_or(0), "TRACE"),
+            Some(Analysis::Shares) => return Err(Error::Invalid(NO_SHARES.into())),
+        };
+        words.extend([kind, traced].map(count));
         let units = network.units();
         let flow = FlowUnit::ALL.iter().position(|&unit| unit == units.flow);
         let pressure = PressureUnit::ALL.iter().position(|&unit| unit == units.pressure);
@@ -193,8 +213,11 @@ impl<'a, W: Write> Binary<'a, W> {
             words.push(i32::try_from(seconds).map_err(refusal)?.to_le_bytes());
         }
         (0..3).for_each(|line| push_text(&mut words, network.title.get(line).map_or("", |line| line), 80));
-        // The names of the input file, the report file, the chemical and its unit.
-        [260, 260, 32, 32].into_iter().for_each(|size| push_text(&mut words, "", size));
+        // The names of the input file and the report file come first.
+        let unit = self.analysis.map_or("", |analysis| analysis.unit(network));
+        [("", 260), ("", 260), (name, 32), (unit, 32)]
+            .into_iter()
+            .for_each(|(text, size)| push_text(&mut words, text, size));
 
         for (node, at) in nodes().zip(1..) {
             push_id(&mut words, &node.id, at, |id| network.find_node(id).is_some());

@@ -1,6 +1,7 @@
 //! The results of the selected nodes and links at one report time.
 
 use super::fields::Selection;
+use super::quality::QualityColumns;
 use crate::hydraulics::Duty;
 use crate::{Iteration, LinkResult, Method, NodeResult, Solution};
 
@@ -15,6 +16,7 @@ pub struct Frame {
     pub nodes: Vec<NodeResult>,
     pub links: Vec<LinkResult>,
     pub duties: Vec<Duty>,
+    pub quality: QualityColumns,
 }
 
 impl Frame {
@@ -26,12 +28,15 @@ impl Frame {
             nodes: selection.nodes.iter().map(|&node| solution.nodes[node]).collect(),
             links: selection.links.iter().map(|&link| solution.links[link]).collect(),
             duties: solution.duties.clone(),
+            quality: QualityColumns::of(solution.network, solution.quality(), selection),
         }
     }
 
-    /// Takes the engine's last solve in place of what it held, and works out nothing that is not selected.
+    /// Takes the run's present step in place of what it held, and works out nothing that is not selected.
     #[cfg(feature = "cli")]
-    pub fn read(&mut self, engine: &crate::Engine, selection: &Selection) {
+    pub fn read(&mut self, run: &crate::simulation::Run, selection: &Selection) {
+        let engine = run.engine();
+        self.quality = QualityColumns::of(engine.network(), run.quality().as_ref(), selection);
         let (explainer, solver) = (engine.explainer(), &engine.solver);
         let reaches = explainer.reaches();
         (self.time, self.method, self.error) = (engine.time(), explainer.method, last_error(&solver.log));

@@ -9,6 +9,7 @@ use super::cell::Cell;
 use super::fields::{Field, LINK_FIELDS, NODE_FIELDS, Selection, link_fields};
 use super::frame::Frame;
 use super::json::{diagnosis, heading, spanned};
+use super::quality::{self, Column, QualityColumns};
 use crate::formats::{Properties, write_collection};
 use crate::simulation::RunSummary;
 use crate::{LinkStatus, Network, Outcome, Solution};
@@ -43,15 +44,26 @@ pub fn write<'a>(
     )
 }
 
-fn row<R>(fields: &[Field<R>], result: &R) -> Row<'static> {
-    fields.iter().map(|field| (field.name, field.cell(result))).collect()
+fn row<'a, R>(fields: &[Field<R>], result: &R, quality: &'a [Column], at: usize) -> Row<'a> {
+    let quality = quality.iter().map(|(name, values)| (name.as_str(), values[at].into()));
+    fields.iter().map(|field| (field.name, field.cell(result))).chain(quality).collect()
 }
 
 pub fn write_solution(out: &mut dyn Write, solution: &Solution, selection: &Selection) -> io::Result<()> {
     let network = solution.network;
-    let about = json!({"diagnosis": Value::from_iter(solution.diagnosis.iter().map(diagnosis))});
-    let nodes = selection.nodes.iter().map(|&i| (i, row(&NODE_FIELDS, &solution.nodes[i])));
-    let links = selection.links.iter().map(|&i| (i, row(link_fields(network, i), &solution.links[i])));
+    let mut about = json!({"diagnosis": Value::from_iter(solution.diagnosis.iter().map(diagnosis))});
+    let columns = QualityColumns::of(network, solution.quality(), selection);
+    columns.analysis.into_iter().for_each(|analysis| about["quality"] = quality::about(network, analysis));
+    let nodes = selection
+        .nodes
+        .iter()
+        .enumerate()
+        .map(|(at, &i)| (i, row(&NODE_FIELDS, &solution.nodes[i], &columns.nodes, at)));
+    let links = selection
+        .links
+        .iter()
+        .enumerate()
+        .map(|(at, &i)| (i, row(link_fields(network, i), &solution.links[i], &columns.links, at)));
     write(out, network, solution.outcome, about, nodes, links)
 }
 
@@ -96,6 +108,8 @@ pub struct Envelope<'a> {
     nodes: Vec<[Range; NODE_AMOUNTS]>,
     /// With the number of times that each is closed.
     links: Vec<([Range; LINK_AMOUNTS], f64)>,
+    /// The columns of quality at nodes and in links, each with its stem.
+    quality: [Vec<(String, Vec<Range>)>; 2],
     times: Vec<u64>,
 }
 
@@ -103,10 +117,31 @@ impl<'a> Envelope<'a> {
     pub fn new(network: &'a Network, selection: Selection, has_short_names: bool) -> Self {
         let nodes = vec![Default::default(); selection.nodes.len()];
         let links = vec![Default::default(); selection.links.len()];
-        Self { network, selection, has_short_names, nodes, links, times: Vec::new() }
+        Self {
+            network,
+            selection,
+            has_short_names,
+            nodes,
+            links,
+            quality: Default::default(),
+            times: Vec::new(),
+        }
     }
 
     pub fn push(&mut self, frame: &Frame) {
+        for (gathered, columns) in self.quality.iter_mut().zip([&frame.quality.nodes, &frame.quality.links]) {
+            if self.times.is_empty() {
+                let stem = |name: &str| {
+                    if self.has_short_names && name == "quality" { "qual".into() } else { name.into() }
+                };
+                gathered.extend(
+                    columns.iter().map(|(name, values)| (stem(name), vec![Range::default(); values.len()])),
+                );
+            }
+            for ((_, ranges), (_, values)) in gathered.iter_mut().zip(columns) {
+                ranges.iter_mut().zip(values).for_each(|(range, &value)| range.add(value));
+            }
+        }
         self.times.push(frame.time);
         for (ranges, node) in self.nodes.iter_mut().zip(&frame.nodes) {
             add(ranges, &NODE_FIELDS, node);
@@ -124,16 +159,29 @@ impl<'a> Envelope<'a> {
             (from_fn(|at| NODE_FIELDS[at].name), from_fn(|at| LINK_FIELDS[at].name), "closed_share")
         };
         let (node_names, link_names) = (range_names(&node_stems), range_names(&link_stems));
-        let nodes = self.nodes.iter().map(|ranges| range_row(&node_names, ranges));
-        let links = self.links.iter().map(|(ranges, closed)| {
+        let names = self
+            .quality
+            .each_ref()
+            .map(|columns| range_names(&Vec::from_iter(columns.iter().map(|column| column.0.as_str()))));
+        let quality = |part: usize, at: usize| {
+            range_row(&names[part], &Vec::from_iter(self.quality[part].iter().map(|column| column.1[at])))
+        };
+        let nodes = self
+            .nodes
+            .iter()
+            .enumerate()
+            .map(|(at, ranges)| [range_row(&node_names, ranges), quality(0, at)].concat());
+        let links = self.links.iter().enumerate().map(|(at, (ranges, closed))| {
             let mut row = range_row(&link_names, ranges);
             row.push((closed_name, (closed / self.times.len() as f64).into()));
+            row.extend(quality(1, at));
             row
         });
-        let about = json!({
+        let mut about = json!({
             "times": self.times,
             "diagnosis": Value::from_iter(summary.diagnosis.iter().map(|span| spanned(span, diagnosis))),
         });
+        summary.quality.iter().for_each(|totals| about["quality"] = quality::about_run(self.network, totals));
         let Selection { nodes: node_positions, links: link_positions } = &self.selection;
         let (nodes, links) =
             (node_positions.iter().copied().zip(nodes), link_positions.iter().copied().zip(links));

@@ -9,6 +9,7 @@ use super::WRITE_SIZE;
 use super::cell::Cell;
 use super::digits::Decimal;
 use super::fields::{Field, NODE_FIELDS, Selection, Shown, link_fields};
+use super::quality::{self, Column, QualityColumns};
 use crate::hydraulics::Effort;
 use crate::simulation::Span;
 use crate::{Diagnosis, Network, Outcome, Residuals, Solution, Warning};
@@ -105,13 +106,15 @@ pub fn heading(network: &Network, outcome: Outcome) -> [(&'static str, Value); 3
     [("format", FORMAT.into()), ("outcome", outcome.name().into()), ("units", units)]
 }
 
-/// Appends a member of `nodes` or `links`, with the comma before it. `push` appends a field's value.
+/// Appends a member of `nodes` or `links`, with the comma before it. `push` appends a field's value, which it is
+/// told how to show. The numbers that `extra` names come last.
 #[inline]
 pub fn push_element<R>(
     text: &mut Vec<u8>,
     id: &str,
     fields: &[Field<R>],
-    mut push: impl FnMut(&mut Vec<u8>, &Field<R>),
+    extra: &[String],
+    mut push: impl FnMut(&mut Vec<u8>, Shown),
 ) {
     text.extend_from_slice(b",\n    ");
     push_json(text, id);
@@ -120,15 +123,21 @@ pub fn push_element<R>(
         text.extend_from_slice(if index == 0 { b"{\"" } else { b",\"" });
         text.extend_from_slice(field.name.as_bytes());
         text.extend_from_slice(b"\":");
-        push(text, field);
+        push(text, field.shown);
+    }
+    for name in extra {
+        text.push(b',');
+        push_json(text, name);
+        text.push(b':');
+        push(text, Shown::Number);
     }
     text.push(b'}');
 }
 
 #[inline(always)]
-pub fn push_value<R>(text: &mut Vec<u8>, field: &Field<R>, decimal: &Decimal) {
+pub fn push_value(text: &mut Vec<u8>, shown: Shown, decimal: &Decimal) {
     let value = decimal.value;
-    match field.shown {
+    match shown {
         _ if !value.is_finite() => text.extend_from_slice(b"null"),
         Shown::Number => decimal.push(text, push_json),
         Shown::Flag if value > 0.0 => text.extend_from_slice(b"true"),
@@ -149,11 +158,14 @@ fn push_json(text: &mut Vec<u8>, value: impl Serialize) {
 fn write_elements<'a, R: 'a>(
     object: &mut Lines,
     elements: impl Iterator<Item = (&'a str, &'a [Field<R>], &'a R)>,
+    quality: &[Column],
 ) -> io::Result<()> {
-    let mut text = Vec::new();
-    for (id, fields, result) in elements {
-        push_element(&mut text, id, fields, |text, field| {
-            push_value(text, field, &Decimal::of((field.read)(result)))
+    let (mut text, names) = (Vec::new(), quality::names(quality));
+    for (at, (id, fields, result)) in elements.enumerate() {
+        let mut values =
+            fields.iter().map(|field| (field.read)(result)).chain(quality.iter().map(|column| column.1[at]));
+        push_element(&mut text, id, fields, &names, |text, shown| {
+            push_value(text, shown, &Decimal::of(values.next().unwrap_or(f64::NAN)))
         });
         if text.len() >= WRITE_SIZE {
             object.drain_members(&mut text)?;
@@ -172,10 +184,19 @@ pub fn write_solution(
     Lines::document(out, |top| {
         top.heading(network, solution.outcome)?;
         top.member("time", time)?;
+        let columns = QualityColumns::of(network, solution.quality(), selection);
+        columns
+            .analysis
+            .iter()
+            .try_for_each(|&analysis| top.member("quality", quality::about(network, analysis)))?;
         let node = |&i: &usize| (network.nodes[i].id.as_str(), &NODE_FIELDS[..], &solution.nodes[i]);
         let link = |&i: &usize| (network.links[i].id.as_str(), link_fields(network, i), &solution.links[i]);
-        top.object("nodes", |object| write_elements(object, selection.nodes.iter().map(node)))?;
-        top.object("links", |object| write_elements(object, selection.links.iter().map(link)))?;
+        top.object("nodes", |object| {
+            write_elements(object, selection.nodes.iter().map(node), &columns.nodes)
+        })?;
+        top.object("links", |object| {
+            write_elements(object, selection.links.iter().map(link), &columns.links)
+        })?;
         top.array("diagnosis", solution.diagnosis.iter().map(diagnosis))?;
         top.array("warnings", solution.warnings.iter().map(warning))?;
         top.member("residuals", residuals(&solution.residuals))?;

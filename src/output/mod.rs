@@ -29,6 +29,7 @@ pub(crate) mod geojson;
 pub(crate) mod json;
 #[cfg(feature = "plots")]
 pub(crate) mod plot;
+pub(crate) mod quality;
 #[cfg(feature = "cli")]
 pub(crate) mod relay;
 #[cfg(feature = "plots")]

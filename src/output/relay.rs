@@ -7,7 +7,7 @@ use std::thread::{Scope, ScopedJoinHandle};
 use super::fields::Selection;
 use super::frame::Frame;
 use super::{Error, RunWriter};
-use crate::Engine;
+use crate::simulation::Run;
 
 /// The results that are worth waking the other thread for.
 const BATCH: usize = 1 << 13;
@@ -44,12 +44,12 @@ impl<'scope, 'a: 'scope, W: Write + Send + 'scope> Relay<'scope, 'a, W> {
         Ok(Self { selection, batch: Vec::new(), filled: 0, full, spent, thread })
     }
 
-    /// Takes the engine's last solve. False if a writer has failed, and [`finish`](Self::finish) says how.
-    pub fn record(&mut self, engine: &Engine) -> bool {
+    /// Takes the run's present step. False if a writer has failed, and [`finish`](Self::finish) says how.
+    pub fn record(&mut self, run: &Run) -> bool {
         if self.filled == self.batch.len() {
             self.batch.push(Frame::default());
         }
-        self.batch[self.filled].read(engine, &self.selection);
+        self.batch[self.filled].read(run, &self.selection);
         self.filled += 1;
         self.filled * (self.selection.nodes.len() + self.selection.links.len() + 16) < BATCH || self.send()
     }

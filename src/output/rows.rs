@@ -8,6 +8,7 @@ use super::csv::Csv;
 use super::digits::Decimal;
 use super::fields::{Field, LINK_FIELDS, NODE_FIELDS, Selection, Shown};
 use super::frame::Frame;
+use super::quality::Column;
 use crate::{LinkResult, Network, NodeResult};
 
 /// The columns after the time and an element's label. A row leaves empty those that its kind lacks.
@@ -35,6 +36,8 @@ pub struct Rows<W> {
     text: Vec<u8>,
     nodes: Layout<NodeResult>,
     links: Layout<LinkResult>,
+    /// How many columns of quality follow the others. The first frame tells.
+    extra: Option<usize>,
 }
 
 impl<W: Write> Rows<W> {
@@ -43,6 +46,7 @@ impl<W: Write> Rows<W> {
         let links = selection.links.iter().map(|&link| &network.links[link]);
         Ok(Self {
             out,
+            extra: None,
             text: Csv::new(Vec::new(), ["time"].into_iter().chain(LABEL).chain(COLUMNS))?.finish()?,
             nodes: Layout::new(&NODE_FIELDS, nodes.map(|node| ["node", &node.id, node.kind_name()]))?,
             links: Layout::new(&LINK_FIELDS, links.map(|link| ["link", &link.id, link.kind_name()]))?,
@@ -51,8 +55,17 @@ impl<W: Write> Rows<W> {
 
     pub fn push(&mut self, frame: &Frame) -> io::Result<()> {
         let time = format!("{},", frame.time);
-        self.nodes.write(&time, &frame.nodes, &mut self.text, &mut self.out)?;
-        self.links.write(&time, &frame.links, &mut self.text, &mut self.out)
+        let quality = &frame.quality;
+        if self.extra.is_none() && !quality.nodes.is_empty() {
+            self.text.pop();
+            self.text.push(b',');
+            self.text.extend(
+                Csv::new(Vec::new(), quality.nodes.iter().map(|column| column.0.as_str()))?.finish()?,
+            );
+        }
+        let extra = *self.extra.get_or_insert(quality.nodes.len());
+        self.nodes.write(&time, &frame.nodes, (&quality.nodes, extra), &mut self.text, &mut self.out)?;
+        self.links.write(&time, &frame.links, (&quality.links, extra), &mut self.text, &mut self.out)
     }
 
     pub fn finish(mut self) -> io::Result<W> {
@@ -89,10 +102,17 @@ impl<R> Layout<R> {
         Ok(Self { labels: csv.finish()?, label_bounds, fields, last_commas: commas })
     }
 
-    fn write(&self, time: &str, results: &[R], text: &mut Vec<u8>, out: &mut dyn Write) -> io::Result<()> {
+    fn write(
+        &self,
+        time: &str,
+        results: &[R],
+        (quality, extra): (&[Column], usize),
+        text: &mut Vec<u8>,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
         let mut decimals = Vec::with_capacity(ROWS_AT_ONCE * self.fields.len());
         let mut labels = self.label_bounds.windows(2);
-        for results in results.chunks(ROWS_AT_ONCE) {
+        for (chunk, results) in results.chunks(ROWS_AT_ONCE).enumerate() {
             decimals.clear();
             for (_, field) in &self.fields {
                 decimals.extend(results.iter().map(|result| Decimal::of((field.read)(result))));
@@ -105,6 +125,12 @@ impl<R> Layout<R> {
                     push_value(text, field.shown, &decimals[column * results.len() + row]);
                 }
                 push_commas(text, self.last_commas);
+                for column in 0..extra {
+                    text.push(b',');
+                    if let Some((_, values)) = quality.get(column) {
+                        push_value(text, Shown::Number, &Decimal::of(values[chunk * ROWS_AT_ONCE + row]));
+                    }
+                }
                 text.push(b'\n');
             }
             if text.len() >= WRITE_SIZE {

@@ -9,6 +9,7 @@ use super::digits::Decimal;
 use super::fields::{Field, NODE_FIELDS, Selection, link_fields};
 use super::frame::Frame;
 use super::json::{Lines, diagnosis, push_element, push_value, residuals, spanned, warning};
+use super::quality;
 use super::spool::{Columns, Spool};
 use crate::simulation::{Change, Event, RunSummary};
 use crate::{LinkResult, Method, Network};
@@ -28,6 +29,9 @@ pub struct Series<'a> {
     pub events: Vec<Event>,
     /// The last error of each report time's solve.
     errors: Vec<f64>,
+    /// The names of the columns of quality, at nodes and in links. The first frame tells.
+    extra: [Vec<String>; 2],
+    width: usize,
     values: Spool,
 }
 
@@ -44,20 +48,35 @@ impl<'a> Series<'a> {
             times: Vec::new(),
             events: Vec::new(),
             errors: Vec::new(),
+            extra: Default::default(),
+            width,
             values: Spool::new(width),
         }
     }
 
     pub fn push(&mut self, frame: &Frame) -> io::Result<()> {
+        let columns = [&frame.quality.nodes, &frame.quality.links];
+        if self.times.is_empty() && frame.quality.analysis.is_some() {
+            self.extra = columns.map(|columns| quality::names(columns));
+            self.values = Spool::new(
+                self.width + frame.nodes.len() * columns[0].len() + frame.links.len() * columns[1].len(),
+            );
+        }
+        let extra = |part: usize, at: usize| {
+            (0..self.extra[part].len())
+                .map(move |column| columns[part].get(column).map_or(f64::NAN, |column| column.1[at]))
+        };
         self.times.push(frame.time);
         self.method = frame.method;
         self.errors.push(frame.error);
         self.values.push(|row| {
-            for node in &frame.nodes {
+            for (at, node) in frame.nodes.iter().enumerate() {
                 row.extend(NODE_FIELDS.iter().map(|field| (field.read)(node)));
+                row.extend(extra(0, at));
             }
-            for (link, fields) in frame.links.iter().zip(&self.link_fields) {
+            for (at, (link, fields)) in frame.links.iter().zip(&self.link_fields).enumerate() {
                 row.extend(fields.iter().map(|field| (field.read)(link)));
+                row.extend(extra(1, at));
             }
         })
     }
@@ -71,12 +90,16 @@ impl<'a> Series<'a> {
         Lines::document(out, |top| {
             top.heading(network, summary.outcome)?;
             top.member("times", &self.times)?;
-            top.object("nodes", |object| table.write(object, &nodes))?;
-            top.object("links", |object| table.write(object, &links))?;
+            top.object("nodes", |object| table.write(object, &nodes, &self.extra[0]))?;
+            top.object("links", |object| table.write(object, &links, &self.extra[1]))?;
             top.array("diagnosis", summary.diagnosis.iter().map(|span| spanned(span, diagnosis)))?;
             top.array("warnings", summary.warnings.iter().map(|span| spanned(span, warning)))?;
             top.array("events", self.events.iter().map(event))?;
             write_totals(top, summary)?;
+            summary
+                .quality
+                .iter()
+                .try_for_each(|totals| top.member("quality", quality::about_run(network, totals)))?;
             top.member(
                 "solver",
                 json!({
@@ -107,16 +130,17 @@ struct Table {
 }
 
 impl Table {
-    fn write<R>(&mut self, object: &mut Lines, elements: &[Element<R>]) -> io::Result<()> {
-        let mut pieces = elements.chunks((PIECE / (NODE_FIELDS.len() * self.height.max(1))).max(1));
+    fn write<R>(&mut self, object: &mut Lines, elements: &[Element<R>], extra: &[String]) -> io::Result<()> {
+        let mut pieces =
+            elements.chunks((PIECE / ((NODE_FIELDS.len() + extra.len()) * self.height.max(1))).max(1));
         let [mut made, mut making]: [[Vec<u8>; PIECES]; 2] = Default::default();
         loop {
             rayon::in_place_scope(|scope| {
                 for (text, piece) in making.iter_mut().zip(&mut pieces) {
                     let start = self.column;
-                    self.column += piece.iter().map(|(_, fields)| fields.len()).sum::<usize>();
+                    self.column += piece.iter().map(|(_, fields)| fields.len() + extra.len()).sum::<usize>();
                     let columns = self.values.take(start..self.column)?;
-                    scope.spawn(move |_| push_piece(text, piece, columns));
+                    scope.spawn(move |_| push_piece(text, piece, extra, columns));
                 }
                 made.iter_mut().try_for_each(|text| object.drain_members(text))
             })?;
@@ -128,18 +152,18 @@ impl Table {
     }
 }
 
-fn push_piece<R>(place: &mut Vec<u8>, elements: &[Element<R>], mut columns: Columns) {
+fn push_piece<R>(place: &mut Vec<u8>, elements: &[Element<R>], extra: &[String], mut columns: Columns) {
     // The threads' buffers lie side by side, and would fight over the cache line that holds their lengths.
     let (mut text, mut decimals) = (std::mem::take(place), Vec::new());
     for (id, fields) in elements {
-        push_element(&mut text, id, fields, |text, field| {
+        push_element(&mut text, id, fields, extra, |text, shown| {
             text.push(b'[');
             columns.next(|values, repeats| {
                 let start = text.len();
                 decimals.clear();
                 decimals.extend(values.iter().map(|&value| Decimal::of(f64::from_le_bytes(value))));
                 for decimal in &decimals {
-                    push_value(text, field, decimal);
+                    push_value(text, shown, decimal);
                     text.push(b',');
                 }
                 let end = start + repeats * (text.len() - start);

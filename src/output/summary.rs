@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use super::{table, tell_span};
 use crate::hydraulics::Effort;
-use crate::simulation::{Event, Extreme, RunSummary};
+use crate::network::{Analysis, DAY};
+use crate::simulation::{Event, Extreme, QualitySummary, RunSummary};
 use crate::text::{agree, clock, count_of, number};
 use crate::{LinkStatus, Network, Outcome, Residuals, Solution, Verdict};
 
@@ -80,6 +81,57 @@ fn tell_pressure(network: &Network, value: f64, place: &str) -> String {
     )
 }
 
+/// `range` has the lowest and highest value where water is drawn, each with its place.
+fn write_quality(
+    out: &mut dyn Write,
+    network: &Network,
+    analysis: Analysis,
+    when: &str,
+    range: [Option<(f64, String)>; 2],
+) -> io::Result<()> {
+    line(out, "Quality", format!("{}, where water is drawn {when}", analysis.title(network)))?;
+    let [Some(low), Some(high)] = range else { return line(out, "", "no water is drawn") };
+    let tell = |(value, place)| format!("{} {} at {place}", number(value), analysis.unit(network));
+    line(out, "", format!("lowest {}, highest {}", tell(low), tell(high)))
+}
+
+fn write_run_quality(
+    out: &mut dyn Write,
+    network: &Network,
+    duration: u64,
+    quality: &QualitySummary,
+) -> io::Result<()> {
+    if duration == 0 {
+        return line(out, "Quality", "initial values only, as the duration is 0");
+    }
+    let place = |extreme: &Extreme| (extreme.value, format!("{} at {}", extreme.id, clock(extreme.time)));
+    let range = [&quality.lowest, &quality.highest].map(|extreme| extreme.as_ref().map(place));
+    let when = if duration > DAY { "in the last 24 h" } else { "during the run" };
+    write_quality(out, network, quality.analysis, when, range)?;
+    let (mass, unit) = (quality.mass, quality.analysis.unit(network));
+    let closure = format!("the mass balance closes to {:.0e}", mass.relative_error());
+    if quality.analysis != Analysis::Chemical {
+        return line(out, "", closure);
+    }
+    let (scale, unit) = match unit.to_ascii_lowercase().as_str() {
+        "mg/l" => (1e-6, "kg".into()),
+        "ug/l" | "µg/l" => (1e-6, "g".into()),
+        _ => (1.0, format!("{unit} × L")),
+    };
+    let [initial, inflow, reacted, outflow, stored] =
+        [mass.initial, mass.inflow, mass.reacted.abs(), mass.outflow, mass.stored]
+            .map(|mass| number(mass * scale));
+    let fate = if mass.reacted > 0.0 { "formed" } else { "decayed" };
+    line(
+        out,
+        "Mass",
+        format!(
+            "{initial} {unit} at first, {inflow} added, {reacted} {fate}, {outflow} left, {stored} at the end"
+        ),
+    )?;
+    line(out, "", closure)
+}
+
 pub fn write_solution(out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
     let (network, log) = (solution.network, &solution.iterations);
     let work = format!("{}, method {}", Effort::of(log).in_words(), solution.method.name());
@@ -104,6 +156,34 @@ pub fn write_solution(out: &mut dyn Write, solution: &Solution) -> io::Result<()
                 tell_pressure(network, high.0, high.1)
             ),
         )?;
+    }
+    if let Some(quality) = solution.quality() {
+        let served = network
+            .nodes
+            .iter()
+            .zip(&solution.nodes)
+            .filter(|(node, result)| node.is_junction() && result.demand > 0.0);
+        let values = served.filter_map(|(node, result)| Some((result.quality?, node.id.to_string())));
+        let range =
+            [values.clone().min_by(|a, b| a.0.total_cmp(&b.0)), values.max_by(|a, b| a.0.total_cmp(&b.0))];
+        write_quality(out, network, quality.analysis, "in the steady state", range)?;
+        for (source, shares) in quality.shares.iter().take(ROWS_SHOWN) {
+            let drawn = network.nodes.iter().zip(&solution.nodes).zip(shares);
+            let (part, whole) = drawn
+                .filter(|((node, result), share)| {
+                    node.is_junction() && result.demand > 0.0 && !share.is_nan()
+                })
+                .fold((0.0, 0.0), |sums, ((_, result), share)| {
+                    (sums.0 + result.demand * share, sums.1 + result.demand)
+                });
+            if whole > 0.0 {
+                line(
+                    out,
+                    "",
+                    format!("{} % of the demand is from {}", number(part / whole), network.nodes[*source].id),
+                )?;
+            }
+        }
     }
     write_states(out, solution)?;
     write_diagnosis(out, solution.diagnosis.iter().map(|diagnosis| diagnosis.message.clone()))
@@ -252,6 +332,7 @@ pub fn write_run(
         };
         line(out, "Pressure", format!("lowest {}, highest {}", tell(low), tell(high)))?;
     }
+    summary.quality.iter().try_for_each(|quality| write_run_quality(out, network, duration, quality))?;
     if !summary.pumps.is_empty() {
         let (kwh, cost) = summary
             .pumps

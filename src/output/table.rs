@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use super::cell::Cell;
 use super::fields::Selection;
+use super::quality::QualityColumns;
 use crate::simulation::{Event, PumpEnergy};
 use crate::text::{clock, number};
 use crate::{Iteration, LinkResult, MarginKind, Network, Solution};
@@ -67,16 +68,25 @@ impl Table {
 pub fn nodes(solution: &Solution, selection: &Selection) -> Table {
     let units = solution.network.units();
     let (head, flow) = (units.length_symbol(), units.flow.symbol());
-    let mut table = Table::new([
-        "Node".to_owned(),
-        "Type".to_owned(),
-        format!("Head {head}"),
-        format!("Pressure {}", units.pressure.symbol()),
-        format!("Demand {flow}"),
-        format!("Short {flow}"),
-        "Note".to_owned(),
-    ]);
-    for &index in &selection.nodes {
+    let quality = QualityColumns::of(solution.network, solution.quality(), selection);
+    let unit = quality.analysis.map_or("", |analysis| analysis.unit(solution.network));
+    let titles = quality.nodes.iter().map(|(name, _)| {
+        format!("{} {unit}", name.strip_prefix("share:").map_or("Quality".into(), |id| format!("From {id}")))
+    });
+    let mut table = Table::new(
+        [
+            "Node".to_owned(),
+            "Type".to_owned(),
+            format!("Head {head}"),
+            format!("Pressure {}", units.pressure.symbol()),
+            format!("Demand {flow}"),
+            format!("Short {flow}"),
+        ]
+        .into_iter()
+        .chain(titles)
+        .chain(["Note".to_owned()]),
+    );
+    for (at, &index) in selection.nodes.iter().enumerate() {
         let (node, result) = (&solution.network.nodes[index], &solution.nodes[index]);
         let note = match result.head {
             None => "cut off",
@@ -84,15 +94,19 @@ pub fn nodes(solution: &Solution, selection: &Selection) -> Table {
             Some(_) => "",
         };
         let short = result.unserved + result.deficit;
-        table.row([
-            node.id.as_str().into(),
-            node.kind_name().into(),
-            result.head.into(),
-            result.pressure.into(),
-            result.demand.into(),
-            short.into(),
-            note.into(),
-        ]);
+        table.row(
+            [
+                node.id.as_str().into(),
+                node.kind_name().into(),
+                result.head.into(),
+                result.pressure.into(),
+                result.demand.into(),
+                short.into(),
+            ]
+            .into_iter()
+            .chain(quality.nodes.iter().map(|column| column.1[at].into()))
+            .chain([note.into()]),
+        );
     }
     table
 }

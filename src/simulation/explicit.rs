@@ -143,6 +143,7 @@ impl Explicit {
         };
         drift.add(&self.tanks, &(0..self.changes.len()).map(error).collect::<Vec<_>>(), self.end);
         tally.hold_for(self.seconds);
+        tally.end_step();
         (engine.plant.time, engine.plant.tanks) = (self.end, self.tanks);
         engine.plant.spilled += self.spilled;
         carry_out(&self.rulings, engine, tally);

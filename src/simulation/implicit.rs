@@ -225,6 +225,7 @@ fn take(trial: Trial, engine: &mut Engine, tally: &mut Tally, drift: &mut Drift,
         tally.keep(sample);
         tally.hold_for(weight * trial.seconds);
     }
+    tally.end_step();
     has_met_limit
 }
 
@@ -232,6 +233,7 @@ fn take(trial: Trial, engine: &mut Engine, tally: &mut Tally, drift: &mut Drift,
 fn give_up(engine: &mut Engine, now: f64, end: Seconds, tally: &mut Tally, drift: &mut Drift) {
     let sliver = now.ceil() - now;
     tally.hold_for(sliver);
+    tally.end_step();
     engine.plant.spilled += engine.plant.tanks.iter_mut().map(|tank| tank.run_for(sliver)).sum::<f64>();
     engine.plant.time = now.ceil() as Seconds;
     tally.note_failure(engine.time());

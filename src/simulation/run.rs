@@ -6,7 +6,8 @@ use super::summary::{Event, RunSummary};
 use super::tally::Tally;
 use crate::engine::{Engine, Snapshot};
 use crate::hydraulics::{Solution, Warning, WarningKind};
-use crate::network::{Edit, EditError, HOUR, Network, Seconds, Target};
+use crate::network::{Analysis, DAY, Edit, EditError, HOUR, Network, Seconds, Target};
+use crate::quality::WaterQuality;
 use crate::text::clock;
 
 /// Takes an [`Engine`] through time, one step at a time.
@@ -62,6 +63,22 @@ impl Run {
         Self { duration: seconds, ..self }
     }
 
+    /// Also follows water quality, from its initial values. [`Network::analysis`] is what the model asks for.
+    pub fn with_quality(mut self, analysis: Option<Analysis>) -> Self {
+        self.tally.follow_quality(&self.engine, analysis);
+        self
+    }
+
+    /// The analysis of water quality that it runs.
+    pub fn analysis(&self) -> Option<Analysis> {
+        self.tally.transport.as_ref().map(|transport| transport.analysis)
+    }
+
+    /// The water's quality at the present step, if the run follows it.
+    pub fn quality(&self) -> Option<WaterQuality> {
+        self.tally.transport.as_ref().map(|transport| transport.water().results())
+    }
+
     /// When the run ends.
     pub fn duration(&self) -> Seconds {
         self.duration
@@ -105,6 +122,9 @@ impl Run {
         self.watcher.observe(&self.engine, &mut self.events);
         self.event_count += self.events.len();
         self.tally.record(&self.engine);
+        if self.time() + DAY > self.duration && self.is_report_time() {
+            self.tally.transport.iter().for_each(|transport| transport.note_range());
+        }
         if self.duration == 0 {
             // A run without duration has its energy counted for one hour.
             self.tally.charge_energy(HOUR as f64);
@@ -150,11 +170,16 @@ impl Run {
     }
 
     /// Runs to the end, and gives the state then. `network` is the engine's, or one that equals it.
+    /// With no duration, age and origin are the steady ones.
     pub(crate) fn last_state<'n>(&mut self, network: &'n Network) -> Solution<'n> {
         while self.advance() {}
         let mut solution = self.engine.solution(network);
         solution.warnings.extend(self.doubts());
-        solution
+        let steady = self
+            .analysis()
+            .filter(|_| self.duration == 0)
+            .and_then(|analysis| solution.steady_quality(analysis));
+        solution.with_quality(steady.or_else(|| self.quality()))
     }
 
     /// What the state at the present time owes to the steps before it.

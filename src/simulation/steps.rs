@@ -4,7 +4,7 @@ use super::run::Run;
 use super::summary::{Event, RunSummary};
 use crate::engine::{Engine, Stepping};
 use crate::hydraulics::{Method, Solution};
-use crate::network::Network;
+use crate::network::{Analysis, Network};
 
 /// One instant of a run.
 #[derive(Debug, Clone)]
@@ -59,12 +59,18 @@ impl<'a> Simulation<'a> {
         self
     }
 
+    /// Also follows water quality, which each step's solution then has.
+    /// [`Network::analysis`] is what the model asks for.
+    pub fn with_quality(self, analysis: Option<Analysis>) -> Self {
+        Self { run: self.run.with_quality(analysis), ..self }
+    }
+
     /// The totals of the steps so far.
     pub fn summary(&self) -> RunSummary {
         self.run.summary()
     }
 
-    /// Runs to the end, and gives the state then.
+    /// Runs to the end, and gives the state then. With no duration, age and origin are the steady ones.
     pub fn last_state(mut self) -> Solution<'a> {
         self.run.last_state(self.network)
     }
@@ -77,7 +83,7 @@ impl<'a> Iterator for Simulation<'a> {
         self.run.advance().then(|| Step {
             time: self.run.time(),
             is_report_time: self.run.is_report_time(),
-            solution: self.run.engine.solution(self.network),
+            solution: self.run.engine.solution(self.network).with_quality(self.run.quality()),
             events: self.run.events().to_vec(),
         })
     }

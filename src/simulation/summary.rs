@@ -1,7 +1,8 @@
 //! What a run adds up to. Every value is in the model's own units, and times are in seconds.
 
 use crate::hydraulics::{Diagnosis, Effort, Outcome, Residuals, Warning};
-use crate::network::LinkStatus;
+use crate::network::{Analysis, LinkStatus};
+use crate::quality::MassBalance;
 
 /// A change of a valve, pump, pipe or tank.
 #[derive(Debug, Clone, PartialEq)]
@@ -144,6 +145,20 @@ pub struct PumpEnergy {
     pub cost_per_day: f64,
 }
 
+/// What a run's water quality came to.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct QualitySummary {
+    /// What the values are of.
+    pub analysis: Analysis,
+    /// The lowest value at a junction that draws water, over the report times of the run's last 24 hours.
+    pub lowest: Option<Extreme>,
+    /// Likewise the highest.
+    pub highest: Option<Extreme>,
+    /// Where the constituent went. For shares, that of the one that closes worst.
+    pub mass: MassBalance,
+}
+
 /// The totals of a run so far. Events are not among them: each step carries its own.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -182,6 +197,8 @@ pub struct RunSummary {
     pub level_error: Option<Extreme>,
     /// Where the water went.
     pub volumes: VolumeBalance,
+    /// Only in a run with water quality.
+    pub quality: Option<QualitySummary>,
     /// The energy of each pump.
     pub pumps: Vec<PumpEnergy>,
     /// The charge for the peak power of all pumps together.

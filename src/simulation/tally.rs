@@ -2,16 +2,17 @@
 
 use super::energy::{Meters, Reading};
 use super::events::tell_order;
-use super::summary::{Extreme, RunSummary, Span, VolumeBalance};
+use super::summary::{Extreme, QualitySummary, RunSummary, Span, VolumeBalance};
 use crate::engine::{Cause, Engine};
 use crate::hydraulics::simd::largest_of;
 use crate::hydraulics::{Diagnosis, Effort, Findings, Iteration, Outcome, Warning, WarningKind, residuals};
-use crate::network::Seconds;
+use crate::network::{Analysis, Seconds};
+use crate::quality::{Flows, Transport};
 
 /// A throughput below this, in cfs, is rounding.
 const NOTHING: f64 = 1e-7;
 
-/// A pressure head in ft, and the node and time that it was first reached at.
+/// A pressure head in ft or a quality, and the node and time that it was first reached at.
 type Record = (f64, usize, Seconds);
 
 /// All that a run keeps of one solve.
@@ -25,6 +26,8 @@ pub struct Sample {
     pumps: Vec<Reading>,
     log: Vec<Iteration>,
     findings: Findings,
+    /// Only in a run with water quality.
+    flows: Option<Flows>,
 }
 
 #[derive(Debug)]
@@ -49,6 +52,7 @@ pub struct Tally {
     volumes: VolumeBalance,
     /// What was in the tanks and had spilled before the run.
     first: (f64, f64),
+    pub transport: Option<Box<Transport>>,
 }
 
 impl Tally {
@@ -69,6 +73,7 @@ impl Tally {
             meters: Meters::default(),
             volumes: VolumeBalance::default(),
             first: (engine.plant.stored() - engine.plant.added, engine.plant.spilled),
+            transport: None,
         };
         tally.follow(engine);
         tally
@@ -80,6 +85,12 @@ impl Tally {
         self.junction_elevations =
             nodes.map(|(node, &elevation)| if node.is_junction() { elevation } else { f64::NAN }).collect();
         self.meters.follow(engine.network());
+        self.transport.iter().for_each(|transport| transport.follow(engine));
+    }
+
+    pub fn follow_quality(&mut self, engine: &Engine, analysis: Option<Analysis>) {
+        self.transport = analysis.map(|analysis| Box::new(Transport::new(engine, analysis)));
+        self.present.iter_mut().for_each(|sample| sample.flows = Some(Flows::of(engine.view())));
     }
 
     /// Reads the solve that the engine has just made.
@@ -109,6 +120,7 @@ impl Tally {
             pumps: self.meters.read(view, plant.time),
             log: solver.log.clone(),
             findings: solver.verifier.findings,
+            flows: self.transport.as_ref().map(|_| Flows::of(view)),
         }
     }
 
@@ -233,8 +245,16 @@ impl Tally {
     pub fn hold_for(&mut self, seconds: f64) {
         if let Some(sample) = &self.present {
             self.volumes = self.volumes.combined(&sample.rates, |volume, rate| volume + rate * seconds);
+            if let (Some(transport), Some(flows)) = (&mut self.transport, &sample.flows) {
+                transport.hold(flows, seconds);
+            }
         }
         self.charge_energy(seconds);
+    }
+
+    /// Moves the water's quality by the mean of the flows that have been held since the last step.
+    pub fn end_step(&mut self) {
+        self.transport.iter_mut().for_each(|transport| transport.advance());
     }
 
     pub fn charge_energy(&mut self, seconds: f64) {
@@ -244,11 +264,11 @@ impl Tally {
     /// All of the summary but events and the error of levels.
     pub fn summary(&self, engine: &Engine) -> RunSummary {
         let (network, units) = (engine.network(), engine.network().units());
-        let extreme = |(pressure, node, time): Record| {
-            pressure.is_finite().then(|| Extreme {
+        let extreme = |(value, node, time): Record, scale: f64| {
+            value.is_finite().then(|| Extreme {
                 id: network.nodes[node].id.to_string(),
                 time,
-                value: pressure * units.pressure_per_foot(),
+                value: value * scale,
             })
         };
         let plant = &engine.plant;
@@ -270,10 +290,15 @@ impl Tally {
             residuals: residuals(&engine.problem, &self.findings),
             diagnosis: self.diagnosis.clone(),
             warnings: self.warnings.clone(),
-            lowest_pressure: extreme(self.lowest),
-            highest_pressure: extreme(self.highest),
+            lowest_pressure: extreme(self.lowest, units.pressure_per_foot()),
+            highest_pressure: extreme(self.highest, units.pressure_per_foot()),
             level_error: None,
             volumes: volumes.combined(&volumes, |volume, _| volume * units.volume_per_cubic_foot()),
+            quality: self.transport.as_ref().map(|transport| {
+                let water = transport.water();
+                let [lowest, highest] = water.range.map(|record| extreme(record, 1.0));
+                QualitySummary { analysis: transport.analysis, lowest, highest, mass: water.balance() }
+            }),
             events: 0,
             chatter: Vec::new(),
             pumps: self.meters.totals(network),

@@ -15,6 +15,7 @@ mod library;
 #[cfg(unix)]
 mod outputs;
 mod plot;
+mod quality;
 #[cfg(unix)]
 mod report;
 mod sensitivity;

@@ -187,12 +187,3 @@ fn the_command_writes_chosen_series_and_the_event_log() {
     let at_noon = scratch.run(&["solve", &town, "--at", "12:00", "-o", "-"]).json();
     assert_eq!(at_noon["nodes"]["Tower"]["head"], json["nodes"]["Tower"]["head"][12]);
 }
-
-#[test]
-fn a_request_for_water_quality_gets_one_notice() {
-    let text = "[RESERVOIRS]\nR 60\n[JUNCTIONS]\nJ 0 5\n[PIPES]\nP R J 100 6 120\n[OPTIONS]\nQuality Age\n[TIMES]\nDuration 5";
-    assert_eq!(
-        Scratch::new().write("a.inp", text).run(&["simulate", "a.inp"]).stderr.matches("quality").count(),
-        1
-    );
-}

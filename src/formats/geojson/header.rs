@@ -11,7 +11,8 @@ use crate::formats::draft::{Draft, Namespace};
 use crate::formats::inp;
 use crate::network::{DAY, DemandModel, FlowUnit, Formula, LinkSection, MAX_SECONDS, PressureUnit, Times};
 
-pub(super) const FORMAT: u32 = 1;
+/// Format 2 adds water quality. A network without any is written as format 1, which more programs read.
+pub(super) const FORMAT: u32 = 2;
 
 #[derive(Deserialize)]
 #[serde(expecting = "an object")]
@@ -31,6 +32,7 @@ struct Parts<'a> {
     options: Option<&'a RawValue>,
     times: Option<&'a RawValue>,
     energy: Option<&'a RawValue>,
+    quality: Option<&'a RawValue>,
     patterns: Vec<&'a RawValue>,
     curves: Vec<&'a RawValue>,
     controls: Vec<&'a RawValue>,
@@ -103,7 +105,7 @@ pub(super) fn time_fields(times: &mut Times) -> [(&'static str, &mut u64); 8] {
 }
 
 /// The choice whose name is `word`, in any letter case, or `None` after a report.
-fn choose<T: Copy>(
+pub(super) fn choose<T: Copy>(
     draft: &mut Draft,
     what: &str,
     word: &str,
@@ -140,8 +142,9 @@ impl<'a> Header<'a> {
             return Err(());
         }
         let Version { format } = json.parse(draft, text).ok_or(())?;
-        if format != f64::from(FORMAT) {
-            let message = format!("the file is of format {format}, and this version reads format {FORMAT}");
+        if !(1..=FORMAT).any(|known| format == f64::from(known)) {
+            let message =
+                format!("the file is of format {format}, and this version reads formats up to {FORMAT}");
             draft.error_with(message, "upgrade hullflow");
             return Err(());
         }
@@ -290,6 +293,11 @@ impl<'a> Header<'a> {
                 line(draft, raw).into_iter().for_each(|text| rule.read_text(draft, &text));
             }
             rule.finish(draft);
+        }
+        if let Some(raw) = self.parts.quality {
+            draft.begin_quality();
+            self.json.parse::<super::quality::Member>(draft, raw.get()).and_then(|member| member.read(draft));
+            draft.end_quality();
         }
         for (section, lines) in &self.parts.kept {
             for raw in lines {

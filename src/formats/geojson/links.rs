@@ -130,7 +130,9 @@ impl Reader<'_> {
             self.draft
                 .error_with("a check valve cannot be closed", "to close the pipe, take its check valve away");
         }
-        let pipe = Pipe {
+        let mut pipe = Pipe {
+            bulk_reaction: None,
+            wall_reaction: None,
             length,
             diameter: self.required(values, Field::Diameter, Quantity::Diameter),
             friction,
@@ -141,6 +143,7 @@ impl Reader<'_> {
                 expansion: self.or_zero(values, Field::LeakExpansion, Quantity::Plain),
             },
         };
+        self.pipe_quality(values, &mut pipe);
         (LinkKind::Pipe(pipe), if status == Some(Status::Closed) { Mode::Closed } else { Mode::Normal })
     }
 

@@ -11,6 +11,7 @@ mod header;
 mod layer;
 mod links;
 mod nodes;
+mod quality;
 mod scale;
 mod values;
 mod write;

@@ -20,7 +20,12 @@ impl Reader<'_> {
             Kind::Tank => NodeKind::Tank(Box::new(self.tank(values, &id))),
             _ => NodeKind::Junction(self.junction(values)),
         };
-        let node = Node { id, elevation, kind, position: self.position(values), notes: self.notes(values) };
+        let mut node = Node {
+            position: self.position(values),
+            notes: self.notes(values),
+            ..Node::new(id, elevation, kind)
+        };
+        self.node_quality(values, &mut node);
         self.draft.add_node(node);
     }
 
@@ -82,6 +87,8 @@ impl Reader<'_> {
             min_volume: self.or_zero(values, Field::MinVolume, Quantity::Volume),
             volume_curve: self.curve(values.get(Field::Curve), id, CurvePurpose::Volume).unwrap_or(None),
             can_overflow: self.flag(values, Field::Overflow),
+            mixing: Default::default(),
+            bulk_reaction: None,
         }
     }
 }

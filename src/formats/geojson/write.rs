@@ -9,7 +9,7 @@ use super::fields::Field;
 use super::header::{FORMAT, time_fields};
 use crate::formats::inp::{control_text, rule_lines};
 use crate::network::{
-    Drive, Friction, Link, LinkKind, Mode, Network, Node, NodeKind, Notes, Pipe, Point, Pump, Valve,
+    Drive, Friction, Link, LinkKind, Mixing, Mode, Network, Node, NodeKind, Notes, Pipe, Point, Pump, Valve,
     ValveKind,
 };
 
@@ -142,8 +142,9 @@ fn header(network: &Network) -> JsonValue {
     let mut kept: Vec<_> =
         network.kept.iter().map(|kept| (&*kept.name, Vec::from_iter(kept.text.lines()))).collect();
     kept.sort();
+    let quality = network.states_quality().then(|| super::quality::Member::of(network));
     without_nulls(json!({
-        "format": FORMAT,
+        "format": if quality.is_some() { FORMAT } else { 1 },
         "title": network.title,
         "units": {"flow": options.flow_unit.keyword(), "pressure": options.pressure_unit.keyword()},
         "options": without_nulls(json!({
@@ -166,6 +167,7 @@ fn header(network: &Network) -> JsonValue {
             "price_pattern": energy.price_pattern.map(|pattern| &*network.patterns[pattern].id),
             "demand_charge": energy.demand_charge,
         })),
+        "quality": quality,
         "patterns": JsonValue::from_iter(patterns),
         "curves": JsonValue::from_iter(curves),
         "controls": JsonValue::from_iter(network.controls.iter().map(|control| control_text(network, control))),
@@ -240,7 +242,16 @@ impl<'a> Sheet<'a> {
                 self.put_unless_zero(Field::MinVolume, tank.min_volume);
                 self.put_curve(Field::Curve, tank.volume_curve);
                 self.put(Field::Overflow, tank.can_overflow);
+                self.put(Field::MixingModel, (tank.mixing != Mixing::Mixed).then(|| tank.mixing.keyword()));
+                self.put(Field::MixingFraction, tank.mixing.fraction());
+                self.put(Field::BulkReaction, tank.bulk_reaction);
             }
+        }
+        self.put_unless_zero(Field::InitialQuality, node.initial_quality);
+        if let Some(source) = &node.source {
+            self.put(Field::SourceType, source.kind.keyword());
+            self.put(Field::SourceStrength, source.strength);
+            self.put(Field::SourcePattern, self.pattern(source.pattern));
         }
         self.notes(node.notes.as_deref());
     }
@@ -270,6 +281,8 @@ impl<'a> Sheet<'a> {
         self.put(Field::MinorLoss, pipe.minor_loss);
         self.put_unless_zero(Field::LeakArea, pipe.leakage.area);
         self.put_unless_zero(Field::LeakExpansion, pipe.leakage.expansion);
+        self.put(Field::BulkReaction, pipe.bulk_reaction);
+        self.put(Field::WallReaction, pipe.wall_reaction);
     }
 
     fn pump(&mut self, pump: &Pump, mode: Mode) {

@@ -36,6 +36,8 @@ pub(super) fn pipe(draft: &mut Draft, row: &Row) {
     let (mode, has_check_valve) =
         status.and_then(|word| choose(draft, "status", word, &STATUSES)).unwrap_or((Mode::Normal, false));
     let pipe = Pipe {
+        bulk_reaction: None,
+        wall_reaction: None,
         length: row.number_or(draft, 3, "length", length),
         diameter: row.number_or(draft, 4, "diameter", diameter),
         friction: Friction::Roughness(row.number_or(draft, 5, "roughness", roughness)),

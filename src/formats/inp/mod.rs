@@ -11,6 +11,7 @@ mod links;
 mod map;
 mod nodes;
 mod phrases;
+mod quality;
 mod rows;
 mod rules;
 mod section;
@@ -101,7 +102,11 @@ impl<'a> Sections<'a> {
     /// Text pasted from a document has spaces that cause errors with no visible reason.
     fn report_false_spaces(&self, draft: &mut Draft) {
         let is_false = |c: char| !c.is_ascii() && (c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'));
-        let is_free_text = |section| section == Section::Title || Section::KEPT.contains(&section);
+        let is_free_text = |section| {
+            section == Section::Title
+                || Section::KEPT.contains(&section)
+                || quality::SECTIONS.contains(&section)
+        };
         for block in self.blocks.iter().filter(|block| !is_free_text(block.section)) {
             let mut rows = Rows::new(self.text, block.body.clone());
             while let Some(row) = rows.next_row() {
@@ -127,12 +132,19 @@ impl<'a> Sections<'a> {
         self.each_row(draft, Section::Curves, series::curve);
     }
 
-    /// Reads the controls and rules, and keeps the sections that have no hydraulic effect.
+    /// Reads the controls, rules and water quality, and keeps the sections that have no effect.
     fn read_operations(&self, draft: &mut Draft) {
         self.each_row(draft, Section::Controls, controls::control);
         let mut rules = RuleReader::default();
         self.each_row(draft, Section::Rules, |draft, row| rules.read(draft, row));
         rules.finish(draft);
+        for section in quality::SECTIONS.into_iter().chain([Section::Options]) {
+            self.each_row(draft, section, |draft, row| {
+                if section != Section::Options || quality::is_option(row) {
+                    quality::read(draft, section, row);
+                }
+            });
+        }
         for section in Section::KEPT.into_iter().filter(|&section| self.has_rows(section)) {
             self.lines(section).for_each(|line| keep(draft, section, line));
         }
@@ -192,8 +204,10 @@ pub(super) fn read_control(draft: &mut Draft, text: &str) {
 }
 
 /// Keeps a line for the section `name`, unless it would change the hydraulics once written there.
+/// Lines about water quality are understood.
 pub(super) fn read_kept(draft: &mut Draft, name: &str, text: &str) {
-    let sections = || Section::KEPT.into_iter().chain([Section::Options, Section::Times]);
+    let sections =
+        || Section::KEPT.into_iter().chain(quality::SECTIONS).chain([Section::Options, Section::Times]);
     let Some(section) = sections().find(|section| section.name().eq_ignore_ascii_case(name)) else {
         return draft.unknown_word("kept section", name, &sections().map(Section::name).collect::<Vec<_>>());
     };
@@ -202,6 +216,8 @@ pub(super) fn read_kept(draft: &mut Draft, name: &str, text: &str) {
         draft.error("a kept line cannot hold a line break or start a section");
     } else if matches!(section, Section::Options | Section::Times) {
         each_row_in(line, |row| settings::kept_setting(draft, section, row));
+    } else if quality::SECTIONS.contains(&section) {
+        each_row_in(line, |row| quality::read(draft, section, row));
     } else if !line.is_empty() {
         keep(draft, section, line);
     }

@@ -12,7 +12,7 @@ pub(super) fn junction(draft: &mut Draft, row: &Row) {
     let demand = Demand { base, pattern: row.reference(draft, 3, Namespace::Pattern), category: None };
     let demands = if demand.is_blank() { Vec::new() } else { vec![demand] };
     let kind = NodeKind::Junction(Junction { demands, emitter: 0.0 });
-    draft.add_node(Node { id, elevation, kind, position: None, notes: row.notes() });
+    draft.add_node(Node { notes: row.notes(), ..Node::new(id, elevation, kind) });
 }
 
 /// Both sections take both kinds, which differ in their number of fields.
@@ -26,13 +26,15 @@ pub(super) fn reservoir_or_tank(draft: &mut Draft, row: &Row) {
         row.has(draft, 2, "id head [pattern]");
         NodeKind::Reservoir { pattern: row.reference(draft, 2, Namespace::Pattern) }
     };
-    draft.add_node(Node { id, elevation, kind, position: None, notes: row.notes() });
+    draft.add_node(Node { notes: row.notes(), ..Node::new(id, elevation, kind) });
 }
 
 fn tank(draft: &mut Draft, row: &Row) -> Tank {
     row.has(draft, 6, "id elevation level min-level max-level diameter [min-volume [curve [overflow]]]");
     let has_curve = !row.word(7).starts_with('*');
     Tank {
+        mixing: Default::default(),
+        bulk_reaction: None,
         initial_level: row.number_or(draft, 2, "initial level", f64::NAN),
         min_level: row.number_or(draft, 3, "minimum level", f64::NAN),
         max_level: row.number_or(draft, 4, "maximum level", f64::NAN),

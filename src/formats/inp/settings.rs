@@ -22,7 +22,7 @@ enum Key {
     Backflow,
     Quality,
     Hydraulics,
-    /// Steers EPANET's own solver, its map or its water quality.
+    /// Steers EPANET's own solvers, or its map.
     Kept,
 }
 
@@ -51,7 +51,7 @@ const OPTIONS: [(&str, usize, Key); 29] = [
     ("HTOL", 4, Key::Kept),
     ("QTOL", 4, Key::Kept),
     ("RQTOL", 5, Key::Kept),
-    ("DIFFUSIVITY", 4, Key::Kept),
+    ("DIFFUSIVITY", 4, Key::Quality),
     ("TOLERANCE", 4, Key::Kept),
     ("MAP", 3, Key::Kept),
     ("VERIFY", 4, Key::Kept),
@@ -205,15 +205,18 @@ fn option(draft: &mut Draft, row: &Row, stated: &mut Stated) -> Option<()> {
             let answer = value_after(draft, row, name)?;
             draft.network.options.emitters_backflow = choose(draft, "answer", answer, &YES_OR_NO)?;
         }
-        key @ (Key::Quality | Key::Hydraulics | Key::Kept) => keep_option(draft, row, key),
+        // These are read once the nodes are known.
+        Key::Quality => {}
+        key @ (Key::Hydraulics | Key::Kept) => keep_option(draft, row, key),
     }
     Some(())
 }
 
 fn keep_option(draft: &mut Draft, row: &Row, key: Key) {
     if key == Key::Quality {
-        draft.network.options.asks_for_quality = !is(row.word(1), "NONE");
-    } else if key == Key::Hydraulics && is(row.word(1), "USE") {
+        return super::quality::read(draft, Section::Options, row);
+    }
+    if key == Key::Hydraulics && is(row.word(1), "USE") {
         draft.warn("the stored hydraulics are not used; the network is solved afresh");
     }
     keep(draft, Section::Options, row.text.trim_ascii());

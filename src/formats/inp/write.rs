@@ -44,6 +44,7 @@ pub(in crate::formats) fn write(network: &Network, out: &mut dyn Write) -> Resul
         Writer::energy,
         Writer::times,
         Writer::options,
+        Writer::quality,
         Writer::kept_sections,
         Writer::map,
     ];

@@ -13,7 +13,7 @@ use crate::network::{DemandModel, LinkKind, Network, Options};
 
 impl Writer<'_> {
     /// Writes each setting that has a value.
-    fn settings<'v>(
+    pub fn settings<'v>(
         &mut self,
         lines: impl IntoIterator<Item = (&'v str, Option<Cow<'v, str>>)>,
     ) -> Result<()> {
@@ -82,6 +82,8 @@ impl Writer<'_> {
             ("Pressure Exponent", unless(options.pressure_exponent, usual.pressure_exponent)),
             ("Emitter Exponent", always(options.emitter_exponent)),
             ("Backflow Allowed", word_if(!options.emitters_backflow, "NO")),
+            ("Quality", self.analysis().map(Into::into)),
+            ("Diffusivity", unless(self.network.quality.diffusivity, 1.0)),
         ])?;
         self.kept(Section::Options)
     }
@@ -93,7 +95,7 @@ impl Writer<'_> {
         })
     }
 
-    fn kept(&mut self, section: Section) -> Result<()> {
+    pub fn kept(&mut self, section: Section) -> Result<()> {
         let kept = self.network.kept.iter().filter(|kept| kept.name == section.name());
         kept.flat_map(|kept| kept.text.lines()).try_for_each(|line| {
             // A label's text is free, and may happen to be a name.

@@ -6,8 +6,8 @@ use std::ops::RangeInclusive;
 use super::{Finding, Subject};
 use crate::formats::Severity;
 use crate::network::{
-    Curve, Formula, Friction, Link, LinkKind, METRES_PER_FOOT, Network, NodeKind, Tank, Trigger, Units,
-    ValveKind,
+    Analysis, Curve, Formula, Friction, Link, LinkKind, METRES_PER_FOOT, Network, NodeKind, SourceKind, Tank,
+    Trigger, Units, ValveKind,
 };
 use crate::text::{composed, did_you_mean, excerpt, number};
 
@@ -20,6 +20,8 @@ const MAX_LENGTH: f64 = 100_000.0;
 const PRESSURES: RangeInclusive<f64> = 0.0..=400.0;
 /// The fewest seconds in which a tank's widest pipe should fill it, at 1 m/s.
 const LEAST_FILL_TIME: f64 = 10.0;
+/// Of a chemical, per day.
+const MAX_GROWTH: f64 = 0.1;
 
 struct Inspection<'a> {
     network: &'a Network,
@@ -36,6 +38,7 @@ pub(super) fn inspect(network: &Network) -> Vec<Finding> {
     inspection.twin_ids(network.link_ids(), Subject::Link);
     network.links.iter().enumerate().for_each(|(index, link)| inspection.link(Subject::Link(index), link));
     inspection.controls();
+    inspection.quality();
     inspection.findings
 }
 
@@ -55,6 +58,31 @@ impl Inspection<'_> {
 
     fn unit_hint(&self, things: &str, symbol: &str) -> String {
         format!("with flows in {}, {things} are in {symbol}", self.units.flow.keyword())
+    }
+
+    fn quality(&mut self) {
+        let Network { quality, nodes, .. } = self.network;
+        if quality.analysis != Some(Analysis::Chemical) {
+            return;
+        }
+        if quality.bulk_order == 1.0
+            && quality.limiting_potential == 0.0
+            && quality.bulk_reaction > MAX_GROWTH
+        {
+            let value = format!("growth at {} per day with no limit", number(quality.bulk_reaction));
+            self.doubt(Subject::Network, value, "a coefficient of decay is negative");
+        }
+        for (index, node) in nodes.iter().enumerate() {
+            let sets_inflow = node
+                .source
+                .as_ref()
+                .is_some_and(|source| source.kind == SourceKind::Concentration && source.strength > 0.0);
+            if sets_inflow && node.is_junction() && !self.network.is_source(node) {
+                let hint = "to dose the water that passes, use SETPOINT, FLOWPACED or MASS";
+                let message = "its CONCEN source does nothing, as it has no negative demand";
+                self.findings.push(Finding::warning(Subject::Node(index), message, hint));
+            }
+        }
     }
 
     fn options(&mut self) {

@@ -180,8 +180,9 @@ fn defaults_follow_options_that_come_later() {
 fn kept_lines_follow_an_alias_and_survive_a_lost_node() {
     let text = base_with("[QUALITY]\njb 0.5\nghost 1").replace("jb", "\"mill lane\"");
     let written = Network::from_inp(&text).unwrap().to_inp();
-    assert!(written.contains("[QUALITY]\n mill_lane~1 0.5\n;ghost 1\n"), "{written}");
-    assert_eq!(Network::from_inp(&written).unwrap().kept[0].text, "\"mill lane\" 0.5\n;ghost 1");
+    assert!(written.contains("[QUALITY]\n mill_lane~1   0.5\n;ghost 1\n"), "{written}");
+    let again = Network::from_inp(&written).unwrap();
+    assert_eq!(again.nodes[again.find_node("mill lane").unwrap()].initial_quality, 0.5);
 }
 
 #[test]

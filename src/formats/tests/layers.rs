@@ -257,7 +257,7 @@ fn faults_in_our_own_form_are_named_at_their_line() {
         ("\"diameter\":250.0", "\"diamter\":250.0", "is it \"diamter\"?"),
         ("\"kind\":\"tank\"", "\"kind\":\"tnak\"", "did you mean \"tank\"?"),
         ("\"to\":\"Market\"", "\"to\":\"market\"", "did you mean \"Market\"?"),
-        ("{\n  \"format\": 1", "{\n  \"format\": 2", "format 2"),
+        ("{\n  \"format\": 1", "{\n  \"format\": 3", "format 3"),
         ("\"viscosity\"", "\"viscocity\"", "unknown member `viscocity`"),
         ("LINK PU1 OPEN", "LINK PU2 OPEN", "unknown link \"PU2\""),
         ("\"kept\": {}", "\"kept\": {\"OPTIONS\": [\"Units CFS\"]}", "not a setting to keep"),
@@ -280,11 +280,14 @@ fn faults_in_our_own_form_are_named_at_their_line() {
 fn the_schema_lists_all_that_is_written() {
     let schema: Value =
         serde_json::from_str(include_str!("../../../assets/schema/network-1.schema.json")).unwrap();
+    let later: Value =
+        serde_json::from_str(include_str!("../../../assets/schema/network-2.schema.json")).unwrap();
     let assert_listed = |value: &Value, schema: &Value| {
         for key in value.as_object().into_iter().flat_map(|members| members.keys()) {
             let is_later_demand =
                 key.ends_with(|c: char| c.is_ascii_digit()) && schema["patternProperties"].is_object();
-            assert!(is_later_demand || schema["properties"].get(key).is_some(), "{key}");
+            let is_of_quality = later["$defs"]["feature"]["properties"].get(key).is_some();
+            assert!(is_later_demand || is_of_quality || schema["properties"].get(key).is_some(), "{key}");
         }
     };
     for seed in 0..50 {
@@ -292,7 +295,8 @@ fn the_schema_lists_all_that_is_written() {
             serde_json::from_str(&Network::from_inp(&super::random::inp(seed)).unwrap().to_geojson())
                 .unwrap();
         let header = &schema["properties"]["hullflow"];
-        assert_listed(&file["hullflow"], header);
+        assert_listed(&file["hullflow"], &later["properties"]["hullflow"]);
+        assert_listed(&file["hullflow"]["quality"], &later["$defs"]["quality"]);
         for part in ["units", "options", "times", "energy"] {
             assert_listed(&file["hullflow"][part], &header["properties"][part]);
         }

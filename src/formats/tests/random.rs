@@ -90,9 +90,9 @@ impl Maker {
             self.add(&format!("(|$j{i}$ # -#|$j{i}$ # #|$j{i}$ 1 1)"));
         }
         self.add("$r$ # #\n$t$ # #\n[REACTIONS]\n{;rates\nOrder Bulk 1}\n[LABELS]\n{1 2 \"A b\"}");
-        if self.prefix.is_empty() {
-            self.add("[QUALITY]\nj0 1");
-        }
+        self.add("[QUALITY]\n{$j0$ #}\n[SOURCES]\n{$j?$ (|MASS|SETPOINT|FLOWPACED) # (|$day$)}");
+        self.add("[MIXING]\n{$t$ (FIFO|LIFO|2COMP 0.25)}\n[REACTIONS]\n{Tank $t$ -#}\n{Wall $p0$ -#}\n{Bulk $p0$ 0}");
+        self.add("{Global Bulk -#}\n{Order Wall 0}\n{Order Tank 2}\n{Limiting Potential #}");
     }
 
     fn links(&mut self) {

@@ -32,6 +32,7 @@ impl Explainer<'_> {
         self.node_results(0..network.nodes.len(), &reaches, &mut nodes);
         self.link_results(0..network.links.len(), &reaches, &mut links);
         Solution {
+            quality: None,
             network,
             outcome: self.view.answer.outcome,
             method: self.method,
@@ -76,6 +77,7 @@ impl Explainer<'_> {
     pub fn node_result(self, node: usize, reaches: &Reaches) -> NodeResult {
         let (view, units) = (self.view, self.problem.network.units());
         NodeResult {
+            quality: None,
             head: self.head(node, reaches),
             pressure: self.pressure(node, reaches),
             demand: self.demand(node),
@@ -99,6 +101,7 @@ impl Explainer<'_> {
             _ => drop.abs(),
         };
         LinkResult {
+            quality: None,
             flow: flow * units.flow_per_cfs(),
             velocity: area.map_or(0.0, |area| flow.abs() / area * units.length_per_foot()),
             headloss: headloss * units.length_per_foot(),
@@ -132,6 +135,7 @@ impl Explainer<'_> {
                 continue;
             }
             results.push(NodeResult {
+                quality: None,
                 head: Some(heads[node] * length),
                 pressure: Some((heads[node] - elevations[node]) * pressure),
                 demand: tidy(demands[node]) * flow,
@@ -164,6 +168,7 @@ impl Explainer<'_> {
             }
             let flow = tidy(flows[link]);
             results.push(LinkResult {
+                quality: None,
                 flow: flow * per_cfs,
                 velocity: flow.abs() / (FRAC_PI_4 * diameters[link].powi(2)) * per_foot,
                 headloss: (heads[from] - heads[to]).abs() * per_foot,

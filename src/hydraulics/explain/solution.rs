@@ -19,6 +19,8 @@ pub struct NodeResult {
     pub deficit: f64,
     /// False where other heads would satisfy the laws as well, as between two shut valves.
     pub head_is_unique: bool,
+    /// The [water's quality](crate::quality), if that was asked for.
+    pub quality: Option<f64>,
 }
 
 /// The results in one link.
@@ -35,6 +37,8 @@ pub struct LinkResult {
     pub status: LinkStatus,
     /// How far a device that can switch is from doing so.
     pub margin: Option<Margin>,
+    /// The mean [quality](crate::quality) of its water, if that was asked for.
+    pub quality: Option<f64>,
 }
 
 /// The change that would take a device to its nearest other state.
@@ -174,6 +178,7 @@ pub struct Solution<'a> {
     pub(crate) warnings: Vec<Warning>,
     pub(crate) residuals: Residuals,
     pub(crate) iterations: Vec<Iteration>,
+    pub(crate) quality: Option<crate::quality::WaterQuality>,
 }
 
 impl<'a> Solution<'a> {

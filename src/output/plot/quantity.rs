@@ -2,6 +2,7 @@
 
 use super::palette;
 use super::scale::Scale;
+use crate::network::Analysis;
 use crate::{LinkResult, Network, NodeResult};
 
 /// What a plot shows at nodes.
@@ -15,6 +16,8 @@ pub enum NodeQuantity {
     Head,
     /// What leaves the network there.
     Demand,
+    /// The water's quality, which the solution or run must have been given by this analysis.
+    Quality(Analysis),
 }
 
 /// What a plot shows in links.
@@ -28,22 +31,40 @@ pub enum LinkQuantity {
     Velocity,
     /// The head lost over the whole link.
     Headloss,
+    /// The mean quality of its water, as for [`NodeQuantity::Quality`].
+    Quality(Analysis),
+}
+
+fn quality_title(analysis: Analysis) -> &'static str {
+    match analysis {
+        Analysis::Age => "Water age",
+        Analysis::Trace(_) => "Traced water",
+        Analysis::Chemical => "Concentration",
+        Analysis::Shares => "Initial water",
+    }
 }
 
 impl NodeQuantity {
+    /// Its title, with the name of the chemical or the traced node.
+    pub(crate) fn full_title(self, network: &Network) -> String {
+        if let Self::Quality(analysis) = self { analysis.title(network) } else { self.title().into() }
+    }
+
     pub(crate) fn title(self) -> &'static str {
         match self {
             Self::Pressure => "Pressure",
             Self::Head => "Head",
             Self::Demand => "Demand",
+            Self::Quality(analysis) => quality_title(analysis),
         }
     }
 
-    pub(crate) fn unit(self, network: &Network) -> &'static str {
+    pub(crate) fn unit(self, network: &Network) -> &str {
         match self {
             Self::Pressure => network.units().pressure.symbol(),
             Self::Head => network.units().length_symbol(),
             Self::Demand => network.units().flow.symbol(),
+            Self::Quality(analysis) => analysis.unit(network),
         }
     }
 
@@ -53,6 +74,7 @@ impl NodeQuantity {
             Self::Pressure => node.pressure.unwrap_or(f64::NAN),
             Self::Head => node.head.unwrap_or(f64::NAN),
             Self::Demand => node.demand,
+            Self::Quality(_) => node.quality.unwrap_or(f64::NAN),
         }
     }
 
@@ -66,19 +88,29 @@ impl NodeQuantity {
 }
 
 impl LinkQuantity {
+    pub(crate) fn full_title(self, network: &Network) -> String {
+        if let Self::Quality(analysis) = self {
+            format!("{}, in links", analysis.title(network))
+        } else {
+            self.title().into()
+        }
+    }
+
     pub(crate) fn title(self) -> &'static str {
         match self {
             Self::Flow => "Flow",
             Self::Velocity => "Velocity",
             Self::Headloss => "Head loss",
+            Self::Quality(analysis) => quality_title(analysis),
         }
     }
 
-    pub(crate) fn unit(self, network: &Network) -> &'static str {
+    pub(crate) fn unit(self, network: &Network) -> &str {
         match self {
             Self::Flow => network.units().flow.symbol(),
             Self::Velocity => network.units().velocity_symbol(),
             Self::Headloss => network.units().length_symbol(),
+            Self::Quality(analysis) => analysis.unit(network),
         }
     }
 
@@ -87,6 +119,7 @@ impl LinkQuantity {
             Self::Flow => link.flow,
             Self::Velocity => link.velocity,
             Self::Headloss => link.headloss,
+            Self::Quality(_) => link.quality.unwrap_or(f64::NAN),
         }
     }
 }

@@ -6,6 +6,7 @@ use super::chart::{Route, convergence, profile, tell_duration};
 use super::map::{self, Content, Flag, Labels, Layer, Zoom};
 use super::scene::Heading;
 use super::{Element, Error, LinkQuantity, NodeQuantity, Picture, Size, palette, title};
+use crate::network::Analysis;
 use crate::output::fields::Selection;
 use crate::output::tell_span;
 use crate::simulation::{RunSummary, Step};
@@ -101,6 +102,24 @@ impl Plot {
         }
     }
 
+    /// The analysis of water quality that its values need.
+    pub fn analysis(&self) -> Option<Analysis> {
+        match (self.node_value, self.link_value) {
+            (NodeQuantity::Quality(analysis), _) | (_, LinkQuantity::Quality(analysis)) => Some(analysis),
+            _ => None,
+        }
+    }
+
+    /// Has the values that are of quality be of this analysis.
+    pub fn set_analysis(&mut self, analysis: Analysis) {
+        if let NodeQuantity::Quality(own) = &mut self.node_value {
+            *own = analysis;
+        }
+        if let LinkQuantity::Quality(own) = &mut self.link_value {
+            *own = analysis;
+        }
+    }
+
     /// Tests the ids and limits, so that a fault shows before a long solve. Drawing tests them too.
     pub fn check(&self, network: &Network) -> Result<(), Error> {
         Request::new(self, network).map(drop)
@@ -110,6 +129,9 @@ impl Plot {
     pub fn solution(&self, solution: &Solution, time: u64) -> Result<Picture, Error> {
         let network = solution.network;
         let request = Request::new(self, network)?;
+        if self.analysis().is_some_and(|wanted| solution.quality().is_none_or(|has| has.analysis != wanted)) {
+            return Err(invalid("the solution lacks the water quality that is to be drawn"));
+        }
         let heading = |subject: &str| {
             let is_timed = time > 0 || network.times.duration > 0;
             let when = if is_timed { format!(" at {}", clock(time)) } else { String::new() };
@@ -216,6 +238,10 @@ impl RunPlot<'_> {
         if self.end == 0 {
             return Err(invalid("this view needs a run over time, and the duration is 0"));
         }
+        let run = summary.quality.as_ref().map(|quality| quality.analysis);
+        if self.request.plot.analysis().is_some_and(|wanted| run != Some(wanted)) {
+            return Err(invalid("the run lacks the water quality that is to be drawn"));
+        }
         let heading = |subject: &str| {
             let causes =
                 summary.diagnosis.iter().map(|span| format!("{}: {}", tell_span(span), span.what.message));
@@ -260,7 +286,10 @@ impl<'a> Request<'a> {
         let mut content = if self.plot.view == View::Valves {
             Content::of_states(solution, heading("States of pumps and valves"))
         } else {
-            let subject = format!("{} and {}", in_links.title(), at_nodes.title().to_lowercase());
+            let subject = match (in_links.title(), at_nodes.title()) {
+                (first, second) if first == second => first.into(),
+                (first, second) => format!("{first} and {}", second.to_lowercase()),
+            };
             Content {
                 nodes: Some(Layer::of_nodes(solution, at_nodes)),
                 links: Some(Layer::of_links(solution, in_links)),

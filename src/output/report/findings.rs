@@ -1,6 +1,7 @@
 //! What the top of a report says: the verdict, the main figures, and what deserves a look.
 
 use crate::hydraulics::Effort;
+use crate::network::Analysis;
 use crate::output::tell_span;
 use crate::simulation::{Extreme, RunSummary};
 use crate::text::{agree, clock, count_of, number};
@@ -62,6 +63,9 @@ impl Findings {
         let chatter = summary.chatter.iter().map(|link| {
             format!("{} changes state {} times in the hour from {}", link.id, link.changes, clock(link.start))
         });
+        let balance = summary.quality.as_ref().map(|quality| {
+            format!(" The mass balance of water quality closes to {:.0e}.", quality.mass.relative_error())
+        });
         let when = match summary.unconverged[..] {
             [] => format!(" at all {} steps", summary.steps),
             [first, ..] => {
@@ -74,7 +78,7 @@ impl Findings {
             causes: causes.collect(),
             figures: run_figures(network, summary),
             warnings: warnings.chain(chatter).chain(network.notices().iter().cloned()).collect(),
-            work: tell_work(summary.effort()),
+            work: tell_work(summary.effort()) + &balance.unwrap_or_default(),
         }
     }
 
@@ -212,6 +216,16 @@ fn run_figures(network: &Network, summary: &RunSummary) -> Vec<Figure> {
     {
         figures.extend(extreme.as_ref().map(|Extreme { id, time, value }| {
             figure(name, *value, units.pressure.symbol(), format!("at junction {id}, {}", clock(*time)))
+        }));
+    }
+    if let Some(quality) = &summary.quality {
+        let (title, unit) = (quality.analysis.title(network), quality.analysis.unit(network));
+        let (name, worst) = match quality.analysis {
+            Analysis::Chemical => ("Lowest, last 24 h", &quality.lowest),
+            _ => ("Highest, last 24 h", &quality.highest),
+        };
+        figures.extend(worst.as_ref().map(|Extreme { id, time, value }| {
+            figure(name, *value, unit, format!("{title}, at junction {id}, {}", clock(*time)))
         }));
     }
     let (kwh, cost) =

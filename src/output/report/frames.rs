@@ -5,17 +5,35 @@ use std::io::{self, Write};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use flate2::{Compression, write::GzEncoder};
 
+use crate::network::Analysis;
 use crate::output::plot::quantity::{LinkQuantity, NodeQuantity};
-use crate::{LinkResult, LinkStatus, MarginKind, NodeResult, Outcome, Solution};
+use crate::{LinkResult, LinkStatus, MarginKind, Outcome, Solution};
 
-pub const NODE_QUANTITIES: [NodeQuantity; 3] =
-    [NodeQuantity::Pressure, NodeQuantity::Head, NodeQuantity::Demand];
-pub const LINK_QUANTITIES: [LinkQuantity; 3] =
-    [LinkQuantity::Flow, LinkQuantity::Velocity, LinkQuantity::Headloss];
+/// What a page can colour nodes by, each with the name of its column.
+pub fn node_quantities(analysis: Option<Analysis>) -> Vec<(&'static str, NodeQuantity)> {
+    let usual = [
+        ("pressure", NodeQuantity::Pressure),
+        ("head", NodeQuantity::Head),
+        ("demand", NodeQuantity::Demand),
+    ];
+    usual.into_iter().chain(analysis.map(|analysis| ("quality", NodeQuantity::Quality(analysis)))).collect()
+}
 
-/// The quantities come first, in their order.
-pub const NODE_COLUMNS: [&str; 5] = ["pressure", "head", "demand", "unserved", "deficit"];
-pub const LINK_COLUMNS: [&str; 5] = ["flow", "velocity", "headloss", "margin", "state"];
+pub fn link_quantities(analysis: Option<Analysis>) -> Vec<(&'static str, LinkQuantity)> {
+    let usual = [
+        ("flow", LinkQuantity::Flow),
+        ("velocity", LinkQuantity::Velocity),
+        ("headloss", LinkQuantity::Headloss),
+    ];
+    usual
+        .into_iter()
+        .chain(analysis.map(|analysis| ("linkQuality", LinkQuantity::Quality(analysis))))
+        .collect()
+}
+
+/// The columns after those of the quantities.
+pub const NODE_DETAILS: [&str; 2] = ["unserved", "deficit"];
+pub const LINK_DETAILS: [&str; 2] = ["margin", "state"];
 
 /// What a browser unpacks in a second or two.
 const MOST_FRAMES: usize = 2100;
@@ -31,14 +49,9 @@ pub fn pack(bytes: &[u8]) -> io::Result<String> {
     Ok(BASE64_STANDARD.encode(encoder.finish()?))
 }
 
-fn node_row(node: &NodeResult) -> [f64; 5] {
-    let [pressure, head, demand] = NODE_QUANTITIES.map(|quantity| quantity.read(node));
-    [pressure, head, demand, node.unserved, node.deficit]
-}
-
 /// The state has the status in bits 0 and 1 and the next one in 2 and 3. Bit 4 is set for a margin of
 /// flow, and bit 5 for a link that a diagnosis names.
-fn link_row(link: &LinkResult, blocks: bool) -> [f64; 5] {
+fn link_state(link: &LinkResult, blocks: bool) -> u8 {
     let code = |status| match status {
         LinkStatus::Open => 0,
         LinkStatus::Closed => 1,
@@ -47,9 +60,7 @@ fn link_row(link: &LinkResult, blocks: bool) -> [f64; 5] {
     let margin = link
         .margin
         .map_or(0, |margin| 4 * code(margin.next) + 16 * u8::from(margin.kind == MarginKind::Flow));
-    let [flow, velocity, headloss] = LINK_QUANTITIES.map(|quantity| quantity.read(link));
-    let state = code(link.status) + margin + 32 * u8::from(blocks);
-    [flow, velocity, headloss, link.margin.map_or(f64::NAN, |margin| margin.amount), state.into()]
+    code(link.status) + margin + 32 * u8::from(blocks)
 }
 
 /// An `f32` rounded to 19 bits of its mantissa, which is nearly six digits.
@@ -60,9 +71,10 @@ fn rounded_bits(value: f64) -> u32 {
 pub struct Frame {
     pub time: u64,
     pub outcome: Outcome,
+    pub analysis: Option<Analysis>,
     pub packed: String,
     /// Values of each node quantity at junctions, and then sizes of each link quantity in open links.
-    pub samples: [Vec<f64>; 6],
+    pub samples: Vec<Vec<f64>>,
     /// Its place among the report times. `None` for one that thinning must keep.
     place: Option<usize>,
 }
@@ -74,31 +86,35 @@ impl Frame {
         let mut blocks = vec![false; network.links.len()];
         let blockers = solution.diagnosis().iter().flat_map(|diagnosis| &diagnosis.links);
         blockers.filter_map(|id| network.find_link(id)).for_each(|link| blocks[link] = true);
-        let nodes: Vec<[f64; 5]> = solution.nodes.iter().map(node_row).collect();
-        let links: Vec<[f64; 5]> =
-            solution.links.iter().zip(blocks).map(|(link, blocks)| link_row(link, blocks)).collect();
+        let (nodes, links) = (&solution.nodes, &solution.links);
+        let analysis = solution.quality().map(|quality| quality.analysis);
+        let (at_nodes, in_links) = (node_quantities(analysis), link_quantities(analysis));
 
-        let columns = [&nodes, &links].into_iter().flat_map(|rows| (0..5).map(move |column| (rows, column)));
-        let words: Vec<u32> = columns
-            .flat_map(|(rows, column)| rows.iter().map(move |row| rounded_bits(row[column])))
-            .collect();
+        let mut values = Vec::new();
+        at_nodes.iter().for_each(|(_, quantity)| values.extend(nodes.iter().map(|node| quantity.read(node))));
+        values.extend(nodes.iter().map(|node| node.unserved).chain(nodes.iter().map(|node| node.deficit)));
+        in_links.iter().for_each(|(_, quantity)| values.extend(links.iter().map(|link| quantity.read(link))));
+        values.extend(links.iter().map(|link| link.margin.map_or(f64::NAN, |margin| margin.amount)));
+        values.extend(links.iter().zip(blocks).map(|(link, blocks)| f64::from(link_state(link, blocks))));
+        let words: Vec<u32> = values.into_iter().map(rounded_bits).collect();
         // Like bytes compress better side by side.
         let planes =
             [24, 16, 8, 0].map(|shift| words.iter().map(|word| (word >> shift) as u8).collect::<Vec<u8>>());
-        let samples = std::array::from_fn(|quantity| match quantity.checked_sub(NODE_QUANTITIES.len()) {
-            None => nodes
-                .iter()
-                .zip(&network.nodes)
-                .filter(|pair| pair.1.is_junction())
-                .map(|pair| pair.0[quantity])
-                .collect(),
-            Some(column) => {
-                let open =
-                    links.iter().zip(&solution.links).filter(|pair| pair.1.status != LinkStatus::Closed);
-                open.map(|pair| pair.0[column].abs()).collect()
-            }
-        });
-        Ok(Self { time, outcome: solution.outcome(), packed: pack(&planes.concat())?, samples, place: None })
+        let junctions = || nodes.iter().zip(&network.nodes).filter(|pair| pair.1.is_junction());
+        let open = || links.iter().filter(|link| link.status != LinkStatus::Closed);
+        let samples = (at_nodes
+            .iter()
+            .map(|(_, quantity)| junctions().map(|pair| quantity.read(pair.0)).collect()))
+        .chain(in_links.iter().map(|(_, quantity)| open().map(|link| quantity.read(link).abs()).collect()))
+        .collect();
+        Ok(Self {
+            time,
+            outcome: solution.outcome(),
+            analysis,
+            packed: pack(&planes.concat())?,
+            samples,
+            place: None,
+        })
     }
 
     /// Keeps a spread of each sample that shifts with `turn`, and its least value, which may need a class.
@@ -149,7 +165,9 @@ impl Reel {
     }
 
     pub fn record(&mut self, moment: Moment, solution: &Solution) -> io::Result<()> {
-        let values = NODE_COLUMNS.len() * solution.nodes.len() + LINK_COLUMNS.len() * solution.links.len();
+        let values = (node_quantities(solution.quality().map(|quality| quality.analysis)).len()
+            + NODE_DETAILS.len())
+            * (solution.nodes.len() + solution.links.len());
         let most = MOST_FRAMES.min(MOST_VALUES / values.max(1));
         let worsens = solution.outcome() > std::mem::replace(&mut self.last_outcome, solution.outcome());
         let kept_anyway = || self.frames.iter().filter(|frame| frame.place.is_none()).count();

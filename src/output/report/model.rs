@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::frames::{Frame, LINK_COLUMNS, LINK_QUANTITIES, NODE_COLUMNS, NODE_QUANTITIES};
+use super::frames::{Frame, LINK_DETAILS, NODE_DETAILS, link_quantities, node_quantities};
 use crate::network::{Link, LinkKind, ValveKind};
 use crate::output::plot::chart::length;
 use crate::output::plot::geometry::Xy;
@@ -124,23 +124,25 @@ impl<'a> Model<'a> {
         let sample =
             |quantity: usize| frames.iter().flat_map(move |frame| frame.samples[quantity].iter().copied());
         let describe = |column: &str, title: &str, unit: &str, scale: Scale| json!({"column": column, "title": title, "unit": unit, "scale": scale});
-        let at_nodes = NODE_QUANTITIES.iter().enumerate().map(|(index, quantity)| {
+        let analysis = frames.first().and_then(|frame| frame.analysis);
+        let (of_nodes, of_links) = (node_quantities(analysis), link_quantities(analysis));
+        let at_nodes = of_nodes.iter().enumerate().map(|(index, (column, quantity))| {
             describe(
-                NODE_COLUMNS[index],
-                quantity.title(),
+                column,
+                &quantity.full_title(network),
                 quantity.unit(network),
                 quantity.scale(sample(index)),
             )
         });
-        let in_links = LINK_QUANTITIES.iter().enumerate().map(|(index, quantity)| {
-            let scale = Scale::of(sample(NODE_QUANTITIES.len() + index), palette::link_ramp);
-            describe(LINK_COLUMNS[index], quantity.title(), quantity.unit(network), scale)
+        let in_links = of_links.iter().enumerate().map(|(index, (column, quantity))| {
+            let scale = Scale::of(sample(of_nodes.len() + index), palette::link_ramp);
+            describe(column, &quantity.full_title(network), quantity.unit(network), scale)
         });
         let instants =
             frames.iter().map(|frame| json!({"time": frame.time, "outcome": frame.outcome.name()}));
         let rest = json!({
-            "nodeColumns": NODE_COLUMNS,
-            "linkColumns": LINK_COLUMNS,
+            "nodeColumns": Value::from_iter(of_nodes.iter().map(|quantity| quantity.0).chain(NODE_DETAILS)),
+            "linkColumns": Value::from_iter(of_links.iter().map(|quantity| quantity.0).chain(LINK_DETAILS)),
             "nodeQuantities": Value::from_iter(at_nodes),
             "linkQuantities": Value::from_iter(in_links),
             "units": {

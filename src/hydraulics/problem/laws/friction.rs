@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_4, LN_2, LOG10_2, PI};
 use super::powers::{log2, power};
 use crate::hydraulics::simd::{at_least, vectorised};
 use crate::hydraulics::tuning::MIN_SLOPE;
-use crate::network::{FRICTION_EXPONENT, Formula, Friction, GRAVITY, METRES_PER_FOOT, Network, Pipe};
+use crate::network::{FRICTION_EXPONENT, Formula, Friction, GRAVITY, Network, Pipe};
 
 /// The slope of an open valve that has no loss coefficient.
 const BARE_VALVE_SLOPE: f64 = 1e-6;
@@ -80,15 +80,10 @@ pub struct Resistances {
 
 impl Resistances {
     pub fn new(network: &Network, count: usize) -> Self {
-        let viscosity = match network.options.viscosity {
-            relative if relative > 1e-3 => relative * 1.1e-5,
-            metric if network.options.flow_unit.is_metric() => metric / METRES_PER_FOOT.powi(2),
-            us => us,
-        };
         let column = |value| vec![value; count];
         Self {
             formula: network.options.formula,
-            reynolds: 4.0 / (PI * viscosity),
+            reynolds: 4.0 / (PI * network.viscosity()),
             friction: column(0.0),
             quadratic: column(0.0),
             linear: column(Resistance::UNUSED.linear),

@@ -30,6 +30,8 @@ enum Probe {
     Supply,
     Shortfall,
     LowestPressure,
+    LowestQuality,
+    HighestQuality,
 }
 
 impl Probe {
@@ -48,6 +50,12 @@ impl Probe {
                 sources.map(|(_, result)| (-result.demand).max(0.0)).sum()
             }
             Self::Shortfall => junctions.map(|junction| junction.unserved.max(0.0) + junction.deficit).sum(),
+            Self::LowestQuality | Self::HighestQuality => {
+                let values = junctions
+                    .filter(|junction| junction.demand > 0.0)
+                    .filter_map(|junction| junction.quality);
+                values.fold(f64::NAN, if matches!(self, Self::LowestQuality) { f64::min } else { f64::max })
+            }
             Self::LowestPressure => {
                 let customers = junctions.filter(|junction| junction.demand > 0.0);
                 customers.filter_map(|junction| junction.pressure).fold(f64::NAN, f64::min)
@@ -55,10 +63,11 @@ impl Probe {
         }
     }
 
-    /// A tank's level moves steadily through a step. All else holds until the next one.
+    /// A tank's level and the water's quality move through a step. All else holds until the next one.
     fn moves_steadily(self, network: &Network) -> bool {
         match self {
-            Self::Level(_) => true,
+            Self::Level(_) | Self::LowestQuality | Self::HighestQuality => true,
+            Self::Node(_, NodeQuantity::Quality(_)) | Self::Link(_, LinkQuantity::Quality(_)) => true,
             Self::Node(node, quantity) => {
                 quantity != NodeQuantity::Demand && matches!(network.nodes[node].kind, NodeKind::Tank(_))
             }
@@ -125,7 +134,7 @@ impl<'a> Series<'a> {
         Self::new(network, [nodes, Group::new(in_links.title(), in_links.unit(network), links)])
     }
 
-    /// Supply and demand, the tanks' levels, and the lowest pressure.
+    /// Supply and demand, the tanks' levels, the lowest pressure, and the range of any water quality.
     pub fn overview(network: &'a Network) -> Self {
         let units = network.units();
         let flows =
@@ -151,6 +160,13 @@ impl<'a> Series<'a> {
     }
 
     pub fn record(&mut self, time: u64, solution: &Solution) {
+        let is_overview =
+            || self.groups.iter().any(|group| matches!(group.lines[0].probe, Probe::LowestPressure));
+        if let Some(quality) = solution.quality().filter(|_| self.times.is_empty() && is_overview()) {
+            let title = format!("{} where water is drawn", quality.analysis.title(self.network));
+            let lines = [("Lowest", Probe::LowestQuality), ("Highest", Probe::HighestQuality)];
+            self.groups.push(Group::new(&title, quality.analysis.unit(self.network), lines));
+        }
         self.times.push(time);
         for line in self.groups.iter_mut().flat_map(|group| &mut group.lines) {
             line.values.push(line.probe.read(solution));

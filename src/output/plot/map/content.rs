@@ -22,14 +22,24 @@ impl Layer {
         let values: Vec<f64> = solution.nodes.iter().map(|node| quantity.read(node)).collect();
         let junctions = solution.network.nodes.iter().zip(&values).filter(|(node, _)| node.is_junction());
         let scale = quantity.scale(junctions.map(|(_, &value)| value));
-        Self { title: quantity.title().into(), unit: quantity.unit(solution.network).into(), values, scale }
+        Self {
+            title: quantity.full_title(solution.network),
+            unit: quantity.unit(solution.network).into(),
+            values,
+            scale,
+        }
     }
 
     pub fn of_links(solution: &Solution, quantity: LinkQuantity) -> Self {
         let values: Vec<f64> = solution.links.iter().map(|link| quantity.read(link).abs()).collect();
         let open = solution.links.iter().zip(&values).filter(|(link, _)| link.status != LinkStatus::Closed);
         let scale = Scale::of(open.map(|(_, &value)| value), palette::link_ramp);
-        Self { title: quantity.title().into(), unit: quantity.unit(solution.network).into(), values, scale }
+        Self {
+            title: quantity.full_title(solution.network),
+            unit: quantity.unit(solution.network).into(),
+            values,
+            scale,
+        }
     }
 
     pub fn class(&self, index: usize) -> Option<&Class> {

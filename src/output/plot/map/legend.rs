@@ -76,7 +76,14 @@ fn node_rows(content: &Content, layer: &Layer) -> Vec<Row> {
         .zip(&layer.values)
         .any(|(node, value)| node.is_junction() && value.is_nan())
     {
-        rows.push(row(Swatch::Dot(None), if content.solution.is_some() { "cut off" } else { "no value" }));
+        rows.push(row(
+            Swatch::Dot(None),
+            if content.solution.is_some_and(|solution| solution.quality().is_none()) {
+                "cut off"
+            } else {
+                "no value"
+            },
+        ));
     }
     rows
 }
