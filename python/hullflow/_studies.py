@@ -137,6 +137,7 @@ class Studies(Core):
         min_pressure: float | None = None,
         over_time: bool = False,
         duration: Time | None = None,
+        quality: str | None = None,
         encoding: str | None = None,
         **how: Unpack[Studying],
     ) -> pd.DataFrame:
@@ -146,7 +147,8 @@ class Studies(Core):
         else:
             subjects = _told(*_native.read_scenarios(self._model, table, encoding))
         length = seconds(duration) if duration is not None else self._model.duration() if over_time else 0
-        return self._study("scenarios", subjects, {"min_pressure": min_pressure, "duration": length}, **how)
+        options = {"min_pressure": min_pressure, "duration": length, "quality": quality}
+        return self._study("scenarios", subjects, options, **how)
 
     def plot_study(self, table: pd.DataFrame, *, compare: tuple[str, str] | None = None) -> Picture:
         """Draws the rows of a study: a map, hydrants' curves, or two scenarios to `compare`. It solves nothing."""

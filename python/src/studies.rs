@@ -62,6 +62,7 @@ struct Options {
     at: Option<u64>,
     demand_factor: Option<f64>,
     max_velocity: Option<f64>,
+    quality: Option<String>,
     outage_duration: Option<u64>,
     #[serde(default)]
     hydrants: Vec<(String, f64)>,
@@ -149,7 +150,7 @@ impl Options {
         Ok(named.collect())
     }
 
-    fn settings(self, network: &Network, solving: Solving) -> Settings {
+    fn settings(self, network: &Network, solving: Solving) -> Result<Settings> {
         let mut settings = Settings::new(self.min_pressure.unwrap_or(binding::usual_min_pressure(network)));
         (settings.service_pressure, settings.required_flow) = (self.service_pressure, self.required_flow);
         (settings.method, settings.stepping) = (solving.method, solving.stepping);
@@ -159,7 +160,10 @@ impl Options {
             (self.demand_factor.unwrap_or(1.0), self.max_velocity);
         settings.hydrants = self.hydrants.into_iter().map(|(node, flow)| Hydrant::new(node, flow)).collect();
         settings.keeps_pressures = true;
-        settings
+        if settings.duration > 0 || self.quality.is_some() {
+            settings.quality = crate::settings::analysis(network, self.quality.as_deref())?;
+        }
+        Ok(settings)
     }
 }
 
@@ -263,7 +267,7 @@ pub fn study(
     watch.run(py, move |job| {
         let options = serde_json::from_value::<Options>(options.parse()?)?;
         let shutdowns = HashMap::from_iter(options.shutdowns(&network, kind)?);
-        let settings = options.settings(&network, solving);
+        let settings = options.settings(&network, solving)?;
         network.require_solvable(settings.at + settings.duration + settings.outage_duration)?;
         let subjects = serde_json::from_str::<Vec<_>>(&subjects)?.into_iter();
         let cases =

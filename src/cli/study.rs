@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::input::Input;
 use super::outputs::{BomFlag, Destination, Image, extension, open_all, summary_stream};
-use super::values::{MethodFlag, parse_time, progress_bar, run_length};
+use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length};
 use super::{Exit, UsageError};
 use crate::Network;
 use crate::network::PSI_PER_FOOT;
@@ -95,6 +95,8 @@ enum Question {
         /// Run each variant for this long (36h, 7d)
         #[arg(long, value_name = "TIME", value_parser = parse_time)]
         duration: Option<u64>,
+        #[command(flatten)]
+        quality: QualityFlag,
         /// Draw these two side by side, over a map of B's pressures minus A's
         #[arg(long, value_names = ["A", "B"], num_args = 2, action = clap::ArgAction::Set)]
         compare: Vec<String>,
@@ -295,8 +297,10 @@ impl Question {
                 };
                 (StudyKind::Valves, chosen(links, Case::all_stuck_valves, both), failures.settings(network))
             }
-            Self::Scenarios { common, threshold, table, over_time, duration, .. } => {
+            Self::Scenarios { common, threshold, table, over_time, duration, quality, .. } => {
                 let duration = run_length(network, duration.or((!over_time).then_some(0)))?;
+                // What the file asks for needs a run, so it is left out of a single instant.
+                let quality = quality.get(network)?.filter(|_| duration > 0 || quality.quality.is_some());
                 let keeps_pressures = common.outputs.iter().any(|(destination, content)| {
                     !matches!(content, Content::Rows) || destination.format == Format::GeoJson
                 });
@@ -305,7 +309,7 @@ impl Question {
                 (
                     StudyKind::Scenarios,
                     cases,
-                    Settings { duration, keeps_pressures, ..threshold.settings(network) },
+                    Settings { duration, keeps_pressures, quality, ..threshold.settings(network) },
                 )
             }
         })

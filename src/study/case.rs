@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::shutdown::Members;
 use super::{Boundary, Hydrant, Segment};
-use crate::network::{Edit, EditError, Link, LinkKind, Mode, Target};
+use crate::network::{Analysis, Edit, EditError, Link, LinkKind, Mode, Target};
 use crate::{Method, Network, Stepping};
 
 /// One question about a network. It names elements by id, and gives values in the model's units.
@@ -66,6 +66,8 @@ pub struct Settings {
     pub stepping: Stepping,
     /// Whether scenarios keep each node's lowest pressure, for a map.
     pub keeps_pressures: bool,
+    /// For scenarios that run over time: the water quality to follow, from its initial values.
+    pub quality: Option<Analysis>,
     /// The seconds for which the model runs as it is, before every case starts from that state.
     pub at: u64,
     /// Multiplies every demand from then on.
@@ -126,6 +128,7 @@ impl Settings {
             method: Method::Auto,
             stepping: Stepping::default(),
             keeps_pressures: false,
+            quality: None,
             at: 0,
             demand_factor: 1.0,
             max_velocity: None,
@@ -135,6 +138,12 @@ impl Settings {
     }
 
     pub(super) fn check(&self) -> Result<(), StudyError> {
+        require(self.quality != Some(Analysis::Shares), || {
+            "scenarios follow one quality, so not the shares of all sources".into()
+        })?;
+        require(self.quality.is_none() || self.duration > 0, || {
+            "scenarios follow water quality only when they run over time".into()
+        })?;
         require(self.min_pressure.is_finite(), || "the minimum pressure must be a number".into())?;
         require(self.service_pressure.is_none_or(is_positive), || {
             "the service pressure must be above 0".into()

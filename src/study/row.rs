@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::{IsolationValve, Segment, Stuck};
-use crate::simulation::Extreme;
+use crate::simulation::{Extreme, QualitySummary};
 use crate::{Diagnosis, Outcome};
 
 /// The answer to one case.
@@ -179,6 +179,8 @@ pub struct ScenarioResult {
     pub peak_shortfall: f64,
     /// The cost of the pumps' energy, per 24 hours.
     pub cost_per_day: f64,
+    /// The water quality, if the settings ask for it.
+    pub quality: Option<QualitySummary>,
     /// For each node, if the settings ask for them.
     pub(crate) lowest_by_node: Vec<f64>,
 }

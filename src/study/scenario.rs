@@ -14,7 +14,11 @@ pub fn solve(base: &Base, name: &str, edits: &[(Target, &Edit)]) -> Row {
     engine.apply_resolved(edits.iter().copied());
 
     let (network, per_cfs) = (base.engine.network(), base.engine.network().units().flow_per_cfs());
-    let mut run = Run::new(engine).with_duration(if duration == 0 { 0 } else { at + duration });
+    let mut run = Run::new(engine).with_quality(base.settings.quality).with_duration(if duration == 0 {
+        0
+    } else {
+        at + duration
+    });
     let (mut pressures, mut lowest_by_node) = (Vec::new(), vec![f64::NAN; network.nodes.len()]);
     let mut was_below = vec![false; network.nodes.len()];
     let (mut lowest_pressure, mut peak_demand, mut peak_shortfall): (Option<Extreme>, f64, f64) =
@@ -43,6 +47,7 @@ pub fn solve(base: &Base, name: &str, edits: &[(Target, &Edit)]) -> Row {
         peak_demand,
         peak_shortfall,
         cost_per_day: summary.pumps.iter().map(|pump| pump.cost_per_day).sum(),
+        quality: summary.quality,
         lowest_by_node: kept.map(|head| head * network.units().pressure_per_foot()).collect(),
     };
     let diagnosis = summary.diagnosis.into_iter().map(|span| span.what).collect();

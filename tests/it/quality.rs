@@ -257,3 +257,18 @@ fn pictures_and_the_report_name_what_they_show() {
     scratch.run(&["report", &file, "-o", "a.html"]);
     assert!(scratch.read("a.html").contains("Chlorine, at junction"));
 }
+
+#[test]
+fn a_scenario_that_doubles_the_draw_halves_the_age() {
+    let scratch = crate::support::Scratch::new();
+    let network = "[OPTIONS]\nUnits CFS\n[RESERVOIRS]\nR 200\n[JUNCTIONS]\nJ 0 0.5\n[PIPES]\nP R J 3600 12 120\n[TIMES]\nDuration 48";
+    scratch.write("a.inp", network).write("s.csv", "scenario,change,id,value\nbase,,,\nbusy,demand,*,2\n");
+    let study = ["study", "scenarios", "a.inp", "--table", "s.csv", "--quality", "age", "-o", "-"];
+    assert_eq!(scratch.run(&study).code, 2);
+    let result = scratch.run(&[&study[..], &["--over-time"]].concat()).json();
+    assert_eq!(result["rows"].as_array().unwrap().len(), 2);
+    for row in result["rows"].as_array().unwrap() {
+        let hours = std::f64::consts::FRAC_PI_4 / if row["id"] == "base" { 0.5 } else { 1.0 };
+        crate::support::assert_near(row["highest_quality"].as_f64().unwrap(), hours, 1e-6);
+    }
+}

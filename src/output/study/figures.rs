@@ -92,6 +92,10 @@ fn figures(row: &Row) -> Cells<'_> {
                 ("peak_demand", result.peak_demand.into()),
                 ("cost_per_day", result.cost_per_day.into()),
             ]);
+            if let Some(quality) = &result.quality {
+                cells.extend(extreme(["lowest_quality", "lowest_quality_at"], &quality.lowest));
+                cells.extend(extreme(["highest_quality", "highest_quality_at"], &quality.highest));
+            }
             cells
         }
     }
@@ -220,6 +224,9 @@ pub fn headlines(kind: super::StudyKind, about: &serde_json::Value) -> Vec<(&'st
             ("cost_per_day", "Cost/day"),
         ],
     };
+    if about["quality"].is_string() {
+        columns.extend([("lowest_quality", "Quality from"), ("highest_quality", "To")]);
+    }
     if kind == StudyKind::FireFlow {
         let has_table = about["hydrants"].is_u64();
         columns.extend(has_table.then_some(("required_flow", "Required")));

@@ -140,6 +140,7 @@ impl<'a> Ranking<'a> {
         let others = [
             ("at", (settings.at > 0).then(|| json!(settings.at))),
             ("demand_factor", (settings.demand_factor != 1.0).then(|| json!(settings.demand_factor))),
+            ("quality", settings.quality.map(|analysis| json!(analysis.name(self.network)))),
             ("max_velocity", settings.max_velocity.map(Value::from)),
             ("hydrants", (!settings.hydrants.is_empty()).then(|| json!(settings.hydrants.len()))),
             ("outage_duration", lasts.then(|| json!(settings.outage_duration))),

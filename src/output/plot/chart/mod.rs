@@ -64,14 +64,17 @@ fn page(heading: &Heading, height: f64, size: Option<Size>, draw: impl FnOnce(&A
     canvas.0.take()
 }
 
-/// A chart under its title, with this room at its left and foot, and the area of its legend.
+/// A chart, and the area of its legend.
+type WithKey<X, Y> = (Chart<X, Y>, Area);
+
+/// A chart under its title, with this room at its left and foot.
 fn chart<X: AsRangedCoord, Y: AsRangedCoord>(
     area: &Area,
     title: &str,
     (left, foot): (f64, f64),
     x: X,
     y: Y,
-) -> Drawn<(Chart<X::CoordDescType, Y::CoordDescType>, Area)> {
+) -> Drawn<WithKey<X::CoordDescType, Y::CoordDescType>> {
     let title = |scene: &mut Scene, at: Xy| scene.text(title, at, Align::Left, TEXT.bold());
     area.draw(&Marker((0, units(ABOVE - 19.0)), title))?;
     let body = area.margin(units(ABOVE), 0, 0, 0);
