@@ -128,9 +128,9 @@ def runs(binary: Path, networks: list[Path]) -> Iterator[Row]:
     yield ["Network", "EPANET", "Nothing written", "EPANET, saving", "`.out`", "`.csv`", "`.json`"]
     for path in networks:
         saving: list[list[str | Path]] = [
-            ["simulate", path, "-o", f"a.{end}"] for end in ("out", "csv", "json")
+            ["simulate", path, "--quality", "none", "-o", f"a.{end}"] for end in ("out", "csv", "json")
         ]
-        unsaved = race(binary, partial(epanet_run, path, False), [["simulate", path]])
+        unsaved = race(binary, partial(epanet_run, path, False), [["simulate", path, "--quality", "none"]])
         yield [path.stem, *unsaved, *race(binary, partial(epanet_run, path, True), saving)]
 
 

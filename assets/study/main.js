@@ -15,7 +15,8 @@ function choose(row) {
   body.querySelector("[aria-current]")?.removeAttribute("aria-current");
   row.setAttribute("aria-current", "true");
   mark.setAttribute("d", row.dataset.path ?? "");
-  byId("chosen").textContent = `${headings[1].textContent} ${row.cells[1].textContent}\n${row.dataset.details}`;
+  byId("chosen").textContent =
+    `${headings[1].textContent} ${row.cells[1].textContent}\n${row.dataset.details}`;
 }
 
 /** Chooses a row, and pans to it if the map is zoomed in. @param {Event} event */

@@ -58,7 +58,7 @@ impl<'p> Tangent<'p> {
         let (structure, mut point) = (&*problem.structure, iterate.answer.point.clone());
         point.flow.iter_mut().filter(|flow| flow.abs() < TRICKLE).for_each(|flow| *flow = TRICKLE);
         let (mut loss, mut conductance) = (vec![0.0; point.flow.len()], vec![0.0; point.flow.len()]);
-        problem.laws.linearise(structure, &point, None, &mut loss, &mut conductance);
+        problem.laws.linearise(structure, &point, &mut loss, &mut conductance);
         for device in &iterate.devices {
             match device.term.equation.quantity {
                 Quantity::Excess => {}
