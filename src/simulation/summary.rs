@@ -1,6 +1,6 @@
 //! What a run adds up to. Every value is in the model's own units, and times are in seconds.
 
-use crate::hydraulics::{Diagnosis, Effort, Outcome, Residuals, Warning};
+use crate::hydraulics::{Diagnosis, Outcome, Residuals, Warning};
 use crate::network::{Analysis, LinkStatus};
 use crate::quality::MassBalance;
 
@@ -205,11 +205,18 @@ pub struct RunSummary {
     pub demand_charge: f64,
 }
 
+#[cfg(feature = "plots")]
 impl RunSummary {
-    pub(crate) fn effort(&self) -> Effort {
+    pub(crate) fn effort(&self) -> crate::hydraulics::Effort {
         let Self { iterations, switches_after_milp, milp_solves, starts_confirmed, milp_failures, .. } =
             *self;
-        Effort { iterations, switches_after_milp, milp_solves, starts_confirmed, milp_failures }
+        crate::hydraulics::Effort {
+            iterations,
+            switches_after_milp,
+            milp_solves,
+            starts_confirmed,
+            milp_failures,
+        }
     }
 }
 

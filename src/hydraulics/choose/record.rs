@@ -1,7 +1,5 @@
 //! The two methods, and the record of what each iteration took.
 
-use crate::text::count_of;
-
 /// How the state of each device is chosen at each Newton iteration.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -61,7 +59,9 @@ impl Effort {
     }
 
     /// `4 iterations, 2 MILPs`, and whatever else is not 0.
+    #[cfg(feature = "plots")]
     pub fn in_words(&self) -> String {
+        use crate::text::count_of;
         let others = [
             (self.starts_confirmed, "start", "confirmed by an LP"),
             (self.milp_failures, "MILP", "that HiGHS FAILED on"),
