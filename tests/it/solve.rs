@@ -278,3 +278,9 @@ fn a_large_network_gives_the_same_bytes_at_any_thread_count() {
         assert!(one.code == 0 && one.stdout == three.stdout, "{command:?}");
     }
 }
+
+#[test]
+fn a_numeric_id_in_a_diagnosis_follows_its_kind() {
+    let run = Scratch::new().run(&["solve", &project_file("tests/inputs/numeric_ids_message.inp")]);
+    assert!(run.stdout.contains("- Junction 40 and 2 more nodes need"), "{run:?}");
+}
