@@ -1,37 +1,13 @@
 //! Maps, charts and the report.
 
-use hullflow::cli::binding;
-use hullflow::network::Analysis;
-use hullflow::output::{self, Labels, LinkQuantity, NodeQuantity, Plot, Report, View};
+use hullflow::cli::binding::{self, LABELS, LINK_VALUES, NODE_VALUES, VIEWS};
+use hullflow::output::{self, Plot, Report};
 use pyo3::prelude::*;
 
 use crate::error::{Kind, Result};
 use crate::model::Model;
 use crate::settings::{Solving, analysis, choose};
 use crate::work::Watch;
-
-const VIEWS: [(&str, View); 6] = [
-    ("map", View::Map),
-    ("valves", View::Valves),
-    ("timeline", View::Timeline),
-    ("series", View::Series),
-    ("profile", View::Profile),
-    ("convergence", View::Convergence),
-];
-const NODE_VALUES: [(&str, NodeQuantity); 4] = [
-    ("pressure", NodeQuantity::Pressure),
-    ("head", NodeQuantity::Head),
-    ("demand", NodeQuantity::Demand),
-    ("quality", NodeQuantity::Quality(Analysis::Age)),
-];
-const LINK_VALUES: [(&str, LinkQuantity); 4] = [
-    ("flow", LinkQuantity::Flow),
-    ("velocity", LinkQuantity::Velocity),
-    ("headloss", LinkQuantity::Headloss),
-    ("quality", LinkQuantity::Quality(Analysis::Age)),
-];
-const LABELS: [(&str, Labels); 3] =
-    [("ids", Labels::Ids), ("values", Labels::Values), ("none", Labels::None)];
 
 /// What a plot and a report share.
 #[derive(FromPyObject)]

@@ -8,7 +8,7 @@ use hullflow::output::{Export, Format, Ranking, Report, StudyKind, StudySheet};
 use hullflow::study::{
     Case, Edit, Finding, Hydrant, IsolationValve, Scenario, Segments, Settings, Stuck, run_watched,
 };
-use hullflow::{Encoding, LinkStatus, Network};
+use hullflow::{Encoding, Network};
 use pyo3::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -90,8 +90,7 @@ impl Change {
     }
 
     fn edit(self) -> Result<Edit> {
-        let statuses =
-            [LinkStatus::Open, LinkStatus::Closed, LinkStatus::Active].map(|one| (one.name(), one));
+        let statuses = binding::LINK_STATUSES.map(|one| (one.name(), one));
         Ok(match self {
             Self::Demand(id, factor) => Edit::DemandFactor(id, factor),
             Self::Status(id, word) => Edit::Status(id, choose("status", &word.to_lowercase(), &statuses)?),

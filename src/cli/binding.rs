@@ -9,9 +9,11 @@ use clap::Parser;
 use serde_json::Value;
 
 use super::input::Input;
+pub use super::plot::{LABELS, LINK_VALUES, NODE_VALUES, VIEWS};
+pub use super::study::usual_min_pressure;
 use crate::disjunctive::{Model, Settings, SettingsError};
 use crate::formats::AtomicFile;
-use crate::network::{Edit, PSI_PER_FOOT, Target};
+use crate::network::{Edit, LinkStatus, Target};
 use crate::output::equations::{Found, Report};
 use crate::output::fields::{Field, LINK_FIELDS, NODE_FIELDS, Selection};
 use crate::output::quality::QualityColumns;
@@ -22,6 +24,9 @@ use crate::{Engine, LinkResult, Network, NodeResult, ReadOptions, Solution, Writ
 
 /// A network with fewer links is solved on one thread.
 pub const PARALLEL_FROM: usize = crate::hydraulics::PARALLEL_FROM;
+
+/// Every state that a link can be in.
+pub const LINK_STATUSES: [LinkStatus; 3] = LinkStatus::ALL;
 
 /// One of the values that result files give for each node or link.
 pub struct Column<R: 'static>(&'static Field<R>);
@@ -96,11 +101,6 @@ pub fn parse_input(args: Vec<OsString>) -> Result<(Vec<PathBuf>, ReadOptions), S
 /// Seconds, from a time as the commands take it.
 pub fn parse_time(text: &str) -> Result<u64, String> {
     super::values::parse_time(text)
-}
-
-/// 20 psi, in the network's pressure unit.
-pub fn usual_min_pressure(network: &Network) -> f64 {
-    (20.0 / PSI_PER_FOOT * network.options.pressure_unit.per_foot(1.0) * 100.0).round() / 100.0
 }
 
 /// Gives pipes that have a roughness another, above 0. It spares [`Engine::apply`]'s search for each id.

@@ -10,7 +10,8 @@ use super::{Exit, UsageError};
 use crate::network::Analysis;
 use crate::output::{Labels, LinkQuantity, NodeQuantity, Plot, View};
 
-const VIEWS: [(&str, View); 6] = [
+/// The views, by name.
+pub const VIEWS: [(&str, View); 6] = [
     ("map", View::Map),
     ("valves", View::Valves),
     ("timeline", View::Timeline),
@@ -18,20 +19,22 @@ const VIEWS: [(&str, View); 6] = [
     ("profile", View::Profile),
     ("convergence", View::Convergence),
 ];
-/// The analysis of `quality` is settled once the network is read.
-const NODE_VALUES: [(&str, NodeQuantity); 4] = [
+/// What nodes can show. The analysis of `quality` is settled once the network is read.
+pub const NODE_VALUES: [(&str, NodeQuantity); 4] = [
     ("pressure", NodeQuantity::Pressure),
     ("head", NodeQuantity::Head),
     ("demand", NodeQuantity::Demand),
     ("quality", NodeQuantity::Quality(Analysis::Age)),
 ];
-const LINK_VALUES: [(&str, LinkQuantity); 4] = [
+/// What links can show.
+pub const LINK_VALUES: [(&str, LinkQuantity); 4] = [
     ("flow", LinkQuantity::Flow),
     ("velocity", LinkQuantity::Velocity),
     ("headloss", LinkQuantity::Headloss),
     ("quality", LinkQuantity::Quality(Analysis::Age)),
 ];
-const LABELS: [(&str, Labels); 3] =
+/// What labels can say.
+pub const LABELS: [(&str, Labels); 3] =
     [("ids", Labels::Ids), ("values", Labels::Values), ("none", Labels::None)];
 
 /// Draw a map or a chart, as SVG or PNG

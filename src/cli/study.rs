@@ -13,8 +13,10 @@ use crate::output::{Format, Ranking, Report, StudyKind};
 use crate::study::{self, Case, Hydrant, IsolationValve, Scenario, Segments, Settings, Stuck};
 use crate::text::folded;
 
-/// 20 psi, or 14 m: the usual least pressure in a main.
-const USUAL_MINIMUM_FT: f64 = 20.0 / PSI_PER_FOOT;
+/// 20 psi, or 14 m, in the network's pressure unit: the usual least pressure in a main.
+pub fn usual_min_pressure(network: &Network) -> f64 {
+    (20.0 / PSI_PER_FOOT * network.options.pressure_unit.per_foot(1.0) * 100.0).round() / 100.0
+}
 
 /// Solve one network many times: fire flow, outages, segments, valve failures, scenarios
 #[derive(clap::Args)]
@@ -187,8 +189,7 @@ fn noted<T>((read, remarks): (T, Vec<String>)) -> T {
 
 impl Threshold {
     fn settings(&self, network: &Network) -> Settings {
-        let usual = USUAL_MINIMUM_FT * network.options.pressure_unit.per_foot(1.0);
-        Settings::new(self.min_pressure.unwrap_or((usual * 100.0).round() / 100.0))
+        Settings::new(self.min_pressure.unwrap_or_else(|| usual_min_pressure(network)))
     }
 }
 

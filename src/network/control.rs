@@ -206,6 +206,8 @@ pub enum LinkStatus {
 }
 
 impl LinkStatus {
+    pub(crate) const ALL: [Self; 3] = [Self::Open, Self::Closed, Self::Active];
+
     /// `open`, `closed` or `active`.
     pub fn name(self) -> &'static str {
         match self {

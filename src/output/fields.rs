@@ -41,13 +41,11 @@ impl<R> Field<R> {
     }
 }
 
-const STATUSES: [LinkStatus; 3] = [LinkStatus::Open, LinkStatus::Closed, LinkStatus::Active];
-
 fn status_code(status: LinkStatus) -> f64 {
-    STATUSES.iter().position(|&known| known == status).map_or(f64::NAN, |code| code as f64)
+    LinkStatus::ALL.iter().position(|&known| known == status).map_or(f64::NAN, |code| code as f64)
 }
 
-const STATUS: Shown = Shown::Word(|code| STATUSES[code as usize].name());
+const STATUS: Shown = Shown::Word(|code| LinkStatus::ALL[code as usize].name());
 
 pub static NODE_FIELDS: [Field<NodeResult>; 6] = [
     Field::number("head", |node| node.head.unwrap_or(f64::NAN)),

@@ -57,9 +57,7 @@ fn edit(change: &str, id: &str, value: &str, numbers: Numbers) -> Result<Edit, S
     Ok(match change.to_lowercase().replace([' ', '_', '-'], "").as_str() {
         "demand" | "demandfactor" => Edit::DemandFactor(one_or_all, numbers.factor(value)?),
         "status" => {
-            let status = [LinkStatus::Open, LinkStatus::Closed, LinkStatus::Active]
-                .into_iter()
-                .find(|status| value.eq_ignore_ascii_case(status.name()));
+            let status = LinkStatus::ALL.into_iter().find(|status| value.eq_ignore_ascii_case(status.name()));
             Edit::Status(
                 one()?,
                 status.ok_or_else(|| {
