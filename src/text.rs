@@ -7,7 +7,11 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 /// A name in the one Unicode composition (NFC) in which names are compared.
 #[inline]
 pub fn composed(name: &str) -> Cow<'_, str> {
-    if name.is_ascii() || is_nfc(name) { name.into() } else { name.nfc().collect::<String>().into() }
+    #[cold]
+    fn compose(name: &str) -> Cow<'_, str> {
+        if is_nfc(name) { name.into() } else { name.nfc().collect::<String>().into() }
+    }
+    if name.is_ascii() { name.into() } else { compose(name) }
 }
 
 /// A name as it is compared where letter case does not matter either.

@@ -110,11 +110,15 @@ impl<'a> Rows<'a> {
         row.fields.clear();
         row.comment = "";
         loop {
-            at = skip_blanks(bytes, at);
+            let before = at;
+            at = take_plain_fields(text, before, &mut row.fields);
             match bytes.get(at) {
                 Some(&byte) if byte > b' ' && byte != b';' && byte != b'"' => {
+                    if at > before {
+                        continue;
+                    }
                     let start = at;
-                    at = field_end(bytes, start);
+                    at = find(bytes, start, |byte| byte <= b' ' || byte == b';');
                     row.fields.push(&text[start..at]);
                 }
                 None | Some(b'\n' | b'\r') => break,
@@ -147,46 +151,36 @@ fn find(bytes: &[u8], from: usize, is_end: impl Fn(u8) -> bool) -> usize {
     bytes[from..].iter().position(|&byte| is_end(byte)).map_or(bytes.len(), |length| from + length)
 }
 
-// Fields and their padding are short and of uneven length, so a loop over bytes mispredicts its exit
-// each time. These two look at eight bytes at once.
-
-const ONES: u64 = u64::from_le_bytes([1; 8]);
-
-fn word_at(bytes: &[u8], at: usize) -> Option<u64> {
-    bytes.get(at..)?.first_chunk().map(|&chunk| u64::from_le_bytes(chunk))
+/// Takes the fields in the next 64 bytes, up to anything that needs more thought, and gives the place of that.
+///
+/// Fields and their padding are short and of uneven length, so a loop over bytes mispredicts its exit each time.
+#[inline(always)]
+fn take_plain_fields<'a>(text: &'a str, at: usize, fields: &mut Vec<&'a str>) -> usize {
+    let Some(window) = text.as_bytes()[at..].first_chunk::<64>() else { return at };
+    let stops =
+        bits_where(window, |byte| (byte == b'\n') | (byte == b'\r') | (byte == b';') | (byte == b'"'));
+    let inside = bits_where(window, |byte| byte > b' ') & stops.wrapping_sub(1) & !stops;
+    let stop = stops.trailing_zeros() as usize;
+    let (mut starts, mut ends) = (inside & !(inside << 1), !inside & (inside << 1));
+    if window.get(stop) == Some(&b'"') {
+        // A quote does not end the field that it is in.
+        ends &= !(1 << stop);
+    }
+    while ends != 0 {
+        fields.push(&text[at + starts.trailing_zeros() as usize..at + ends.trailing_zeros() as usize]);
+        (starts, ends) = (starts & (starts - 1), ends & (ends - 1));
+    }
+    at + stop.min(starts.trailing_zeros() as usize)
 }
 
-/// Skips spaces and tabs, except in the last few bytes.
-#[inline]
-fn skip_blanks(bytes: &[u8], mut at: usize) -> usize {
-    // The top bit of each byte tells whether it differs from `byte`.
-    let differs = |word: u64, byte: u8| {
-        let (bits, low) = (word ^ (ONES * u64::from(byte)), ONES * 0x7f);
-        ((bits & low) + low) | bits
-    };
-    while let Some(word) = word_at(bytes, at) {
-        let others = differs(word, b' ') & differs(word, b'\t') & (ONES << 7);
-        if others != 0 {
-            return at + others.trailing_zeros() as usize / 8;
-        }
-        at += 8;
-    }
-    at
-}
-
-/// The first blank, control character or semicolon.
-#[inline]
-fn field_end(bytes: &[u8], mut at: usize) -> usize {
-    // The lowest bit set marks the first byte below `limit`.
-    let below = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word & (ONES << 7);
-    while let Some(word) = word_at(bytes, at) {
-        let ends = below(word, b' ' + 1) | below(word ^ (ONES * u64::from(b';')), 1);
-        if ends != 0 {
-            return at + ends.trailing_zeros() as usize / 8;
-        }
-        at += 8;
-    }
-    find(bytes, at, |byte| byte <= b' ' || byte == b';')
+/// A bit for each byte, with the first in the lowest.
+#[inline(always)]
+fn bits_where(bytes: &[u8; 64], test: impl Fn(u8) -> bool) -> u64 {
+    let mut flags = [0; 64];
+    flags.iter_mut().zip(bytes).for_each(|(flag, &byte)| *flag = u8::from(test(byte)));
+    // The product gathers eight flags in its top byte.
+    let gather = |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    flags.as_chunks().0.iter().enumerate().fold(0, |bits, (i, eight)| bits | gather(eight) << (8 * i))
 }
 
 #[cfg(test)]
@@ -196,10 +190,24 @@ mod tests {
     #[test]
     fn fields_match_a_plain_split() {
         let mut random = fastrand::Rng::with_seed(1);
-        let pieces = ["a", "12.5", "é", "水", " ", "         ", "\t", ";", "long_identifier", "!", ":"];
-        for _ in 0..2000 {
+        let pieces = [
+            "a",
+            "12.5",
+            "é",
+            "水",
+            " ",
+            "         ",
+            "\t",
+            ";",
+            "long_identifier",
+            "!",
+            ":",
+            "2\"",
+            "\u{c}",
+        ];
+        for _ in 0..20_000 {
             let line: String =
-                (0..random.usize(..12)).map(|_| pieces[random.usize(..pieces.len())]).collect();
+                (0..random.usize(..40)).map(|_| pieces[random.usize(..pieces.len())]).collect();
             let expected: Vec<_> = line.split(';').next().unwrap().split_ascii_whitespace().collect();
             let found = Rows::new(&line, 0..line.len()).next_row().map(|row| row.fields.clone());
             assert_eq!(found.unwrap_or_default(), expected, "{line:?}");
