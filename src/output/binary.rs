@@ -7,13 +7,13 @@ use tempfile::SpooledTempFile;
 use super::Error;
 use super::frame::Frame;
 use super::spool::scratch;
+use crate::WarningKind;
 use crate::hydraulics::Duty;
 use crate::network::{
     Analysis, FlowUnit, Friction, GRAVITY, Link, LinkKind, LinkStatus, Network, Node, NodeKind, PressureUnit,
     ValveKind,
 };
 use crate::simulation::{PumpEnergy, RunSummary};
-use crate::{LinkResult, NodeResult, WarningKind};
 
 const MAGIC: i32 = 516_114_521;
 const VERSION: i32 = 20_012;
@@ -116,7 +116,7 @@ impl<'a, W: Write> Binary<'a, W> {
     pub fn push(&mut self, frame: &Frame) -> io::Result<()> {
         self.span = Some((self.span.map_or(frame.time, |span| span.0), frame.time));
         self.periods += 1;
-        let (words, links) = (&mut self.words, &frame.links);
+        let (words, links) = (&mut self.words, &frame.links.values);
         let quality = &frame.quality;
         self.analysis = quality.analysis;
         let or_blank = |words: &mut Vec<Word>, values: &[f64], length: usize| {
@@ -124,10 +124,10 @@ impl<'a, W: Write> Binary<'a, W> {
             words.resize(words.len() + length - values.len(), real(0.0));
         };
 
-        let nodes = || self.order.iter().map(|&node| &frame.nodes[node]);
-        words.extend(nodes().map(|node: &NodeResult| real(node.demand)));
-        words.extend(nodes().map(|node| real(node.head.unwrap_or(f64::NAN))));
-        words.extend(nodes().map(|node| real(node.pressure.unwrap_or(f64::NAN))));
+        let nodes = || self.order.iter().map(|&node| frame.nodes.values[node]);
+        words.extend(nodes().map(|[_, _, demand]| real(demand)));
+        words.extend(nodes().map(|[head, _, _]| real(head)));
+        words.extend(nodes().map(|[_, pressure, _]| real(pressure)));
         let ordered = quality
             .nodes
             .first()
@@ -135,21 +135,26 @@ impl<'a, W: Write> Binary<'a, W> {
         or_blank(words, &ordered.unwrap_or_default(), frame.nodes.len());
 
         let scaled = || links.iter().zip(&self.scales);
-        words.extend(links.iter().map(|link| real(link.flow)));
-        words.extend(links.iter().map(|link| real(link.velocity)));
-        words.extend(scaled().map(|(link, scale)| real(link.headloss * scale.headloss)));
+        words.extend(links.iter().map(|&[flow, _, _]| real(flow)));
+        words.extend(links.iter().map(|&[_, velocity, _]| real(velocity)));
+        words.extend(scaled().map(|([_, _, headloss], scale)| real(headloss * scale.headloss)));
         or_blank(words, quality.links.first().map_or(&[], |column| &column.1), links.len());
         let statuses = words.len();
-        words.extend(links.iter().map(|link| real(status_code(link.status))));
+        words.resize(statuses + links.len(), real(status_code(LinkStatus::Open)));
+        for (link, result) in &frame.links.unusual {
+            words[statuses + link] = real(status_code(result.status));
+        }
         words.extend_from_slice(&self.roughness);
         for duty in &frame.duties {
-            words[statuses + duty.link] = real(detailed_status_code(duty, links[duty.link].status));
+            if let Some(code) = special_status_code(duty) {
+                words[statuses + duty.link] = real(code);
+            }
             if let Some(setting) = duty.setting {
                 words[statuses + links.len() + duty.link] = real(setting);
             }
         }
         or_blank(words, &quality.reaction_rates, links.len());
-        words.extend(scaled().map(|(link, scale)| real(friction_factor(link, scale))));
+        words.extend(scaled().map(|(&values, scale)| real(friction_factor(values, scale))));
         if words.len() < BUFFER { Ok(()) } else { self.write_words() }
     }
 
@@ -304,16 +309,16 @@ fn status_code(status: LinkStatus) -> f64 {
     }
 }
 
-fn detailed_status_code(duty: &Duty, status: LinkStatus) -> f64 {
+fn special_status_code(duty: &Duty) -> Option<f64> {
     match duty.concern {
-        _ if duty.is_shut_by_a_tank => 1.0,
-        Some(WarningKind::PumpCannotLift) => 0.0,
-        Some(WarningKind::PumpBeyondCurve) => 5.0,
-        Some(WarningKind::FlowSettingNotReached) => 6.0,
-        _ => status_code(status),
+        _ if duty.is_shut_by_a_tank => Some(1.0),
+        Some(WarningKind::PumpCannotLift) => Some(0.0),
+        Some(WarningKind::PumpBeyondCurve) => Some(5.0),
+        Some(WarningKind::FlowSettingNotReached) => Some(6.0),
+        _ => None,
     }
 }
 
-fn friction_factor(link: &LinkResult, scale: &LinkScale) -> f64 {
-    if link.velocity > 0.0 { scale.friction * link.headloss / link.velocity.powi(2) } else { 0.0 }
+fn friction_factor([_, velocity, headloss]: [f64; 3], scale: &LinkScale) -> f64 {
+    if velocity > 0.0 { scale.friction * headloss / velocity.powi(2) } else { 0.0 }
 }

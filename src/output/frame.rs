@@ -2,7 +2,7 @@
 
 use super::fields::Selection;
 use super::quality::QualityColumns;
-use crate::hydraulics::Duty;
+use crate::hydraulics::{Duty, Packed};
 use crate::{Iteration, LinkResult, Method, NodeResult, Solution};
 
 /// It borrows nothing, so another thread can write it while the run goes on.
@@ -13,20 +13,23 @@ pub struct Frame {
     /// That of the solve's last iteration.
     pub error: f64,
     /// In the order of the selection.
-    pub nodes: Vec<NodeResult>,
-    pub links: Vec<LinkResult>,
+    pub nodes: Packed<NodeResult>,
+    pub links: Packed<LinkResult>,
     pub duties: Vec<Duty>,
     pub quality: QualityColumns,
 }
 
 impl Frame {
     pub fn of(solution: &Solution, time: u64, selection: &Selection) -> Self {
+        let (mut nodes, mut links) = (Packed::default(), Packed::default());
+        nodes.refill(selection.nodes.iter().copied(), |_| None, |node| solution.nodes[node]);
+        links.refill(selection.links.iter().copied(), |_| None, |link| solution.links[link]);
         Self {
             time,
             method: solution.method,
             error: last_error(&solution.iterations),
-            nodes: selection.nodes.iter().map(|&node| solution.nodes[node]).collect(),
-            links: selection.links.iter().map(|&link| solution.links[link]).collect(),
+            nodes,
+            links,
             duties: solution.duties.clone(),
             quality: QualityColumns::of(solution.network, solution.quality(), selection),
         }

@@ -143,11 +143,11 @@ impl<'a> Envelope<'a> {
             }
         }
         self.times.push(frame.time);
-        for (ranges, node) in self.nodes.iter_mut().zip(&frame.nodes) {
-            add(ranges, &NODE_FIELDS, node);
+        for (ranges, node) in self.nodes.iter_mut().zip(frame.nodes.iter()) {
+            add(ranges, &NODE_FIELDS, &node);
         }
-        for ((ranges, closed), link) in self.links.iter_mut().zip(&frame.links) {
-            add(ranges, &LINK_FIELDS, link);
+        for ((ranges, closed), link) in self.links.iter_mut().zip(frame.links.iter()) {
+            add(ranges, &LINK_FIELDS, &link);
             *closed += f64::from(link.status == LinkStatus::Closed);
         }
     }

@@ -9,6 +9,7 @@ use super::digits::Decimal;
 use super::fields::{Field, LINK_FIELDS, NODE_FIELDS, Selection, Shown};
 use super::frame::Frame;
 use super::quality::Column;
+use crate::hydraulics::{Packable, Packed};
 use crate::{LinkResult, Network, NodeResult};
 
 /// The columns after the time and an element's label. A row leaves empty those that its kind lacks.
@@ -84,7 +85,7 @@ struct Layout<R: 'static> {
     last_commas: usize,
 }
 
-impl<R> Layout<R> {
+impl<R: Packable> Layout<R> {
     fn new<'a>(known: &'static [Field<R>], labels: impl Iterator<Item = [&'a str; 3]>) -> io::Result<Self> {
         let mut csv = Csv::new(Vec::new(), LABEL)?;
         let mut label_bounds = vec![csv.flushed()?.len()];
@@ -105,14 +106,17 @@ impl<R> Layout<R> {
     fn write(
         &self,
         time: &str,
-        results: &[R],
+        packed: &Packed<R>,
         (quality, extra): (&[Column], usize),
         text: &mut Vec<u8>,
         out: &mut dyn Write,
     ) -> io::Result<()> {
         let mut decimals = Vec::with_capacity(ROWS_AT_ONCE * self.fields.len());
         let mut labels = self.label_bounds.windows(2);
-        for (chunk, results) in results.chunks(ROWS_AT_ONCE).enumerate() {
+        let (mut all, mut results) = (packed.iter(), Vec::with_capacity(ROWS_AT_ONCE));
+        for chunk in 0..packed.len().div_ceil(ROWS_AT_ONCE) {
+            results.clear();
+            results.extend(all.by_ref().take(ROWS_AT_ONCE));
             decimals.clear();
             for (_, field) in &self.fields {
                 decimals.extend(results.iter().map(|result| Decimal::of((field.read)(result))));

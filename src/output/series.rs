@@ -71,11 +71,11 @@ impl<'a> Series<'a> {
         self.errors.push(frame.error);
         self.values.push(|row| {
             for (at, node) in frame.nodes.iter().enumerate() {
-                row.extend(NODE_FIELDS.iter().map(|field| (field.read)(node)));
+                row.extend(NODE_FIELDS.iter().map(|field| (field.read)(&node)));
                 row.extend(extra(0, at));
             }
             for (at, (link, fields)) in frame.links.iter().zip(&self.link_fields).enumerate() {
-                row.extend(fields.iter().map(|field| (field.read)(link)));
+                row.extend(fields.iter().map(|field| (field.read)(&link)));
                 row.extend(extra(1, at));
             }
         })

@@ -2,12 +2,14 @@
 
 mod causes;
 mod diagnosis;
+mod packed;
 mod reach;
 mod results;
 pub mod solution;
 mod violations;
 mod warnings;
 
+pub use packed::{Packable, Packed};
 pub use reach::Reaches;
 pub use results::Duty;
 pub use violations::{residuals, violations};

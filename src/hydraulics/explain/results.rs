@@ -2,6 +2,7 @@
 
 use std::f64::consts::FRAC_PI_4;
 
+use super::packed::Packed;
 use super::reach::{Reach, Reaches};
 use super::solution::{LinkResult, Margin, MarginKind, NodeResult, Solution, WarningKind};
 use super::{Explainer, residuals};
@@ -27,8 +28,7 @@ impl Explainer<'_> {
     /// `network` is the problem's, or one that equals it.
     pub fn solution(self, network: &Network) -> Solution<'_> {
         let reaches = self.reaches();
-        let (mut nodes, mut links) =
-            (Vec::with_capacity(network.nodes.len()), Vec::with_capacity(network.links.len()));
+        let (mut nodes, mut links) = (Packed::default(), Packed::default());
         self.node_results(0..network.nodes.len(), &reaches, &mut nodes);
         self.link_results(0..network.links.len(), &reaches, &mut links);
         Solution {
@@ -36,8 +36,8 @@ impl Explainer<'_> {
             network,
             outcome: self.view.answer.outcome,
             method: self.method,
-            nodes,
-            links,
+            nodes: nodes.iter().collect(),
+            links: links.iter().collect(),
             duties: self.duties(),
             diagnosis: self.diagnose(),
             warnings: self.concerns(&reaches).iter().map(|concern| self.describe(concern)).collect(),
@@ -118,7 +118,7 @@ impl Explainer<'_> {
         self,
         nodes: impl Iterator<Item = usize>,
         reaches: &Reaches,
-        results: &mut Vec<NodeResult>,
+        results: &mut Packed<NodeResult>,
     ) {
         let (problem, units) = (self.problem, self.problem.network.units());
         let (length, pressure, flow) =
@@ -128,22 +128,18 @@ impl Explainer<'_> {
         let (is_source, demands) =
             (&problem.structure.anchors(Span::Instant).is_fixed[..], &problem.demand[..]);
         let has_outflows = !problem.structure.outflows.is_empty();
-        results.clear();
-        for node in nodes {
-            if has_outflows || is_source[node] || unserved[node] != 0.0 || reaches.at(node) != Reach::Tied {
-                results.push(self.node_result(node, reaches));
-                continue;
-            }
-            results.push(NodeResult {
-                quality: None,
-                head: Some(heads[node] * length),
-                pressure: Some((heads[node] - elevations[node]) * pressure),
-                demand: tidy(demands[node]) * flow,
-                unserved: 0.0,
-                deficit: 0.0,
-                head_is_unique: true,
-            });
-        }
+        let usual = |node: usize| {
+            let is_usual =
+                !has_outflows && !is_source[node] && unserved[node] == 0.0 && reaches.at(node) == Reach::Tied;
+            is_usual.then(|| {
+                [
+                    heads[node] * length,
+                    (heads[node] - elevations[node]) * pressure,
+                    tidy(demands[node]) * flow,
+                ]
+            })
+        };
+        results.refill(nodes, usual, |node| self.node_result(node, reaches));
     }
 
     /// Replaces `results` with those in these links. It takes a short way for plain, open pipes.
@@ -151,31 +147,23 @@ impl Explainer<'_> {
         self,
         links: impl Iterator<Item = usize>,
         reaches: &Reaches,
-        results: &mut Vec<LinkResult>,
+        results: &mut Packed<LinkResult>,
     ) {
         let (problem, structure, units) =
             (self.problem, &*self.problem.structure, self.problem.network.units());
         let (per_foot, per_cfs, point) =
             (units.length_per_foot(), units.flow_per_cfs(), &self.view.answer.point);
         let (heads, flows, diameters) = (&point.head[..], &point.flow[..], problem.laws.diameters());
-        results.clear();
-        for link in links {
+        let usual = |link: usize| {
             let [from, to] = structure.ends[link].map(|end| end as usize);
-            let is_cut_off = reaches.at(from) == Reach::CutOff || reaches.at(to) == Reach::CutOff;
-            if is_cut_off || !structure.is_pipe[link] || problem.device_index(link).is_some() {
-                results.push(self.link_result(link, reaches));
-                continue;
-            }
-            let flow = tidy(flows[link]);
-            results.push(LinkResult {
-                quality: None,
-                flow: flow * per_cfs,
-                velocity: flow.abs() / (FRAC_PI_4 * diameters[link].powi(2)) * per_foot,
-                headloss: (heads[from] - heads[to]).abs() * per_foot,
-                status: LinkStatus::Open,
-                margin: None,
-            });
-        }
+            let has_heads = reaches.at(from) != Reach::CutOff && reaches.at(to) != Reach::CutOff;
+            (has_heads && structure.is_pipe[link] && problem.device_index(link).is_none()).then(|| {
+                let flow = tidy(flows[link]);
+                let velocity = flow.abs() / (FRAC_PI_4 * diameters[link].powi(2)) * per_foot;
+                [flow * per_cfs, velocity, (heads[from] - heads[to]).abs() * per_foot]
+            })
+        };
+        results.refill(links, usual, |link| self.link_result(link, reaches));
     }
 
     /// Those of all links but the plain, open pipes.
