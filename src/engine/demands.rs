@@ -14,7 +14,8 @@ struct Category {
 #[derive(Debug, Clone)]
 pub struct Demands {
     categories: Vec<Category>,
-    factors: Vec<f64>,
+    /// By pattern.
+    pub factors: Vec<f64>,
     /// In cfs.
     pub by_node: Vec<f64>,
     is_current: bool,
@@ -24,18 +25,19 @@ impl Demands {
     pub fn new(network: &Network) -> Self {
         let scale = network.options.demand_multiplier / network.units().flow_per_cfs();
         let fallback = network.default_pattern().unwrap_or(network.patterns.len());
-        let mut categories = Vec::with_capacity(network.nodes.len());
+        // Every node's first category comes first. Side by side, those of one node would each wait for the last.
+        let mut by_rank: Vec<Vec<Category>> = Vec::new();
         for (node, kind) in (0..).zip(network.nodes.iter().map(|node| &node.kind)) {
             let NodeKind::Junction(junction) = kind else { continue };
             let stated = junction.demands.iter().filter(|demand| demand.base != 0.0);
-            categories.extend(stated.map(|demand| Category {
-                node,
-                pattern: demand.pattern.unwrap_or(fallback) as u32,
-                base: demand.base * scale,
-            }));
+            for (rank, demand) in stated.enumerate() {
+                by_rank.resize_with(by_rank.len().max(rank + 1), Vec::new);
+                let pattern = demand.pattern.unwrap_or(fallback) as u32;
+                by_rank[rank].push(Category { node, pattern, base: demand.base * scale });
+            }
         }
         Self {
-            categories,
+            categories: by_rank.concat(),
             factors: vec![1.0; network.patterns.len() + 1],
             by_node: vec![0.0; network.nodes.len()],
             is_current: false,

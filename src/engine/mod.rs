@@ -9,6 +9,7 @@ mod saved;
 mod snapshot;
 mod tanks;
 
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
 
 pub(crate) use controls::{level_control_fires, time_to_level_control, time_to_timer};
@@ -168,6 +169,14 @@ impl Engine {
     /// Applies the patterns, tank levels and controls of the present time.
     pub(crate) fn prepare(&mut self) {
         self.plant.prepare(&mut self.problem);
+    }
+
+    /// Of the patterns' factors and the links that are shut, as [`prepare`](Self::prepare) left them.
+    pub(crate) fn fingerprint(&self) -> u64 {
+        let mut hasher = foldhash::quality::FixedState::default().build_hasher();
+        self.plant.demands.factors.iter().for_each(|factor| factor.to_bits().hash(&mut hasher));
+        self.problem.shut_branches().for_each(|branch| branch.hash(&mut hasher));
+        hasher.finish()
     }
 
     /// Solves the conditions that [`prepare`](Self::prepare) set, with the controls on pressures.

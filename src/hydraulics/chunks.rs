@@ -6,25 +6,29 @@ use rayon::prelude::*;
 
 use super::tuning::{CHUNK, PARALLEL_FROM};
 
-/// Calls `work` with the index of each chunk's first item and that chunk of both slices, and merges what it returns.
-pub fn map_pairs<T: Send + Default>(
-    a: &mut [f64],
-    b: &mut [f64],
-    work: impl Fn(usize, &mut [f64], &mut [f64]) -> T + Sync,
-    merge: impl Fn(T, T) -> T,
-) -> T {
+/// Calls `work` with the index of each chunk's first item, and that chunk of both slices.
+pub fn for_each_pair(a: &mut [f64], b: &mut [f64], work: impl Fn(usize, &mut [f64], &mut [f64]) + Sync) {
     if a.len() < PARALLEL_FROM {
         return work(0, a, b);
     }
     let chunks = a.par_chunks_mut(CHUNK).zip(b.par_chunks_mut(CHUNK)).enumerate();
-    let parts: Vec<T> = chunks.map(|(index, (a, b))| work(index * CHUNK, a, b)).collect();
-    parts.into_iter().fold(T::default(), merge)
+    chunks.for_each(|(index, (a, b))| work(index * CHUNK, a, b));
 }
 
-/// Calls `work` with the index of each chunk's first item, and that chunk.
-pub fn for_each(items: &mut [f64], work: impl Fn(usize, &mut [f64]) + Sync) {
+/// Calls `work` with the index of each chunk's first item and that chunk, and merges what it returns.
+pub fn map<T: Send + Default>(
+    items: &mut [f64],
+    work: impl Fn(usize, &mut [f64]) -> T + Sync,
+    merge: impl Fn(T, T) -> T,
+) -> T {
     if items.len() < PARALLEL_FROM {
         return work(0, items);
     }
-    items.par_chunks_mut(CHUNK).enumerate().for_each(|(index, chunk)| work(index * CHUNK, chunk));
+    let chunks = items.par_chunks_mut(CHUNK).enumerate();
+    let parts: Vec<T> = chunks.map(|(index, chunk)| work(index * CHUNK, chunk)).collect();
+    parts.into_iter().fold(T::default(), merge)
+}
+
+pub fn for_each(items: &mut [f64], work: impl Fn(usize, &mut [f64]) + Sync) {
+    map(items, work, |(), ()| ());
 }

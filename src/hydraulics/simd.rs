@@ -2,6 +2,8 @@
 
 /// How many running sums or maxima a loop keeps, so that they fit one vector and add up alike everywhere.
 const LANES: usize = 8;
+/// How many items go through several passes together, so that they stay in the nearest cache.
+pub const BLOCK: usize = 256;
 
 /// `work`, and all that it calls, must be `#[inline(always)]` to be compiled for those instructions.
 #[inline(always)]
@@ -24,6 +26,19 @@ pub fn vectorised<T>(work: impl FnMut() -> T) -> T {
 #[inline(always)]
 pub fn at_least(value: f64, floor: f64) -> f64 {
     if value > floor { value } else { floor }
+}
+
+/// Sets each `out[i]` to `of(a[i], b[i])`.
+#[inline(always)]
+pub fn combine(out: &mut [f64], a: &[f64], b: &[f64], of: impl Fn(f64, f64) -> f64) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for ((out, &a), &b) in out.iter_mut().zip(a).zip(b) {
+                *out = of(a, b);
+            }
+        },
+    );
 }
 
 /// Folds `term(a[i], b[i])` over all `i` with `combine`, lane by lane, from `start`.
@@ -56,8 +71,42 @@ pub fn sum_of(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     fold_pairs(a, b, 0.0, term, |a, b| a + b)
 }
 
+/// The first position at which `test(a[i], b[i])` holds.
+#[inline(always)]
+pub fn position_of(a: &[f64], b: &[f64], test: impl Fn(f64, f64) -> bool) -> Option<usize> {
+    const STRIDE: usize = 4 * LANES;
+    let passed = vectorised(
+        #[inline(always)]
+        || {
+            let mut passed = 0;
+            for (a, b) in a.as_chunks::<STRIDE>().0.iter().zip(b.as_chunks::<STRIDE>().0) {
+                if (0..STRIDE).fold(false, |any, i| any | test(a[i], b[i])) {
+                    break;
+                }
+                passed += STRIDE;
+            }
+            passed
+        },
+    );
+    (passed..a.len()).find(|&i| test(a[i], b[i]))
+}
+
 /// Passes over NaN.
 #[inline(always)]
 pub fn largest_of(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     fold_pairs(a, b, f64::NEG_INFINITY, term, at_least)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_position_is_found_wherever_it_is() {
+        let places: Vec<f64> = (0..100).map(f64::from).collect();
+        for first in 0..=100 {
+            let found = position_of(&places, &places, |place, _| place >= f64::from(first));
+            assert_eq!(found, (first < 100).then_some(first as usize));
+        }
+    }
 }

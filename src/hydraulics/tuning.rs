@@ -55,6 +55,8 @@ pub const LEAST_LIFT: f64 = 10.0;
 pub const HOLD_TOLERANCE: f64 = 1e-10;
 /// Bounds the memory and work of GMRES. Newton's method takes up what is then left.
 pub const MAX_VECTORS: usize = 300;
+/// Up to this many of its solutions are kept and added up, which spares one more.
+pub const KEPT_VECTORS: usize = 4;
 /// A flow, or a zone's imbalance, below this is rounding.
 pub const NO_FLOW: f64 = 1e-7;
 /// Below this many branches, waking a second thread costs more than it saves.

@@ -68,7 +68,7 @@ impl Explicit {
         }
     }
 
-    /// Finds the changes of inflow by one more solve with the last factor.
+    /// Finds the changes of inflow by one more solve with the last factor. The engine's last answer is lost.
     pub fn estimate(&mut self, engine: &mut Engine) {
         let rises = self
             .tanks
@@ -77,9 +77,12 @@ impl Explicit {
             .map(|(then, now)| then.head() - now.head())
             .collect::<Vec<_>>();
         (self.changes, self.switches) = respond(engine, &rises);
+        if !self.switches {
+            engine.solver.start_from_response(&engine.problem);
+        }
     }
 
-    /// The tanks at which the step overshoots or is far off. The engine's last answer may be lost in finding out.
+    /// The tanks at which the step overshoots or is far off.
     pub fn unsound_tanks(&mut self, engine: &mut Engine, was_refined: bool) -> Vec<usize> {
         let nodes = |step: &Self, test: &dyn Fn(usize) -> bool| -> Vec<usize> {
             (0..step.tanks.len())

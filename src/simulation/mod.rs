@@ -7,6 +7,7 @@ mod explicit;
 mod habits;
 mod implicit;
 mod locate;
+mod recall;
 mod rules;
 mod run;
 mod steps;

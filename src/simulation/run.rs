@@ -2,6 +2,7 @@
 
 use super::clock::Clock;
 use super::events::Watcher;
+use super::recall::Recall;
 use super::summary::{Event, RunSummary};
 use super::tally::Tally;
 use crate::engine::{Engine, Snapshot};
@@ -33,6 +34,7 @@ pub struct Run {
     duration: Seconds,
     has_started: bool,
     clock: Clock,
+    recall: Recall,
     watcher: Watcher,
     tally: Tally,
     /// The edits that wait for the next step.
@@ -49,6 +51,7 @@ impl Run {
             duration: engine.network().times.duration,
             has_started: false,
             clock: Clock::default(),
+            recall: Recall::default(),
             watcher: Watcher::new(&engine),
             tally: Tally::new(&engine),
             edits: Vec::new(),
@@ -113,8 +116,9 @@ impl Run {
             self.engine.apply_resolved(self.edits.iter().map(|(target, edit)| (*target, edit)));
             self.tally.follow(&self.engine);
             self.edits.clear();
+            self.recall = Recall::default();
         }
-        self.engine.solve();
+        self.recall.solve(&mut self.engine, self.duration);
         if self.duration > 0 && !self.clock.meets_limits_exactly(&self.engine) {
             self.engine.settle_tanks();
         }

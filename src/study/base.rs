@@ -4,6 +4,7 @@ use super::Settings;
 use super::lasting::Course;
 use super::start::Start;
 use crate::engine::Engine;
+use crate::hydraulics::simd::{combine, largest_of, position_of};
 use crate::hydraulics::{DemandLaw, Limits, Operation, Outcome};
 use crate::network::{LinkKind, Network};
 use crate::simulation::Extreme;
@@ -74,29 +75,33 @@ fn flow_limits(engine: &Engine, max_velocity: f64) -> Vec<(usize, f64)> {
 
 /// Each junction's pressure head in ft: −∞ where it is cut off or starved, and NaN at other nodes.
 pub fn read_pressures(engine: &Engine, pressures: &mut Vec<f64>) {
-    pressures.clear();
-    pressures.extend(
-        engine
-            .view()
-            .heads()
-            .iter()
-            .zip(engine.problem.elevations())
-            .map(|(head, elevation)| head - elevation),
-    );
+    let heads = engine.view().heads();
+    pressures.resize(heads.len(), 0.0);
+    combine(pressures, heads, engine.problem.elevations(), |head, elevation| head - elevation);
     engine.problem.sources().for_each(|node| pressures[node] = f64::NAN);
     engine.explainer().without_supply().for_each(|node| pressures[node] = f64::NEG_INFINITY);
 }
 
-/// The node with the largest of these pressure heads, if any is finite. `sign` multiplies what is reported.
-pub fn largest(network: &Network, values: impl Iterator<Item = (usize, f64)>, sign: f64) -> Option<Extreme> {
-    let mut best = (0, f64::NEG_INFINITY);
-    for (node, value) in values {
-        if value > best.1 && value < f64::INFINITY {
-            best = (node, value);
-        }
-    }
-    let value = sign * best.1 * network.units().pressure_per_foot();
-    value.is_finite().then(|| Extreme { id: network.nodes[best.0].id.to_string(), time: 0, value })
+/// The node at which `of(a[node], b[node])` is largest, if it is finite anywhere. It is a pressure head, which
+/// `sign` multiplies.
+#[inline(always)]
+pub fn largest(
+    network: &Network,
+    a: &[f64],
+    b: &[f64],
+    of: impl Fn(f64, f64) -> f64,
+    sign: f64,
+) -> Option<Extreme> {
+    let most = largest_of(a, b, |a, b| if of(a, b) < f64::INFINITY { of(a, b) } else { f64::NAN });
+    let node = position_of(a, b, |a, b| of(a, b) == most).filter(|_| most.is_finite())?;
+    let value = sign * most * network.units().pressure_per_foot();
+    Some(Extreme { id: network.nodes[node].id.to_string(), time: 0, value })
+}
+
+/// The lowest of these pressure heads at a junction that now asks the engine for water.
+pub fn lowest(engine: &Engine, pressures: &[f64]) -> Option<Extreme> {
+    let depth = |pressure: f64, demand: f64| if demand > 0.0 { -pressure } else { f64::NAN };
+    largest(engine.network(), pressures, &engine.plant.demands.by_node, depth, -1.0)
 }
 
 /// Its buffers outlive a case, but nothing in them reaches the next one.

@@ -1,6 +1,6 @@
 //! Links out of service, or a valve that sticks.
 
-use super::base::{Worker, largest};
+use super::base::{Worker, largest, lowest};
 use super::lasting::Course;
 use super::{Finding, Impact, Row, Settings, Stuck};
 use crate::engine::Engine;
@@ -63,18 +63,18 @@ pub fn assess(worker: &mut Worker, links: &[usize], mode: Mode) -> Damage {
     let (base, view, now) = (worker.base, worker.engine.view(), &worker.pressures);
     let (network, consumers) = (worker.engine.network(), base.consumers.iter().copied());
     let change = |sign: f64| {
-        let changes = now.iter().zip(&base.pressures).map(|(now, before)| sign * (now - before));
-        largest(network, changes.enumerate().filter(|change| change.1 > NO_CHANGE), 1.0)
+        let change = |now: f64, before: f64| sign * (now - before);
+        largest(network, now, &base.pressures, change, 1.0)
+            .filter(|extreme| extreme.value > NO_CHANGE * network.units().pressure_per_foot())
     };
     let impact = Impact {
         demand_lost: in_flow_units(network, view.shortfall() - base.shortfall),
         junctions_below: consumers
-            .clone()
             .filter(|&node| {
                 base.pressures[node] >= base.min_pressure && now[node] < base.min_pressure - NO_CHANGE
             })
             .count(),
-        lowest_pressure: largest(network, consumers.map(|node| (node, -now[node])), -1.0),
+        lowest_pressure: lowest(&base.engine, now),
         pressure_drop: change(-1.0),
         pressure_rise: change(1.0),
         backflow: 0.0,

@@ -4,7 +4,7 @@
 //! act, the answer is bracketed, since more flow never raises a head. Each trial aims at where the first watched
 //! junction would reach the minimum pressure, if its pressure fell as pipe friction grows.
 
-use super::base::{Worker, largest, read_pressures};
+use super::base::{Worker, lowest, read_pressures};
 use super::{CurvePoint, Element, Finding, FireFlow, Row, Settings, StudyError};
 use crate::hydraulics::Draw;
 use crate::network::FRICTION_EXPONENT;
@@ -86,11 +86,7 @@ pub fn curve(worker: &mut Worker, junction: usize) -> Row {
             flow: flow * units.flow_per_cfs(),
             pressure: Some(pressures[junction] * units.pressure_per_foot())
                 .filter(|pressure| pressure.is_finite()),
-            lowest_pressure: largest(
-                network,
-                base.consumers.iter().map(|&node| (node, -pressures[node])),
-                -1.0,
-            ),
+            lowest_pressure: lowest(&base.engine, pressures),
         });
     }
     let id = network.nodes[junction].id.to_string();

@@ -1,6 +1,6 @@
 //! One variant of the network, steady or over time.
 
-use super::base::{Base, largest, read_pressures};
+use super::base::{Base, lowest, read_pressures};
 use super::{Edit, Finding, Row, ScenarioResult, Settings};
 use crate::network::Target;
 use crate::simulation::{Extreme, Run};
@@ -29,7 +29,7 @@ pub fn solve(base: &Base, name: &str, edits: &[(Target, &Edit)]) -> Row {
         lowest_by_node.iter_mut().zip(&pressures).for_each(|(lowest, &now)| *lowest = lowest.min(now));
         let consumers = (0..pressures.len()).filter(|&node| plant.demands.by_node[node] > 0.0);
         consumers.clone().for_each(|node| was_below[node] |= pressures[node] < base.min_pressure);
-        let low = largest(network, consumers.map(|node| (node, -pressures[node])), -1.0);
+        let low = lowest(run.engine(), &pressures);
         if let Some(low) =
             low.filter(|low| lowest_pressure.as_ref().is_none_or(|known| low.value < known.value))
         {

@@ -92,6 +92,21 @@ fn a_pressure_control_acts_within_the_solve() {
 }
 
 #[test]
+fn a_day_that_repeats_takes_one_iteration_a_step_and_gives_the_same_flows() {
+    let network = Network::from_inp(
+        "[RESERVOIRS]\nR 200\n[JUNCTIONS]\nA 0 300 Day\nB 0 200 Night\n[PIPES]\nRA R A 900 8 100\n\
+         RB R B 2000 6 100\nAB A B 500 4 100\n[PATTERNS]\nDay 0.1 2 1\nNight 3 0.2 1.5",
+    )
+    .unwrap();
+    let steps: Vec<_> = Simulation::new(&network, Method::Auto).with_duration(8 * 3600).collect();
+    assert!(steps[..3].iter().all(|step| step.solution.iterations().len() > 1));
+    for (then, now) in steps.iter().zip(&steps[3..]) {
+        assert_eq!((now.solution.outcome(), now.solution.iterations().len()), (Outcome::Solved, 1));
+        assert_near(now.solution.link("AB").unwrap().flow, then.solution.link("AB").unwrap().flow, 0.01);
+    }
+}
+
+#[test]
 fn rules_are_checked_at_the_rule_step_and_the_higher_priority_wins() {
     let rules = "[RULES]\nRULE stop\nIF TANK T LEVEL ABOVE 6\nTHEN VALVE V STATUS IS CLOSED\nPRIORITY 1\n\
                  RULE keep\nIF SYSTEM TIME < 0.45\nTHEN VALVE V SETTING IS 2\nPRIORITY 2";

@@ -17,6 +17,7 @@ pub struct History {
     pub(super) moved: Vec<usize>,
     /// Whether HiGHS has made a choice in this iteration.
     pub(super) has_asked_highs: bool,
+    doubtful: Vec<usize>,
     wishes: Vec<Wish>,
 }
 
@@ -91,9 +92,10 @@ impl Chooser<'_> {
 
     /// Lists the devices whose term is violated. One that can keep its equation just changes term.
     fn find_wishes(&mut self) {
-        for index in 0..self.iterate.devices.len() {
+        self.step.list_doubtful(self.iterate, &mut self.history.doubtful);
+        for &index in &self.history.doubtful {
             let device = &self.iterate.devices[index];
-            if !device.can_switch() || self.step.is_served(self.problem, device) {
+            if !device.can_switch() {
                 continue;
             }
             let trend = self.step.trend(self.problem, device);

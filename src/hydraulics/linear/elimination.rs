@@ -25,11 +25,15 @@ type Share<const N: usize> = ([f64; N], f64);
 
 impl<const N: usize, const B: usize> Removal<N, B> {
     #[inline(always)]
-    fn fold(&self, slots: &mut [f64]) -> Share<N> {
-        let (own, rays) = (slots[self.node as usize], self.slots.map(|slot| slots[slot as usize]));
+    fn fold(&self, slots: &mut [f64], inflow: &mut [f64]) -> Share<N> {
+        let (own_inflow, own) = (inflow[self.node as usize], slots[self.node as usize]);
+        let rays: [f64; N] = std::array::from_fn(|i| slots[self.slots[i] as usize]);
         let inverse = 1.0 / rays.iter().fold(own, |total, ray| total + ray);
-        let shares = rays.map(|ray| ray * inverse);
-        self.sides.iter().zip(shares).for_each(|(&side, share)| slots[side as usize] += share * own);
+        let shares: [f64; N] = std::array::from_fn(|i| rays[i] * inverse);
+        for (side, share) in self.sides.into_iter().zip(shares) {
+            inflow[side as usize] += share * own_inflow;
+            slots[side as usize] += share * own;
+        }
         if N == 2 {
             // A passage's new bridge takes over its first slot.
             slots[self.slots[0] as usize] = 0.0;
@@ -70,19 +74,25 @@ pub struct Elimination {
 pub struct Shares(Vec<Share<1>>, Vec<Share<2>>, Vec<Share<3>>);
 
 impl Elimination {
-    /// Folds the removed nodes' conductances into the core's.
-    pub fn reduce_matrix(&self, slots: &mut [f64], shares: &mut Shares) {
+    /// Folds the removed nodes' conductances into the core's, and [reduces](Self::reduce) `inflow` on the way.
+    pub fn reduce_matrix(&self, slots: &mut [f64], shares: &mut Shares, inflow: &mut [f64]) {
+        #[inline(never)]
         fn fold<const N: usize, const B: usize>(
             removals: &[Removal<N, B>],
             slots: &mut [f64],
             shares: &mut Vec<Share<N>>,
+            inflow: &mut [f64],
         ) {
-            shares.clear();
-            shares.extend(removals.iter().map(|removal| removal.fold(slots)));
+            // Then one test of a node's place serves for both.
+            assert!(inflow.len() <= slots.len());
+            shares.resize(removals.len(), ([0.0; N], 0.0));
+            for (removal, share) in removals.iter().zip(shares) {
+                *share = removal.fold(slots, inflow);
+            }
         }
-        fold(&self.leaves, slots, &mut shares.0);
-        fold(&self.passages, slots, &mut shares.1);
-        fold(&self.stars, slots, &mut shares.2);
+        fold(&self.leaves, slots, &mut shares.0, inflow);
+        fold(&self.passages, slots, &mut shares.1, inflow);
+        fold(&self.stars, slots, &mut shares.2, inflow);
     }
 
     /// Hands each removed node's inflow on to its neighbours.

@@ -10,13 +10,15 @@ use super::gmres::Gmres;
 use super::plan::{Matrix, PIN, Plan, Singular};
 use super::zones::{Hold, Zones};
 use crate::hydraulics::problem::Problem;
-use crate::hydraulics::tuning::HOLD_TOLERANCE;
+use crate::hydraulics::tuning::{HOLD_TOLERANCE, KEPT_VECTORS};
 
 pub struct Equations {
     plan: Arc<Plan>,
     matrix: Matrix,
     gmres: Gmres,
     spare: Vec<f64>,
+    /// The core's rises for the first vectors of GMRES, end to end.
+    rises: Vec<f64>,
     /// For each hold, the extra water that its valve brings to its node.
     pub delivery: Vec<f64>,
 }
@@ -63,25 +65,31 @@ impl Equations {
             matrix: plan.matrix(),
             gmres: Gmres::default(),
             spare: vec![0.0; node_count],
+            rises: Vec::new(),
             delivery: Vec::new(),
             plan,
         }
     }
 
-    pub fn factorize(&mut self, system: System) -> Result<(), Singular> {
-        self.plan.factorize(system.conductance, system.zones.pinned(), &mut self.matrix)
+    /// It also [reduces](Self::reduce) the values.
+    pub fn factorize(&mut self, system: System, values: &mut [f64]) -> Result<(), Singular> {
+        self.plan.factorize(system.conductance, system.zones.pinned(), &mut self.matrix, values)
     }
 
-    /// Turns each node's surplus inflow into its rise of head, given the `rise` at each held node.
-    pub fn solve(&mut self, system: System, values: &mut [f64], rise: impl Fn(&Hold) -> f64) {
+    /// Readies each node's surplus inflow for [`solve`](Self::solve).
+    pub fn reduce(&self, values: &mut [f64]) {
         self.plan.reduce(&self.matrix, values);
+    }
+
+    /// Turns the reduced inflows into each node's rise of head, given the `rise` at each held node.
+    pub fn solve(&mut self, system: System, values: &mut [f64], rise: impl Fn(&Hold) -> f64) {
         self.solve_core(system, values, rise);
         self.plan.restore(&self.matrix, values);
     }
 
     /// Held nodes and their neighbours are all in the core, so the valves' system needs nothing else.
     fn solve_core(&mut self, system: System, values: &mut [f64], rise: impl Fn(&Hold) -> f64) {
-        let Self { plan, matrix, gmres, spare, delivery } = self;
+        let Self { plan, matrix, gmres, spare, rises, delivery } = self;
         let holds = &system.zones.holds;
         delivery.resize(holds.len(), 0.0);
         system.solve_pinned(plan, matrix, values, rise, delivery);
@@ -92,19 +100,25 @@ impl Equations {
         {
             return;
         }
+        rises.clear();
+        let core = plan.core_nodes().len();
         let weights = gmres.solve(delivery, HOLD_TOLERANCE, |deliveries, net| {
             system.draw(plan, deliveries, spare);
             system.solve_pinned(plan, matrix, spare, |_| 0.0, net);
             net.iter_mut().zip(deliveries).for_each(|(net, delivery)| *net = delivery - *net);
+            if rises.len() < KEPT_VECTORS * core {
+                rises.extend(plan.core_nodes().map(|node| spare[node]));
+            }
         });
-        // Where no valve feeds another, the one solve that GMRES made is already the answer.
-        let weight = if let [only] = *weights {
-            only
-        } else {
+        if weights.len() > KEPT_VECTORS {
             system.draw(plan, delivery, spare);
             plan.solve_core(matrix, spare);
-            1.0
-        };
-        plan.core_nodes().for_each(|node| values[node] += weight * spare[node]);
+            return plan.core_nodes().for_each(|node| values[node] += spare[node]);
+        }
+        for (index, weight) in weights.iter().enumerate() {
+            plan.core_nodes()
+                .zip(&rises[index * core..])
+                .for_each(|(node, rise)| values[node] += weight * rise);
+        }
     }
 }

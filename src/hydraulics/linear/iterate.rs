@@ -1,5 +1,6 @@
 //! Where the solver stands: the answer so far, and the term that each device is in.
 
+use super::roster::Roster;
 use crate::hydraulics::problem::{Answer, Device, Gate, Kind, Outcome, Point, Problem, Term, View};
 
 /// A law's straight-line stand-in: `loss` at `flow`, rising by 1/`conductance`.
@@ -27,6 +28,8 @@ pub struct Chosen {
     pub line: Line,
     /// When it last switched, counted in switches of any device.
     pub switched_at: u64,
+    /// See [`Roster`].
+    pub(super) is_resting: bool,
 }
 
 impl std::ops::Deref for Chosen {
@@ -49,6 +52,8 @@ pub struct Iterate {
     pub answer: Answer,
     /// In the order of the problem's devices.
     pub devices: Vec<Chosen>,
+    /// Drawn up anew for each solve.
+    pub(super) roster: Roster,
     switches: u64,
     /// The branches whose equation changed since the zones were last found.
     pub(super) changed: Vec<usize>,
@@ -67,6 +72,7 @@ impl Iterate {
                 status: Vec::new(),
             },
             devices: Vec::new(),
+            roster: Roster::default(),
             switches: 0,
             changed: Vec::new(),
             is_detoured: vec![false; structure.twinned.len()],
@@ -78,6 +84,7 @@ impl Iterate {
         let Self {
             answer: Answer { outcome, point, unserved, status },
             devices,
+            roster: _,
             switches,
             changed,
             is_detoured,
@@ -122,17 +129,32 @@ impl Iterate {
                 point.flow[detour.map_or(link, |twins| twins[usize::from(flow < 0.0)])] = flow;
             }
         }
-        for (index, &stated) in problem.devices.iter().enumerate() {
+        self.roster.clear(problem);
+        for (index, stated) in problem.devices.iter().enumerate() {
             if index == self.devices.len() {
-                let device = Device { kind: Kind::Shut, gate: Gate::Both, ..stated };
+                let device = Device { kind: Kind::Shut, gate: Gate::Both, ..*stated };
                 let term = device.terms().remove(0);
-                self.devices.push(Chosen { device, choice: 0, term, line: Line::default(), switched_at: 0 });
+                self.devices.push(Chosen {
+                    device,
+                    choice: 0,
+                    term,
+                    line: Line::default(),
+                    switched_at: 0,
+                    is_resting: false,
+                });
                 self.answer.status.push(term.status);
                 self.changed.push(device.branch);
             }
-            if self.devices[index].device != stated {
-                self.restate(problem, index, stated);
+            if self.devices[index].device != *stated {
+                self.devices[index].is_resting = false;
+                self.restate(problem, index, *stated);
             }
+            self.roster.add(
+                problem,
+                index,
+                &mut self.devices[index],
+                &mut self.answer.point.flow[stated.branch],
+            );
         }
     }
 
@@ -163,6 +185,9 @@ impl Iterate {
         let device = &mut self.devices[index];
         let term = device.kind.with_terms(device.gate, |terms| terms[choice]);
         let is_switch = term.equation != device.term.equation;
+        if std::mem::take(&mut device.is_resting) {
+            self.roster.wake(index);
+        }
         if term.equation.quantity != device.term.equation.quantity {
             self.switches += 1;
             device.switched_at = self.switches;

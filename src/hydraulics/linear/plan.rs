@@ -116,16 +116,18 @@ impl Plan {
     }
 
     /// Factors the equations of these branch conductances, with the `pinned` nodes tied by [`PIN`].
+    /// It [reduces](Self::reduce) `inflow` on the way, which is quicker than doing so afterwards.
     pub fn factorize(
         &self,
         conductance: &[f64],
         pinned: impl Iterator<Item = usize>,
         matrix: &mut Matrix,
+        inflow: &mut [f64],
     ) -> Result<(), Singular> {
         let slots = &mut matrix.slots[..];
         self.branch_slots.fill(conductance, slots);
         pinned.for_each(|node| slots[node] = PIN);
-        self.elimination.reduce_matrix(slots, &mut matrix.shares);
+        self.elimination.reduce_matrix(slots, &mut matrix.shares, inflow);
         match &mut matrix.factor {
             Factored::Small(listing, shares) => listing.factorize(slots, shares),
             Factored::Large(analysis, factor) => analysis.factorize(slots, factor),
@@ -133,7 +135,7 @@ impl Plan {
     }
 
     /// The nodes that are left once trees, series and stars are gone.
-    pub fn core_nodes(&self) -> impl Iterator<Item = usize> {
+    pub fn core_nodes(&self) -> impl ExactSizeIterator<Item = usize> {
         let nodes = match &self.core {
             Core::Small(listing) => &listing.nodes,
             Core::Large(analysis) => &analysis.nodes,
@@ -192,8 +194,10 @@ mod tests {
                 [0, MOST_LISTED][rng.usize(..2)],
             );
             let mut matrix = plan.matrix();
-            plan.factorize(&conductance, std::iter::empty(), &mut matrix).unwrap();
-            plan.reduce(&matrix, &mut values);
+            let mut later = values.clone();
+            plan.factorize(&conductance, std::iter::empty(), &mut matrix, &mut values).unwrap();
+            plan.reduce(&matrix, &mut later);
+            assert_eq!(values, later);
             plan.solve_core(&mut matrix, &mut values);
             plan.restore(&matrix, &mut values);
             assert!(values.iter().zip(&heads).all(|(got, want)| (got - want).abs() < 1e-10));

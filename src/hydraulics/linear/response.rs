@@ -4,6 +4,7 @@ use super::equations::System;
 use super::iterate::Iterate;
 use super::trend::Trend;
 use super::zones::conducts;
+use crate::hydraulics::problem::Point;
 
 /// A change of the linear solution, with every device in its present term.
 pub struct Response<'s> {
@@ -21,6 +22,20 @@ impl Response<'_> {
         let places = problem.structure.ends(branch).map(|end| zones.hold_index(end));
         let own = places.into_iter().flatten().find(|&place| zones.holds[place].branch == branch);
         own.map_or(0.0, |place| zones.holds[place].towards * self.delivery[place])
+    }
+
+    /// Moves a point by this many times the change.
+    pub fn add_to(&self, Point { head, flow }: &mut Point, times: f64) {
+        let (System { problem, zones, conductance }, rise) = (self.system, self.rise);
+        head.iter_mut().zip(rise).for_each(|(head, rise)| *head += times * rise);
+        for ((flow, &[from, to]), conductance) in
+            flow.iter_mut().zip(&problem.structure.ends).zip(conductance)
+        {
+            *flow += times * conductance * (rise[from as usize] - rise[to as usize]);
+        }
+        for (hold, delivery) in zones.holds.iter().zip(self.delivery) {
+            flow[hold.branch] += times * hold.towards * delivery;
+        }
     }
 
     /// The change of a tank's net inflow.

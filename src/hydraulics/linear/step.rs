@@ -2,44 +2,18 @@
 
 use super::equations::{Equations, System};
 use super::iterate::{Chosen, Iterate};
+use super::misfit::{Lines, Misfit};
 use super::plan::{Plans, Singular};
 use super::response::Response;
 use super::shortage::share_shortage;
 use super::trend::Trend;
 use super::zones::{Zones, conducts};
 use crate::hydraulics::chunks;
-use crate::hydraulics::problem::{Kind, Point, Problem, Quantity, Reading, Span};
-use crate::hydraulics::simd::{at_least, largest_of, sum_of};
+use crate::hydraulics::problem::{Point, Problem, Quantity, Reading, Span};
+use crate::hydraulics::simd::{combine, largest_of};
 use crate::hydraulics::tuning::{
-    FIXED_DROP_CONDUCTANCE, FLOW_DRIFT, MIN_SLOPE, NEWTON_HEAD, ROUNDING, SWITCH_FLOW, SWITCH_HEAD,
-    newton_flow,
+    FIXED_DROP_CONDUCTANCE, FLOW_DRIFT, MIN_SLOPE, ROUNDING, SWITCH_FLOW, SWITCH_HEAD,
 };
-
-/// How far a point is from the laws.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Misfit {
-    /// The sum of the residuals in head.
-    pub total: f64,
-    worst_head: f64,
-    /// The largest change of flow that would cure a branch's own residual.
-    worst_flow: f64,
-    largest_flow: f64,
-}
-
-impl Misfit {
-    pub fn is_small(&self) -> bool {
-        self.worst_head <= NEWTON_HEAD && self.worst_flow <= newton_flow(self.largest_flow)
-    }
-
-    fn merge(self, other: Self) -> Self {
-        Self {
-            total: self.total + other.total,
-            worst_head: at_least(other.worst_head, self.worst_head),
-            worst_flow: at_least(other.worst_flow, self.worst_flow),
-            largest_flow: at_least(other.largest_flow, self.largest_flow),
-        }
-    }
-}
 
 /// What a linear solve does with the demand that is not served.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -51,7 +25,6 @@ pub enum Shortage {
 /// Each branch's flow is `base` + `conductance`·(the rise of its head drop).
 pub struct Step {
     loss: Vec<f64>,
-    residual: Vec<f64>,
     conductance: Vec<f64>,
     base: Vec<f64>,
     /// The conductances of the last factorization, once newer ones have taken their place.
@@ -79,7 +52,6 @@ impl Step {
         let (nodes, branches) = (problem.structure.node_count(), problem.structure.ends.len());
         Self {
             loss: vec![0.0; branches],
-            residual: vec![0.0; branches],
             conductance: vec![0.0; branches],
             base: vec![0.0; branches],
             factored: vec![0.0; branches],
@@ -117,43 +89,29 @@ impl Step {
         if std::mem::take(&mut self.is_factored) {
             std::mem::swap(&mut self.conductance, &mut self.factored);
         }
-        let (structure, point) = (&*problem.structure, &mut iterate.answer.point);
-        for device in iterate.devices.iter().filter(|device| device.term.equation.quantity == Quantity::Flow)
-        {
-            point.flow[device.branch] = device.term.equation.value;
+        let (structure, Iterate { answer, devices, roster, .. }) = (&*problem.structure, iterate);
+        let point = &mut answer.point;
+        for device in roster.awake().map(|index| &devices[index]) {
+            if device.term.equation.quantity == Quantity::Flow {
+                point.flow[device.branch] = device.term.equation.value;
+            }
         }
-        problem.laws.linearise(structure, point, &mut self.loss, &mut self.conductance);
-        for device in &mut iterate.devices {
-            let branch = device.branch;
+        let curved = roster.plain_curves().chain(roster.awake().map(|index| devices[index].branch));
+        problem.laws.linearise(structure, point, curved, &mut self.loss, &mut self.conductance);
+        for index in roster.awake() {
+            let (branch, device) = (devices[index].branch, &mut devices[index]);
             (device.line.flow, device.line.loss, device.line.conductance) =
                 (point.flow[branch], self.loss[branch], self.conductance[branch]);
             (self.loss[branch], self.conductance[branch]) = term_line(device);
         }
-        let (loss, conductance) = (&self.loss, &self.conductance);
         let rounding = ROUNDING * largest_of(&point.head, &point.head, |head, _| head.abs());
-        let measure = |first: usize, residual: &mut [f64], base: &mut [f64]| {
-            let count = base.len();
-            let (flow, conductance) = (&point.flow[first..][..count], &conductance[first..][..count]);
-            let (ends, loss, head) =
-                (&structure.ends[first..][..count], &loss[first..][..count], &point.head[..]);
-            let residual = &mut residual[..count];
-            for i in 0..count {
-                residual[i] = head[ends[i][0] as usize] - head[ends[i][1] as usize] - loss[i];
-                base[i] = flow[i] + conductance[i] * residual[i];
-            }
-            // A branch that does not conduct has no law in head.
-            let size =
-                |residual: f64, conductance: f64| if conductance == 0.0 { 0.0 } else { residual.abs() };
-            Misfit {
-                total: sum_of(residual, conductance, size),
-                worst_head: largest_of(residual, conductance, size) - rounding,
-                worst_flow: largest_of(residual, conductance, |residual, conductance| {
-                    conductance * (residual.abs() - rounding)
-                }),
-                largest_flow: largest_of(flow, flow, |flow, _| flow.abs()),
-            }
+        let measure = |first: usize, base: &mut [f64]| {
+            structure.head_drops(first, &point.head, base);
+            let [flow, loss, conductance] =
+                [&point.flow, &self.loss, &self.conductance].map(|all| &all[first..]);
+            Misfit::measure(Lines { flow, loss, conductance }, base, rounding)
         };
-        chunks::map_pairs(&mut self.residual, &mut self.base, measure, Misfit::merge)
+        chunks::map(&mut self.base, measure, Misfit::merge)
     }
 
     /// Puts a device in another term, and tells whether that changed its equation.
@@ -180,7 +138,8 @@ impl Step {
 
     pub fn factorize(&mut self, problem: &Problem) -> Result<(), Singular> {
         self.is_factored = true;
-        self.equations.factorize(System { problem, zones: &self.zones, conductance: &self.conductance })
+        let system = System { problem, zones: &self.zones, conductance: &self.conductance };
+        self.equations.factorize(system, &mut self.surplus)
     }
 
     pub fn find_zones(&mut self, problem: &Problem, iterate: &mut Iterate, shortage: Shortage) {
@@ -198,11 +157,14 @@ impl Step {
     ) -> Result<(), Singular> {
         self.find_zones(problem, iterate, shortage);
         self.zones.overruled.iter().for_each(|hold| self.base[hold.branch] = 0.0);
+        self.find_surplus(problem, iterate);
         self.factorize(problem)?;
         self.find_trial(problem, iterate);
         if shortage == Shortage::Share
             && share_shortage(problem, &mut self.zones, &self.trial, &mut iterate.answer.unserved)
         {
+            self.find_surplus(problem, iterate);
+            self.equations.reduce(&mut self.surplus);
             self.find_trial(problem, iterate);
         }
         self.find_flow_drifts(problem, iterate);
@@ -212,25 +174,22 @@ impl Step {
         Ok(())
     }
 
+    fn find_surplus(&mut self, problem: &Problem, iterate: &Iterate) {
+        combine(&mut self.surplus, &iterate.answer.unserved, &problem.demand, |unserved, demand| {
+            unserved - demand
+        });
+        problem.structure.add_inflows(&self.base, &mut self.surplus);
+    }
+
+    /// The surplus must have been reduced.
     fn find_trial(&mut self, problem: &Problem, iterate: &Iterate) {
         let (ends, point, surplus) = (&problem.structure.ends, &iterate.answer.point, &mut self.surplus[..]);
-        for ((surplus, unserved), demand) in
-            surplus.iter_mut().zip(&iterate.answer.unserved).zip(&problem.demand)
-        {
-            *surplus = unserved - demand;
-        }
-        problem.structure.add_inflows(&self.base, surplus);
         let system = System { problem, zones: &self.zones, conductance: &self.conductance };
         self.equations.solve(system, surplus, |hold| hold.lack(problem, iterate, &point.head));
         std::mem::swap(&mut self.surplus, &mut self.rise);
 
         let rise = &self.rise[..];
-        self.trial
-            .head
-            .iter_mut()
-            .zip(&point.head)
-            .zip(rise)
-            .for_each(|((next, head), rise)| *next = head + rise);
+        combine(&mut self.trial.head, &point.head, rise, |head, rise| head + rise);
         chunks::for_each(&mut self.trial.flow, |first, flow| {
             let lines = self.base[first..].iter().zip(&self.conductance[first..]);
             for ((flow, &[from, to]), (base, conductance)) in flow.iter_mut().zip(&ends[first..]).zip(lines) {
@@ -312,37 +271,36 @@ impl Step {
                 .for_each(|(branch, other)| self.surplus[other] += conductance[branch] * rise);
         }
         let system = System { problem, zones: &self.zones, conductance };
+        self.equations.reduce(&mut self.surplus);
         self.equations.solve(system, &mut self.surplus, |_| 0.0);
         std::mem::swap(&mut self.surplus, &mut self.rise);
         rises.iter().for_each(|&(node, rise)| self.rise[node] = rise);
-        Response { system, rise: &self.rise, delivery: &self.equations.delivery }
+        self.last_response(problem)
     }
 
-    /// The rise of each head in the last [response](Self::respond).
-    pub fn last_response(&self) -> &[f64] {
-        &self.rise
+    pub fn last_response<'s>(&'s self, problem: &'s Problem) -> Response<'s> {
+        let conductance = if self.is_factored { &self.conductance } else { &self.factored };
+        let system = System { problem, zones: &self.zones, conductance };
+        Response { system, rise: &self.rise, delivery: &self.equations.delivery }
     }
 
     /// Moves `trial` by this many times the last response.
     pub fn follow_response(&mut self, problem: &Problem, times: f64) {
-        let (rise, Point { head, flow }) = (&self.rise[..], &mut self.trial);
-        head.iter_mut().zip(rise).for_each(|(head, rise)| *head += times * rise);
-        for ((flow, &[from, to]), conductance) in
-            flow.iter_mut().zip(&problem.structure.ends).zip(&self.conductance)
-        {
-            *flow += times * conductance * (rise[from as usize] - rise[to as usize]);
-        }
-        for (hold, delivery) in self.zones.holds.iter().zip(&self.equations.delivery) {
-            flow[hold.branch] += times * hold.towards * delivery;
-        }
+        let mut trial = std::mem::take(&mut self.trial);
+        self.last_response(problem).add_to(&mut trial, times);
+        self.trial = trial;
     }
 
-    /// Whether the device is a demand that `trial` plainly serves in full, as nearly all are.
-    #[inline]
-    pub fn is_served(&self, problem: &Problem, device: &Chosen) -> bool {
-        matches!(device.kind, Kind::Demand { full } if device.term.equation == Quantity::Flow.is(full) && device.line.flow == full)
-            && !self.has_drift
-            && problem.structure.head_drop(device.branch, &self.trial.head) >= device.line.loss
+    /// Lists, in rising order, the devices whose term `trial` may violate.
+    pub fn list_doubtful(&self, iterate: &Iterate, list: &mut Vec<usize>) {
+        list.clear();
+        if self.has_drift {
+            list.extend(0..iterate.devices.len());
+        } else {
+            list.extend(iterate.roster.awake().chain(iterate.roster.disturbed(&self.trial.head)));
+            list.sort_unstable();
+            list.dedup();
+        }
     }
 }
 

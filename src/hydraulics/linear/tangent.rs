@@ -58,7 +58,13 @@ impl<'p> Tangent<'p> {
         let (structure, mut point) = (&*problem.structure, iterate.answer.point.clone());
         point.flow.iter_mut().filter(|flow| flow.abs() < TRICKLE).for_each(|flow| *flow = TRICKLE);
         let (mut loss, mut conductance) = (vec![0.0; point.flow.len()], vec![0.0; point.flow.len()]);
-        problem.laws.linearise(structure, &point, &mut loss, &mut conductance);
+        problem.laws.linearise(
+            structure,
+            &point,
+            problem.laws.curved_branches(),
+            &mut loss,
+            &mut conductance,
+        );
         for device in &iterate.devices {
             match device.term.equation.quantity {
                 Quantity::Excess => {}
@@ -69,7 +75,7 @@ impl<'p> Tangent<'p> {
         let (mut zones, plan) = (Zones::new(structure.node_count()), plans.of(problem));
         zones.update(problem, &mut iterate, &conductance);
         let mut matrix = plan.matrix();
-        plan.factorize(&conductance, zones.pinned(), &mut matrix)?;
+        plan.factorize(&conductance, zones.pinned(), &mut matrix, &mut vec![0.0; structure.node_count()])?;
         let (gmres, coupling, stranded) = Default::default();
         let mut tangent =
             Self { problem, iterate, conductance, zones, plan, matrix, gmres, coupling, stranded };

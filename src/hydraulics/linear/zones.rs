@@ -141,19 +141,30 @@ impl Zones {
         let is_adrift = |&branch: &usize| {
             structure.ends(branch).iter().any(|&end| self.adrift.binary_search(&(end as u32)).is_ok())
         };
-        let cut = || iterate.changed.iter().copied().filter(|&branch| !conducts(conductance, branch));
-        let is_stale = if self.is_stale || iterate.changed.iter().any(concerns_a_hold) {
+        let holds_change = self.is_stale || iterate.changed.iter().any(concerns_a_hold);
+        let mut is_stale = holds_change || iterate.changed.iter().any(is_adrift);
+        // The nodes that the search may have come to by a way that is now barred.
+        let mut touched: Vec<usize> =
+            iterate.changed.iter().flat_map(|&branch| structure.ends(branch)).collect();
+        if holds_change {
+            let mut held: Vec<usize> = self.holds.iter().map(|hold| hold.node).collect();
             self.find_holds(problem, iterate, conductance);
+            held.extend(self.holds.iter().map(|hold| hold.node));
+            // A tank that its port holds is no place to start from.
+            self.is_stale |= held.iter().any(|&node| problem.anchors().is_fixed[node]);
+            touched.extend(held);
+        }
+        if self.is_stale {
             self.search_all(problem, conductance);
-            true
         } else {
-            let is_stale =
-                iterate.changed.iter().any(is_adrift) || self.far_ends(structure, cut()).next().is_some();
+            touched.retain(|&node| {
+                self.came_by[node] < START && !self.can_enter(conductance, self.came_by[node] as usize, node)
+            });
+            is_stale |= !touched.is_empty();
             if is_stale {
-                self.search_beyond(structure, conductance, cut());
+                self.search_beyond(structure, conductance, touched);
             }
-            is_stale
-        };
+        }
         if is_stale {
             self.find_floating(structure, conductance);
         }
@@ -162,24 +173,20 @@ impl Zones {
         is_stale
     }
 
-    /// The nodes that the search came to by these branches.
-    fn far_ends(
-        &self,
-        structure: &Structure,
-        branches: impl Iterator<Item = usize>,
-    ) -> impl Iterator<Item = usize> {
-        branches.filter_map(|branch| {
-            structure.ends(branch).into_iter().find(|&end| self.came_by[end] as usize == branch)
-        })
-    }
-
     /// The nodes that may lose their way to a fixed head without these branches, and those that have none.
     pub fn resting_on(&self, structure: &Structure, branches: impl Iterator<Item = usize>) -> Vec<usize> {
         if self.is_stale {
             return (0..structure.node_count()).collect();
         }
+        let far_end =
+            |branch| structure.ends(branch).into_iter().find(|&end| self.came_by[end] as usize == branch);
+        self.beyond(structure, branches.filter_map(far_end))
+    }
+
+    /// These nodes, those that are adrift, and all that the search went on to from them.
+    fn beyond(&self, structure: &Structure, nodes: impl IntoIterator<Item = usize>) -> Vec<usize> {
         let mut is_marked = vec![false; structure.node_count()];
-        let starts = self.far_ends(structure, branches).chain(self.adrift.iter().map(|&node| node as usize));
+        let starts = nodes.into_iter().chain(self.adrift.iter().map(|&node| node as usize));
         structure.adjacency.flood(&mut is_marked, starts, |branch, _, to| self.came_by[to] as usize == branch)
     }
 
@@ -231,15 +238,10 @@ impl Zones {
         }
     }
 
-    /// Does that search again only where it came by a branch that has been cut, or did not come at all.
-    fn search_beyond(
-        &mut self,
-        structure: &Structure,
-        conductance: &[f64],
-        cut: impl Iterator<Item = usize>,
-    ) {
+    /// Does that search again only beyond the nodes that it can no longer enter as it did, or where it did not come.
+    fn search_beyond(&mut self, structure: &Structure, conductance: &[f64], barred: Vec<usize>) {
         let mut lost = std::mem::take(&mut self.untied);
-        lost.extend(self.resting_on(structure, cut).into_iter().map(|node| node as u32));
+        lost.extend(self.beyond(structure, barred).into_iter().map(|node| node as u32));
         lost.iter().for_each(|&node| self.came_by[node as usize] = NONE);
         self.rejoin(structure, conductance, &lost, |node| structure.own_node(node).is_some());
         lost.retain(|&node| self.came_by[node as usize] == NONE);
@@ -312,11 +314,12 @@ impl Zones {
 
     /// Marks the nodes whose extra water would run to `starts`. A held node's runs through its valve.
     ///
-    /// Returns how many. It goes depth first, which stays in one part of a large network's memory.
+    /// Returns how many. It goes breadth first, so that few nodes lie beyond any one branch.
     fn spread(&mut self, structure: &Structure, conductance: &[f64], starts: &[u32]) -> usize {
+        self.pending.clear();
         self.pending.extend(starts);
         let mut count = 0;
-        while let Some(node) = self.pending.pop() {
+        while let Some(&node) = self.pending.get(count) {
             count += 1;
             for (branch, other) in structure.neighbours(node as usize) {
                 if self.came_by[other] == NONE && self.can_enter(conductance, branch, other) {

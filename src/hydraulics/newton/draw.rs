@@ -6,6 +6,7 @@
 use super::Solver;
 use crate::hydraulics::choose::Choice;
 use crate::hydraulics::problem::{Outcome, Problem};
+use crate::hydraulics::simd::{combine, largest_of, position_of};
 use crate::hydraulics::tuning::{DRAW_GROWTH, DRAW_ITERATIONS, NEARLY_LINEAR};
 
 /// An extra demand that is to be found.
@@ -64,17 +65,17 @@ impl Solver {
             return None;
         }
         self.step.respond(problem, &[(draw.node, -1.0)], &[]);
-        let (heads, rises) = (&self.step.trial.head, self.step.last_response());
-        // The node with the least margin for each unit of fall, found without dividing.
-        let (mut node, mut margin, mut fall) = (draw.node, 1.0, 0.0);
-        for (other, ((head, floor), rise)) in heads.iter().zip(draw.floors).zip(rises).enumerate() {
-            if ((head - floor) * fall < margin * -rise) & (*rise < 0.0) {
-                (node, margin, fall) = (other, head - floor, -rise);
-            }
-        }
-        if fall == 0.0 {
+        let (heads, rises) = (&self.step.trial.head, self.step.last_response(problem).rise);
+        let mut lacks = vec![0.0; draw.floors.len()];
+        combine(&mut lacks, heads, draw.floors, |head, floor| floor - head);
+        // By how much the demand must fall to bring a node to its floor.
+        let reach = |lack: f64, rise: f64| if rise < 0.0 { lack / -rise } else { f64::NAN };
+        let nearest = largest_of(&lacks, rises, reach);
+        let node = position_of(&lacks, rises, |lack, rise| reach(lack, rise) == nearest);
+        let Some(node) = node.filter(|_| nearest > f64::NEG_INFINITY) else {
             return Some((DRAW_GROWTH * flow, None));
-        }
+        };
+        let (margin, fall) = (-lacks[node], -rises[node]);
         let straight = margin / fall;
         if straight.abs() <= NEARLY_LINEAR * flow {
             return Some((straight - draw.reserve * (flow + straight), Some(node)));

@@ -114,6 +114,16 @@ impl Solver {
         (self.step.respond(problem, inflows, rises), &self.iterate)
     }
 
+    /// Gives up the last answer, and has the next solve start from where the last [response](Self::respond) leads.
+    pub fn start_from_response(&mut self, problem: &Problem) {
+        self.step.last_response(problem).add_to(&mut self.iterate.answer.point, 1.0);
+    }
+
+    /// The flows of all branches, which the next solve starts from.
+    pub fn starting_flows(&mut self) -> &mut [f64] {
+        &mut self.iterate.answer.point.flow
+    }
+
     fn begin(&mut self, problem: &Problem) {
         if self.stop.take().is_some() {
             // A point that failed is a worse start than none.

@@ -29,7 +29,7 @@ impl Outcome {
 }
 
 /// Heads and flows, in ft and cfs.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Point {
     pub head: Vec<f64>,
     pub flow: Vec<f64>,
@@ -56,7 +56,7 @@ impl Point {
 
     pub fn move_towards(&mut self, other: &Self, share: f64) {
         for (own, others) in [(&mut self.head, &other.head), (&mut self.flow, &other.flow)] {
-            own.iter_mut().zip(others).for_each(|(own, other)| *own = share * other + (1.0 - share) * *own);
+            own.iter_mut().zip(others).for_each(|(own, other)| *own += share * (other - *own));
         }
     }
 }

@@ -200,6 +200,12 @@ impl Problem {
         fixed[..fixed.len() - 1].iter().map(|&node| node as usize)
     }
 
+    /// Those that can carry no flow, whatever the heads.
+    pub fn shut_branches(&self) -> impl Iterator<Item = usize> {
+        let is_shut = |device: &&Device| device.kind == Kind::Shut || device.gate == Gate::Neither;
+        self.devices.iter().filter(is_shut).map(|device| device.branch)
+    }
+
     pub fn operation(&self, link: usize) -> Operation {
         self.operation[link]
     }

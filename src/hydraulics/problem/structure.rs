@@ -226,6 +226,13 @@ impl Structure {
         head[from] - head[to]
     }
 
+    /// The same for the branches from `first` on.
+    pub fn head_drops(&self, first: usize, head: &[f64], drops: &mut [f64]) {
+        for (drop, &[from, to]) in drops.iter_mut().zip(&self.ends[first..]) {
+            *drop = head[from as usize] - head[to as usize];
+        }
+    }
+
     /// Each branch at `node`, with the node at its other end.
     #[inline]
     pub fn neighbours(&self, node: usize) -> impl Iterator<Item = (usize, usize)> {

@@ -8,7 +8,7 @@ mod reported;
 pub use reported::{Reported, ReportedLink, ReportedNode};
 
 use super::problem::{Answer, Device, Force, Outcome, Passage, Problem, Quantity, Reading, Term, View};
-use super::simd::{at_least, largest_of};
+use super::simd::{at_least, combine, largest_of, position_of};
 use super::tuning::{CHECK_FLOW, CHECK_HEAD, ROUNDING};
 use crate::network::LinkStatus;
 
@@ -30,7 +30,7 @@ pub struct Worst {
 impl Worst {
     fn of(misses: &[f64], place: fn(usize) -> Place) -> Self {
         let size = largest_of(misses, misses, |miss, _| size_of(miss));
-        let index = misses.iter().position(|&miss| size > 0.0 && size_of(miss) == size);
+        let index = position_of(misses, misses, |miss, _| size_of(miss) == size).filter(|_| size > 0.0);
         index.map_or_else(Self::default, |index| Self { size, place: place(index) })
     }
 
@@ -178,14 +178,10 @@ impl Verifier {
     }
 
     fn check_nodes(&mut self, View { problem, answer }: View) {
-        let surplus = &mut self.node_flow;
-        surplus.clear();
-        surplus
-            .extend(answer.unserved.iter().zip(&problem.demand).map(|(unserved, demand)| unserved - demand));
-        for (&[from, to], flow) in problem.structure.ends.iter().zip(&answer.point.flow) {
-            surplus[from as usize] -= flow;
-            surplus[to as usize] += flow;
-        }
+        self.node_flow.resize(problem.demand.len(), 0.0);
+        let surplus = &mut self.node_flow[..];
+        combine(surplus, &answer.unserved, &problem.demand, |unserved, demand| unserved - demand);
+        problem.structure.add_inflows(&answer.point.flow, surplus);
         surplus.iter_mut().for_each(|surplus| *surplus = surplus.abs());
         self.node_head.clear();
         for node in problem.anchors().nodes.iter().map(|&node| node as usize) {

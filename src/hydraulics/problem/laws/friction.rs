@@ -2,8 +2,8 @@
 
 use std::f64::consts::{FRAC_PI_4, LN_2, LOG10_2, PI};
 
-use super::powers::{log2, power};
-use crate::hydraulics::simd::{at_least, vectorised};
+use super::powers::{exp2, log2};
+use crate::hydraulics::simd::{BLOCK, at_least, vectorised};
 use crate::hydraulics::tuning::MIN_SLOPE;
 use crate::network::{FRICTION_EXPONENT, Formula, Friction, GRAVITY, Network, Pipe};
 
@@ -69,12 +69,13 @@ pub fn minor_loss(coefficient: f64, diameter: f64) -> f64 {
 #[derive(Debug, Clone)]
 pub struct Resistances {
     formula: Formula,
-    /// Re = `reynolds`·|q|/d
-    reynolds: f64,
+    viscosity: f64,
     friction: Vec<f64>,
     quadratic: Vec<f64>,
     linear: Vec<f64>,
     pub(super) diameter: Vec<f64>,
+    /// The Reynolds number at 1 cfs.
+    reynolds: Vec<f64>,
     roughness: Vec<f64>,
 }
 
@@ -83,11 +84,12 @@ impl Resistances {
         let column = |value| vec![value; count];
         Self {
             formula: network.options.formula,
-            reynolds: 4.0 / (PI * network.viscosity()),
+            viscosity: network.viscosity(),
             friction: column(0.0),
             quadratic: column(0.0),
             linear: column(Resistance::UNUSED.linear),
             diameter: column(1.0),
+            reynolds: column(1.0),
             roughness: column(0.0),
         }
     }
@@ -101,6 +103,7 @@ impl Resistances {
         self.quadratic[link] = law.quadratic;
         self.linear[link] = law.linear;
         self.diameter[link] = law.diameter;
+        self.reynolds[link] = 4.0 / (PI * self.viscosity * law.diameter);
         self.roughness[link] = law.roughness;
     }
 
@@ -109,83 +112,95 @@ impl Resistances {
         FRAC_PI_4 * self.diameter[link].powi(2)
     }
 
-    /// The loss and the inverse of its slope, for the links from `first` on.
+    /// The loss and, if `SLOPE`, the inverse of its slope, for the links from `first` on.
     ///
     /// With no flow the slope is that of the chord to 1 ft/s, as the tangent is flat there.
-    pub fn evaluate(&self, first: usize, flow: &[f64], loss: &mut [f64], conductance: &mut [f64]) {
-        let reynolds = self.reynolds;
-        vectorised(
-            #[inline(always)]
-            || match self.formula {
-                Formula::HazenWilliams => self.sweep(
-                    first,
-                    flow,
-                    loss,
-                    conductance,
-                    #[inline(always)]
-                    |q, _, _| hazen_williams(q),
-                ),
-                Formula::ChezyManning => self.sweep(
-                    first,
-                    flow,
-                    loss,
-                    conductance,
-                    #[inline(always)]
-                    |_, _, _| (0.0, 0.0),
-                ),
-                Formula::DarcyWeisbach => self.sweep(
-                    first,
-                    flow,
-                    loss,
-                    conductance,
-                    #[inline(always)]
-                    |q, d, roughness| darcy_weisbach(q, reynolds * q / d, roughness),
-                ),
-            },
-        );
-    }
-
-    /// `shape` gives φ(q) and the slope of q·φ(q), from the flow, diameter and roughness.
-    #[inline(always)]
-    fn sweep(
+    pub fn evaluate<const SLOPE: bool>(
         &self,
         first: usize,
         flow: &[f64],
         loss: &mut [f64],
         conductance: &mut [f64],
-        shape: impl Fn(f64, f64, f64) -> (f64, f64),
+    ) {
+        let blocks = flow.chunks(BLOCK).zip(loss.chunks_mut(BLOCK)).zip(conductance.chunks_mut(BLOCK));
+        for (((flow, loss), conductance), first) in blocks.zip((first..).step_by(BLOCK)) {
+            vectorised(
+                #[inline(always)]
+                || self.sweep::<SLOPE>(first, flow, loss, conductance),
+            );
+        }
+    }
+
+    /// A power is one long chain of arithmetic. In short passes, the processor overlaps those of many links.
+    #[inline(always)]
+    fn sweep<const SLOPE: bool>(
+        &self,
+        first: usize,
+        flow: &[f64],
+        loss: &mut [f64],
+        conductance: &mut [f64],
     ) {
         let count = flow.len();
-        let (loss, conductance) = (&mut loss[..count], &mut conductance[..count]);
         let (friction, quadratic) = (&self.friction[first..][..count], &self.quadratic[first..][..count]);
         let (linear, diameter) = (&self.linear[first..][..count], &self.diameter[first..][..count]);
-        let roughness = &self.roughness[first..][..count];
-        for i in 0..count {
-            let is_still = flow[i].abs() < LEAST_FLOW;
+        let (reynolds, roughness) = (&self.reynolds[first..][..count], &self.roughness[first..][..count]);
+        // Until the last pass these hold φ(q) and the slope of q·φ(q), or the steps towards them.
+        let (value, slope) = (&mut loss[..count], &mut conductance[..count]);
+        let is_still = |i: usize| flow[i].abs() < LEAST_FLOW;
+        let size = |i: usize| {
             let typical = FRAC_PI_4 * diameter[i] * diameter[i];
-            let q = if is_still { typical } else { flow[i].abs() };
-            let (value, slope) = shape(q, diameter[i], roughness[i]);
-            let chord = friction[i] * value + quadratic[i] * q + linear[i];
-            let tangent = friction[i] * slope + 2.0 * quadratic[i] * q + linear[i];
-            loss[i] = if is_still { 0.0 } else { chord * flow[i] };
-            conductance[i] = 1.0 / at_least(if is_still { chord } else { tangent }, MIN_SLOPE);
+            if is_still(i) { typical } else { flow[i].abs() }
+        };
+        match self.formula {
+            Formula::HazenWilliams => {
+                for i in 0..count {
+                    value[i] = (FRICTION_EXPONENT - 1.0) * log2(size(i));
+                }
+                for i in 0..count {
+                    value[i] = exp2(value[i]);
+                    slope[i] = FRICTION_EXPONENT * value[i];
+                }
+            }
+            Formula::ChezyManning => {
+                value.fill(0.0);
+                slope.fill(0.0);
+            }
+            Formula::DarcyWeisbach => {
+                for i in 0..count {
+                    value[i] = -0.9 * log2(at_least(reynolds[i] * size(i), 4000.0));
+                }
+                for value in &mut *value {
+                    *value = 5.74 * exp2(*value);
+                }
+                for i in 0..count {
+                    slope[i] = log2(roughness[i] + value[i]);
+                }
+                for i in 0..count {
+                    (value[i], slope[i]) =
+                        darcy_weisbach(size(i), reynolds[i], roughness[i], value[i], slope[i]);
+                }
+            }
+        }
+        for i in 0..count {
+            let chord = friction[i] * value[i] + quadratic[i] * size(i) + linear[i];
+            value[i] = if is_still(i) { 0.0 } else { chord * flow[i] };
+            if SLOPE {
+                let tangent = friction[i] * slope[i] + 2.0 * quadratic[i] * size(i) + linear[i];
+                slope[i] = 1.0 / at_least(if is_still(i) { chord } else { tangent }, MIN_SLOPE);
+            }
         }
     }
 }
 
-#[inline(always)]
-fn hazen_williams(q: f64) -> (f64, f64) {
-    let value = power(q, FRICTION_EXPONENT - 1.0);
-    (value, FRICTION_EXPONENT * value)
-}
-
 /// Laminar below Re 2000, Swamee-Jain above 4000, and between them the cubic that joins both smoothly.
+///
+/// `viscous` is 5.74/Re^0.9 at no less than Re 4000, and `log` is log2(`roughness` + `viscous`).
 #[inline(always)]
-fn darcy_weisbach(q: f64, reynolds: f64, roughness: f64) -> (f64, f64) {
+fn darcy_weisbach(q: f64, reynolds_per_cfs: f64, roughness: f64, viscous: f64, log: f64) -> (f64, f64) {
     // Each `growth` is df/d(ln Re).
-    let viscous = 5.74 * power(at_least(reynolds, 4000.0), -0.9);
+    let reynolds = reynolds_per_cfs * q;
     let sum = roughness + viscous;
-    let inverse = 1.0 / (sum * log2(sum));
+    let inverse = 1.0 / (sum * log);
     let turbulent = 0.25 / (LOG10_2 * LOG10_2) * (inverse * sum) * (inverse * sum);
     let turbulent_growth = 1.8 / LN_2 * turbulent * viscous * inverse;
 
@@ -207,10 +222,20 @@ mod tests {
 
     #[test]
     fn the_darcy_weisbach_slope_is_the_derivative_in_every_regime() {
-        let loss = |q: f64| q * darcy_weisbach(q, 1000.0 * q, 1e-4).0;
+        let network = Network::from_inp(
+            "[OPTIONS]\nHeadloss D-W\n[RESERVOIRS]\nR 9\n[JUNCTIONS]\nJ\n[PIPES]\nP R J 1 1 1",
+        );
+        let mut laws = Resistances::new(&network.unwrap(), 1);
+        (laws.friction[0], laws.linear[0], laws.reynolds[0], laws.roughness[0]) = (1.0, 0.0, 1000.0, 1e-4);
+        let line = |q: f64| {
+            let (mut loss, mut conductance) = ([0.0], [0.0]);
+            laws.evaluate::<true>(0, &[q], &mut loss, &mut conductance);
+            (loss[0], 1.0 / conductance[0])
+        };
+        let loss = |q: f64| line(q).0;
         for q in [0.5, 1.999, 2.001, 3.0, 3.999, 4.001, 900.0] {
             let numeric = (loss(q + 1e-6) - loss(q - 1e-6)) / 2e-6;
-            assert!((darcy_weisbach(q, 1000.0 * q, 1e-4).1 / numeric - 1.0).abs() < 1e-6, "at {q}");
+            assert!((line(q).1 / numeric - 1.0).abs() < 1e-6, "at {q}");
         }
         for joint in [2.0, 4.0] {
             assert!((loss(joint + 1e-9) - loss(joint - 1e-9)).abs() < 1e-8);

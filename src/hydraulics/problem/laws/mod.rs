@@ -67,23 +67,36 @@ impl Laws {
             return law.loss(flow);
         }
         let (mut loss, mut conductance) = ([0.0], [0.0]);
-        self.resistances.evaluate(branch, &[flow], &mut loss, &mut conductance);
+        self.resistances.evaluate::<false>(branch, &[flow], &mut loss, &mut conductance);
         loss[0]
     }
 
     /// The exact loss of every branch. `scratch` is overwritten.
     pub fn losses(&self, flow: &[f64], loss: &mut [f64], scratch: &mut [f64]) {
-        self.evaluate_resistances(flow, loss, scratch);
+        self.evaluate_resistances::<false>(flow, loss, scratch);
         for (branch, law) in self.curved.iter() {
             loss[*branch as usize] = law.loss(flow[*branch as usize]);
         }
     }
 
-    /// Every branch's line at `point`: its loss there, and the inverse of its slope.
-    pub fn linearise(&self, structure: &Structure, point: &Point, loss: &mut [f64], conductance: &mut [f64]) {
-        self.evaluate_resistances(&point.flow, loss, conductance);
-        for (branch, law) in self.curved.iter() {
-            let branch = *branch as usize;
+    pub fn curved_branches(&self) -> impl Iterator<Item = usize> {
+        self.curved.iter().map(|&(branch, _)| branch as usize)
+    }
+
+    /// The line at `point` of each branch that has a resistance, and of these curved ones: its loss there, and
+    /// the inverse of its slope. Other outflows get 0.
+    pub fn linearise(
+        &self,
+        structure: &Structure,
+        point: &Point,
+        curved: impl Iterator<Item = usize>,
+        loss: &mut [f64],
+        conductance: &mut [f64],
+    ) {
+        self.evaluate_resistances::<true>(&point.flow, loss, conductance);
+        loss[self.resistances.len()..].fill(0.0);
+        conductance[self.resistances.len()..].fill(0.0);
+        for (branch, law) in curved.filter_map(|branch| Some((branch, self.curved(branch)?))) {
             (loss[branch], conductance[branch]) =
                 law.line(point.flow[branch], structure.head_drop(branch, &point.head));
         }
@@ -97,15 +110,15 @@ impl Laws {
             .fold(1.0, f64::min)
     }
 
-    fn evaluate_resistances(&self, flow: &[f64], loss: &mut [f64], conductance: &mut [f64]) {
+    fn evaluate_resistances<const SLOPE: bool>(
+        &self,
+        flow: &[f64],
+        loss: &mut [f64],
+        conductance: &mut [f64],
+    ) {
         let links = self.resistances.len();
-        chunks::map_pairs(
-            &mut loss[..links],
-            &mut conductance[..links],
-            |first, loss, conductance| {
-                self.resistances.evaluate(first, &flow[first..][..loss.len()], loss, conductance);
-            },
-            |(), ()| (),
-        );
+        chunks::for_each_pair(&mut loss[..links], &mut conductance[..links], |first, loss, conductance| {
+            self.resistances.evaluate::<SLOPE>(first, &flow[first..][..loss.len()], loss, conductance);
+        });
     }
 }

@@ -52,10 +52,9 @@ pub fn log2(x: f64) -> f64 {
     s.mul_add(polynomial(&ATANH, s * s), exponent)
 }
 
-/// For positive, normal `x`, and a result that is normal too.
+/// For a result that is normal.
 #[inline(always)]
-pub fn power(x: f64, exponent: f64) -> f64 {
-    let y = exponent * log2(x);
+pub fn exp2(y: f64) -> f64 {
     let rounded = y + 1.5 * TWO_TO_52;
     let fraction = y - (rounded - 1.5 * TWO_TO_52);
     f64::from_bits(polynomial(&EXP2, fraction).to_bits().wrapping_add(rounded.to_bits() << 52))
@@ -72,7 +71,7 @@ mod tests {
             let x = 10f64.powf(rng.f64() * 24.0 - 12.0);
             assert!((log2(x) - x.log2()).abs() <= 4e-16 * x.log2().abs().max(1.0), "log2({x})");
             for exponent in [0.852, -0.9] {
-                assert!((power(x, exponent) / x.powf(exponent) - 1.0).abs() < 1e-14, "{x}^{exponent}");
+                assert!((exp2(exponent * log2(x)) / x.powf(exponent) - 1.0).abs() < 1e-14, "{x}^{exponent}");
             }
         }
     }
