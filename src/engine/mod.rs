@@ -8,6 +8,7 @@ mod plant;
 mod saved;
 mod snapshot;
 mod tanks;
+mod verdict;
 
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
@@ -16,9 +17,9 @@ pub(crate) use controls::{level_control_fires, time_to_level_control, time_to_ti
 pub(crate) use demands::Demands;
 pub(crate) use orders::Cause;
 pub(crate) use plant::Plant;
-pub use saved::Verdict;
 pub use snapshot::Snapshot;
 pub(crate) use tanks::{Limit, Storage};
+pub use verdict::Verdict;
 
 use crate::hydraulics::{
     Cancel, DemandLaw, Explainer, Limits, Method, Operation, Outcome, Problem, Solution, Solver, View,

@@ -105,6 +105,24 @@ fn a_constant_power_pump_is_closed_only_if_its_water_has_no_way_to_go() {
 }
 
 #[test]
+fn a_pressure_control_must_have_acted_unless_the_result_owns_to_a_conflict() {
+    let model = |controls: &str| {
+        lps(&format!(
+            "[RESERVOIRS]\nLow 20\nHigh 50\n[JUNCTIONS]\nJ 0 1\n[PIPES]\nA Low J 1000 100 100\n\
+             B High J 10 300 100 0 Closed\n[CONTROLS]\n{controls}"
+        ))
+    };
+    let pair =
+        |upper| model(&format!("LINK B OPEN IF NODE J BELOW 25\nLINK B CLOSED IF NODE J ABOVE {upper}"));
+    assert!(verify(&pair(60), &result_of(&pair(60))).holds());
+    assert_rejects(&pair(60), &result_of(&model("")), "calls for control 1");
+
+    let fighting = result_of(&pair(40));
+    assert_eq!(fighting["warnings"][0]["kind"], "controls_conflict");
+    assert!(verify(&pair(40), &fighting).holds());
+}
+
+#[test]
 fn the_result_of_every_small_case_holds() {
     let mut count = 0;
     for folder in ["tests/cases", "tests/cases/over-time"] {
