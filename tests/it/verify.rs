@@ -105,6 +105,23 @@ fn a_constant_power_pump_is_closed_only_if_its_water_has_no_way_to_go() {
 }
 
 #[test]
+fn water_may_circle_through_a_valve_among_nodes_without_a_head() {
+    let text = "[RESERVOIRS]\nR 50\n[JUNCTIONS]\nA 0 0\nB 0 0\nC 0 0\n[PIPES]\nIn R A 10 100 100 0 Closed\n\
+         Back C A 100 100 100\n[PUMPS]\nP A B HEAD H\n[VALVES]\nV B C 100 FCV 5\n[CURVES]\nH 10 30";
+    let network = lps(text);
+    let mut result = result_of(&network);
+    assert_eq!(
+        [&result["nodes"]["B"]["head"], &result["links"]["V"]["status"]],
+        [&json!(null), &json!("active")]
+    );
+    assert!(verify(&network, &result).holds());
+
+    assert_rejects(&lps(&format!("{text}\n[STATUS]\nP 0.2")), &result, "the law of");
+    result["links"]["V"]["status"] = json!("open");
+    assert_rejects(&network, &result, "the law of");
+}
+
+#[test]
 fn a_pressure_control_must_have_acted_unless_the_result_owns_to_a_conflict() {
     let model = |controls: &str| {
         lps(&format!(

@@ -154,22 +154,55 @@ impl Completion<'_> {
         self.answer.point.flow[branch] = low;
     }
 
-    /// Gives each group of nodes without a head heads that follow the laws along a tree of its open links.
+    /// Gives the nodes without a head heads that follow the laws, if there are any. A pump can circle water there.
     fn add_missing_heads(&mut self, cut_off: &[bool]) {
         let structure = &*self.problem.structure;
         let mut has_head: Vec<bool> = cut_off.iter().map(|is_cut_off| !is_cut_off).collect();
+        let (mut groups, mut group_of) = (Vec::new(), vec![0; cut_off.len()]);
         for root in (0..cut_off.len()).filter(|&node| cut_off[node]) {
             let mut tree = Vec::new();
-            structure.adjacency.flood(&mut has_head, [root], |branch, from, to| {
-                let is_open = self.view().branch_status(branch) != LinkStatus::Closed;
-                tree.extend(is_open.then_some((branch, from, to)));
-                is_open
+            let group = structure.adjacency.flood(&mut has_head, [root], |branch, from, to| {
+                let is_rigid = self.view().branch_status(branch) != LinkStatus::Closed
+                    && self.free_drops(branch).is_none();
+                tree.extend(is_rigid.then_some((branch, from, to)));
+                is_rigid
             });
             for (branch, from, to) in tree {
                 let drop = self.drop_along(branch);
                 self.answer.point.head[to] =
                     self.answer.point.head[from] - structure.towards(branch, to) * drop;
             }
+            group.iter().for_each(|&node| group_of[node] = groups.len());
+            groups.extend((!group.is_empty()).then_some(group));
+        }
+
+        // Each group sinks until the valves between groups have drops that they can take.
+        let between = (0..structure.ends.len())
+            .filter(|&branch| structure.ends(branch).iter().all(|&end| cut_off[end]));
+        let valves: Vec<_> = between.filter_map(|branch| Some((branch, self.free_drops(branch)?))).collect();
+        let (head, mut sunk) = (&mut self.answer.point.head, vec![0.0; groups.len()]);
+        for _ in 0..valves.len() {
+            for &(branch, [least, most]) in &valves {
+                let [from, to] = structure.ends(branch).map(|end| group_of[end]);
+                let drop = structure.head_drop(branch, head) - sunk[from] + sunk[to];
+                sunk[to] += (least - drop).max(0.0);
+                sunk[from] += (drop - most).max(0.0);
+            }
+        }
+        for (group, sunk) in groups.iter().zip(sunk) {
+            group.iter().for_each(|&node| head[node] -= sunk);
+        }
+    }
+
+    /// The least and the greatest drop of a valve that throttles.
+    fn free_drops(&self, branch: usize) -> Option<[f64; 2]> {
+        (self.view().branch_status(branch) == LinkStatus::Active).then_some(())?;
+        let reading = self.view().reading(branch);
+        match self.problem.device_on(branch)?.kind {
+            Kind::Pbv { drop, reach } => {
+                ((reading.flow + reach).abs() <= CHECK_FLOW).then_some([reading.loss, drop])
+            }
+            _ => Some([reading.loss, f64::INFINITY]),
         }
     }
 
