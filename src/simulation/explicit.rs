@@ -99,8 +99,12 @@ impl Explicit {
         if !missed.is_empty() {
             return missed;
         }
+        // One that only comes to spill within the step may never have got there.
+        let spills: Vec<bool> = (self.tanks.iter().zip(&engine.plant.tanks))
+            .map(|(then, now)| then.is_spilling() && now.is_spilling())
+            .collect();
         let share = |step: &Self, i: usize| {
-            if step.tanks[i].is_spilling() { 0.0 } else { step.error(i).abs() / step.tanks[i].range() }
+            if spills[i] { 0.0 } else { step.error(i).abs() / step.tanks[i].range() }
         };
         // Better steps bring stiff tanks to rest, where a plain step looks sound and would wake them.
         let may_swing =

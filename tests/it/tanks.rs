@@ -198,6 +198,20 @@ fn rules_see_links_as_epanet_does_only_when_asked() {
     }
 }
 
+#[test]
+fn a_tank_does_not_overflow_above_the_head_that_feeds_it() {
+    let network = Network::from_inp(
+        "[OPTIONS]\nUnits LPS\n[RESERVOIRS]\nS 100\n[TANKS]\nT 97 1.2 0 4 3 0 * Yes\n[JUNCTIONS]\nJ 70 0\n\
+         [PIPES]\nIn S T 800 100 120\nOut T J 300 100 120\n\
+         [TIMES]\nDuration 8\nHydraulic Timestep 2\nPattern Timestep 2\nReport Timestep 2",
+    )
+    .unwrap();
+    let (steps, summary) = run(&network, Stepping::Stable);
+    assert!(steps.iter().all(|step| step.solution.node("T").unwrap().head.unwrap() < 100.08));
+    // It fills by 1.8 m, to the reservoir's head.
+    assert_near(summary.volumes.supplied, 1.8 * std::f64::consts::FRAC_PI_4 * 9.0, 0.3);
+}
+
 /// Small, joined, full, empty and roomless tanks below a source, with pumps, valves and thirsty junctions.
 fn random_tanks(rng: &mut Rng) -> String {
     let pick = |rng: &mut Rng, choices: &[f64]| choices[rng.usize(..choices.len())];
