@@ -2,7 +2,7 @@
 
 use super::{Flaw, Place, Verifier, Worst};
 use crate::hydraulics::problem::{Answer, Kind, Outcome, Outflow, Point, Problem, View};
-use crate::hydraulics::tuning::{CHECK_FLOW, CHECK_HEAD, REPORTED_AS_NO_FLOW, SAVED_ROUNDING};
+use crate::hydraulics::tuning::{CHECK_FLOW, CHECK_HEAD, NO_FLOW, REPORTED_AS_NO_FLOW, SAVED_ROUNDING};
 use crate::network::LinkStatus;
 
 /// In ft and cfs.
@@ -130,9 +130,28 @@ impl Completion<'_> {
             LinkStatus::Open if self.problem.is_throttling(link) => LinkStatus::Active,
             status => status,
         };
-        let can_go_forward = |twin| self.problem.device_on(twin).is_some_and(|device| device.can_flow(1.0));
+        let problem = self.problem;
+        let can_go =
+            |twin, direction| problem.device_on(twin).is_some_and(|device| device.can_flow(direction));
+        let may_throttle = |twin: usize| {
+            let ports = problem
+                .structure
+                .ends(twin)
+                .into_iter()
+                .filter(|&end| problem.structure.own_node(end) != Some(end))
+                .flat_map(|end| problem.structure.neighbours(end));
+            ports
+                .filter_map(|(port, _)| problem.device_on(port))
+                .any(|port| matches!(port.kind, Kind::FullTank | Kind::EmptyTank))
+        };
         let carrier = |[forward, reverse]: [usize; 2]| {
-            let is_forward = if flow.abs() > CHECK_FLOW { flow > 0.0 } else { can_go_forward(forward) };
+            // A twin that is idle at a port that throttles is reported as closed, so this one is the other.
+            let is_other = status != LinkStatus::Closed
+                && may_throttle(forward)
+                && can_go(reverse, -1.0)
+                && !may_throttle(reverse);
+            let is_forward =
+                if flow.abs() > NO_FLOW { flow > 0.0 } else { can_go(forward, 1.0) && !is_other };
             if is_forward { forward } else { reverse }
         };
         let branch = self.problem.detour(link).map_or(link, carrier);
