@@ -321,7 +321,9 @@ fn fault_in(text: &str, outcomes: &mut [usize; 2]) -> Option<String> {
 #[test]
 fn the_verdict_and_the_volumes_do_not_depend_on_the_step_and_water_is_conserved() {
     let mut outcomes = [0; 2];
-    let texts = seeds(300).map(|(seed, mut rng)| (seed, random_tanks(&mut rng)));
+    // With these two, switching once went round in circles at a tank's port.
+    let hard = [3328, 5409].map(|seed| (seed, Rng::with_seed(seed)));
+    let texts = seeds(300).chain(hard).map(|(seed, mut rng)| (seed, random_tanks(&mut rng)));
     let faults: Vec<_> = texts
         .filter_map(|(seed, text)| Some((format!("seed {seed}: {}", fault_in(&text, &mut outcomes)?), text)))
         .collect();

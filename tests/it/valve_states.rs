@@ -133,7 +133,9 @@ fn networks_of_every_kind_of_element_end_with_a_verdict() {
 
 #[test]
 fn their_saved_results_hold() {
-    let faults = seeds(1000).filter_map(|(seed, rng)| {
+    // These have links that are all but idle at an empty tank.
+    let hard = [1167, 1559].map(|seed| (seed, Rng::with_seed(seed)));
+    let faults = seeds(1000).chain(hard).filter_map(|(seed, rng)| {
         let text = network_of_every_kind(seed, rng);
         let network = Network::from_inp(&text).unwrap();
         let violation = verify(&network, &result_of(&network)).violations.into_iter().next()?;

@@ -12,7 +12,7 @@ use crate::hydraulics::chunks;
 use crate::hydraulics::problem::{Point, Problem, Quantity, Reading, Span};
 use crate::hydraulics::simd::{combine, largest_of};
 use crate::hydraulics::tuning::{
-    FIXED_DROP_CONDUCTANCE, FLOW_DRIFT, MIN_SLOPE, ROUNDING, SWITCH_FLOW, SWITCH_HEAD,
+    CHECK_FLOW, FIXED_DROP_CONDUCTANCE, FLOW_DRIFT, MIN_SLOPE, ROUNDING, SWITCH_FLOW, SWITCH_HEAD,
 };
 
 /// What a linear solve does with the demand that is not served.
@@ -170,7 +170,13 @@ impl Step {
         self.find_flow_drifts(problem, iterate);
         // A still pipe turns the rounding of a large step in head into a flow. Later steps are small.
         let largest_rise = largest_of(&self.rise, &self.rise, |rise, _| rise.abs());
-        self.flow_tolerance = SWITCH_FLOW + ROUNDING * largest_rise / MIN_SLOPE;
+        // So does the store of a tank that its port holds, with the rounding of the head itself.
+        let stores =
+            self.zones.holds.iter().filter_map(|hold| Some((problem.structure.store(hold.node)?, hold.node)));
+        let blur: f64 = stores
+            .map(|(store, tank)| self.conductance[store] * ROUNDING * self.trial.head[tank].abs())
+            .sum();
+        self.flow_tolerance = SWITCH_FLOW + ROUNDING * largest_rise / MIN_SLOPE + blur.min(0.5 * CHECK_FLOW);
         Ok(())
     }
 
@@ -243,10 +249,10 @@ impl Step {
         if self.has_drift {
             let flow = self.flow_drifts.iter().find(|drift| drift.0 == branch).map_or(0.0, |drift| drift.1);
             let mut heads = structure.ends(branch).map(|end| self.zones.drift_at(end));
-            if structure.tank_of(branch).is_some()
-                && self.zones.overruled.iter().any(|hold| hold.branch == branch)
-            {
-                // A tank without room is throttled at one port, and the other must open.
+            let is_overruled = || self.zones.overruled.iter().any(|hold| hold.branch == branch);
+            if structure.tank_of(branch).is_some() && (flow > 0.0 || is_overruled()) {
+                // A port must open if a zone draws without limit on its full tank, or presses on its empty one.
+                // So must one port of a tank without room, while the other throttles.
                 heads = [-FLOW_DRIFT, 0.0];
             }
             trend.drift = Reading { flow, loss: flow, heads, stored: 0.0 };
