@@ -153,8 +153,8 @@ impl Resistances {
         };
         match self.formula {
             Formula::HazenWilliams => {
-                for i in 0..count {
-                    value[i] = (FRICTION_EXPONENT - 1.0) * log2(size(i));
+                for (i, value) in value.iter_mut().enumerate() {
+                    *value = (FRICTION_EXPONENT - 1.0) * log2(size(i));
                 }
                 for i in 0..count {
                     value[i] = exp2(value[i]);
