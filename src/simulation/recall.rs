@@ -10,7 +10,7 @@ use crate::hydraulics::Outcome;
 use crate::network::Seconds;
 
 /// The most flows that are kept, which bounds the memory.
-const MOST_FLOWS: usize = 1 << 21;
+const MOST_FLOWS: usize = 1 << 20;
 
 #[derive(Debug, Default)]
 pub struct Recall {
