@@ -9,7 +9,6 @@ mod lint;
 mod options;
 mod problem;
 mod read;
-#[cfg(feature = "cli")]
 pub(crate) mod readings;
 mod remarks;
 mod section;
@@ -31,7 +30,6 @@ pub use encoding::{Encoding, UnknownEncoding};
 pub use options::{CoordinateUnit, Dialect, LengthUnit, ReadOptions};
 pub use problem::{Problem, ReadError, Severity};
 pub use read::check;
-#[cfg(feature = "cli")]
 pub(crate) use {atomic::destination_of, encoding::decode, read::files_in, remarks::unlabelled_map_remark};
 
 use crate::Network;

@@ -119,7 +119,6 @@ impl Tangent<'_> {
 }
 
 /// What only calibration asks for.
-#[cfg(feature = "cli")]
 impl Tangent<'_> {
     /// The step to the leaks and emitters of a network that differs only in their sizes.
     pub fn of_leaks(&self, other: &crate::Network) -> Cause {

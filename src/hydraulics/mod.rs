@@ -27,6 +27,5 @@ pub use newton::{Cancel, stages};
 pub(crate) use newton::{Draw, Solver};
 pub use problem::Outcome;
 pub(crate) use problem::{DemandLaw, Fill, Limits, Operation, Problem, View};
-#[cfg(feature = "cli")]
 pub(crate) use tuning::PARALLEL_FROM;
 pub(crate) use verify::{Findings, Reported, ReportedLink, ReportedNode, Verifier};

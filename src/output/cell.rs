@@ -61,7 +61,6 @@ impl Cell<'_> {
     }
 
     /// For a person to read.
-    #[cfg(feature = "cli")]
     pub fn to_text(&self) -> String {
         match self {
             Self::Empty => "-".to_owned(),

@@ -15,12 +15,10 @@
 //! ```
 
 pub(crate) mod binary;
-#[cfg(feature = "cli")]
 pub(crate) mod calibration;
 pub(crate) mod cell;
 pub(crate) mod csv;
 mod digits;
-#[cfg(feature = "cli")]
 pub(crate) mod equations;
 mod export;
 pub(crate) mod fields;
@@ -30,19 +28,15 @@ pub(crate) mod json;
 #[cfg(feature = "plots")]
 pub(crate) mod plot;
 pub(crate) mod quality;
-#[cfg(feature = "cli")]
 pub(crate) mod relay;
 #[cfg(feature = "plots")]
 pub(crate) mod report;
 mod rows;
-#[cfg(feature = "cli")]
 pub(crate) mod sensitivity;
 mod series;
 mod spool;
 mod study;
-#[cfg(feature = "cli")]
 pub(crate) mod summary;
-#[cfg(feature = "cli")]
 pub(crate) mod table;
 
 pub use export::{EventLog, Export, Format, RunWriter, write_problems};

@@ -1,7 +1,6 @@
 //! The one reader of the CSV tables that users bring, as a spreadsheet in any locale saves them.
 
 mod numbers;
-#[cfg(feature = "cli")]
 pub(crate) mod sheet;
 
 use std::path::{Path, PathBuf};

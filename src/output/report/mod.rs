@@ -1,6 +1,5 @@
 //! One self-contained HTML page about an instant or a run. Its template and script are in `assets/report`.
 
-#[cfg(feature = "cli")]
 pub(crate) mod calibration;
 mod findings;
 mod frames;

@@ -8,7 +8,6 @@ mod page;
 mod places;
 #[cfg(feature = "plots")]
 mod sheet;
-#[cfg(feature = "cli")]
 mod summary;
 
 use std::io::{self, Write};

@@ -1,6 +1,5 @@
 //! Charts. plotters draws their axes, lines and legends, in the style that is set here.
 
-#[cfg(feature = "cli")]
 pub mod agreement;
 mod canvas;
 pub mod convergence;
