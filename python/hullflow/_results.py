@@ -21,19 +21,18 @@ Arrays: TypeAlias = tuple[Columns, Columns]
 
 
 @cache
-def _type_of(name: str) -> type:
-    shown = _native.label(name, 0.0)
-    return float if shown is None else type(json.loads(shown))
+def _meanings(name: str) -> NDArray[Any] | None:
+    """What a field's codes stand for. An absent word comes last."""
+    meanings = _native.meanings(name)
+    if meanings is None:
+        return None
+    return np.array(meanings) if isinstance(meanings[0], bool) else np.array([*meanings, None], dtype=object)
 
 
 def decode(name: str, data: bytearray) -> NDArray[Any]:
     """A field's numbers, or the words or flags that they stand for."""
-    codes = np.frombuffer(data)
-    if _type_of(name) not in (str, bool):
-        return codes
-    distinct, places = np.unique(codes, return_inverse=True)
-    labels = [json.loads(_native.label(name, code) or "null") for code in distinct]
-    return np.array(labels, dtype=bool if _type_of(name) is bool else object)[places]
+    codes, meanings = np.frombuffer(data), _meanings(name)
+    return codes if meanings is None else meanings[np.fmin(codes, len(meanings) - 1).astype(np.intp)]
 
 
 class Selection:

@@ -1,10 +1,9 @@
 //! Results gathered into one array for each field, a row for each instant.
 
-use hullflow::cli::binding::{self, Column, link_columns, node_columns};
 use hullflow::network::Analysis;
-use hullflow::quality::WaterQuality;
+use hullflow::output::{Field, FieldTable, FieldTables, Form, Keep};
 use hullflow::simulation::Run;
-use hullflow::{LinkResult, Network, NodeResult, Snapshot, Solution};
+use hullflow::{Network, Snapshot, Solution};
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
@@ -15,18 +14,25 @@ use crate::settings::analysis;
 /// The names of the results of nodes or of links.
 #[pyfunction]
 pub fn field_names(part: Part) -> Vec<&'static str> {
-    match part {
-        Part::Nodes => node_columns().map(|column| column.name()).collect(),
-        Part::Links => link_columns().map(|column| column.name()).collect(),
-    }
+    let own = Field::all().iter().filter(|field| field.holders().are_nodes() == (part == Part::Nodes));
+    own.map(Field::name).collect()
 }
 
-/// As JSON, what a field's code stands for.
+/// What the numbers 0, 1 and so on of a field stand for.
+#[derive(IntoPyObject)]
+pub enum Meanings {
+    Flags([bool; 2]),
+    Words(Vec<&'static str>),
+}
+
+/// `None` for plain numbers.
 #[pyfunction]
-pub fn label(name: &str, code: f64) -> Option<String> {
-    let of_node = node_columns().find(|column| column.name() == name).map(|column| column.show(code));
-    let of_link = || link_columns().find(|column| column.name() == name).map(|column| column.show(code));
-    of_node.or_else(of_link).map(|shown| shown.to_string())
+pub fn meanings(name: &str) -> Option<Meanings> {
+    match Field::named(name)?.form() {
+        Form::Flag => Some(Meanings::Flags([false, true])),
+        Form::Word(words) => Some(Meanings::Words(words.into())),
+        _ => None,
+    }
 }
 
 /// Floats that reach Python as a `bytearray`, for NumPy to use in place. They stay in pieces until then, so
@@ -63,12 +69,10 @@ pub struct Selection {
 /// The arrays of nodes and of links, by field.
 pub type Arrays = (Vec<(String, Array)>, Vec<(String, Array)>);
 
-pub struct Recorder<'s> {
-    selection: &'s Selection,
-    nodes: Vec<(Column<NodeResult>, Array)>,
-    links: Vec<(Column<LinkResult>, Array)>,
-    /// At nodes and in links. The first instant tells which there are.
-    quality: [Vec<(String, Array)>; 2],
+pub fn arrays(tables: FieldTables) -> Arrays {
+    let named =
+        |tables: Vec<FieldTable>| tables.into_iter().map(|table| (table.name, Array(table.rows))).collect();
+    (named(tables.nodes), named(tables.links))
 }
 
 impl Selection {
@@ -76,114 +80,43 @@ impl Selection {
         Self { fields: Some(vec![name]), ..Self::default() }
     }
 
-    pub fn recorder(&self) -> Recorder<'_> {
-        Recorder {
-            selection: self,
-            nodes: self.chosen(node_columns()),
-            links: self.chosen(link_columns()),
-            quality: Default::default(),
-        }
+    pub fn keep(&self) -> Keep {
+        let mut keep = Keep::default();
+        (keep.fields, keep.nodes, keep.links) = (self.fields.clone(), self.nodes.clone(), self.links.clone());
+        keep
     }
 
-    fn keeps(&self, name: &str) -> bool {
-        self.fields.as_ref().is_none_or(|all| all.iter().any(|one| one == name))
+    pub fn recorder(&self) -> Recorder {
+        Recorder(FieldTables::new(self.keep()))
     }
 
     /// The model's own analysis is not run if none of it would be kept.
     pub fn analysis(&self, network: &Network) -> Result<Option<Analysis>> {
         let found = analysis(network, self.quality.as_deref())?;
-        Ok(found.filter(|_| self.quality.is_some() || self.keeps("quality")))
-    }
-
-    fn chosen<R>(&self, columns: impl Iterator<Item = Column<R>>) -> Vec<(Column<R>, Array)> {
-        columns.filter(|column| self.keeps(column.name())).map(|column| (column, Array::default())).collect()
+        Ok(found.filter(|_| self.quality.is_some() || self.keep().has("quality")))
     }
 }
 
-/// The fields that need no whole solution.
-fn quick<'s>(snapshot: &'s Snapshot, name: &str) -> Option<&'s [f64]> {
-    match name {
-        "head" => Some(snapshot.heads()),
-        "pressure" => Some(snapshot.pressures()),
-        "demand" => Some(snapshot.demands()),
-        "flow" => Some(snapshot.flows()),
-        _ => None,
-    }
-}
+pub struct Recorder(FieldTables);
 
-impl Array {
-    fn push<T>(&mut self, all: &[T], chosen: Option<&[usize]>, read: impl Fn(&T) -> f64) {
-        self.0.push(match chosen {
-            Some(chosen) => chosen.iter().map(|&at| read(&all[at])).collect(),
-            None => all.iter().map(read).collect(),
-        });
-    }
-}
-
-/// Adds rows to the arrays of the same names.
-fn extend(arrays: &mut Vec<(String, Array)>, more: impl IntoIterator<Item = (String, Array)>) {
-    for (name, rows) in more {
-        match arrays.iter_mut().find(|own| own.0 == name) {
-            Some((_, own)) => own.0.extend(rows.0),
-            None => arrays.push((name, rows)),
-        }
-    }
-}
-
-impl Recorder<'_> {
+impl Recorder {
     pub fn record(&mut self, snapshot: &Snapshot) {
-        let Selection { nodes, links, .. } = self.selection;
-        let of_nodes = self.nodes.iter_mut().map(|(column, array)| (column.name(), nodes, array));
-        let of_links = self.links.iter_mut().map(|(column, array)| (column.name(), links, array));
-        let sliced = of_nodes
-            .chain(of_links)
-            .map(|(name, chosen, array)| Some((quick(snapshot, name)?, chosen, array)));
-        match sliced.collect::<Option<Vec<_>>>() {
-            Some(sliced) => {
-                sliced
-                    .into_iter()
-                    .for_each(|(all, chosen, array)| array.push(all, chosen.as_deref(), |&x| x));
-            }
-            None => self.record_solution(&snapshot.solution()),
-        }
+        self.0.record(snapshot);
     }
 
     pub fn record_step(&mut self, run: &Run) {
-        self.record(&run.snapshot());
-        self.record_quality(run.engine().network(), run.quality().as_ref());
-    }
-
-    pub fn record_quality(&mut self, network: &Network, quality: Option<&WaterQuality>) {
-        let Some(quality) = quality.filter(|_| self.selection.keeps("quality")) else { return };
-        let chosen = [self.selection.nodes.as_deref(), self.selection.links.as_deref()];
-        for (own, columns) in self.quality.iter_mut().zip(binding::quality_columns(network, quality, chosen))
-        {
-            extend(own, columns.into_iter().map(|(name, values)| (name, Array(vec![values]))));
-        }
+        self.0.record_step(run);
     }
 
     pub fn record_solution(&mut self, solution: &Solution) {
-        let (nodes, links) = binding::results(solution);
-        for (column, array) in &mut self.nodes {
-            array.push(nodes, self.selection.nodes.as_deref(), |node| column.read(node));
-        }
-        for (column, array) in &mut self.links {
-            array.push(links, self.selection.links.as_deref(), |link| column.read(link));
-        }
+        self.0.record_solution(solution);
     }
 
-    /// Adds the rows of another recorder of the same selection.
     pub fn append(&mut self, other: Self) {
-        self.nodes.iter_mut().zip(other.nodes).for_each(|(own, more)| own.1.0.extend(more.1.0));
-        self.links.iter_mut().zip(other.links).for_each(|(own, more)| own.1.0.extend(more.1.0));
-        self.quality.iter_mut().zip(other.quality).for_each(|(own, more)| extend(own, more));
+        self.0.append(other.0);
     }
 
     pub fn finish(self) -> Arrays {
-        fn named<R>(columns: Vec<(Column<R>, Array)>, quality: Vec<(String, Array)>) -> Vec<(String, Array)> {
-            columns.into_iter().map(|(column, array)| (column.name().into(), array)).chain(quality).collect()
-        }
-        let [at_nodes, in_links] = self.quality;
-        (named(self.nodes, at_nodes), named(self.links, in_links))
+        arrays(self.0)
     }
 }

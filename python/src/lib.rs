@@ -30,7 +30,7 @@ fn command(py: Python<'_>, args: Vec<OsString>) -> PyResult<u8> {
 mod _native {
     #[pymodule_export]
     use super::{
-        columns::{field_names, label},
+        columns::{field_names, meanings},
         command,
         edits::{is_direct, statuses},
         equations::solve_equations,

@@ -1,7 +1,8 @@
 //! Maps, charts and the report.
 
-use hullflow::cli::binding::{self, LABELS, LINK_VALUES, NODE_VALUES, VIEWS};
-use hullflow::output::{self, Plot, Report};
+use hullflow::cli::binding;
+use hullflow::network::Analysis;
+use hullflow::output::{self, Labels, LinkQuantity, NodeQuantity, Plot, Report, View};
 use pyo3::prelude::*;
 
 use crate::error::{Kind, Result};
@@ -38,10 +39,12 @@ pub struct Look {
 
 impl Look {
     fn plot(self, occasion: &Occasion) -> Result<Plot> {
-        let mut plot = Plot::new(choose("view", &self.view, &VIEWS)?);
-        plot.node_value = choose("node value", &self.node_value, &NODE_VALUES)?;
-        plot.link_value = choose("link value", &self.link_value, &LINK_VALUES)?;
-        plot.labels = choose("labels", &self.labels, &LABELS)?;
+        let mut plot = Plot::new(choose("view", &self.view, View::CHOICES)?);
+        plot.node_value =
+            choose("node value", &self.node_value, &NodeQuantity::choices(Some(Analysis::Age)))?;
+        plot.link_value =
+            choose("link value", &self.link_value, &LinkQuantity::choices(Some(Analysis::Age)))?;
+        plot.labels = choose("labels", &self.labels, Labels::CHOICES)?;
         (plot.nodes, plot.links, plot.path) = (self.nodes, self.links, self.path);
         (plot.around, plot.nearest, plot.size) = (self.around, self.nearest, self.size);
         (plot.title, plot.source) = (occasion.title.clone(), occasion.source.clone());

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use hullflow::cli::binding;
 use hullflow::network::Analysis;
 use hullflow::simulation::{Event, Run};
-use hullflow::{Network, Outcome, Solution};
+use hullflow::{Outcome, Solution};
 use pyo3::prelude::*;
 
 use crate::columns::{Array, Arrays, Selection, field_names};
@@ -18,11 +18,10 @@ use crate::work::{self, Job, Watch, briefly};
 /// The results of an instant, and the JSON of all else.
 type Instant = (Arrays, Vec<u8>);
 
-fn instant(network: &Network, solution: &Solution, time: u64) -> Result<Instant> {
+fn instant(solution: &Solution, time: u64) -> Result<Instant> {
     let all = Selection::default();
     let mut recorder = all.recorder();
     recorder.record_solution(solution);
-    recorder.record_quality(network, solution.quality());
     Ok((recorder.finish(), binding::solution_json(solution, time)?))
 }
 
@@ -55,16 +54,15 @@ pub fn solve(
     if analysis == Some(Analysis::Chemical) {
         return Err(Kind::Usage.because("a chemical needs a run over time: use simulate").into());
     }
-    let read = move |network: &Network, solution: Solution| {
+    let read = move |solution: Solution| {
         let quality = analysis.and_then(|analysis| solution.steady_quality(analysis));
-        instant(network, &solution.with_quality(quality), at)
+        instant(&solution.with_quality(quality), at)
     };
     if at == 0 {
-        return solve_warm(py, model, solving, move |snapshot| read(&network, snapshot.solution()));
+        return solve_warm(py, model, solving, move |snapshot| read(snapshot.solution()));
     }
-    Watch::default().run(py, move |job| {
-        read(&network, binding::last_state(&mut solving.run(&network, Some(at), job)?, &network))
-    })
+    Watch::default()
+        .run(py, move |job| read(binding::last_state(&mut solving.run(&network, Some(at), job)?, &network)))
 }
 
 /// One field of time 0, if that is solved.
@@ -157,11 +155,7 @@ impl Stepper {
             *pending = Pending::default();
             events.extend_from_slice(run.events());
             Ok(Some((
-                instant(
-                    run.engine().network(),
-                    &run.snapshot().solution().with_quality(run.quality()),
-                    run.time(),
-                )?,
+                instant(&run.snapshot().solution().with_quality(run.quality()), run.time())?,
                 run.is_report_time(),
             )))
         })

@@ -6,77 +6,22 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::Parser;
-use serde_json::Value;
 
 use super::input::Input;
-pub use super::plot::{LABELS, LINK_VALUES, NODE_VALUES, VIEWS};
 pub use super::study::usual_min_pressure;
 use crate::disjunctive::{Model, Settings, SettingsError};
 use crate::formats::AtomicFile;
 use crate::network::{Edit, LinkStatus, Target};
 use crate::output::equations::{Found, Report};
-use crate::output::fields::{Field, LINK_FIELDS, NODE_FIELDS, Selection};
-use crate::output::quality::QualityColumns;
 use crate::output::{Error, Export, Format};
-use crate::quality::WaterQuality;
 use crate::simulation::{Event, Run, Step};
-use crate::{Engine, LinkResult, Network, NodeResult, ReadOptions, Solution, WriteError};
+use crate::{Engine, Network, ReadOptions, Solution, WriteError};
 
 /// A network with fewer links is solved on one thread.
 pub const PARALLEL_FROM: usize = crate::hydraulics::PARALLEL_FROM;
 
 /// Every state that a link can be in.
 pub const LINK_STATUSES: [LinkStatus; 3] = LinkStatus::ALL;
-
-/// One of the values that result files give for each node or link.
-pub struct Column<R: 'static>(&'static Field<R>);
-
-impl<R> Column<R> {
-    /// Its name in the files.
-    pub fn name(&self) -> &'static str {
-        self.0.name
-    }
-
-    /// The value, or a code for it. NaN if there is none.
-    pub fn read(&self, result: &R) -> f64 {
-        (self.0.read)(result)
-    }
-
-    /// What the JSON has for a value or code.
-    pub fn show(&self, code: f64) -> Value {
-        serde_json::to_value(self.0.show(code)).unwrap_or_default()
-    }
-}
-
-/// The results of a node.
-pub fn node_columns() -> impl Iterator<Item = Column<NodeResult>> {
-    NODE_FIELDS.iter().map(Column)
-}
-
-/// The results of a link.
-pub fn link_columns() -> impl Iterator<Item = Column<LinkResult>> {
-    LINK_FIELDS.iter().map(Column)
-}
-
-/// The results of the nodes and of the links, by position.
-pub fn results<'s>(solution: &'s Solution) -> (&'s [NodeResult], &'s [LinkResult]) {
-    (&solution.nodes, &solution.links)
-}
-
-/// The columns of quality at these nodes and in these links, by name. `None` is all.
-pub fn quality_columns(
-    network: &Network,
-    quality: &WaterQuality,
-    chosen: [Option<&[usize]>; 2],
-) -> [Vec<(String, Vec<f64>)>; 2] {
-    let or_all = |chosen: Option<&[usize]>, count| chosen.map_or_else(|| (0..count).collect(), Vec::from);
-    let selection = Selection {
-        nodes: or_all(chosen[0], network.nodes.len()),
-        links: or_all(chosen[1], network.links.len()),
-    };
-    let columns = QualityColumns::of(network, Some(quality), &selection);
-    [columns.nodes, columns.links]
-}
 
 /// The first fault about quality that a reader let pass, other than in a line that it kept as text.
 pub fn quality_fault(network: &Network) -> Option<&str> {

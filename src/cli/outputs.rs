@@ -8,7 +8,7 @@ use crate::Network;
 use crate::formats::{AtomicFile, destination_of, unlabelled_map_remark};
 use crate::network::Analysis;
 use crate::output::binary::LONGEST_ID;
-use crate::output::fields::Selection;
+use crate::output::selection::Selection;
 use crate::output::{self, Export, Format, Picture};
 use crate::text::first_of;
 

@@ -2,40 +2,26 @@
 
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
 use super::input::Input;
 use super::outputs::{Image, Sink, require_distinct};
 use super::presenting::{Presenting, run_steps};
-use super::values::one_of;
 use super::{Exit, UsageError};
 use crate::network::Analysis;
 use crate::output::{Labels, LinkQuantity, NodeQuantity, Plot, View};
 
-/// The views, by name.
-pub const VIEWS: [(&str, View); 6] = [
-    ("map", View::Map),
-    ("valves", View::Valves),
-    ("timeline", View::Timeline),
-    ("series", View::Series),
-    ("profile", View::Profile),
-    ("convergence", View::Convergence),
-];
-/// What nodes can show. The analysis of `quality` is settled once the network is read.
-pub const NODE_VALUES: [(&str, NodeQuantity); 4] = [
-    ("pressure", NodeQuantity::Pressure),
-    ("head", NodeQuantity::Head),
-    ("demand", NodeQuantity::Demand),
-    ("quality", NodeQuantity::Quality(Analysis::Age)),
-];
-/// What links can show.
-pub const LINK_VALUES: [(&str, LinkQuantity); 4] = [
-    ("flow", LinkQuantity::Flow),
-    ("velocity", LinkQuantity::Velocity),
-    ("headloss", LinkQuantity::Headloss),
-    ("quality", LinkQuantity::Quality(Analysis::Age)),
-];
-/// What labels can say.
-pub const LABELS: [(&str, Labels); 3] =
-    [("ids", Labels::Ids), ("values", Labels::Values), ("none", Labels::None)];
+/// Stands for the analysis of `quality` until the network is read.
+const ANY_ANALYSIS: Option<Analysis> = Some(Analysis::Age);
+
+fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: impl Into<Vec<(&'static str, T)>>,
+) -> impl TypedValueParser<Value = T> {
+    let choices = choices.into();
+    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(move |word| {
+        choices.iter().find(|choice| choice.0 == word).map(|choice| choice.1).ok_or("no such choice")
+    })
+}
 
 /// Draw a map or a chart, as SVG or PNG
 #[derive(clap::Args)]
@@ -60,15 +46,15 @@ pub(super) struct Args {
     #[arg(short, long = "output", value_name = "FILE", required = true, value_parser = parse_image)]
     outputs: Vec<(PathBuf, Image)>,
     /// What to draw
-    #[arg(long, default_value = "map", value_parser = one_of(VIEWS))]
+    #[arg(long, default_value = "map", value_parser = one_of(View::CHOICES))]
     view: View,
     #[command(flatten)]
     presenting: Presenting,
     /// What to show at nodes [default: pressure]
-    #[arg(long, value_name = "VALUE", value_parser = one_of(NODE_VALUES))]
+    #[arg(long, value_name = "VALUE", value_parser = one_of(NodeQuantity::choices(ANY_ANALYSIS)))]
     node_value: Option<NodeQuantity>,
     /// What to show in links [default: flow]
-    #[arg(long, value_name = "VALUE", value_parser = one_of(LINK_VALUES))]
+    #[arg(long, value_name = "VALUE", value_parser = one_of(LinkQuantity::choices(ANY_ANALYSIS)))]
     link_value: Option<LinkQuantity>,
     /// The nodes to highlight on a map, or to follow in a series
     #[arg(long, value_name = "ID,...", value_delimiter = ',')]
@@ -84,7 +70,7 @@ pub(super) struct Args {
     #[arg(value_parser = clap::value_parser!(u32).range(1..))]
     nearest: u32,
     /// What a map's labels say [default: ids]
-    #[arg(long, value_parser = one_of(LABELS))]
+    #[arg(long, value_parser = one_of(Labels::CHOICES))]
     labels: Option<Labels>,
     /// The nodes that a profile goes through [default: from its source to the lowest pressure]
     #[arg(long, value_name = "ID,ID,...", value_delimiter = ',')]
@@ -174,7 +160,7 @@ impl Args {
             ("path", !self.path.is_empty(), &[Profile]),
         ];
         if let Some((flag, _, views)) = flags.iter().find(|flag| flag.1 && !flag.2.contains(&self.view)) {
-            let names = VIEWS.iter().filter(|(_, view)| views.contains(view)).map(|(name, _)| *name);
+            let names = View::CHOICES.iter().filter(|(_, view)| views.contains(view)).map(|(name, _)| *name);
             return Err(UsageError(format!(
                 "--{flag} needs --view {}",
                 names.collect::<Vec<_>>().join(" or ")

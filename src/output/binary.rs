@@ -7,13 +7,13 @@ use tempfile::SpooledTempFile;
 use super::Error;
 use super::frame::Frame;
 use super::spool::scratch;
-use crate::WarningKind;
-use crate::hydraulics::Duty;
+use crate::hydraulics::{Duty, Packable};
 use crate::network::{
     Analysis, FlowUnit, Friction, GRAVITY, Link, LinkKind, LinkStatus, Network, Node, NodeKind, PressureUnit,
     ValveKind,
 };
 use crate::simulation::{PumpEnergy, RunSummary};
+use crate::{LinkResult, NodeResult, WarningKind};
 
 const MAGIC: i32 = 516_114_521;
 const VERSION: i32 = 20_012;
@@ -124,20 +124,21 @@ impl<'a, W: Write> Binary<'a, W> {
             words.resize(words.len() + length - values.len(), real(0.0));
         };
 
-        let nodes = || self.order.iter().map(|&node| frame.nodes.values[node]);
-        words.extend(nodes().map(|[_, _, demand]| real(demand)));
-        words.extend(nodes().map(|[head, _, _]| real(head)));
-        words.extend(nodes().map(|[_, pressure, _]| real(pressure)));
+        let nodes = || self.order.iter().map(|&node| NodeResult::usual(frame.nodes.values[node]));
+        words.extend(nodes().map(|node| real(node.demand)));
+        words.extend(nodes().map(|node| real(node.head.unwrap_or(f64::NAN))));
+        words.extend(nodes().map(|node| real(node.pressure.unwrap_or(f64::NAN))));
         let ordered = quality
             .nodes
             .first()
             .map(|(_, values)| Vec::from_iter(self.order.iter().map(|&node| values[node])));
         or_blank(words, &ordered.unwrap_or_default(), frame.nodes.len());
 
-        let scaled = || links.iter().zip(&self.scales);
-        words.extend(links.iter().map(|&[flow, _, _]| real(flow)));
-        words.extend(links.iter().map(|&[_, velocity, _]| real(velocity)));
-        words.extend(scaled().map(|([_, _, headloss], scale)| real(headloss * scale.headloss)));
+        let usual = || links.iter().map(|&values| LinkResult::usual(values));
+        let scaled = || usual().zip(&self.scales);
+        words.extend(usual().map(|link| real(link.flow)));
+        words.extend(usual().map(|link| real(link.velocity)));
+        words.extend(scaled().map(|(link, scale)| real(link.headloss * scale.headloss)));
         or_blank(words, quality.links.first().map_or(&[], |column| &column.1), links.len());
         let statuses = words.len();
         words.resize(statuses + links.len(), real(status_code(LinkStatus::Open)));
@@ -154,7 +155,7 @@ impl<'a, W: Write> Binary<'a, W> {
             }
         }
         or_blank(words, &quality.reaction_rates, links.len());
-        words.extend(scaled().map(|(&values, scale)| real(friction_factor(values, scale))));
+        words.extend(scaled().map(|(link, scale)| real(friction_factor(link, scale))));
         if words.len() < BUFFER { Ok(()) } else { self.write_words() }
     }
 
@@ -319,6 +320,6 @@ fn special_status_code(duty: &Duty) -> Option<f64> {
     }
 }
 
-fn friction_factor([_, velocity, headloss]: [f64; 3], scale: &LinkScale) -> f64 {
+fn friction_factor(LinkResult { velocity, headloss, .. }: LinkResult, scale: &LinkScale) -> f64 {
     if velocity > 0.0 { scale.friction * headloss / velocity.powi(2) } else { 0.0 }
 }

@@ -7,11 +7,11 @@ use serde_json::json;
 
 use super::binary::Binary;
 use super::csv::Csv;
-use super::fields::Selection;
 use super::frame::Frame;
 use super::geojson::{self, Envelope};
 use super::json::{self, FORMAT, Lines};
 use super::rows::Rows;
+use super::selection::Selection;
 use super::series::Series;
 use super::{Error, Ranking};
 use crate::simulation::{Event, RunSummary, Step};

@@ -1,120 +1,320 @@
-//! The values reported for each node and link, stated once for every format.
+//! The table of results. Files, terminal tables, plots, the report and Python all take their lists from it.
 
-use super::Error;
 use super::cell::Cell;
-use crate::network::{LinkKind, LinkStatus, Network, NodeKind};
-use crate::{LinkResult, MarginKind, NodeResult};
+use crate::network::{LinkKind, LinkStatus, Network, NodeKind, Units};
+use crate::{LinkResult, MarginKind, NodeResult, Snapshot};
 
-/// Every value is read as a number, NaN if it is absent, so that a series of any of them is stored alike.
-pub struct Field<R> {
-    pub name: &'static str,
-    pub read: fn(&R) -> f64,
-    pub shown: Shown,
-}
+/// In the order of CSV's columns. Readers may count those, so a new row goes last.
+static FIELDS: &[Field] = &[
+    Field::of_nodes("head", LENGTH, |node| node.head.unwrap_or(f64::NAN))
+        .main("Head", "Head", "head")
+        .sliced(|snapshot| snapshot.heads()),
+    Field::of_nodes("pressure", PRESSURE, |node| node.pressure.unwrap_or(f64::NAN))
+        .main("Pressure", "Pressure", "press")
+        .sliced(|snapshot| snapshot.pressures()),
+    Field::of_nodes("demand", FLOW, |node| node.demand)
+        .main("Demand", "Demand", "dem")
+        .sliced(|snapshot| snapshot.demands()),
+    Field::of_nodes("unserved", FLOW, |node| node.unserved).ranged("unsrv"),
+    Field::of_nodes("deficit", FLOW, |node| node.deficit).ranged("defic"),
+    Field::of_nodes("head_is_unique", NO_UNIT, |node| node.head_is_unique.into()).coded(Form::Flag),
+    Field::of_links("flow", FLOW, |link| link.flow)
+        .main("Flow", "Flow", "flow")
+        .sliced(|snapshot| snapshot.flows()),
+    Field::of_links("velocity", VELOCITY, |link| link.velocity).main("Velocity", "Velocity", "vel"),
+    Field::of_links("headloss", LENGTH, |link| link.headloss).main("Head loss", "Loss", "loss"),
+    Field::of_links("status", NO_UNIT, |link| status_code(link.status)).coded(STATUS),
+    Field::of_links("margin", NO_UNIT, |link| link.margin.map_or(f64::NAN, |margin| margin.amount))
+        .only(Holders::Devices),
+    Field::of_links("margin_of", NO_UNIT, |link| {
+        link.margin.map_or(f64::NAN, |margin| (margin.kind == MarginKind::Flow).into())
+    })
+    .coded(Form::Word(&["head", "flow"]))
+    .only(Holders::Devices),
+    Field::of_links("next_status", NO_UNIT, |link| {
+        link.margin.map_or(f64::NAN, |margin| status_code(margin.next))
+    })
+    .coded(STATUS)
+    .only(Holders::Devices),
+];
 
-/// What a field's number stands for.
-#[derive(Clone, Copy)]
-pub enum Shown {
-    Number,
-    /// True if above 0.
-    Flag,
-    /// The word must need no escaping.
-    Word(fn(f64) -> &'static str),
-}
+type Unit = fn(Units) -> &'static str;
 
-impl<R> Field<R> {
-    const fn number(name: &'static str, read: fn(&R) -> f64) -> Self {
-        Self { name, read, shown: Shown::Number }
-    }
+const NO_UNIT: Unit = |_| "";
+const LENGTH: Unit = Units::length_symbol;
+const PRESSURE: Unit = |units| units.pressure.symbol();
+const FLOW: Unit = |units| units.flow.symbol();
+const VELOCITY: Unit = Units::velocity_symbol;
 
-    pub fn cell(&self, result: &R) -> Cell<'static> {
-        self.show((self.read)(result))
-    }
-
-    pub fn show(&self, value: f64) -> Cell<'static> {
-        match self.shown {
-            _ if !value.is_finite() => Cell::Empty,
-            Shown::Number => value.into(),
-            Shown::Flag => Cell::Flag(value > 0.0),
-            Shown::Word(word) => word(value).into(),
-        }
-    }
-}
+const STATUS: Form = Form::Word(&["open", "closed", "active"]);
 
 fn status_code(status: LinkStatus) -> f64 {
-    LinkStatus::ALL.iter().position(|&known| known == status).map_or(f64::NAN, |code| code as f64)
+    match status {
+        LinkStatus::Open => 0.0,
+        LinkStatus::Closed => 1.0,
+        LinkStatus::Active => 2.0,
+    }
 }
 
-const STATUS: Shown = Shown::Word(|code| LinkStatus::ALL[code as usize].name());
-
-pub static NODE_FIELDS: [Field<NodeResult>; 6] = [
-    Field::number("head", |node| node.head.unwrap_or(f64::NAN)),
-    Field::number("pressure", |node| node.pressure.unwrap_or(f64::NAN)),
-    Field::number("demand", |node| node.demand),
-    Field::number("unserved", |node| node.unserved),
-    Field::number("deficit", |node| node.deficit),
-    Field { name: "head_is_unique", read: |node| node.head_is_unique.into(), shown: Shown::Flag },
-];
-
-pub static LINK_FIELDS: [Field<LinkResult>; 7] = [
-    Field::number("flow", |link| link.flow),
-    Field::number("velocity", |link| link.velocity),
-    Field::number("headloss", |link| link.headloss),
-    Field { name: "status", read: |link| status_code(link.status), shown: STATUS },
-    Field::number("margin", |link| link.margin.map_or(f64::NAN, |margin| margin.amount)),
-    Field {
-        name: "margin_of",
-        read: |link| link.margin.map_or(f64::NAN, |margin| (margin.kind == MarginKind::Flow).into()),
-        shown: Shown::Word(|is_flow| if is_flow > 0.0 { "flow" } else { "head" }),
-    },
-    Field {
-        name: "next_status",
-        read: |link| link.margin.map_or(f64::NAN, |margin| status_code(margin.next)),
-        shown: STATUS,
-    },
-];
-
-/// The fields that apply to a link. A pipe has a margin only where a tank can shut it.
-pub fn link_fields(network: &Network, link: usize) -> &'static [Field<LinkResult>] {
-    let link = &network.links[link];
-    let is_at_a_tank =
-        [link.from, link.to].iter().any(|&end| matches!(network.nodes[end].kind, NodeKind::Tank(_)));
-    let is_plain = matches!(&link.kind, LinkKind::Pipe(pipe) if !pipe.has_check_valve) && !is_at_a_tank;
-    &LINK_FIELDS[..if is_plain { 4 } else { LINK_FIELDS.len() }]
+/// The kinds of element that have a [`Field`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Holders {
+    /// Every node.
+    Nodes,
+    /// Every link.
+    Links,
+    /// Pumps, valves, check valves, and the pipes at a tank, which a full or empty tank can shut.
+    Devices,
 }
 
-/// The nodes and links to write, in order.
-#[derive(Debug, Clone)]
-pub struct Selection {
-    pub nodes: Vec<usize>,
-    pub links: Vec<usize>,
-}
-
-impl Selection {
-    /// The elements with these ids, or all if there are no ids.
-    pub fn of(network: &Network, nodes: &[String], links: &[String]) -> Result<Self, Error> {
-        if nodes.is_empty() && links.is_empty() {
-            return Ok(Self {
-                nodes: (0..network.nodes.len()).collect(),
-                links: (0..network.links.len()).collect(),
-            });
-        }
-        Self::named(network, nodes, links)
+impl Holders {
+    /// Whether they are nodes. Otherwise they are links.
+    pub fn are_nodes(self) -> bool {
+        self == Self::Nodes
     }
 
-    /// The elements with these ids, each once.
-    pub fn named(network: &Network, nodes: &[String], links: &[String]) -> Result<Self, Error> {
-        let positions = |ids: &[String], kind, find: fn(&Network, &str) -> Option<usize>| {
-            let mut seen = std::collections::BTreeSet::new();
-            let found = ids.iter().map(|id| {
-                let position = find(network, id).or_else(|| find(network, id.trim()));
-                position.ok_or_else(|| Error::Unknown { kind, id: id.clone() })
-            });
-            found.filter(|found| found.as_ref().map_or(true, |&at| seen.insert(at))).collect::<Result<_, _>>()
+    /// Whether the node or link at this position is one of them.
+    #[inline]
+    pub fn include(self, network: &Network, position: usize) -> bool {
+        match self {
+            Self::Nodes => position < network.nodes.len(),
+            Self::Links => position < network.links.len(),
+            Self::Devices => network.links.get(position).is_some_and(|link| {
+                let is_tank = |node: usize| matches!(network.nodes[node].kind, NodeKind::Tank(_));
+                let is_plain = matches!(&link.kind, LinkKind::Pipe(pipe) if !pipe.has_check_valve);
+                !is_plain || is_tank(link.from) || is_tank(link.to)
+            }),
+        }
+    }
+}
+
+/// What the number of a [`Field`] stands for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Form {
+    /// Itself.
+    Number,
+    /// 1 for true, and 0 for false.
+    Flag,
+    /// The word at that position. No word needs escaping in JSON or CSV.
+    Word(&'static [&'static str]),
+}
+
+/// One result of nodes or of links, such as `pressure`. Each is read as a number, NaN where it is absent.
+///
+/// Water quality is no field, as its columns and their unit depend on the [analysis](crate::quality).
+///
+/// ```
+/// use hullflow::output::Field;
+/// use hullflow::{Method, Network};
+///
+/// let town = Network::read("networks/town.inp")?;
+/// let (solution, velocity) = (town.solve(Method::Auto), Field::named("velocity").unwrap());
+/// assert_eq!(velocity.unit(town.units()), "m/s");
+/// assert!(solution.link_results().iter().all(|link| velocity.in_link(link) >= 0.0));
+/// # Ok::<(), hullflow::ReadError>(())
+/// ```
+pub struct Field {
+    name: &'static str,
+    unit: Unit,
+    holders: Holders,
+    form: Form,
+    node: fn(&NodeResult) -> f64,
+    link: fn(&LinkResult) -> f64,
+    /// For legends and for a terminal's narrow columns. Only the main fields have them.
+    titles: Option<[&'static str; 2]>,
+    /// Its name in five letters, so that `_mean` still fits a Shapefile's ten. A run's GeoJSON gives the
+    /// range of the fields that have one.
+    pub(super) stem: Option<&'static str>,
+    /// A way to all its values that works out no other field.
+    pub(super) slice: Option<Slice>,
+}
+
+type Slice = for<'s> fn(&'s Snapshot) -> &'s [f64];
+
+impl Field {
+    const fn of_nodes(name: &'static str, unit: Unit, node: fn(&NodeResult) -> f64) -> Self {
+        let (holders, form) = (Holders::Nodes, Form::Number);
+        Self { name, unit, holders, form, node, link: |_| f64::NAN, titles: None, stem: None, slice: None }
+    }
+
+    const fn of_links(name: &'static str, unit: Unit, link: fn(&LinkResult) -> f64) -> Self {
+        Self { holders: Holders::Links, link, ..Self::of_nodes(name, unit, |_| f64::NAN) }
+    }
+
+    /// Has plots, the report and terminal tables show it too.
+    const fn main(self, title: &'static str, heading: &'static str, stem: &'static str) -> Self {
+        Self { titles: Some([title, heading]), ..self.ranged(stem) }
+    }
+
+    const fn ranged(self, stem: &'static str) -> Self {
+        Self { stem: Some(stem), ..self }
+    }
+
+    const fn coded(self, form: Form) -> Self {
+        Self { form, ..self }
+    }
+
+    const fn only(self, holders: Holders) -> Self {
+        Self { holders, ..self }
+    }
+
+    const fn sliced(self, slice: Slice) -> Self {
+        Self { slice: Some(slice), ..self }
+    }
+
+    /// Every field, in the order of result files. Later releases may add more at the end.
+    pub fn all() -> &'static [Self] {
+        FIELDS
+    }
+
+    /// The field of this name.
+    pub fn named(name: &str) -> Option<&'static Self> {
+        FIELDS.iter().find(|field| field.name == name)
+    }
+
+    /// Its name in result files.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// The symbol of its unit. Empty for words and flags, and for `margin`, whose unit `margin_of` tells.
+    pub fn unit(&self, units: Units) -> &'static str {
+        (self.unit)(units)
+    }
+
+    /// The kinds of element that have it.
+    pub fn holders(&self) -> Holders {
+        self.holders
+    }
+
+    /// What its numbers stand for.
+    pub fn form(&self) -> Form {
+        self.form
+    }
+
+    /// Its value at a node. NaN if it is a field of links.
+    #[inline]
+    pub fn at_node(&self, node: &NodeResult) -> f64 {
+        (self.node)(node)
+    }
+
+    /// Its value in a link. NaN if it is a field of nodes.
+    #[inline]
+    pub fn in_link(&self, link: &LinkResult) -> f64 {
+        (self.link)(link)
+    }
+
+    pub(super) fn is_main(&self) -> bool {
+        self.titles.is_some()
+    }
+
+    #[cfg(feature = "plots")]
+    pub(super) fn title(&self) -> &'static str {
+        self.titles.map_or(self.name, |[title, _]| title)
+    }
+
+    /// With its unit, for a terminal.
+    pub(super) fn heading(&self, units: Units) -> String {
+        format!("{} {}", self.titles.map_or(self.name, |[_, heading]| heading), self.unit(units))
+    }
+
+    pub(super) fn cell(&self, result: &impl Measured) -> Cell<'static> {
+        let value = Measured::reader(self)(result);
+        match self.form {
+            _ if !value.is_finite() => Cell::Empty,
+            Form::Number => value.into(),
+            Form::Flag => Cell::Flag(value > 0.0),
+            Form::Word(words) => words[value as usize].into(),
+        }
+    }
+}
+
+impl std::fmt::Debug for Field {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Field").field(&self.name).finish()
+    }
+}
+
+impl PartialEq for Field {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Eq for Field {}
+
+/// The results of a node or of a link, for code that treats both alike.
+pub(super) trait Measured: Sized {
+    const IS_NODE: bool;
+
+    fn reader(field: &Field) -> fn(&Self) -> f64;
+
+    /// Those that any such element has.
+    fn fields() -> impl Iterator<Item = &'static Field> + Clone {
+        FIELDS.iter().filter(|field| field.holders.are_nodes() == Self::IS_NODE)
+    }
+
+    /// Those that the element at this position has.
+    fn fields_at(network: &Network, position: usize) -> FieldSet {
+        let has = |field: &Field| {
+            field.holders.are_nodes() == Self::IS_NODE && field.holders.include(network, position)
         };
-        Ok(Self {
-            nodes: positions(nodes, "node", Network::find_node)?,
-            links: positions(links, "link", Network::find_link)?,
-        })
+        FieldSet(FIELDS.iter().enumerate().map(|(bit, field)| u64::from(has(field)) << bit).sum())
+    }
+}
+
+impl Measured for NodeResult {
+    const IS_NODE: bool = true;
+
+    fn reader(field: &Field) -> fn(&Self) -> f64 {
+        field.node
+    }
+}
+
+impl Measured for LinkResult {
+    const IS_NODE: bool = false;
+
+    fn reader(field: &Field) -> fn(&Self) -> f64 {
+        field.link
+    }
+}
+
+/// Some of the fields, as a bit for each row of the table.
+#[derive(Clone, Copy)]
+pub(super) struct FieldSet(u64);
+
+impl Iterator for FieldSet {
+    type Item = &'static Field;
+
+    #[inline]
+    fn next(&mut self) -> Option<&'static Field> {
+        let field = FIELDS.get(self.0.trailing_zeros() as usize)?;
+        self.0 &= self.0 - 1;
+        Some(field)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let count = self.0.count_ones() as usize;
+        (count, Some(count))
+    }
+}
+
+impl ExactSizeIterator for FieldSet {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_table_keeps_to_what_its_readers_assume() {
+        assert!(FIELDS.len() < u64::BITS as usize);
+        for field in FIELDS {
+            assert!(Field::named(field.name).is_some_and(|first| std::ptr::eq(first, field)), "{field:?}");
+            assert!(field.stem.is_none_or(|stem| stem.len() <= 5 && field.form == Form::Number), "{field:?}");
+        }
+        let Form::Word(words) = STATUS else { panic!("a status is a word") };
+        assert!(LinkStatus::ALL.iter().all(|&status| words[status_code(status) as usize] == status.name()));
     }
 }

@@ -1,7 +1,7 @@
 //! The results of the selected nodes and links at one report time.
 
-use super::fields::Selection;
 use super::quality::QualityColumns;
+use super::selection::Selection;
 use crate::hydraulics::{Duty, Packed};
 use crate::{Iteration, LinkResult, Method, NodeResult, Solution};
 

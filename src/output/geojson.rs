@@ -1,18 +1,19 @@
 //! Results as GeoJSON: the network's geometry and CRS, with flat properties to style a map by.
 
-use std::array::from_fn;
 use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
 use super::cell::Cell;
-use super::fields::{Field, LINK_FIELDS, NODE_FIELDS, Selection, link_fields};
+use super::fields::{Field, Measured};
 use super::frame::Frame;
 use super::json::{diagnosis, heading, spanned};
 use super::quality::{self, Column, QualityColumns};
+use super::selection::Selection;
 use crate::formats::{Properties, write_collection};
+use crate::hydraulics::{Packable, Packed};
 use crate::simulation::RunSummary;
-use crate::{LinkStatus, Network, Outcome, Solution};
+use crate::{LinkResult, LinkStatus, Network, NodeResult, Outcome, Solution};
 
 /// One element's values, each under its name.
 pub type Row<'a> = Vec<(&'a str, Cell<'a>)>;
@@ -44,9 +45,16 @@ pub fn write<'a>(
     )
 }
 
-fn row<'a, R>(fields: &[Field<R>], result: &R, quality: &'a [Column], at: usize) -> Row<'a> {
+/// `at` is the element's place in the selection, and `position` that in the network.
+fn row<'a, R: Measured>(
+    network: &Network,
+    results: &[R],
+    quality: &'a [Column],
+    (at, &position): (usize, &usize),
+) -> (usize, Row<'a>) {
+    let fields = R::fields_at(network, position).map(|field| (field.name(), field.cell(&results[position])));
     let quality = quality.iter().map(|(name, values)| (name.as_str(), values[at].into()));
-    fields.iter().map(|field| (field.name, field.cell(result))).chain(quality).collect()
+    (position, fields.chain(quality).collect())
 }
 
 pub fn write_solution(out: &mut dyn Write, solution: &Solution, selection: &Selection) -> io::Result<()> {
@@ -54,25 +62,12 @@ pub fn write_solution(out: &mut dyn Write, solution: &Solution, selection: &Sele
     let mut about = json!({"diagnosis": Value::from_iter(solution.diagnosis.iter().map(diagnosis))});
     let columns = QualityColumns::of(network, solution.quality(), selection);
     columns.analysis.into_iter().for_each(|analysis| about["quality"] = quality::about(network, analysis));
-    let nodes = selection
-        .nodes
-        .iter()
-        .enumerate()
-        .map(|(at, &i)| (i, row(&NODE_FIELDS, &solution.nodes[i], &columns.nodes, at)));
-    let links = selection
-        .links
-        .iter()
-        .enumerate()
-        .map(|(at, &i)| (i, row(link_fields(network, i), &solution.links[i], &columns.links, at)));
+    let nodes =
+        selection.nodes.iter().enumerate().map(|node| row(network, &solution.nodes, &columns.nodes, node));
+    let links =
+        selection.links.iter().enumerate().map(|link| row(network, &solution.links, &columns.links, link));
     write(out, network, solution.outcome, about, nodes, links)
 }
-
-/// The fields that are amounts. They come first, and the rest are codes.
-const NODE_AMOUNTS: usize = 5;
-const LINK_AMOUNTS: usize = 3;
-/// Their names, cut so that `_mean` still fits a Shapefile's ten letters.
-const SHORT_NODE_STEMS: [&str; NODE_AMOUNTS] = ["head", "press", "dem", "unsrv", "defic"];
-const SHORT_LINK_STEMS: [&str; LINK_AMOUNTS] = ["flow", "vel", "loss"];
 
 /// One value over the report times at which it exists.
 #[derive(Clone, Copy, Default)]
@@ -100,30 +95,73 @@ impl Range {
     }
 }
 
+/// The ranges of one field, or of one column of quality, at each selected element.
+struct Ranges {
+    /// Of the least, the mean and the greatest.
+    names: [String; 3],
+    field: Option<&'static Field>,
+    ranges: Vec<Range>,
+}
+
+impl Ranges {
+    fn new(stem: &str, field: Option<&'static Field>, count: usize) -> Self {
+        let names = ["min", "mean", "max"].map(|part| format!("{stem}_{part}"));
+        Self { names, field, ranges: vec![Range::default(); count] }
+    }
+
+    fn of_fields<R: Measured>(count: usize, has_short_names: bool) -> Vec<Self> {
+        let new = |field: &'static Field| {
+            field
+                .stem
+                .map(|stem| Self::new(if has_short_names { stem } else { field.name() }, Some(field), count))
+        };
+        R::fields().filter_map(new).collect()
+    }
+
+    fn add_results<R: Packable + Measured>(all: &mut [Self], results: &Packed<R>) {
+        for (at, result) in results.iter().enumerate() {
+            for Self { field, ranges, .. } in all.iter_mut() {
+                field.iter().for_each(|field| ranges[at].add(R::reader(field)(&result)));
+            }
+        }
+    }
+
+    /// `at` is the element's place in the selection, and `position` that in the network.
+    fn row<'a>(all: &'a [Self], network: &Network, at: usize, position: usize) -> Row<'a> {
+        let own =
+            all.iter().filter(|one| one.field.is_none_or(|field| field.holders().include(network, position)));
+        own.flat_map(|one| one.names.iter().map(String::as_str).zip(one.ranges[at].cells())).collect()
+    }
+}
+
 /// The least, mean and greatest of each value over a run, since a map styles by single numbers.
 pub struct Envelope<'a> {
     network: &'a Network,
     selection: Selection,
     has_short_names: bool,
-    nodes: Vec<[Range; NODE_AMOUNTS]>,
-    /// With the number of times that each is closed.
-    links: Vec<([Range; LINK_AMOUNTS], f64)>,
-    /// The columns of quality at nodes and in links, each with its stem.
-    quality: [Vec<(String, Vec<Range>)>; 2],
+    /// At nodes and in links.
+    fields: [Vec<Ranges>; 2],
+    /// Likewise. The first frame tells which there are.
+    quality: [Vec<Ranges>; 2],
+    /// The number of times that each link is closed.
+    closed: Vec<f64>,
     times: Vec<u64>,
 }
 
 impl<'a> Envelope<'a> {
     pub fn new(network: &'a Network, selection: Selection, has_short_names: bool) -> Self {
-        let nodes = vec![Default::default(); selection.nodes.len()];
-        let links = vec![Default::default(); selection.links.len()];
+        let fields = [
+            Ranges::of_fields::<NodeResult>(selection.nodes.len(), has_short_names),
+            Ranges::of_fields::<LinkResult>(selection.links.len(), has_short_names),
+        ];
+        let closed = vec![0.0; selection.links.len()];
         Self {
             network,
             selection,
             has_short_names,
-            nodes,
-            links,
+            fields,
             quality: Default::default(),
+            closed,
             times: Vec::new(),
         }
     }
@@ -131,72 +169,43 @@ impl<'a> Envelope<'a> {
     pub fn push(&mut self, frame: &Frame) {
         for (gathered, columns) in self.quality.iter_mut().zip([&frame.quality.nodes, &frame.quality.links]) {
             if self.times.is_empty() {
-                let stem = |name: &str| {
-                    if self.has_short_names && name == "quality" { "qual".into() } else { name.into() }
-                };
-                gathered.extend(
-                    columns.iter().map(|(name, values)| (stem(name), vec![Range::default(); values.len()])),
-                );
+                gathered.extend(columns.iter().map(|(name, values)| {
+                    let stem = if self.has_short_names && name == "quality" { "qual" } else { name };
+                    Ranges::new(stem, None, values.len())
+                }));
             }
-            for ((_, ranges), (_, values)) in gathered.iter_mut().zip(columns) {
+            for (Ranges { ranges, .. }, (_, values)) in gathered.iter_mut().zip(columns) {
                 ranges.iter_mut().zip(values).for_each(|(range, &value)| range.add(value));
             }
         }
         self.times.push(frame.time);
-        for (ranges, node) in self.nodes.iter_mut().zip(frame.nodes.iter()) {
-            add(ranges, &NODE_FIELDS, &node);
-        }
-        for ((ranges, closed), link) in self.links.iter_mut().zip(frame.links.iter()) {
-            add(ranges, &LINK_FIELDS, &link);
-            *closed += f64::from(link.status == LinkStatus::Closed);
+        Ranges::add_results(&mut self.fields[0], &frame.nodes);
+        Ranges::add_results(&mut self.fields[1], &frame.links);
+        for (at, link) in &frame.links.unusual {
+            self.closed[*at] += f64::from(link.status == LinkStatus::Closed);
         }
     }
 
     pub fn write(self, out: &mut dyn Write, summary: &RunSummary) -> io::Result<()> {
-        let (node_stems, link_stems, closed_name) = if self.has_short_names {
-            (SHORT_NODE_STEMS, SHORT_LINK_STEMS, "closed")
-        } else {
-            (from_fn(|at| NODE_FIELDS[at].name), from_fn(|at| LINK_FIELDS[at].name), "closed_share")
-        };
-        let (node_names, link_names) = (range_names(&node_stems), range_names(&link_stems));
-        let names = self
-            .quality
-            .each_ref()
-            .map(|columns| range_names(&Vec::from_iter(columns.iter().map(|column| column.0.as_str()))));
-        let quality = |part: usize, at: usize| {
-            range_row(&names[part], &Vec::from_iter(self.quality[part].iter().map(|column| column.1[at])))
-        };
-        let nodes = self
-            .nodes
-            .iter()
-            .enumerate()
-            .map(|(at, ranges)| [range_row(&node_names, ranges), quality(0, at)].concat());
-        let links = self.links.iter().enumerate().map(|(at, (ranges, closed))| {
-            let mut row = range_row(&link_names, ranges);
-            row.push((closed_name, (closed / self.times.len() as f64).into()));
-            row.extend(quality(1, at));
-            row
+        let (network, closed_name) =
+            (self.network, if self.has_short_names { "closed" } else { "closed_share" });
+        let nodes = self.selection.nodes.iter().enumerate().map(|(at, &node)| {
+            (
+                node,
+                [&self.fields[0], &self.quality[0]].map(|all| Ranges::row(all, network, at, node)).concat(),
+            )
+        });
+        let links = self.selection.links.iter().enumerate().map(|(at, &link)| {
+            let mut row = Ranges::row(&self.fields[1], network, at, link);
+            row.push((closed_name, (self.closed[at] / self.times.len() as f64).into()));
+            row.extend(Ranges::row(&self.quality[1], network, at, link));
+            (link, row)
         });
         let mut about = json!({
             "times": self.times,
             "diagnosis": Value::from_iter(summary.diagnosis.iter().map(|span| spanned(span, diagnosis))),
         });
-        summary.quality.iter().for_each(|totals| about["quality"] = quality::about_run(self.network, totals));
-        let Selection { nodes: node_positions, links: link_positions } = &self.selection;
-        let (nodes, links) =
-            (node_positions.iter().copied().zip(nodes), link_positions.iter().copied().zip(links));
-        write(out, self.network, summary.outcome, about, nodes, links)
+        summary.quality.iter().for_each(|totals| about["quality"] = quality::about_run(network, totals));
+        write(out, network, summary.outcome, about, nodes, links)
     }
-}
-
-fn add<R>(ranges: &mut [Range], fields: &[Field<R>], result: &R) {
-    ranges.iter_mut().zip(fields).for_each(|(range, field)| range.add((field.read)(result)));
-}
-
-fn range_names(stems: &[&str]) -> Vec<String> {
-    stems.iter().flat_map(|stem| ["min", "mean", "max"].map(|part| format!("{stem}_{part}"))).collect()
-}
-
-fn range_row<'a>(names: &'a [String], ranges: &[Range]) -> Row<'a> {
-    names.iter().map(String::as_str).zip(ranges.iter().flat_map(|range| range.cells())).collect()
 }

@@ -8,11 +8,12 @@ use serde_json::{Value, json};
 use super::WRITE_SIZE;
 use super::cell::Cell;
 use super::digits::Decimal;
-use super::fields::{Field, NODE_FIELDS, Selection, Shown, link_fields};
+use super::fields::{FieldSet, Form, Measured};
 use super::quality::{self, Column, QualityColumns};
+use super::selection::Selection;
 use crate::hydraulics::Effort;
 use crate::simulation::Span;
-use crate::{Diagnosis, Network, Outcome, Residuals, Solution, Warning};
+use crate::{Diagnosis, LinkResult, Network, NodeResult, Outcome, Residuals, Solution, Warning};
 
 pub const FORMAT: u32 = 1;
 
@@ -109,42 +110,42 @@ pub fn heading(network: &Network, outcome: Outcome) -> [(&'static str, Value); 3
 /// Appends a member of `nodes` or `links`, with the comma before it. `push` appends a field's value, which it is
 /// told how to show. The numbers that `extra` names come last.
 #[inline]
-pub fn push_element<R>(
+pub(super) fn push_element(
     text: &mut Vec<u8>,
     id: &str,
-    fields: &[Field<R>],
+    fields: FieldSet,
     extra: &[String],
-    mut push: impl FnMut(&mut Vec<u8>, Shown),
+    mut push: impl FnMut(&mut Vec<u8>, Form),
 ) {
     text.extend_from_slice(b",\n    ");
     push_json(text, id);
     text.extend_from_slice(b": ");
-    for (index, field) in fields.iter().enumerate() {
+    for (index, field) in fields.enumerate() {
         text.extend_from_slice(if index == 0 { b"{\"" } else { b",\"" });
-        text.extend_from_slice(field.name.as_bytes());
+        text.extend_from_slice(field.name().as_bytes());
         text.extend_from_slice(b"\":");
-        push(text, field.shown);
+        push(text, field.form());
     }
     for name in extra {
         text.push(b',');
         push_json(text, name);
         text.push(b':');
-        push(text, Shown::Number);
+        push(text, Form::Number);
     }
     text.push(b'}');
 }
 
 #[inline(always)]
-pub fn push_value(text: &mut Vec<u8>, shown: Shown, decimal: &Decimal) {
+pub fn push_value(text: &mut Vec<u8>, form: Form, decimal: &Decimal) {
     let value = decimal.value;
-    match shown {
+    match form {
         _ if !value.is_finite() => text.extend_from_slice(b"null"),
-        Shown::Number => decimal.push(text, push_json),
-        Shown::Flag if value > 0.0 => text.extend_from_slice(b"true"),
-        Shown::Flag => text.extend_from_slice(b"false"),
-        Shown::Word(word) => {
+        Form::Number => decimal.push(text, push_json),
+        Form::Flag if value > 0.0 => text.extend_from_slice(b"true"),
+        Form::Flag => text.extend_from_slice(b"false"),
+        Form::Word(words) => {
             text.push(b'"');
-            text.extend_from_slice(word(value).as_bytes());
+            text.extend_from_slice(words[value as usize].as_bytes());
             text.push(b'"');
         }
     }
@@ -155,17 +156,17 @@ fn push_json(text: &mut Vec<u8>, value: impl Serialize) {
     _ = serde_json::to_writer(text, &value);
 }
 
-fn write_elements<'a, R: 'a>(
+fn write_elements<'a, R: Measured + 'a>(
     object: &mut Lines,
-    elements: impl Iterator<Item = (&'a str, &'a [Field<R>], &'a R)>,
+    elements: impl Iterator<Item = (&'a str, FieldSet, &'a R)>,
     quality: &[Column],
 ) -> io::Result<()> {
     let (mut text, names) = (Vec::new(), quality::names(quality));
     for (at, (id, fields, result)) in elements.enumerate() {
         let mut values =
-            fields.iter().map(|field| (field.read)(result)).chain(quality.iter().map(|column| column.1[at]));
-        push_element(&mut text, id, fields, &names, |text, shown| {
-            push_value(text, shown, &Decimal::of(values.next().unwrap_or(f64::NAN)))
+            fields.map(|field| R::reader(field)(result)).chain(quality.iter().map(|column| column.1[at]));
+        push_element(&mut text, id, fields, &names, |text, form| {
+            push_value(text, form, &Decimal::of(values.next().unwrap_or(f64::NAN)))
         });
         if text.len() >= WRITE_SIZE {
             object.drain_members(&mut text)?;
@@ -189,8 +190,12 @@ pub fn write_solution(
             .analysis
             .iter()
             .try_for_each(|&analysis| top.member("quality", quality::about(network, analysis)))?;
-        let node = |&i: &usize| (network.nodes[i].id.as_str(), &NODE_FIELDS[..], &solution.nodes[i]);
-        let link = |&i: &usize| (network.links[i].id.as_str(), link_fields(network, i), &solution.links[i]);
+        let node = |&i: &usize| {
+            (network.nodes[i].id.as_str(), NodeResult::fields_at(network, i), &solution.nodes[i])
+        };
+        let link = |&i: &usize| {
+            (network.links[i].id.as_str(), LinkResult::fields_at(network, i), &solution.links[i])
+        };
         top.object("nodes", |object| {
             write_elements(object, selection.nodes.iter().map(node), &columns.nodes)
         })?;

@@ -17,11 +17,12 @@
 pub(crate) mod binary;
 pub(crate) mod calibration;
 pub(crate) mod cell;
+mod columns;
 pub(crate) mod csv;
 mod digits;
 pub(crate) mod equations;
 mod export;
-pub(crate) mod fields;
+mod fields;
 mod frame;
 pub(crate) mod geojson;
 pub(crate) mod json;
@@ -32,6 +33,7 @@ pub(crate) mod relay;
 #[cfg(feature = "plots")]
 pub(crate) mod report;
 mod rows;
+pub(crate) mod selection;
 pub(crate) mod sensitivity;
 mod series;
 mod spool;
@@ -39,11 +41,14 @@ mod study;
 pub(crate) mod summary;
 pub(crate) mod table;
 
+pub use columns::{FieldTable, FieldTables};
 pub use export::{EventLog, Export, Format, RunWriter, write_problems};
+pub use fields::{Field, Form, Holders};
 #[cfg(feature = "plots")]
 pub use plot::{Labels, LinkQuantity, NodeQuantity, Picture, Plot, RunPlot, View};
 #[cfg(feature = "plots")]
 pub use report::{Report, RunReport};
+pub use selection::Keep;
 #[cfg(feature = "plots")]
 pub use study::StudySheet;
 pub use study::{Ranking, StudyKind};

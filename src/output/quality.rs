@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::fields::Selection;
+use super::selection::Selection;
 use crate::Network;
 use crate::network::Analysis;
 use crate::quality::WaterQuality;
@@ -25,9 +25,10 @@ impl QualityColumns {
     pub fn of(network: &Network, quality: Option<&WaterQuality>, selection: &Selection) -> Self {
         let Some(quality) = quality else { return Self::default() };
         let pick = |values: &[f64], chosen: &[usize]| Vec::from_iter(chosen.iter().map(|&at| values[at]));
-        let shares = quality.shares.iter().map(|(source, values)| {
-            (format!("share:{}", network.nodes[*source].id), pick(values, &selection.nodes))
-        });
+        let shares = quality
+            .shares
+            .iter()
+            .map(|(source, values)| (share_name(network, *source), pick(values, &selection.nodes)));
         Self {
             analysis: Some(quality.analysis),
             nodes: [("quality".into(), pick(&quality.nodes, &selection.nodes))]
@@ -38,6 +39,10 @@ impl QualityColumns {
             reaction_rates: pick(&quality.reaction_rates, &selection.links),
         }
     }
+}
+
+pub fn share_name(network: &Network, source: usize) -> String {
+    format!("share:{}", network.nodes[source].id)
 }
 
 pub fn names(columns: &[Column]) -> Vec<String> {

@@ -4,8 +4,8 @@ use std::io::Write;
 use std::sync::mpsc::{Receiver, SyncSender, channel, sync_channel};
 use std::thread::{Scope, ScopedJoinHandle};
 
-use super::fields::Selection;
 use super::frame::Frame;
+use super::selection::Selection;
 use super::{Error, RunWriter};
 use crate::simulation::Run;
 

@@ -6,29 +6,14 @@ use super::WRITE_SIZE;
 use super::cell::Cell;
 use super::csv::Csv;
 use super::digits::Decimal;
-use super::fields::{Field, LINK_FIELDS, NODE_FIELDS, Selection, Shown};
+use super::fields::{Field, Form, Measured};
 use super::frame::Frame;
 use super::quality::Column;
+use super::selection::Selection;
 use crate::hydraulics::{Packable, Packed};
 use crate::{LinkResult, Network, NodeResult};
 
-/// The columns after the time and an element's label. A row leaves empty those that its kind lacks.
-/// Readers may count columns, so new ones go last.
-const COLUMNS: [&str; 13] = [
-    "head",
-    "pressure",
-    "demand",
-    "unserved",
-    "deficit",
-    "head_is_unique",
-    "flow",
-    "velocity",
-    "headloss",
-    "status",
-    "margin",
-    "margin_of",
-    "next_status",
-];
+/// The columns between the time and the fields. A row leaves empty the fields that its kind lacks.
 const LABEL: [&str; 3] = ["element", "id", "type"];
 const ROWS_AT_ONCE: usize = 64;
 
@@ -48,9 +33,13 @@ impl<W: Write> Rows<W> {
         Ok(Self {
             out,
             extra: None,
-            text: Csv::new(Vec::new(), ["time"].into_iter().chain(LABEL).chain(COLUMNS))?.finish()?,
-            nodes: Layout::new(&NODE_FIELDS, nodes.map(|node| ["node", &node.id, node.kind_name()]))?,
-            links: Layout::new(&LINK_FIELDS, links.map(|link| ["link", &link.id, link.kind_name()]))?,
+            text: Csv::new(
+                Vec::new(),
+                ["time"].into_iter().chain(LABEL).chain(Field::all().iter().map(Field::name)),
+            )?
+            .finish()?,
+            nodes: Layout::new(nodes.map(|node| ["node", &node.id, node.kind_name()]))?,
+            links: Layout::new(links.map(|link| ["link", &link.id, link.kind_name()]))?,
         })
     }
 
@@ -76,17 +65,23 @@ impl<W: Write> Rows<W> {
 }
 
 /// All that stays the same in the rows of nodes, or of links.
-struct Layout<R: 'static> {
+struct Layout<R> {
     /// Each element's label, quoted once for all times, and ended by a line break.
     labels: Vec<u8>,
     label_bounds: Vec<usize>,
-    /// Each with the number of commas before it.
-    fields: Vec<(usize, &'static Field<R>)>,
+    fields: Vec<Place<R>>,
     last_commas: usize,
 }
 
-impl<R: Packable> Layout<R> {
-    fn new<'a>(known: &'static [Field<R>], labels: impl Iterator<Item = [&'a str; 3]>) -> io::Result<Self> {
+/// Where a field stands in a row.
+struct Place<R> {
+    commas_before: usize,
+    form: Form,
+    read: fn(&R) -> f64,
+}
+
+impl<R: Packable + Measured> Layout<R> {
+    fn new<'a>(labels: impl Iterator<Item = [&'a str; 3]>) -> io::Result<Self> {
         let mut csv = Csv::new(Vec::new(), LABEL)?;
         let mut label_bounds = vec![csv.flushed()?.len()];
         for label in labels {
@@ -94,10 +89,11 @@ impl<R: Packable> Layout<R> {
             label_bounds.push(csv.flushed()?.len());
         }
         let (mut fields, mut commas) = (Vec::new(), 0);
-        for name in COLUMNS {
+        for field in Field::all() {
             commas += 1;
-            if let Some(field) = known.iter().find(|field| field.name == name) {
-                fields.push((std::mem::take(&mut commas), field));
+            if field.holders().are_nodes() == R::IS_NODE {
+                let commas_before = std::mem::take(&mut commas);
+                fields.push(Place { commas_before, form: field.form(), read: R::reader(field) });
             }
         }
         Ok(Self { labels: csv.finish()?, label_bounds, fields, last_commas: commas })
@@ -118,21 +114,21 @@ impl<R: Packable> Layout<R> {
             results.clear();
             results.extend(all.by_ref().take(ROWS_AT_ONCE));
             decimals.clear();
-            for (_, field) in &self.fields {
+            for field in &self.fields {
                 decimals.extend(results.iter().map(|result| Decimal::of((field.read)(result))));
             }
             for (row, bounds) in (0..results.len()).zip(&mut labels) {
                 text.extend_from_slice(time.as_bytes());
                 text.extend_from_slice(&self.labels[bounds[0]..bounds[1] - 1]);
-                for (column, &(commas, field)) in self.fields.iter().enumerate() {
-                    push_commas(text, commas);
-                    push_value(text, field.shown, &decimals[column * results.len() + row]);
+                for (column, field) in self.fields.iter().enumerate() {
+                    push_commas(text, field.commas_before);
+                    push_value(text, field.form, &decimals[column * results.len() + row]);
                 }
                 push_commas(text, self.last_commas);
                 for column in 0..extra {
                     text.push(b',');
                     if let Some((_, values)) = quality.get(column) {
-                        push_value(text, Shown::Number, &Decimal::of(values[chunk * ROWS_AT_ONCE + row]));
+                        push_value(text, Form::Number, &Decimal::of(values[chunk * ROWS_AT_ONCE + row]));
                     }
                 }
                 text.push(b'\n');
@@ -149,32 +145,18 @@ impl<R: Packable> Layout<R> {
 #[inline]
 fn push_commas(text: &mut Vec<u8>, count: usize) {
     let end = text.len() + count;
-    text.extend_from_slice(&[b','; COLUMNS.len().next_power_of_two()]);
-    text.truncate(end);
+    text.extend_from_slice(&[b','; 16]);
+    text.resize(end, b',');
 }
 
 #[inline(always)]
-fn push_value(text: &mut Vec<u8>, shown: Shown, decimal: &Decimal) {
+fn push_value(text: &mut Vec<u8>, form: Form, decimal: &Decimal) {
     let value = decimal.value;
-    match shown {
+    match form {
         _ if !value.is_finite() => {}
-        Shown::Number => {
-            decimal.push(text, |text, rare| text.extend(ryu::Buffer::new().format(rare).bytes()))
-        }
-        Shown::Flag if value > 0.0 => text.extend_from_slice(b"true"),
-        Shown::Flag => text.extend_from_slice(b"false"),
-        Shown::Word(word) => text.extend_from_slice(word(value).as_bytes()),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_field_has_a_column() {
-        let names =
-            NODE_FIELDS.iter().map(|field| field.name).chain(LINK_FIELDS.iter().map(|field| field.name));
-        assert_eq!(names.filter(|name| !COLUMNS.contains(name)).collect::<Vec<_>>(), [""; 0]);
+        Form::Number => decimal.push(text, |text, rare| text.extend(ryu::Buffer::new().format(rare).bytes())),
+        Form::Flag if value > 0.0 => text.extend_from_slice(b"true"),
+        Form::Flag => text.extend_from_slice(b"false"),
+        Form::Word(words) => text.extend_from_slice(words[value as usize].as_bytes()),
     }
 }

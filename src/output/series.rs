@@ -6,13 +6,14 @@ use serde_json::{Value, json};
 
 use super::cell::Cell;
 use super::digits::Decimal;
-use super::fields::{Field, NODE_FIELDS, Selection, link_fields};
+use super::fields::{FieldSet, Measured};
 use super::frame::Frame;
 use super::json::{Lines, diagnosis, push_element, push_value, residuals, spanned, warning};
 use super::quality;
+use super::selection::Selection;
 use super::spool::{Columns, Spool};
 use crate::simulation::{Change, Event, RunSummary};
-use crate::{LinkResult, Method, Network};
+use crate::{LinkResult, Method, Network, NodeResult};
 
 /// The values that one thread turns into text at a time.
 const PIECE: usize = 1 << 16;
@@ -22,8 +23,8 @@ const PIECES: usize = 4;
 pub struct Series<'a> {
     network: &'a Network,
     selection: Selection,
-    /// Of each selected link.
-    link_fields: Vec<&'static [Field<LinkResult>]>,
+    /// Of each selected node, and of each selected link.
+    fields: [Vec<FieldSet>; 2],
     method: Method,
     times: Vec<u64>,
     pub events: Vec<Event>,
@@ -37,13 +38,15 @@ pub struct Series<'a> {
 
 impl<'a> Series<'a> {
     pub fn new(network: &'a Network, selection: Selection) -> Self {
-        let link_fields: Vec<_> = selection.links.iter().map(|&link| link_fields(network, link)).collect();
-        let width = selection.nodes.len() * NODE_FIELDS.len()
-            + link_fields.iter().map(|fields| fields.len()).sum::<usize>();
+        let fields: [Vec<_>; 2] = [
+            selection.nodes.iter().map(|&node| NodeResult::fields_at(network, node)).collect(),
+            selection.links.iter().map(|&link| LinkResult::fields_at(network, link)).collect(),
+        ];
+        let width = fields.iter().flatten().map(FieldSet::len).sum();
         Self {
             network,
             selection,
-            link_fields,
+            fields,
             method: Method::Auto,
             times: Vec::new(),
             events: Vec::new(),
@@ -70,12 +73,16 @@ impl<'a> Series<'a> {
         self.method = frame.method;
         self.errors.push(frame.error);
         self.values.push(|row| {
-            for (at, node) in frame.nodes.iter().enumerate() {
-                row.extend(NODE_FIELDS.iter().map(|field| (field.read)(&node)));
+            for (at, (node, fields)) in frame.nodes.iter().zip(&self.fields[0]).enumerate() {
+                for field in *fields {
+                    row.push(field.at_node(&node));
+                }
                 row.extend(extra(0, at));
             }
-            for (at, (link, fields)) in frame.links.iter().zip(&self.link_fields).enumerate() {
-                row.extend(fields.iter().map(|field| (field.read)(&link)));
+            for (at, (link, fields)) in frame.links.iter().zip(&self.fields[1]).enumerate() {
+                for field in *fields {
+                    row.push(field.in_link(&link));
+                }
                 row.extend(extra(1, at));
             }
         })
@@ -85,8 +92,9 @@ impl<'a> Series<'a> {
         self.values.close_block()?;
         let (network, Selection { nodes, links }) = (self.network, &self.selection);
         let mut table = Table { values: self.values, height: self.times.len(), column: 0 };
-        let nodes = Vec::from_iter(nodes.iter().map(|&i| (network.nodes[i].id.as_str(), &NODE_FIELDS[..])));
-        let links = Vec::from_iter(links.iter().map(|&i| network.links[i].id.as_str()).zip(self.link_fields));
+        let [of_nodes, of_links] = self.fields;
+        let nodes = Vec::from_iter(nodes.iter().map(|&i| network.nodes[i].id.as_str()).zip(of_nodes));
+        let links = Vec::from_iter(links.iter().map(|&i| network.links[i].id.as_str()).zip(of_links));
         Lines::document(out, |top| {
             top.heading(network, summary.outcome)?;
             top.member("times", &self.times)?;
@@ -119,7 +127,7 @@ impl<'a> Series<'a> {
 }
 
 /// An id, and the fields that it has.
-type Element<'a, R> = (&'a str, &'static [Field<R>]);
+type Element<'a> = (&'a str, FieldSet);
 
 /// The gathered values, as they are read back.
 struct Table {
@@ -130,9 +138,9 @@ struct Table {
 }
 
 impl Table {
-    fn write<R>(&mut self, object: &mut Lines, elements: &[Element<R>], extra: &[String]) -> io::Result<()> {
-        let mut pieces =
-            elements.chunks((PIECE / ((NODE_FIELDS.len() + extra.len()) * self.height.max(1))).max(1));
+    fn write(&mut self, object: &mut Lines, elements: &[Element], extra: &[String]) -> io::Result<()> {
+        let width = NodeResult::fields().count() + extra.len();
+        let mut pieces = elements.chunks((PIECE / (width * self.height.max(1))).max(1));
         let [mut made, mut making]: [[Vec<u8>; PIECES]; 2] = Default::default();
         loop {
             rayon::in_place_scope(|scope| {
@@ -152,18 +160,18 @@ impl Table {
     }
 }
 
-fn push_piece<R>(place: &mut Vec<u8>, elements: &[Element<R>], extra: &[String], mut columns: Columns) {
+fn push_piece(place: &mut Vec<u8>, elements: &[Element], extra: &[String], mut columns: Columns) {
     // The threads' buffers lie side by side, and would fight over the cache line that holds their lengths.
     let (mut text, mut decimals) = (std::mem::take(place), Vec::new());
     for (id, fields) in elements {
-        push_element(&mut text, id, fields, extra, |text, shown| {
+        push_element(&mut text, id, *fields, extra, |text, form| {
             text.push(b'[');
             columns.next(|values, repeats| {
                 let start = text.len();
                 decimals.clear();
                 decimals.extend(values.iter().map(|&value| Decimal::of(f64::from_le_bytes(value))));
                 for decimal in &decimals {
-                    push_value(text, shown, decimal);
+                    push_value(text, form, decimal);
                     text.push(b',');
                 }
                 let end = start + repeats * (text.len() - start);

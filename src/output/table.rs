@@ -3,11 +3,12 @@
 use std::io::{self, Write};
 
 use super::cell::Cell;
-use super::fields::Selection;
+use super::fields::Measured;
 use super::quality::QualityColumns;
+use super::selection::Selection;
 use crate::simulation::{Event, PumpEnergy};
 use crate::text::{clock, number};
-use crate::{Iteration, LinkResult, MarginKind, Network, Solution};
+use crate::{Iteration, LinkResult, MarginKind, Network, NodeResult, Solution};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Align {
@@ -67,24 +68,19 @@ impl Table {
 
 pub fn nodes(solution: &Solution, selection: &Selection) -> Table {
     let units = solution.network.units();
-    let (head, flow) = (units.length_symbol(), units.flow.symbol());
+    let fields = NodeResult::fields().filter(|field| field.is_main());
     let quality = QualityColumns::of(solution.network, solution.quality(), selection);
     let unit = quality.analysis.map_or("", |analysis| analysis.unit(solution.network));
     let titles = quality.nodes.iter().map(|(name, _)| {
         format!("{} {unit}", name.strip_prefix("share:").map_or("Quality".into(), |id| format!("From {id}")))
     });
     let mut table = Table::new(
-        [
-            "Node".to_owned(),
-            "Type".to_owned(),
-            format!("Head {head}"),
-            format!("Pressure {}", units.pressure.symbol()),
-            format!("Demand {flow}"),
-            format!("Short {flow}"),
-        ]
-        .into_iter()
-        .chain(titles)
-        .chain(["Note".to_owned()]),
+        ["Node".to_owned(), "Type".to_owned()]
+            .into_iter()
+            .chain(fields.clone().map(|field| field.heading(units)))
+            .chain([format!("Short {}", units.flow.symbol())])
+            .chain(titles)
+            .chain(["Note".to_owned()]),
     );
     for (at, &index) in selection.nodes.iter().enumerate() {
         let (node, result) = (&solution.network.nodes[index], &solution.nodes[index]);
@@ -95,17 +91,12 @@ pub fn nodes(solution: &Solution, selection: &Selection) -> Table {
         };
         let short = result.unserved + result.deficit;
         table.row(
-            [
-                node.id.as_str().into(),
-                node.kind_name().into(),
-                result.head.into(),
-                result.pressure.into(),
-                result.demand.into(),
-                short.into(),
-            ]
-            .into_iter()
-            .chain(quality.nodes.iter().map(|column| column.1[at].into()))
-            .chain([note.into()]),
+            [node.id.as_str().into(), node.kind_name().into()]
+                .into_iter()
+                .chain(fields.clone().map(|field| field.cell(result)))
+                .chain([short.into()])
+                .chain(quality.nodes.iter().map(|column| column.1[at].into()))
+                .chain([note.into()]),
         );
     }
     table
@@ -113,19 +104,15 @@ pub fn nodes(solution: &Solution, selection: &Selection) -> Table {
 
 pub fn links(solution: &Solution, links: impl IntoIterator<Item = usize>) -> Table {
     let (network, units) = (solution.network, solution.network.units());
-    let mut table = Table::new([
-        "Link".to_owned(),
-        "Type".to_owned(),
-        "State".to_owned(),
-        format!("Flow {}", units.flow.symbol()),
-        format!("Velocity {}", units.velocity_symbol()),
-        format!("Loss {}", units.length_symbol()),
-        "Margin".to_owned(),
-    ]);
+    let fields = LinkResult::fields().filter(|field| field.is_main());
+    let headings = fields.clone().map(|field| field.heading(units));
+    let mut table = Table::new(
+        ["Link", "Type", "State"].map(String::from).into_iter().chain(headings).chain(["Margin".into()]),
+    );
     for index in links {
         let (link, result) = (&network.links[index], &solution.links[index]);
         let start = [link.id.as_str(), link.kind_name(), result.status.name()].map(Cell::from);
-        let values = [result.flow, result.velocity, result.headloss].map(Cell::from);
+        let values = fields.clone().map(|field| field.cell(result));
         table.row(start.into_iter().chain(values).chain([tell_margin(network, result).into()]));
     }
     table

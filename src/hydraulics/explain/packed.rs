@@ -1,44 +1,26 @@
-//! The results of many nodes or links, in a third of the memory. A run hands them from one core to another.
+//! The results of many nodes or links, in a third of the memory. A run hands them from one core to another,
+//! and a recording keeps them.
 
-use super::solution::{LinkResult, NodeResult};
-use crate::network::LinkStatus;
+use std::fmt::Debug;
 
-/// A result of which, as a rule, only three values say anything.
+/// A result of which, as a rule, only a few values say anything.
 pub trait Packable: Copy + PartialEq {
-    fn values(&self) -> [f64; 3];
-    fn usual(values: [f64; 3]) -> Self;
-}
+    type Values: Copy + Debug;
 
-impl Packable for NodeResult {
-    fn values(&self) -> [f64; 3] {
-        [self.head.unwrap_or(f64::NAN), self.pressure.unwrap_or(f64::NAN), self.demand]
-    }
-
-    fn usual([head, pressure, demand]: [f64; 3]) -> Self {
-        let (head, pressure) = (Some(head), Some(pressure));
-        Self { head, pressure, demand, unserved: 0.0, deficit: 0.0, head_is_unique: true, quality: None }
-    }
-}
-
-impl Packable for LinkResult {
-    fn values(&self) -> [f64; 3] {
-        [self.flow, self.velocity, self.headloss]
-    }
-
-    fn usual([flow, velocity, headloss]: [f64; 3]) -> Self {
-        Self { flow, velocity, headloss, status: LinkStatus::Open, margin: None, quality: None }
-    }
+    fn values(&self) -> Self::Values;
+    /// The result that has nothing more to say.
+    fn usual(values: Self::Values) -> Self;
 }
 
 #[derive(Debug)]
-pub struct Packed<R> {
+pub struct Packed<R: Packable> {
     /// Of every result.
-    pub values: Vec<[f64; 3]>,
+    pub values: Vec<R::Values>,
     /// The results that have more to say, by rising position.
     pub unusual: Vec<(usize, R)>,
 }
 
-impl<R> Default for Packed<R> {
+impl<R: Packable> Default for Packed<R> {
     fn default() -> Self {
         Self { values: Vec::new(), unusual: Vec::new() }
     }
@@ -50,7 +32,7 @@ impl<R: Packable> Packed<R> {
     pub fn refill(
         &mut self,
         elements: impl Iterator<Item = usize>,
-        usual: impl Fn(usize) -> Option<[f64; 3]>,
+        usual: impl Fn(usize) -> Option<R::Values>,
         whole: impl Fn(usize) -> R,
     ) {
         self.values.clear();

@@ -2,14 +2,14 @@
 
 use std::f64::consts::FRAC_PI_4;
 
-use super::packed::Packed;
+use super::packed::{Packable, Packed};
 use super::reach::{Reach, Reaches};
 use super::solution::{LinkResult, Margin, MarginKind, NodeResult, Solution, WarningKind};
 use super::{Explainer, residuals};
 use crate::hydraulics::linear::Chosen;
 use crate::hydraulics::problem::{Gate, Inequality, Span, Term};
 use crate::hydraulics::tuning::REPORTED_AS_NO_FLOW;
-use crate::network::{LinkKind, LinkStatus, Mode, Network, ValveKind};
+use crate::network::{LinkKind, LinkStatus, Mode, Network, Units, ValveKind};
 
 /// Of two margins, the nearer is judged by taking this head in ft as equal to the link's typical flow.
 const TYPICAL_HEAD: f64 = 30.0;
@@ -22,6 +22,72 @@ pub struct Duty {
     pub setting: Option<f64>,
     pub concern: Option<WarningKind>,
     pub is_shut_by_a_tank: bool,
+}
+
+/// Turns the solver's ft and cfs into results. Each formula stands here once.
+#[derive(Clone, Copy)]
+struct Scales {
+    length: f64,
+    pressure: f64,
+    flow: f64,
+}
+
+impl Scales {
+    #[inline]
+    fn of(units: Units) -> Self {
+        Self {
+            length: units.length_per_foot(),
+            pressure: units.pressure_per_foot(),
+            flow: units.flow_per_cfs(),
+        }
+    }
+
+    #[inline]
+    fn flow(self, flow: f64) -> f64 {
+        tidy(flow) * self.flow
+    }
+
+    /// The head, the pressure = head − elevation, and the demand.
+    #[inline]
+    fn node(self, head: f64, elevation: f64, outflow: f64) -> <NodeResult as Packable>::Values {
+        [head * self.length, (head - elevation) * self.pressure, self.flow(outflow)]
+    }
+
+    /// The flow, the velocity = |flow| / (π/4 · diameter²), and the head loss. A pump has no diameter.
+    #[inline]
+    fn link(self, flow: f64, diameter: Option<f64>, loss: f64) -> <LinkResult as Packable>::Values {
+        let velocity = diameter.map_or(0.0, |diameter| tidy(flow).abs() / (FRAC_PI_4 * diameter.powi(2)));
+        [self.flow(flow), velocity * self.length, loss * self.length]
+    }
+}
+
+impl Packable for NodeResult {
+    type Values = [f64; 3];
+
+    #[inline]
+    fn values(&self) -> Self::Values {
+        [self.head.unwrap_or(f64::NAN), self.pressure.unwrap_or(f64::NAN), self.demand]
+    }
+
+    #[inline]
+    fn usual([head, pressure, demand]: Self::Values) -> Self {
+        let (head, pressure) = (Some(head), Some(pressure));
+        Self { head, pressure, demand, unserved: 0.0, deficit: 0.0, head_is_unique: true, quality: None }
+    }
+}
+
+impl Packable for LinkResult {
+    type Values = [f64; 3];
+
+    #[inline]
+    fn values(&self) -> Self::Values {
+        [self.flow, self.velocity, self.headloss]
+    }
+
+    #[inline]
+    fn usual([flow, velocity, headloss]: Self::Values) -> Self {
+        Self { flow, velocity, headloss, status: LinkStatus::Open, margin: None, quality: None }
+    }
 }
 
 impl Explainer<'_> {
@@ -47,15 +113,30 @@ impl Explainer<'_> {
     }
 
     #[inline]
+    fn scales(self) -> Scales {
+        Scales::of(self.problem.network.units())
+    }
+
+    /// The usual result at a node that has this outflow, without a head if it is cut off.
+    #[inline]
+    fn node_with(self, node: usize, outflow: f64, reaches: &Reaches) -> NodeResult {
+        let (head, elevation) = (self.view.heads()[node], self.problem.elevations()[node]);
+        let usual = NodeResult::usual(self.scales().node(head, elevation, outflow));
+        if reaches.at(node) == Reach::CutOff {
+            NodeResult { head: None, pressure: None, ..usual }
+        } else {
+            usual
+        }
+    }
+
+    #[inline]
     pub fn head(self, node: usize, reaches: &Reaches) -> Option<f64> {
-        (reaches.at(node) != Reach::CutOff)
-            .then(|| self.view.heads()[node] * self.problem.network.units().length_per_foot())
+        self.node_with(node, 0.0, reaches).head
     }
 
     #[inline]
     pub fn pressure(self, node: usize, reaches: &Reaches) -> Option<f64> {
-        (reaches.at(node) != Reach::CutOff)
-            .then(|| self.pressure_head(node) * self.problem.network.units().pressure_per_foot())
+        self.node_with(node, 0.0, reaches).pressure
     }
 
     /// In ft.
@@ -65,25 +146,21 @@ impl Explainer<'_> {
 
     #[inline]
     pub fn demand(self, node: usize) -> f64 {
-        tidy(self.view.outflow(node)) * self.problem.network.units().flow_per_cfs()
+        self.scales().flow(self.view.outflow(node))
     }
 
     #[inline]
     pub fn flow(self, link: usize) -> f64 {
-        tidy(self.view.flow(link)) * self.problem.network.units().flow_per_cfs()
+        self.scales().flow(self.view.flow(link))
     }
 
     #[inline]
     pub fn node_result(self, node: usize, reaches: &Reaches) -> NodeResult {
-        let (view, units) = (self.view, self.problem.network.units());
         NodeResult {
-            quality: None,
-            head: self.head(node, reaches),
-            pressure: self.pressure(node, reaches),
-            demand: self.demand(node),
-            unserved: tidy(view.unserved(node)) * units.flow_per_cfs(),
-            deficit: tidy(view.deficit(node)) * units.flow_per_cfs(),
+            unserved: self.scales().flow(self.view.unserved(node)),
+            deficit: self.scales().flow(self.view.deficit(node)),
             head_is_unique: reaches.at(node) == Reach::Tied,
+            ..self.node_with(node, self.view.outflow(node), reaches)
         }
     }
 
@@ -91,25 +168,22 @@ impl Explainer<'_> {
     pub fn link_result(self, index: usize, reaches: &Reaches) -> LinkResult {
         let (view, units, link) =
             (self.view, self.problem.network.units(), &self.problem.network.links[index]);
-        let (flow, drop, status) = (tidy(view.flow(index)), view.head_drop(index), view.status(index));
-        let area = link.diameter().map(|diameter| FRAC_PI_4 * (diameter / units.diameter_per_foot()).powi(2));
+        let (drop, status) = (view.head_drop(index), view.status(index));
+        let diameter = link.diameter().map(|diameter| diameter / units.diameter_per_foot());
         let has_heads = reaches.at(link.from) != Reach::CutOff && reaches.at(link.to) != Reach::CutOff;
-        let headloss = match status {
+        let loss = match status {
             _ if !has_heads => 0.0,
             LinkStatus::Closed => 0.0,
             _ if link.is_pump() => drop,
             _ => drop.abs(),
         };
         LinkResult {
-            quality: None,
-            flow: flow * units.flow_per_cfs(),
-            velocity: area.map_or(0.0, |area| flow.abs() / area * units.length_per_foot()),
-            headloss: headloss * units.length_per_foot(),
             status,
             margin: self
                 .device_on(view.carrier(index))
                 .filter(|device| has_heads && device.can_switch())
                 .and_then(|device| self.margin(device)),
+            ..LinkResult::usual(self.scales().link(view.flow(index), diameter, loss))
         }
     }
 
@@ -120,9 +194,7 @@ impl Explainer<'_> {
         reaches: &Reaches,
         results: &mut Packed<NodeResult>,
     ) {
-        let (problem, units) = (self.problem, self.problem.network.units());
-        let (length, pressure, flow) =
-            (units.length_per_foot(), units.pressure_per_foot(), units.flow_per_cfs());
+        let (problem, scales) = (self.problem, self.scales());
         let (heads, elevations, unserved) =
             (self.view.heads(), problem.elevations(), &self.view.answer.unserved[..]);
         let (is_source, demands) =
@@ -131,13 +203,7 @@ impl Explainer<'_> {
         let usual = |node: usize| {
             let is_usual =
                 !has_outflows && !is_source[node] && unserved[node] == 0.0 && reaches.at(node) == Reach::Tied;
-            is_usual.then(|| {
-                [
-                    heads[node] * length,
-                    (heads[node] - elevations[node]) * pressure,
-                    tidy(demands[node]) * flow,
-                ]
-            })
+            is_usual.then(|| scales.node(heads[node], elevations[node], demands[node]))
         };
         results.refill(nodes, usual, |node| self.node_result(node, reaches));
     }
@@ -149,19 +215,14 @@ impl Explainer<'_> {
         reaches: &Reaches,
         results: &mut Packed<LinkResult>,
     ) {
-        let (problem, structure, units) =
-            (self.problem, &*self.problem.structure, self.problem.network.units());
-        let (per_foot, per_cfs, point) =
-            (units.length_per_foot(), units.flow_per_cfs(), &self.view.answer.point);
+        let (problem, structure, scales) = (self.problem, &*self.problem.structure, self.scales());
+        let point = &self.view.answer.point;
         let (heads, flows, diameters) = (&point.head[..], &point.flow[..], problem.laws.diameters());
         let usual = |link: usize| {
             let [from, to] = structure.ends[link].map(|end| end as usize);
             let has_heads = reaches.at(from) != Reach::CutOff && reaches.at(to) != Reach::CutOff;
-            (has_heads && structure.is_pipe[link] && problem.device_index(link).is_none()).then(|| {
-                let flow = tidy(flows[link]);
-                let velocity = flow.abs() / (FRAC_PI_4 * diameters[link].powi(2)) * per_foot;
-                [flow * per_cfs, velocity, (heads[from] - heads[to]).abs() * per_foot]
-            })
+            (has_heads && structure.is_pipe[link] && problem.device_index(link).is_none())
+                .then(|| scales.link(flows[link], Some(diameters[link]), (heads[from] - heads[to]).abs()))
         };
         results.refill(links, usual, |link| self.link_result(link, reaches));
     }

@@ -207,6 +207,21 @@ impl<'a> Solution<'a> {
         self.network.link_ids().zip(&self.links)
     }
 
+    /// The results at every node, by position.
+    pub fn node_results(&self) -> &[NodeResult] {
+        &self.nodes
+    }
+
+    /// The results in every link, by position.
+    pub fn link_results(&self) -> &[LinkResult] {
+        &self.links
+    }
+
+    /// The network that it is of.
+    pub fn network(&self) -> &'a Network {
+        self.network
+    }
+
     /// Who goes short and why. Empty unless the outcome is infeasible.
     pub fn diagnosis(&self) -> &[Diagnosis] {
         &self.diagnosis

@@ -3,6 +3,7 @@
 use super::palette;
 use super::scale::Scale;
 use crate::network::Analysis;
+use crate::output::fields::{Field, Measured};
 use crate::{LinkResult, Network, NodeResult};
 
 /// What a plot shows at nodes.
@@ -18,6 +19,8 @@ pub enum NodeQuantity {
     Demand,
     /// The water's quality, which the solution or run must have been given by this analysis.
     Quality(Analysis),
+    /// Any other number of nodes.
+    Field(&'static Field),
 }
 
 /// What a plot shows in links.
@@ -33,53 +36,95 @@ pub enum LinkQuantity {
     Headloss,
     /// The mean quality of its water, as for [`NodeQuantity::Quality`].
     Quality(Analysis),
+    /// Any other number of links.
+    Field(&'static Field),
 }
 
-fn quality_title(analysis: Analysis) -> &'static str {
-    match analysis {
-        Analysis::Age => "Water age",
-        Analysis::Trace(_) => "Traced water",
-        Analysis::Chemical => "Concentration",
-        Analysis::Shares => "Initial water",
-    }
+/// Where a quantity's values come from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Source {
+    Field(&'static Field),
+    Quality(Analysis),
 }
 
-impl NodeQuantity {
-    /// Its title, with the name of the chemical or the traced node.
-    pub(crate) fn full_title(self, network: &Network) -> String {
-        if let Self::Quality(analysis) = self { analysis.title(network) } else { self.title().into() }
+impl Source {
+    fn named(name: &str) -> Self {
+        Self::Field(Field::named(name).expect("a field is never withdrawn"))
     }
 
-    pub(crate) fn title(self) -> &'static str {
+    pub fn title(self) -> &'static str {
         match self {
-            Self::Pressure => "Pressure",
-            Self::Head => "Head",
-            Self::Demand => "Demand",
-            Self::Quality(analysis) => quality_title(analysis),
+            Self::Field(field) => field.title(),
+            Self::Quality(Analysis::Age) => "Water age",
+            Self::Quality(Analysis::Trace(_)) => "Traced water",
+            Self::Quality(Analysis::Chemical) => "Concentration",
+            Self::Quality(Analysis::Shares) => "Initial water",
         }
     }
 
-    pub(crate) fn unit(self, network: &Network) -> &str {
+    pub fn unit(self, network: &Network) -> &str {
         match self {
-            Self::Pressure => network.units().pressure.symbol(),
-            Self::Head => network.units().length_symbol(),
-            Self::Demand => network.units().flow.symbol(),
+            Self::Field(field) => field.unit(network.units()),
             Self::Quality(analysis) => analysis.unit(network),
         }
     }
 
     /// NaN where there is none.
-    pub(crate) fn read(self, node: &NodeResult) -> f64 {
+    pub fn at_node(self, node: &NodeResult) -> f64 {
         match self {
-            Self::Pressure => node.pressure.unwrap_or(f64::NAN),
-            Self::Head => node.head.unwrap_or(f64::NAN),
-            Self::Demand => node.demand,
+            Self::Field(field) => field.at_node(node),
             Self::Quality(_) => node.quality.unwrap_or(f64::NAN),
         }
     }
 
+    pub fn in_link(self, link: &LinkResult) -> f64 {
+        match self {
+            Self::Field(field) => field.in_link(link),
+            Self::Quality(_) => link.quality.unwrap_or(f64::NAN),
+        }
+    }
+}
+
+/// The quantities that have a variant, and then the table's other main fields, each with its name.
+fn choices<R: Measured, Q: Copy>(
+    variants: [(&'static str, Q); 3],
+    other: fn(&'static Field) -> Q,
+    quality: Option<Q>,
+) -> Vec<(&'static str, Q)> {
+    let others =
+        R::fields().filter(|field| field.is_main() && variants.iter().all(|own| own.0 != field.name()));
+    let others = others.map(|field| (field.name(), other(field)));
+    variants.into_iter().chain(others).chain(quality.map(|quality| ("quality", quality))).collect()
+}
+
+impl NodeQuantity {
+    /// What users choose from, by name, with the default first. `quality` is there if an analysis is given.
+    pub fn choices(analysis: Option<Analysis>) -> Vec<(&'static str, Self)> {
+        let variants = [("pressure", Self::Pressure), ("head", Self::Head), ("demand", Self::Demand)];
+        choices::<NodeResult, _>(variants, Self::Field, analysis.map(Self::Quality))
+    }
+
+    pub(crate) fn source(self) -> Source {
+        match self {
+            Self::Pressure => Source::named("pressure"),
+            Self::Head => Source::named("head"),
+            Self::Demand => Source::named("demand"),
+            Self::Quality(analysis) => Source::Quality(analysis),
+            Self::Field(field) => Source::Field(field),
+        }
+    }
+
+    /// Its title, with the name of the chemical or the traced node.
+    pub(crate) fn full_title(self, network: &Network) -> String {
+        if let Self::Quality(analysis) = self {
+            analysis.title(network)
+        } else {
+            self.source().title().into()
+        }
+    }
+
     pub(crate) fn scale(self, values: impl IntoIterator<Item = f64>) -> Scale {
-        if self == Self::Pressure {
+        if self.source() == Self::Pressure.source() {
             Scale::of_pressures(values)
         } else {
             Scale::of(values, palette::node_ramp)
@@ -88,38 +133,27 @@ impl NodeQuantity {
 }
 
 impl LinkQuantity {
+    /// What users choose from, as in [`NodeQuantity::choices`].
+    pub fn choices(analysis: Option<Analysis>) -> Vec<(&'static str, Self)> {
+        let variants = [("flow", Self::Flow), ("velocity", Self::Velocity), ("headloss", Self::Headloss)];
+        choices::<LinkResult, _>(variants, Self::Field, analysis.map(Self::Quality))
+    }
+
+    pub(crate) fn source(self) -> Source {
+        match self {
+            Self::Flow => Source::named("flow"),
+            Self::Velocity => Source::named("velocity"),
+            Self::Headloss => Source::named("headloss"),
+            Self::Quality(analysis) => Source::Quality(analysis),
+            Self::Field(field) => Source::Field(field),
+        }
+    }
+
     pub(crate) fn full_title(self, network: &Network) -> String {
         if let Self::Quality(analysis) = self {
             format!("{}, in links", analysis.title(network))
         } else {
-            self.title().into()
-        }
-    }
-
-    pub(crate) fn title(self) -> &'static str {
-        match self {
-            Self::Flow => "Flow",
-            Self::Velocity => "Velocity",
-            Self::Headloss => "Head loss",
-            Self::Quality(analysis) => quality_title(analysis),
-        }
-    }
-
-    pub(crate) fn unit(self, network: &Network) -> &str {
-        match self {
-            Self::Flow => network.units().flow.symbol(),
-            Self::Velocity => network.units().velocity_symbol(),
-            Self::Headloss => network.units().length_symbol(),
-            Self::Quality(analysis) => analysis.unit(network),
-        }
-    }
-
-    pub(crate) fn read(self, link: &LinkResult) -> f64 {
-        match self {
-            Self::Flow => link.flow,
-            Self::Velocity => link.velocity,
-            Self::Headloss => link.headloss,
-            Self::Quality(_) => link.quality.unwrap_or(f64::NAN),
+            self.source().title().into()
         }
     }
 }

@@ -4,11 +4,12 @@ use super::chart::series::{MOST_LINES, Series};
 use super::chart::timeline::Timeline;
 use super::chart::{Route, convergence, profile, tell_duration};
 use super::map::{self, Content, Flag, Labels, Layer, Zoom};
+use super::quantity::Source;
 use super::scene::Heading;
 use super::{Element, Error, LinkQuantity, NodeQuantity, Picture, Size, palette, title};
 use crate::network::Analysis;
-use crate::output::fields::Selection;
-use crate::output::tell_span;
+use crate::output::selection::Selection;
+use crate::output::{Form, tell_span};
 use crate::simulation::{RunSummary, Step};
 use crate::text::{clock, count_of};
 use crate::{Network, Outcome, Solution};
@@ -35,6 +36,16 @@ pub enum View {
 }
 
 impl View {
+    /// What users choose from, by name.
+    pub const CHOICES: &[(&str, Self)] = &[
+        ("map", Self::Map),
+        ("valves", Self::Valves),
+        ("timeline", Self::Timeline),
+        ("series", Self::Series),
+        ("profile", Self::Profile),
+        ("convergence", Self::Convergence),
+    ];
+
     /// Whether it shows a [run](Plot::run), and not one [solution](Plot::solution).
     pub fn is_of_a_run(self) -> bool {
         matches!(self, Self::Timeline | Self::Series)
@@ -169,9 +180,11 @@ impl Plot {
         let chart = match self.view {
             View::Timeline => Chart::Timeline(Timeline::new(network, links)),
             View::Series if nodes.is_empty() && links.is_empty() => Chart::Series(Series::overview(network)),
-            View::Series => {
-                Chart::Series(Series::of(network, (nodes, self.node_value), (links, self.link_value)))
-            }
+            View::Series => Chart::Series(Series::of(
+                network,
+                (nodes, self.node_value.source()),
+                (links, self.link_value.source()),
+            )),
             _ => return Err(invalid("this view shows one solution, not a run")),
         };
         Ok(RunPlot { request, chart, end: 0 })
@@ -193,6 +206,20 @@ impl Plot {
             View::Profile if self.path.len() == 1 => invalid("a path needs at least two nodes"),
             _ => return Ok(()),
         })
+    }
+
+    fn check_values(&self) -> Result<(), Error> {
+        for (source, part) in [(self.node_value.source(), "nodes"), (self.link_value.source(), "links")] {
+            if let Source::Field(field) = source
+                && (field.form() != Form::Number || field.holders().are_nodes() != (part == "nodes"))
+            {
+                return Err(invalid(format!(
+                    "{} is no number of {part}, so it cannot be drawn there",
+                    field.name()
+                )));
+            }
+        }
+        Ok(())
     }
 
     fn zoom(&self, network: &Network) -> Result<Option<Zoom>, Error> {
@@ -269,6 +296,7 @@ struct Request<'a> {
 impl<'a> Request<'a> {
     fn new(plot: &Plot, network: &'a Network) -> Result<Self, Error> {
         plot.check_limits()?;
+        plot.check_values()?;
         // One at a time, since a path may pass a node twice.
         let stops = plot.path.chunks(1).map(|id| Ok(Selection::named(network, id, &[])?.nodes[0]));
         Ok(Self {
@@ -286,7 +314,7 @@ impl<'a> Request<'a> {
         let mut content = if self.plot.view == View::Valves {
             Content::of_states(solution, heading("States of pumps and valves"))
         } else {
-            let subject = match (in_links.title(), at_nodes.title()) {
+            let subject = match (in_links.source().title(), at_nodes.source().title()) {
                 (first, second) if first == second => first.into(),
                 (first, second) => format!("{first} and {}", second.to_lowercase()),
             };

@@ -9,26 +9,10 @@ use crate::network::Analysis;
 use crate::output::plot::quantity::{LinkQuantity, NodeQuantity};
 use crate::{LinkResult, LinkStatus, MarginKind, Outcome, Solution};
 
-/// What a page can colour nodes by, each with the name of its column.
-pub fn node_quantities(analysis: Option<Analysis>) -> Vec<(&'static str, NodeQuantity)> {
-    let usual = [
-        ("pressure", NodeQuantity::Pressure),
-        ("head", NodeQuantity::Head),
-        ("demand", NodeQuantity::Demand),
-    ];
-    usual.into_iter().chain(analysis.map(|analysis| ("quality", NodeQuantity::Quality(analysis)))).collect()
-}
-
+/// What a page can colour links by, each with the name of its column, which must differ from the nodes'.
 pub fn link_quantities(analysis: Option<Analysis>) -> Vec<(&'static str, LinkQuantity)> {
-    let usual = [
-        ("flow", LinkQuantity::Flow),
-        ("velocity", LinkQuantity::Velocity),
-        ("headloss", LinkQuantity::Headloss),
-    ];
-    usual
-        .into_iter()
-        .chain(analysis.map(|analysis| ("linkQuality", LinkQuantity::Quality(analysis))))
-        .collect()
+    let quality = analysis.map(|analysis| ("linkQuality", LinkQuantity::Quality(analysis)));
+    LinkQuantity::choices(None).into_iter().chain(quality).collect()
 }
 
 /// The columns after those of the quantities.
@@ -88,12 +72,13 @@ impl Frame {
         blockers.filter_map(|id| network.find_link(id)).for_each(|link| blocks[link] = true);
         let (nodes, links) = (&solution.nodes, &solution.links);
         let analysis = solution.quality().map(|quality| quality.analysis);
-        let (at_nodes, in_links) = (node_quantities(analysis), link_quantities(analysis));
+        let at_nodes = Vec::from_iter(NodeQuantity::choices(analysis).iter().map(|choice| choice.1.source()));
+        let in_links = Vec::from_iter(link_quantities(analysis).iter().map(|choice| choice.1.source()));
 
         let mut values = Vec::new();
-        at_nodes.iter().for_each(|(_, quantity)| values.extend(nodes.iter().map(|node| quantity.read(node))));
+        at_nodes.iter().for_each(|source| values.extend(nodes.iter().map(|node| source.at_node(node))));
         values.extend(nodes.iter().map(|node| node.unserved).chain(nodes.iter().map(|node| node.deficit)));
-        in_links.iter().for_each(|(_, quantity)| values.extend(links.iter().map(|link| quantity.read(link))));
+        in_links.iter().for_each(|source| values.extend(links.iter().map(|link| source.in_link(link))));
         values.extend(links.iter().map(|link| link.margin.map_or(f64::NAN, |margin| margin.amount)));
         values.extend(links.iter().zip(blocks).map(|(link, blocks)| f64::from(link_state(link, blocks))));
         let words: Vec<u32> = values.into_iter().map(rounded_bits).collect();
@@ -102,11 +87,10 @@ impl Frame {
             [24, 16, 8, 0].map(|shift| words.iter().map(|word| (word >> shift) as u8).collect::<Vec<u8>>());
         let junctions = || nodes.iter().zip(&network.nodes).filter(|pair| pair.1.is_junction());
         let open = || links.iter().filter(|link| link.status != LinkStatus::Closed);
-        let samples = (at_nodes
-            .iter()
-            .map(|(_, quantity)| junctions().map(|pair| quantity.read(pair.0)).collect()))
-        .chain(in_links.iter().map(|(_, quantity)| open().map(|link| quantity.read(link).abs()).collect()))
-        .collect();
+        let samples =
+            (at_nodes.iter().map(|source| junctions().map(|pair| source.at_node(pair.0)).collect()))
+                .chain(in_links.iter().map(|source| open().map(|link| source.in_link(link).abs()).collect()))
+                .collect();
         Ok(Self {
             time,
             outcome: solution.outcome(),
@@ -165,7 +149,7 @@ impl Reel {
     }
 
     pub fn record(&mut self, moment: Moment, solution: &Solution) -> io::Result<()> {
-        let values = (node_quantities(solution.quality().map(|quality| quality.analysis)).len()
+        let values = (NodeQuantity::choices(solution.quality().map(|quality| quality.analysis)).len()
             + NODE_DETAILS.len())
             * (solution.nodes.len() + solution.links.len());
         let most = MOST_FRAMES.min(MOST_VALUES / values.max(1));

@@ -3,12 +3,13 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::frames::{Frame, LINK_DETAILS, NODE_DETAILS, link_quantities, node_quantities};
+use super::frames::{Frame, LINK_DETAILS, NODE_DETAILS, link_quantities};
 use crate::network::{Link, LinkKind, ValveKind};
 use crate::output::plot::chart::length;
 use crate::output::plot::geometry::Xy;
 use crate::output::plot::layout::Layout;
 use crate::output::plot::palette;
+use crate::output::plot::quantity::NodeQuantity;
 use crate::output::plot::scale::Scale;
 use crate::output::plot::scene::Scene;
 use crate::output::plot::symbols::{Glyph, Symbol};
@@ -125,18 +126,18 @@ impl<'a> Model<'a> {
             |quantity: usize| frames.iter().flat_map(move |frame| frame.samples[quantity].iter().copied());
         let describe = |column: &str, title: &str, unit: &str, scale: Scale| json!({"column": column, "title": title, "unit": unit, "scale": scale});
         let analysis = frames.first().and_then(|frame| frame.analysis);
-        let (of_nodes, of_links) = (node_quantities(analysis), link_quantities(analysis));
+        let (of_nodes, of_links) = (NodeQuantity::choices(analysis), link_quantities(analysis));
         let at_nodes = of_nodes.iter().enumerate().map(|(index, (column, quantity))| {
             describe(
                 column,
                 &quantity.full_title(network),
-                quantity.unit(network),
+                quantity.source().unit(network),
                 quantity.scale(sample(index)),
             )
         });
         let in_links = of_links.iter().enumerate().map(|(index, (column, quantity))| {
             let scale = Scale::of(sample(of_nodes.len() + index), palette::link_ramp);
-            describe(column, &quantity.full_title(network), quantity.unit(network), scale)
+            describe(column, &quantity.full_title(network), quantity.source().unit(network), scale)
         });
         let instants =
             frames.iter().map(|frame| json!({"time": frame.time, "outcome": frame.outcome.name()}));

@@ -12,7 +12,6 @@ use super::{
 use crate::output::plot::geometry::{Rect, Xy, xy};
 use crate::output::plot::map::{Content, Space, boxes_around};
 use crate::output::plot::palette::{self, DEEP_WATER, EARTH, GROUND, SOFT_INK, WHITE};
-use crate::output::plot::quantity::NodeQuantity;
 use crate::output::plot::scene::{Align, Heading, Scene};
 use crate::output::plot::{Element, Size};
 use crate::{LinkStatus, Solution};
@@ -25,7 +24,7 @@ pub fn draw(solution: &Solution, route: &Route, heading: &Heading, size: Option<
     let over = |read: &dyn Fn(usize) -> f64| -> Vec<(f64, f64)> {
         distances.iter().zip(&route.nodes).map(|(&distance, &node)| (distance, read(node))).collect()
     };
-    let heads = over(&|node| NodeQuantity::Head.read(&solution.nodes[node]));
+    let heads = over(&|node| solution.nodes[node].head.unwrap_or(f64::NAN));
     let ground = over(&|node| network.nodes[node].elevation);
     let snug = ranges::around(heads.iter().chain(&ground).map(|point| point.1));
     let (spare, total) = (0.08 * (snug.end - snug.start), distances[distances.len() - 1].max(1e-3));

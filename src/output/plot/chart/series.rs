@@ -9,7 +9,7 @@ use crate::network::NodeKind;
 use crate::output::plot::Size;
 use crate::output::plot::geometry::Xy;
 use crate::output::plot::palette::{ALARM, SERIES};
-use crate::output::plot::quantity::{LinkQuantity, NodeQuantity};
+use crate::output::plot::quantity::{NodeQuantity, Source};
 use crate::output::plot::scene::{Heading, Scene};
 use crate::{Network, Solution};
 
@@ -23,8 +23,8 @@ const GAP: f64 = 30.0;
 /// What a line follows.
 #[derive(Debug, Clone, Copy)]
 enum Probe {
-    Node(usize, NodeQuantity),
-    Link(usize, LinkQuantity),
+    Node(usize, Source),
+    Link(usize, Source),
     Level(usize),
     Demand,
     Supply,
@@ -39,10 +39,10 @@ impl Probe {
         let nodes = solution.network.nodes.iter().zip(&solution.nodes);
         let junctions = nodes.clone().filter(|(node, _)| node.is_junction()).map(|(_, result)| result);
         match self {
-            Self::Node(node, quantity) => quantity.read(&solution.nodes[node]),
-            Self::Link(link, quantity) => quantity.read(&solution.links[link]),
+            Self::Node(node, source) => source.at_node(&solution.nodes[node]),
+            Self::Link(link, source) => source.in_link(&solution.links[link]),
             Self::Level(node) => {
-                NodeQuantity::Head.read(&solution.nodes[node]) - solution.network.nodes[node].elevation
+                solution.nodes[node].head.unwrap_or(f64::NAN) - solution.network.nodes[node].elevation
             }
             Self::Demand => junctions.map(|junction| junction.demand.max(0.0)).sum(),
             Self::Supply => {
@@ -67,9 +67,10 @@ impl Probe {
     fn moves_steadily(self, network: &Network) -> bool {
         match self {
             Self::Level(_) | Self::LowestQuality | Self::HighestQuality => true,
-            Self::Node(_, NodeQuantity::Quality(_)) | Self::Link(_, LinkQuantity::Quality(_)) => true,
-            Self::Node(node, quantity) => {
-                quantity != NodeQuantity::Demand && matches!(network.nodes[node].kind, NodeKind::Tank(_))
+            Self::Node(_, Source::Quality(_)) | Self::Link(_, Source::Quality(_)) => true,
+            Self::Node(node, source) => {
+                source != NodeQuantity::Demand.source()
+                    && matches!(network.nodes[node].kind, NodeKind::Tank(_))
             }
             _ => false,
         }
@@ -125,8 +126,8 @@ impl<'a> Series<'a> {
     /// Each list has at most [`MOST_LINES`] elements.
     pub fn of(
         network: &'a Network,
-        (nodes, at_nodes): (&[usize], NodeQuantity),
-        (links, in_links): (&[usize], LinkQuantity),
+        (nodes, at_nodes): (&[usize], Source),
+        (links, in_links): (&[usize], Source),
     ) -> Self {
         let nodes = nodes.iter().map(|&node| (network.nodes[node].id.as_str(), Probe::Node(node, at_nodes)));
         let links = links.iter().map(|&link| (network.links[link].id.as_str(), Probe::Link(link, in_links)));

@@ -19,24 +19,26 @@ pub struct Layer {
 
 impl Layer {
     pub fn of_nodes(solution: &Solution, quantity: NodeQuantity) -> Self {
-        let values: Vec<f64> = solution.nodes.iter().map(|node| quantity.read(node)).collect();
+        let source = quantity.source();
+        let values: Vec<f64> = solution.nodes.iter().map(|node| source.at_node(node)).collect();
         let junctions = solution.network.nodes.iter().zip(&values).filter(|(node, _)| node.is_junction());
         let scale = quantity.scale(junctions.map(|(_, &value)| value));
         Self {
             title: quantity.full_title(solution.network),
-            unit: quantity.unit(solution.network).into(),
+            unit: source.unit(solution.network).into(),
             values,
             scale,
         }
     }
 
     pub fn of_links(solution: &Solution, quantity: LinkQuantity) -> Self {
-        let values: Vec<f64> = solution.links.iter().map(|link| quantity.read(link).abs()).collect();
+        let source = quantity.source();
+        let values: Vec<f64> = solution.links.iter().map(|link| source.in_link(link).abs()).collect();
         let open = solution.links.iter().zip(&values).filter(|(link, _)| link.status != LinkStatus::Closed);
         let scale = Scale::of(open.map(|(_, &value)| value), palette::link_ramp);
         Self {
             title: quantity.full_title(solution.network),
-            unit: quantity.unit(solution.network).into(),
+            unit: source.unit(solution.network).into(),
             values,
             scale,
         }
@@ -81,6 +83,12 @@ pub enum Labels {
     Values,
     /// Nothing.
     None,
+}
+
+impl Labels {
+    /// What users choose from, by name.
+    pub const CHOICES: &[(&str, Self)] =
+        &[("ids", Self::Ids), ("values", Self::Values), ("none", Self::None)];
 }
 
 /// A part of the network.
