@@ -43,12 +43,15 @@ fn wait_for_timer(network: &Network, control: &Control, time: Seconds) -> Option
     }
 }
 
+fn fires_before_solve(network: &Network, tanks: &[Storage], time: Seconds, control: &Control) -> bool {
+    wait_for_timer(network, control, time) == Some(0) || level_control_fires(network, tanks, control)
+}
+
 /// Applies the controls on times and tank levels.
 pub fn apply_before_solve(problem: &mut Problem, tanks: &[Storage], time: Seconds, orders: &mut Orders) {
     let network = std::sync::Arc::clone(&problem.network);
     for (index, control) in enabled(&network) {
-        if wait_for_timer(&network, control, time) == Some(0) || level_control_fires(&network, tanks, control)
-        {
+        if fires_before_solve(&network, tanks, time, control) {
             orders.give(problem, control.link, control.action, Cause::Control(index));
         }
     }
@@ -104,7 +107,38 @@ impl PressureControl {
     }
 }
 
+/// A control or speed pattern that has fired, with its link and how that is run since.
+#[derive(Debug, Clone, Copy)]
+pub struct Fired {
+    cause: Cause,
+    link: usize,
+    operation: Operation,
+}
+
 impl Engine {
+    /// All that has acted at this solved instant, or whose condition holds.
+    pub(crate) fn fired_controls(&self) -> Vec<Fired> {
+        let (network, plant) = (self.network(), &self.plant);
+        let by_pressure = Vec::from_iter(self.met_at(|node| self.explainer().sensed_head(node)));
+        let controls = enabled(network).filter(|&(index, control)| {
+            fires_before_solve(network, &plant.tanks, plant.time, control)
+                || by_pressure.contains(&index)
+                || plant.orders.cause(control.link) == Some(Cause::Control(index))
+        });
+        let patterns =
+            plant.speed_patterns.iter().map(|&(pump, pattern)| (pump, Cause::SpeedPattern(pattern)));
+        let all = controls.map(|(index, control)| (control.link, Cause::Control(index))).chain(patterns);
+        all.map(|(link, cause)| Fired { cause, link, operation: self.problem.operation(link) }).collect()
+    }
+
+    /// Keeps those whose link an edit has changed since from firing again at this instant.
+    pub(crate) fn mute_overruled(&mut self, fired: &[Fired]) {
+        let (time, muted) = (self.plant.time, &mut self.plant.orders.muted);
+        let overruled = fired.iter().filter(|fired| self.problem.operation(fired.link) != fired.operation);
+        muted.retain(|earlier| earlier.2 == time);
+        muted.extend(overruled.map(|fired| (fired.link, fired.cause, time)));
+    }
+
     /// Each link that a pressure control may move, and how it is run now.
     pub(crate) fn pressure_controlled_operations(&self) -> Vec<(usize, Operation)> {
         let links =
@@ -137,14 +171,22 @@ impl Engine {
         self.due_at(|node| self.explainer().sensed_head(node))
     }
 
+    /// The pressure controls whose conditions hold at these heads in ft.
+    fn met_at(&self, head: impl Fn(usize) -> f64) -> impl Iterator<Item = usize> {
+        let per_foot = self.network().units().pressure_per_foot();
+        let is_met = move |&&PressureControl { node, side, value, .. }: &&PressureControl| {
+            side.sign() * (head(node) - (self.problem.elevations()[node] + value / per_foot))
+                >= -PRESSURE_BAND
+        };
+        self.plant.pressure_controls.iter().filter(is_met).map(|control| control.index)
+    }
+
     /// For each link, the last control that fires at these heads in ft, if it would change the link.
     pub(super) fn due_at(&self, head: impl Fn(usize) -> f64) -> Vec<usize> {
-        let (controls, per_foot) = (&self.network().controls, self.network().units().pressure_per_foot());
+        let controls = &self.network().controls;
         let mut due: Vec<usize> = Vec::new();
-        for &PressureControl { index, node, side, value } in &self.plant.pressure_controls {
-            if side.sign() * (head(node) - (self.problem.elevations()[node] + value / per_foot))
-                >= -PRESSURE_BAND
-            {
+        for index in self.met_at(head) {
+            if !self.plant.orders.is_muted(controls[index].link, Cause::Control(index)) {
                 due.retain(|&earlier| controls[earlier].link != controls[index].link);
                 due.push(index);
             }

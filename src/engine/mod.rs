@@ -17,6 +17,7 @@ pub(crate) use controls::{level_control_fires, time_to_level_control, time_to_ti
 pub(crate) use demands::Demands;
 pub(crate) use orders::Cause;
 pub(crate) use plant::Plant;
+pub(crate) use snapshot::KnowsQuality;
 pub use snapshot::Snapshot;
 pub(crate) use tanks::{Limit, Storage};
 pub use verdict::Verdict;

@@ -34,6 +34,9 @@ pub struct Orders {
     pub locked: Vec<usize>,
     /// The last link on which a rule was undone at once, with that rule and what undid it.
     pub fight: Option<(usize, usize, Cause)>,
+    /// The controls and speed patterns that an edit has overruled, each with its link and the time. They give
+    /// that link no further order at that time.
+    pub muted: Vec<(usize, Cause, Seconds)>,
 }
 
 impl Orders {
@@ -41,8 +44,12 @@ impl Orders {
         problem.result_of(action, link) != problem.operation(link) && !self.locked.contains(&link)
     }
 
+    pub fn is_muted(&self, link: usize, cause: Cause) -> bool {
+        self.muted.contains(&(link, cause, self.now))
+    }
+
     pub fn give(&mut self, problem: &mut Problem, link: usize, action: Action, cause: Cause) {
-        if !self.would_change(problem, link, action) {
+        if !self.would_change(problem, link, action) || self.is_muted(link, cause) {
             return;
         }
         let (last, is_rule) = (self.history(link), matches!(cause, Cause::Rule(_)));

@@ -37,7 +37,7 @@ pub struct Plant {
     /// In the order of their nodes.
     pub tanks: Vec<Storage>,
     /// Each pump that has a speed pattern, and that pattern.
-    speed_patterns: Vec<(usize, usize)>,
+    pub(super) speed_patterns: Vec<(usize, usize)>,
     pub(super) pressure_controls: Vec<PressureControl>,
     /// A link that they were still switching when the last solve gave up.
     pub conflict: Option<usize>,

@@ -6,11 +6,17 @@ use super::Engine;
 use crate::hydraulics::{Outcome, Reaches, Solution};
 use crate::network::{LinkStatus, Seconds};
 
+/// What knows the water's quality at a snapshot's instant.
+pub(crate) trait KnowsQuality: std::fmt::Debug + Sync + std::panic::RefUnwindSafe {
+    fn add_quality<'n>(&self, solution: Solution<'n>) -> Solution<'n>;
+}
+
 /// One solved instant. Each slice is in the order of the network's nodes or links and in its units, and is
 /// made when it is first asked for.
 #[derive(Debug)]
 pub struct Snapshot<'e> {
     pub(crate) engine: &'e Engine,
+    water: Option<&'e dyn KnowsQuality>,
     reaches: OnceCell<Reaches>,
     heads: OnceCell<Vec<f64>>,
     pressures: OnceCell<Vec<f64>>,
@@ -22,7 +28,12 @@ pub struct Snapshot<'e> {
 impl<'e> Snapshot<'e> {
     pub(super) fn new(engine: &'e Engine) -> Self {
         let (heads, pressures, demands, flows) = Default::default();
-        Self { engine, reaches: OnceCell::new(), heads, pressures, demands, flows, statuses: OnceCell::new() }
+        let (reaches, statuses) = Default::default();
+        Self { engine, water: None, reaches, heads, pressures, demands, flows, statuses }
+    }
+
+    pub(crate) fn with_water(self, water: Option<&'e dyn KnowsQuality>) -> Self {
+        Self { water, ..self }
     }
 
     /// The seconds since the start.
@@ -64,9 +75,13 @@ impl<'e> Snapshot<'e> {
         self.statuses.get_or_init(|| self.by_link(|link| self.engine.view().status(link)))
     }
 
-    /// Every result, with the diagnosis and the warnings.
+    /// Every result, with the diagnosis and the warnings, and the water's quality if a run follows it.
     pub fn solution(&self) -> Solution<'e> {
-        self.engine.solution(self.engine.network())
+        let solution = self.engine.solution(self.engine.network());
+        match self.water {
+            Some(water) => water.add_quality(solution),
+            None => solution,
+        }
     }
 
     pub(crate) fn reaches(&self) -> &Reaches {

@@ -8,7 +8,8 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use super::layout::Layout;
 use super::route::Flows;
 use super::water::Water;
-use crate::engine::Engine;
+use crate::engine::{Engine, KnowsQuality};
+use crate::hydraulics::Solution;
 use crate::network::Analysis;
 
 /// With fewer links, a step takes less time than handing it over.
@@ -31,6 +32,12 @@ pub struct Transport {
 
 fn lock(water: &Mutex<Water>) -> MutexGuard<'_, Water> {
     water.lock().expect("a step of water quality panicked")
+}
+
+impl KnowsQuality for Transport {
+    fn add_quality<'n>(&self, solution: Solution<'n>) -> Solution<'n> {
+        solution.with_quality(Some(self.water().results()))
+    }
 }
 
 impl Transport {

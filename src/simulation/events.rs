@@ -6,15 +6,14 @@ use super::summary::{Change, Chatter, Event};
 use crate::engine::{Cause, Engine, Limit};
 use crate::hydraulics::Operation;
 use crate::network::{
-    Edit, HOUR, Link, LinkKind, LinkStatus, Mode, Network, NodeKind, Seconds, Side, Target, Trigger,
-    ValveKind,
+    HOUR, Link, LinkKind, LinkStatus, Mode, Network, NodeKind, Seconds, Side, Trigger, ValveKind,
 };
 use crate::text::{clock, number};
 
 /// A check valve or pump chatters if it changes state this often within an hour.
 const CHATTER: usize = 4;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 struct Watched {
     link: usize,
     status: LinkStatus,
@@ -26,11 +25,20 @@ struct Watched {
     busiest: (usize, Seconds),
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Watcher {
     links: Vec<Watched>,
     /// The tanks that are at a limit.
     limits: BTreeMap<usize, Limit>,
+    event_count: usize,
+}
+
+/// How a solve differs from the last one that the watcher accepted.
+#[derive(Debug, Default)]
+pub struct Changes {
+    pub events: Vec<Event>,
+    /// The places among the watched links of those that differ.
+    links: Vec<usize>,
 }
 
 impl Watcher {
@@ -49,32 +57,24 @@ impl Watcher {
                 .filter(|&link| is_watched[link])
                 .map(|link| Watched::new(engine, link))
                 .collect(),
-            limits: engine.plant.tanks.iter().filter_map(|tank| Some((tank.node, tank.limit?))).collect(),
+            limits: limits_of(engine),
+            event_count: 0,
         }
     }
 
-    /// Starts to watch the links that these edits are about to change.
-    pub fn expect<'e>(&mut self, engine: &Engine, edits: impl Iterator<Item = (Target, &'e Edit)>) {
-        for (target, edit) in edits {
-            if let (
-                Target::One(link),
-                Edit::Status(..) | Edit::OutOfService(_) | Edit::Setting(..) | Edit::Link(_),
-            ) = (target, edit)
-                && let Err(place) = self.links.binary_search_by_key(&link, |watched| watched.link)
-            {
-                self.links.insert(place, Watched::new(engine, link));
-            }
+    /// Starts to watch a link that an edit is about to change.
+    pub fn watch(&mut self, engine: &Engine, link: usize) {
+        if let Err(place) = self.links.binary_search_by_key(&link, |watched| watched.link) {
+            self.links.insert(place, Watched::new(engine, link));
         }
     }
 
-    /// Adds what changed since the last call. The states that the first solve finds are no changes.
-    pub fn observe(&mut self, engine: &Engine, events: &mut Vec<Event>) {
+    /// What the engine's solve changes. The states that the first solve finds are no events.
+    pub fn compare(&self, engine: &Engine) -> Changes {
         let (network, time) = (engine.network(), engine.time());
+        let Changes { mut events, mut links } = Changes::default();
         for tank in &engine.plant.tanks {
-            let last = match tank.limit {
-                Some(limit) => self.limits.insert(tank.node, limit),
-                None => self.limits.remove(&tank.node),
-            };
+            let last = self.limits.get(&tank.node).copied();
             if last == tank.limit {
                 continue;
             }
@@ -91,15 +91,26 @@ impl Watcher {
                 cause: cause.to_owned(),
             });
         }
-        for watched in &mut self.links {
-            let (status, operation) =
-                (engine.view().status(watched.link), engine.problem.operation(watched.link));
-            if (status, operation) != (watched.status, watched.operation) {
-                watched.report(engine, events);
-                (watched.status, watched.operation) = (status, operation);
-                watched.was_barred = engine.explainer().barring_tank(watched.link).is_some();
+        for (place, watched) in self.links.iter().enumerate() {
+            if watched.state_in(engine) != (watched.status, watched.operation) {
+                watched.report(engine, &mut events);
+                links.push(place);
             }
         }
+        Changes { events, links }
+    }
+
+    /// Has later solves compared with the engine's, which made these changes.
+    pub fn accept(&mut self, engine: &Engine, changes: &Changes) {
+        if !changes.events.is_empty() {
+            self.limits = limits_of(engine);
+            self.event_count += changes.events.len();
+        }
+        changes.links.iter().for_each(|&place| self.links[place].accept(engine));
+    }
+
+    pub fn event_count(&self) -> usize {
+        self.event_count
     }
 
     pub fn chatter(&self, network: &Network) -> Vec<Chatter> {
@@ -120,6 +131,10 @@ impl Watcher {
     }
 }
 
+fn limits_of(engine: &Engine) -> BTreeMap<usize, Limit> {
+    engine.plant.tanks.iter().filter_map(|tank| Some((tank.node, tank.limit?))).collect()
+}
+
 impl Watched {
     fn new(engine: &Engine, link: usize) -> Self {
         let operation = engine.problem.operation(link);
@@ -128,14 +143,26 @@ impl Watched {
         Self { link, status, operation, was_barred: false, last_hour: VecDeque::new(), busiest: (0, 0) }
     }
 
-    fn report(&mut self, engine: &Engine, events: &mut Vec<Event>) {
-        let (network, time) = (engine.network(), engine.time());
-        let (status, operation) = (engine.view().status(self.link), engine.problem.operation(self.link));
-        let order = engine.plant.orders.cause(self.link).filter(|_| operation != self.operation);
-        if time == 0 && order.is_none() {
+    fn state_in(&self, engine: &Engine) -> (LinkStatus, Operation) {
+        (engine.view().status(self.link), engine.problem.operation(self.link))
+    }
+
+    /// Who changed how the link is run, if that was at this instant.
+    fn order(&self, engine: &Engine) -> Option<Cause> {
+        engine.plant.orders.cause(self.link).filter(|_| engine.problem.operation(self.link) != self.operation)
+    }
+
+    /// At time 0, a state that no order brought about is only where the run starts.
+    fn is_news(&self, engine: &Engine) -> bool {
+        engine.time() > 0 || self.order(engine).is_some()
+    }
+
+    fn report(&self, engine: &Engine, events: &mut Vec<Event>) {
+        if !self.is_news(engine) {
             return;
         }
-        let cause = order.map_or_else(
+        let (network, time, (status, operation)) = (engine.network(), engine.time(), self.state_in(engine));
+        let cause = self.order(engine).map_or_else(
             || engine.explainer().cause_of_state(self.link, self.was_barred),
             |cause| tell_order(network, cause),
         );
@@ -155,12 +182,20 @@ impl Watched {
         }
         if status != self.status {
             add(Change::Status(status));
+        }
+    }
+
+    fn accept(&mut self, engine: &Engine) {
+        let (time, (status, operation)) = (engine.time(), self.state_in(engine));
+        if status != self.status && self.is_news(engine) {
             self.last_hour.retain(|&earlier| time - earlier < HOUR);
             self.last_hour.push_back(time);
             if self.last_hour.len() > self.busiest.0 {
                 self.busiest = (self.last_hour.len(), self.last_hour[0]);
             }
         }
+        (self.status, self.operation) = (status, operation);
+        self.was_barred = engine.explainer().barring_tank(self.link).is_some();
     }
 }
 

@@ -10,10 +10,11 @@ mod locate;
 mod recall;
 mod rules;
 mod run;
+mod steering;
 mod steps;
 mod summary;
 mod tally;
 
-pub use run::Run;
-pub use steps::{Simulation, Step};
+pub use run::{Run, Step};
+pub use steps::Simulation;
 pub use summary::*;

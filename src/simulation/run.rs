@@ -1,17 +1,35 @@
 //! A run that owns its engine, and can be steered between steps.
 
 use super::clock::Clock;
-use super::events::Watcher;
+use super::events::{Changes, Watcher};
 use super::recall::Recall;
+use super::steering::Queue;
 use super::summary::{Event, RunSummary};
 use super::tally::Tally;
 use crate::engine::{Engine, Snapshot};
 use crate::hydraulics::{Solution, Warning, WarningKind};
-use crate::network::{Analysis, DAY, Edit, EditError, HOUR, Network, Seconds, Target};
-use crate::quality::WaterQuality;
+use crate::network::{Analysis, DAY, HOUR, Network, Seconds};
+use crate::quality::{Transport, WaterQuality};
 use crate::text::clock;
 
+/// One instant of a run.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Step<'a> {
+    /// Seconds since the start.
+    pub time: u64,
+    /// Whether this is one of the model's report times. Other steps fall where something changes.
+    pub is_report_time: bool,
+    /// The checked steady state.
+    pub solution: Solution<'a>,
+    /// What changed since the step before.
+    pub events: Vec<Event>,
+}
+
 /// Takes an [`Engine`] through time, one step at a time.
+///
+/// A step has two stages: [`solve`](Self::solve) the present instant, and [`move_on`](Self::move_on) to the
+/// next. [`advance`](Self::advance) does both.
 ///
 /// ```
 /// use hullflow::network::Edit;
@@ -32,16 +50,15 @@ use crate::text::clock;
 pub struct Run {
     pub(crate) engine: Engine,
     duration: Seconds,
-    has_started: bool,
+    /// What the solve of the present instant changed, once there is one. That solve enters the watcher and the
+    /// tally only when the run moves on, so until then another can take its place.
+    solved: Option<Changes>,
     clock: Clock,
     recall: Recall,
-    watcher: Watcher,
+    pub(super) watcher: Watcher,
     tally: Tally,
-    /// The edits that wait for the next step.
-    edits: Vec<(Target, Edit)>,
-    /// Those of the present step.
-    events: Vec<Event>,
-    event_count: usize,
+    transport: Option<Box<Transport>>,
+    pub(super) queue: Queue,
 }
 
 impl Run {
@@ -49,14 +66,13 @@ impl Run {
     pub fn new(engine: Engine) -> Self {
         Self {
             duration: engine.network().times.duration,
-            has_started: false,
+            solved: None,
             clock: Clock::default(),
             recall: Recall::default(),
             watcher: Watcher::new(&engine),
             tally: Tally::new(&engine),
-            edits: Vec::new(),
-            events: Vec::new(),
-            event_count: 0,
+            transport: None,
+            queue: Queue::default(),
             engine,
         }
     }
@@ -68,18 +84,18 @@ impl Run {
 
     /// Also follows water quality, from its initial values. [`Network::analysis`] is what the model asks for.
     pub fn with_quality(mut self, analysis: Option<Analysis>) -> Self {
-        self.tally.follow_quality(&self.engine, analysis);
+        self.transport = analysis.map(|analysis| Box::new(Transport::new(&self.engine, analysis)));
         self
     }
 
     /// The analysis of water quality that it runs.
     pub fn analysis(&self) -> Option<Analysis> {
-        self.tally.transport.as_ref().map(|transport| transport.analysis)
+        self.transport.as_ref().map(|transport| transport.analysis)
     }
 
     /// The water's quality at the present step, if the run follows it.
     pub fn quality(&self) -> Option<WaterQuality> {
-        self.tally.transport.as_ref().map(|transport| transport.water().results())
+        self.transport.as_ref().map(|transport| transport.water().results())
     }
 
     /// When the run ends.
@@ -103,54 +119,110 @@ impl Run {
     }
 
     /// Solves and verifies the next step. False once the run is over or [cancelled](Engine::set_cancel).
+    ///
+    /// It is [`move_on`](Self::move_on), if the present instant is solved, and then [`solve`](Self::solve).
     pub fn advance(&mut self) -> bool {
-        if self.has_started && (self.time() >= self.duration || self.engine.solver.cancel.is_cancelled()) {
+        if self.solved.is_some() && !self.move_on() {
             return false;
         }
-        if std::mem::replace(&mut self.has_started, true) {
-            let end = self.time() + self.longest_step();
-            self.clock.advance(&mut self.engine, end, &mut self.tally);
-        }
-        if !self.edits.is_empty() {
-            self.watcher.expect(&self.engine, self.edits.iter().map(|(target, edit)| (*target, edit)));
-            self.engine.apply_resolved(self.edits.iter().map(|(target, edit)| (*target, edit)));
-            self.tally.follow(&self.engine);
-            self.edits.clear();
-            self.recall = Recall::default();
-        }
-        self.recall.solve(&mut self.engine, self.duration);
-        if self.duration > 0 && !self.clock.meets_limits_exactly(&self.engine) {
-            self.engine.settle_tanks();
-        }
-        self.events.clear();
-        self.watcher.observe(&self.engine, &mut self.events);
-        self.event_count += self.events.len();
-        self.tally.record(&self.engine);
-        if self.time() + DAY > self.duration && self.is_report_time() {
-            self.tally.transport.iter().for_each(|transport| transport.note_range());
-        }
-        if self.duration == 0 {
-            // A run without duration has its energy counted for one hour.
-            self.tally.charge_energy(HOUR as f64);
-        }
+        self.solve();
         true
     }
 
-    /// Makes these changes at the next step, before its controls act. If any is refused, none is made.
-    pub fn apply(&mut self, edits: &[Edit]) -> Result<(), EditError> {
-        let resolved = edits.iter().map(|edit| Ok((edit.resolve(self.engine.network())?, edit.clone())));
-        self.edits.extend(resolved.collect::<Result<Vec<_>, _>>()?);
-        Ok(())
+    /// Solves and verifies the present instant, with the edits that wait.
+    ///
+    /// It can be called again after [`apply`](Self::apply). The later solve then replaces the earlier in the
+    /// totals and events. A control or speed pattern that has fired at this instant does not undo the edits,
+    /// but one that they newly set off does act. With no edits, a solved instant stays as it is.
+    ///
+    /// ```
+    /// use hullflow::network::Edit;
+    /// use hullflow::simulation::Run;
+    /// use hullflow::{Engine, LinkStatus, Method, Network};
+    ///
+    /// let town = Network::read("networks/town.inp")?;
+    /// let pump = town.find_link("PU1").unwrap();
+    /// let mut run = Run::new(Engine::new(town, Method::Auto)).with_duration(6 * 3600);
+    /// loop {
+    ///     if run.solve().flows()[pump] > 10.0 {
+    ///         run.apply(&[Edit::Status("PU1".into(), LinkStatus::Closed)])?;
+    ///         assert_eq!(run.solve().flows()[pump], 0.0);
+    ///     }
+    ///     if !run.move_on() {
+    ///         break;
+    ///     }
+    /// }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn solve(&mut self) -> Snapshot<'_> {
+        if !self.queue.is_empty() {
+            self.take_up_edits();
+        }
+        if self.solved.is_none() {
+            self.recall.solve(&mut self.engine, self.duration);
+            if self.duration > 0 && !self.clock.meets_limits_exactly(&self.engine) {
+                self.engine.settle_tanks();
+            }
+            self.solved = Some(self.watcher.compare(&self.engine));
+            if self.time() + DAY > self.duration && self.is_report_time() {
+                self.transport.iter().for_each(|transport| transport.note_range());
+            }
+        }
+        self.snapshot()
     }
 
-    /// The results of the present step. Before the first, nothing is solved.
+    fn take_up_edits(&mut self) {
+        let fired = self.solved.take().map_or_else(Vec::new, |_| self.engine.fired_controls());
+        self.make_edits();
+        self.engine.mute_overruled(&fired);
+        self.tally.follow(&self.engine);
+        self.transport.iter().for_each(|transport| transport.follow(&self.engine));
+        self.recall = Recall::default();
+    }
+
+    /// Takes the tanks, the water's quality and the totals on to the next instant, which it leaves unsolved.
+    /// False, with nothing changed, once the run is over or [cancelled](Engine::set_cancel).
+    ///
+    /// It goes by the last solve, and first makes one if the present instant has had none.
+    pub fn move_on(&mut self) -> bool {
+        if self.solved.is_none() {
+            self.solve();
+        }
+        let is_over = self.time() >= self.duration || self.engine.solver.cancel.is_cancelled();
+        let Some(changes) = self.solved.take_if(|_| !is_over) else { return false };
+        self.watcher.accept(&self.engine, &changes);
+        self.tally.transport = self.transport.take();
+        self.tally.record(&self.engine);
+        let end = self.time() + self.longest_step();
+        self.clock.advance(&mut self.engine, end, &mut self.tally);
+        self.transport = self.tally.transport.take();
+        true
+    }
+
+    /// The results of the present instant. They are those of no instant until it is solved.
     pub fn snapshot(&self) -> Snapshot<'_> {
-        self.engine.snapshot()
+        self.engine.snapshot().with_water(self.transport.as_deref().map(|transport| transport as _))
     }
 
-    /// What changed since the step before.
+    /// The present instant, with every result worked out. A [`snapshot`](Self::snapshot) works out only what is
+    /// asked of it.
+    pub fn step(&self) -> Step<'_> {
+        self.step_of(self.engine.network())
+    }
+
+    /// `network` is the engine's, or one that equals it.
+    pub(super) fn step_of<'n>(&self, network: &'n Network) -> Step<'n> {
+        Step {
+            time: self.time(),
+            is_report_time: self.is_report_time(),
+            solution: self.engine.solution(network).with_quality(self.quality()),
+            events: self.events().to_vec(),
+        }
+    }
+
+    /// What changed since the step before. There is nothing until the present instant is solved.
     pub fn events(&self) -> &[Event] {
-        &self.events
+        self.solved.as_ref().map_or(&[], |changes| &changes.events)
     }
 
     /// Whether the present step is at one of the model's report times. Others fall where something changes.
@@ -163,20 +235,39 @@ impl Run {
     /// The totals of the steps so far.
     pub fn summary(&self) -> RunSummary {
         let network = self.engine.network();
+        let (mut watcher, mut tally) = (self.watcher.clone(), self.tally.copy());
+        if let Some(changes) = &self.solved {
+            watcher.accept(&self.engine, changes);
+            tally.record(&self.engine);
+            if self.duration == 0 {
+                // A run without duration has its energy counted for one hour.
+                tally.charge_energy(HOUR as f64);
+            }
+        }
         let mut summary = RunSummary {
-            events: self.event_count,
-            chatter: self.watcher.chatter(network),
+            events: watcher.event_count(),
+            chatter: watcher.chatter(network),
             level_error: self.clock.level_error(network),
-            ..self.tally.summary(&self.engine)
+            ..tally.summary(&self.engine, self.transport.as_deref())
         };
         summary.warnings.extend(self.clock.warning(network));
         summary
     }
 
-    /// Runs to the end, and gives the state then. `network` is the engine's, or one that equals it.
+    /// Runs to the end, and gives the state then, with warnings of what it owes to the steps before.
     /// With no duration, age and origin are the steady ones.
+    pub fn run_to_end(&mut self) -> Solution<'_> {
+        while self.advance() {}
+        self.state_with_doubts(self.engine.network())
+    }
+
+    /// As [`run_to_end`](Self::run_to_end). `network` is the engine's, or one that equals it.
     pub(crate) fn last_state<'n>(&mut self, network: &'n Network) -> Solution<'n> {
         while self.advance() {}
+        self.state_with_doubts(network)
+    }
+
+    fn state_with_doubts<'n>(&self, network: &'n Network) -> Solution<'n> {
         let mut solution = self.engine.solution(network);
         solution.warnings.extend(self.doubts());
         let steady = self

@@ -1,24 +1,10 @@
 //! A run as an iterator of steps.
 
-use super::run::Run;
-use super::summary::{Event, RunSummary};
+use super::run::{Run, Step};
+use super::summary::RunSummary;
 use crate::engine::{Engine, Stepping};
 use crate::hydraulics::{Method, Solution};
 use crate::network::{Analysis, Network};
-
-/// One instant of a run.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Step<'a> {
-    /// Seconds since the start.
-    pub time: u64,
-    /// Whether this is one of the model's report times. Other steps fall where something changes.
-    pub is_report_time: bool,
-    /// The checked steady state.
-    pub solution: Solution<'a>,
-    /// What changed since the step before.
-    pub events: Vec<Event>,
-}
 
 /// A network run over time. Each step is solved as it is asked for, and none is kept.
 ///
@@ -80,12 +66,7 @@ impl<'a> Iterator for Simulation<'a> {
     type Item = Step<'a>;
 
     fn next(&mut self) -> Option<Step<'a>> {
-        self.run.advance().then(|| Step {
-            time: self.run.time(),
-            is_report_time: self.run.is_report_time(),
-            solution: self.run.engine.solution(self.network).with_quality(self.run.quality()),
-            events: self.run.events().to_vec(),
-        })
+        self.run.advance().then(|| self.run.step_of(self.network))
     }
 }
 

@@ -6,7 +6,7 @@ use super::summary::{Extreme, QualitySummary, RunSummary, Span, VolumeBalance};
 use crate::engine::{Cause, Engine};
 use crate::hydraulics::simd::largest_of;
 use crate::hydraulics::{Diagnosis, Effort, Findings, Iteration, Outcome, Warning, WarningKind, residuals};
-use crate::network::{Analysis, Seconds};
+use crate::network::Seconds;
 use crate::quality::{Flows, Transport};
 
 /// A throughput below this, in cfs, is rounding.
@@ -85,12 +85,21 @@ impl Tally {
         self.junction_elevations =
             nodes.map(|(node, &elevation)| if node.is_junction() { elevation } else { f64::NAN }).collect();
         self.meters.follow(engine.network());
-        self.transport.iter().for_each(|transport| transport.follow(engine));
     }
 
-    pub fn follow_quality(&mut self, engine: &Engine, analysis: Option<Analysis>) {
-        self.transport = analysis.map(|analysis| Box::new(Transport::new(engine, analysis)));
-        self.present.iter_mut().for_each(|sample| sample.flows = Some(Flows::of(engine.view())));
+    /// All but the water.
+    pub fn copy(&self) -> Self {
+        Self {
+            unconverged: self.unconverged.clone(),
+            diagnosis: self.diagnosis.clone(),
+            ongoing: self.ongoing.clone(),
+            warnings: self.warnings.clone(),
+            junction_elevations: self.junction_elevations.clone(),
+            present: None,
+            meters: self.meters.clone(),
+            transport: None,
+            ..*self
+        }
     }
 
     /// Reads the solve that the engine has just made.
@@ -262,7 +271,7 @@ impl Tally {
     }
 
     /// All of the summary but events and the error of levels.
-    pub fn summary(&self, engine: &Engine) -> RunSummary {
+    pub fn summary(&self, engine: &Engine, transport: Option<&Transport>) -> RunSummary {
         let (network, units) = (engine.network(), engine.network().units());
         let extreme = |(value, node, time): Record, scale: f64| {
             value.is_finite().then(|| Extreme {
@@ -294,7 +303,7 @@ impl Tally {
             highest_pressure: extreme(self.highest, units.pressure_per_foot()),
             level_error: None,
             volumes: volumes.combined(&volumes, |volume, _| volume * units.volume_per_cubic_foot()),
-            quality: self.transport.as_ref().map(|transport| {
+            quality: transport.map(|transport| {
                 let water = transport.water();
                 let [lowest, highest] = water.range.map(|record| extreme(record, 1.0));
                 QualitySummary { analysis: transport.analysis, lowest, highest, mass: water.balance() }

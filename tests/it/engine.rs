@@ -1,12 +1,12 @@
 //! The builder, and an engine that is edited, stepped and cancelled.
 
 use hullflow::network::{
-    Action, Builder, Control, Demand, DemandModel, Drive, Edit, Link, LinkKind, Node, NodeKind, Pipe, Pump,
-    Tank, Trigger, Valve, ValveKind,
+    Action, Analysis, Builder, Control, Demand, DemandModel, Drive, Edit, Link, LinkKind, Node, NodeKind,
+    Pipe, Pump, Side, Tank, Trigger, Valve, ValveKind,
 };
 use hullflow::simulation::{Change, Run};
 use hullflow::study::{self, Case, Settings, StudyError};
-use hullflow::{Cancel, Engine, FlowUnit, LinkStatus, Method, Network, Outcome};
+use hullflow::{Cancel, Engine, FlowUnit, LinkStatus, Method, Network, Outcome, Stepping};
 
 use crate::support::{assert_near, project_file};
 
@@ -183,6 +183,79 @@ fn an_edit_between_steps_holds_from_the_next_and_is_an_event() {
     assert!(rows[1].0 == 0.0 && rows[2].0 == 0.0 && rows[3].0 > 10.0);
     assert_near(rows[3].1, 54.5, 1e-9);
     assert!(run.summary().volumes.relative_error() < 1e-9);
+}
+
+#[test]
+fn the_stages_of_a_run_come_to_what_advance_does() {
+    for stepping in [Stepping::Stable, Stepping::LikeEpanet, Stepping::Within(0.001)] {
+        let engine = Engine::new(town(), Method::Auto).with_stepping(stepping);
+        let [mut whole, mut staged, mut blind] =
+            [(); 3].map(|()| Run::new(engine.clone()).with_quality(Some(Analysis::Age)));
+        while whole.advance() {
+            staged.solve();
+            let (solution, step) = (staged.solve().solution(), whole.step());
+            assert!(solution.quality().is_some() && solution.nodes().eq(step.solution.nodes()));
+            assert_eq!((staged.time(), staged.events()), (step.time, &step.events[..]));
+            assert_eq!(staged.summary(), whole.summary());
+            assert_eq!(staged.move_on(), whole.time() < whole.duration());
+        }
+        while blind.move_on() {}
+        assert_eq!(blind.summary(), whole.summary());
+        assert!(blind.run_to_end().nodes().eq(whole.step().solution.nodes()));
+    }
+}
+
+#[test]
+fn a_second_solve_of_an_instant_replaces_the_first() {
+    for duration in [0, 2 * 3600] {
+        let start = || Run::new(Engine::new(hamlet().build().unwrap(), Method::Auto)).with_duration(duration);
+        let (mut plain, mut steered) = (start(), start());
+        while plain.advance() {
+            steered.solve();
+            steered.apply(&[Edit::OutOfService("main".into())]).unwrap();
+            assert_eq!(steered.solve().outcome(), Outcome::Infeasible);
+            assert_eq!(
+                (steered.summary().outcome, steered.summary().diagnosis.len()),
+                (Outcome::Infeasible, 1)
+            );
+            assert!(steered.events().iter().any(|event| event.id == "main" && event.cause == "an edit"));
+            steered.apply(&[Edit::Status("main".into(), LinkStatus::Open)]).unwrap();
+            assert_eq!(steered.solve().outcome(), Outcome::Solved);
+            assert_eq!(steered.events(), []);
+            steered.move_on();
+        }
+        let (plain, steered) = (plain.summary(), steered.summary());
+        assert_eq!((steered.outcome, steered.steps, steered.events), (Outcome::Solved, plain.steps, 0));
+        assert!(steered.diagnosis.is_empty() && steered.warnings.is_empty() && steered.chatter.is_empty());
+        assert_near(steered.pumps[0].kwh, plain.pumps[0].kwh, 1e-4);
+        assert_near(steered.volumes.delivered, plain.volumes.delivered, 1e-6);
+        assert_near(steered.lowest_pressure.unwrap().value, plain.lowest_pressure.unwrap().value, 1e-4);
+    }
+}
+
+#[test]
+fn a_control_that_has_fired_does_not_undo_an_edit_of_the_same_instant() {
+    let above = |node, value| Trigger::Node { node, side: Side::Above, value };
+    let run_with = |trigger| {
+        let mut builder = hamlet();
+        builder.controls_mut().push(Control::new(0, Action::Close, trigger));
+        Run::new(Engine::new(builder.build().unwrap(), Method::Auto)).with_duration(3600)
+    };
+    for (trigger, lasts) in [(Trigger::Time(0), false), (above(1, 2.0), true), (above(2, 5.0), true)] {
+        let mut run = run_with(trigger);
+        assert_eq!(run.solve().flows()[0], 0.0);
+        for edit in [Edit::Status("pump".into(), LinkStatus::Open), Edit::DemandFactor(None, 1.1)] {
+            run.apply(&[edit]).unwrap();
+            assert!(run.solve().flows()[0] > 10.0, "{trigger:?}");
+        }
+        assert!(run.advance());
+        assert_eq!(run.snapshot().flows()[0] == 0.0, lasts, "{trigger:?}");
+    }
+
+    let mut run = run_with(above(1, 4.0));
+    assert!(run.solve().flows()[0] > 10.0);
+    run.apply(&[Edit::Level("tower".into(), 4.5)]).unwrap();
+    assert_eq!(run.solve().flows()[0], 0.0, "a control that the edit sets off must act");
 }
 
 #[test]
