@@ -166,8 +166,26 @@ impl Engine {
         outcome
     }
 
+    /// Whether the last answer sets off a pressure control. None counts while they are undoing each other.
+    pub(crate) fn is_pressure_control_due(&self) -> bool {
+        self.plant.conflict.is_none() && !self.due_pressure_controls().is_empty()
+    }
+
+    /// The controls that would change their links. A level control that holds already, and was overruled at this
+    /// instant, stays so until the next.
+    pub(crate) fn armed_controls(&self) -> Vec<usize> {
+        let network = self.network();
+        let is_armed = |&index: &usize| {
+            let control = &network.controls[index];
+            let has_acted = level_control_fires(network, self.tanks(), control)
+                && self.ordered_by(control.link).is_some();
+            !has_acted && self.would_change(control.link, control.action)
+        };
+        (0..network.controls.len()).filter(is_armed).collect()
+    }
+
     /// The pressure controls that the last answer calls for.
-    pub(crate) fn due_pressure_controls(&self) -> Vec<usize> {
+    fn due_pressure_controls(&self) -> Vec<usize> {
         self.due_at(|node| self.explainer().sensed_head(node))
     }
 

@@ -1,12 +1,18 @@
 //! An owned, editable solver: it sets the conditions of an instant, and solves them from the last answer.
+//!
+//! Other modules read it, and change it only by its operations: edits, those of time steps in `levels`, and those
+//! of studies in `cases`.
 
+mod cases;
 mod controls;
 mod demands;
 mod edits;
+mod levels;
 mod orders;
 mod plant;
 mod saved;
 mod snapshot;
+mod stepping;
 mod tanks;
 mod verdict;
 
@@ -14,33 +20,22 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
 
 pub(crate) use controls::{level_control_fires, time_to_level_control, time_to_timer};
-pub(crate) use demands::Demands;
+use demands::Demands;
+pub(crate) use levels::{Gain, TankResponse, WaterHeld};
 pub(crate) use orders::Cause;
-pub(crate) use plant::Plant;
+use plant::Plant;
 pub(crate) use snapshot::KnowsQuality;
 pub use snapshot::Snapshot;
+pub use stepping::Stepping;
+pub(crate) use stepping::{Convention, Policy, Scheme, Timing};
 pub(crate) use tanks::{Limit, Storage};
 pub use verdict::Verdict;
 
 use crate::hydraulics::{
-    Cancel, DemandLaw, Explainer, Limits, Method, Operation, Outcome, Problem, Solution, Solver, View,
-    Warning, WarningKind,
+    Cancel, DemandLaw, Explainer, Findings, Iteration, Limits, Method, Operation, Outcome, Problem, Solution,
+    Solver, View, Warning, WarningKind,
 };
 use crate::network::{Network, Seconds};
-
-/// How tanks are taken through time.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-#[non_exhaustive]
-pub enum Stepping {
-    /// EPANET's steps where they are sound, and better ones where they are not.
-    #[default]
-    Stable,
-    /// EPANET's steps, tank updates and rule habits throughout, for comparison.
-    LikeEpanet,
-    /// A second-order method that keeps tank levels to about this tolerance, in the model's length unit.
-    /// One below a millionth counts as a millionth.
-    Within(f64),
-}
 
 /// Owns a network, and solves it again and again. Each solve starts from the last answer, and reuses the
 /// analysis of the matrix.
@@ -61,7 +56,7 @@ pub struct Engine {
     pub(crate) problem: Problem,
     pub(crate) solver: Solver,
     pub(crate) plant: Plant,
-    pub(crate) stepping: Stepping,
+    stepping: Stepping,
 }
 
 impl std::fmt::Debug for Engine {
@@ -141,6 +136,63 @@ impl Engine {
         self.plant = Plant::new(&network);
     }
 
+    pub(crate) fn set_stepping(&mut self, stepping: Stepping) {
+        self.stepping = stepping;
+    }
+
+    pub(crate) fn policy(&self) -> Policy {
+        self.stepping.policy()
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.solver.cancel.is_cancelled()
+    }
+
+    /// Of the last solve.
+    pub(crate) fn outcome(&self) -> Outcome {
+        self.solver.outcome()
+    }
+
+    /// Those of the last instant or stage, over all the solves that it took.
+    pub(crate) fn iterations(&self) -> &[Iteration] {
+        &self.solver.log
+    }
+
+    /// The worst violations in the last answer.
+    pub(crate) fn findings(&self) -> &Findings {
+        &self.solver.verifier.findings
+    }
+
+    /// How a link is run at present.
+    pub(crate) fn operation(&self, link: usize) -> Operation {
+        self.problem.operation(link)
+    }
+
+    /// Of the nodes, in ft.
+    pub(crate) fn elevations(&self) -> &[f64] {
+        self.problem.elevations()
+    }
+
+    /// What each node asks for at present, in cfs.
+    pub(crate) fn asked_demands(&self) -> &[f64] {
+        &self.plant.demands.by_node
+    }
+
+    /// What a rule's SYSTEM DEMAND reads, in cfs.
+    pub(crate) fn system_demand(&self) -> f64 {
+        self.plant.demands.system_total()
+    }
+
+    /// The nodes of the reservoirs, and of the tanks without a size.
+    pub(crate) fn reservoirs(&self) -> impl Iterator<Item = usize> + Clone {
+        self.plant.sources.iter().map(|source| source.node)
+    }
+
+    /// The flows of all the solver's branches, which its next solve starts from.
+    pub(crate) fn starting_flows(&mut self) -> &mut [f64] {
+        self.solver.starting_flows()
+    }
+
     pub(crate) fn snapshot(&self) -> Snapshot<'_> {
         Snapshot::new(self)
     }
@@ -160,14 +212,6 @@ impl Engine {
         solution
     }
 
-    /// Forgets all that it solved and was told, and takes the problem and the answer of an engine that it
-    /// was cloned from.
-    pub(crate) fn restart_from(&mut self, other: &Self) {
-        self.problem.clone_from(&other.problem);
-        self.solver.restart_from(&other.solver);
-        self.plant.orders.clone_from(&other.plant.orders);
-    }
-
     /// Applies the patterns, tank levels and controls of the present time.
     pub(crate) fn prepare(&mut self) {
         self.plant.prepare(&mut self.problem);
@@ -184,13 +228,13 @@ impl Engine {
     /// Solves the conditions that [`prepare`](Self::prepare) set, with the controls on pressures.
     pub(crate) fn solve_prepared(&mut self) -> Outcome {
         self.solver.log.clear();
-        let is_like_epanet = self.stepping == Stepping::LikeEpanet;
-        if is_like_epanet || self.plant.time == 0 && self.problem.has_a_choice_of_limits() {
+        let stays_shut = self.policy().limits == Limits::Shut;
+        if stays_shut || self.plant.time == 0 && self.problem.has_a_choice_of_limits() {
             // For one instant a full tank's shut inlet is lawful. It is only no reason for a shortage.
             self.problem.set_limits(Limits::Shut);
             let (before, orders) = (self.pressure_controlled_operations(), self.plant.orders.clone());
             let outcome = self.solve_with_pressure_controls();
-            if is_like_epanet || outcome == Outcome::Solved {
+            if stays_shut || outcome == Outcome::Solved {
                 return outcome;
             }
             before.into_iter().for_each(|(link, operation)| self.problem.operate(link, operation));
@@ -201,34 +245,9 @@ impl Engine {
     }
 
     /// Solves the problem as it stands, with no control acting.
-    pub(crate) fn solve_problem(&mut self) -> Outcome {
+    fn solve_problem(&mut self) -> Outcome {
         self.problem.gate_emitters();
         self.solver.solve(&self.problem)
-    }
-
-    pub(crate) fn read_tank_inflows(&mut self) {
-        let view = self.solver.view(&self.problem);
-        self.plant.tanks.iter_mut().for_each(|tank| tank.inflow = view.outflow(tank.node));
-    }
-
-    /// Solves again while some tank is so near a limit that it would pass it within the next second.
-    pub(crate) fn settle_tanks(&mut self) {
-        for _ in 0..=2 * self.plant.tanks.len() {
-            let stepping = self.stepping;
-            if self
-                .plant
-                .tanks
-                .iter_mut()
-                .map(|tank| tank.settle_if_due(stepping))
-                .filter(|&is_due| is_due)
-                .count()
-                == 0
-            {
-                break;
-            }
-            self.plant.pose_tanks(&mut self.problem);
-            self.solve_with_pressure_controls();
-        }
     }
 
     pub(crate) fn conflict(&self) -> Option<Warning> {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::Engine;
 use crate::hydraulics::Problem;
 use crate::network::{Action, Mode, Seconds};
 
@@ -76,5 +77,42 @@ impl Orders {
     /// Who last changed the link, if that was at the present time.
     pub fn cause(&self, link: usize) -> Option<Cause> {
         self.history(link).filter(|history| history.time == self.now).map(|history| history.cause)
+    }
+}
+
+impl Engine {
+    /// Whether the order would be taken, and would change how the link is run.
+    pub(crate) fn would_change(&self, link: usize, action: Action) -> bool {
+        self.plant.orders.would_change(&self.problem, link, action)
+    }
+
+    /// Whether it would leave the link in another mode, and not only at another setting.
+    pub(crate) fn would_change_mode(&self, link: usize, action: Action) -> bool {
+        self.problem.result_of(action, link).mode != self.operation(link).mode
+    }
+
+    pub(crate) fn is_locked(&self, link: usize) -> bool {
+        self.plant.orders.locked.contains(&link)
+    }
+
+    pub(crate) fn history(&self, link: usize) -> Option<History> {
+        self.plant.orders.history(link)
+    }
+
+    /// Who last changed the link, if that was at the present time.
+    pub(crate) fn ordered_by(&self, link: usize) -> Option<Cause> {
+        self.plant.orders.cause(link)
+    }
+
+    /// Gives a rule's order, at the present time.
+    pub(crate) fn obey_rule(&mut self, rule: usize, link: usize, action: Action) {
+        self.plant.orders.now = self.plant.time;
+        self.plant.orders.give(&mut self.problem, link, action, Cause::Rule(rule));
+    }
+
+    /// A link on which a rule was undone at this instant, with that rule and what undid it.
+    pub(crate) fn overruled_rule(&self) -> Option<(usize, usize, Cause)> {
+        let is_now = |link| self.history(link).is_some_and(|last| last.ruled_at == Some(self.plant.time));
+        self.plant.orders.fight.filter(|fight| is_now(fight.0))
     }
 }

@@ -101,7 +101,7 @@ impl Plant {
     }
 
     /// Gives the problem each tank's head and fill.
-    pub fn pose_tanks(&self, problem: &mut Problem) {
+    pub(super) fn pose_tanks(&self, problem: &mut Problem) {
         problem.fix_tanks();
         for tank in &self.tanks {
             problem.set_head(tank.node, tank.head());

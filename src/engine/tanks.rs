@@ -6,7 +6,7 @@
 use std::f64::consts::FRAC_PI_4;
 use std::sync::Arc;
 
-use super::Stepping;
+use super::{Convention, Policy};
 use crate::hydraulics::Fill;
 use crate::network::{Network, NodeKind, on_segments};
 
@@ -147,8 +147,9 @@ impl Storage {
         on_segments(&self.shape.by_volume, volume).0
     }
 
-    /// The head once it has gained `head_start`, and (net inflow, head) points for `seconds` after that.
-    pub fn head_by_inflow(&self, head_start: f64, seconds: f64) -> (f64, Arc<[(f64, f64)]>) {
+    /// Its head in an implicit stage, H(volume + `head_start` + `seconds`·Q) for a net inflow Q: the value at Q = 0,
+    /// and the (Q, H) corners of that curve.
+    pub(super) fn head_by_inflow(&self, head_start: f64, seconds: f64) -> (f64, Arc<[(f64, f64)]>) {
         if self.is_spilling() || !self.has_room() {
             return (self.head(), [(0.0, self.head()), (1.0, self.head() + WEIR_SLOPE)].into());
         }
@@ -176,16 +177,13 @@ impl Storage {
     }
 
     /// The error of level that is aimed at.
-    pub fn tolerance(&self, stepping: Stepping) -> f64 {
-        match stepping {
-            Stepping::Within(tolerance) => tolerance.max(1e-6) / self.shape.per_foot,
-            _ => RANGE_TOLERANCE * self.range(),
-        }
+    pub fn tolerance(&self, policy: Policy) -> f64 {
+        policy.tolerance.map_or(RANGE_TOLERANCE * self.range(), |tolerance| tolerance / self.shape.per_foot)
     }
 
     /// By how much an exact step may carry the volume past a limit.
-    pub fn slack(&self, stepping: Stepping) -> f64 {
-        TOLERANCE_SLACK * self.tolerance(stepping) * self.area()
+    pub fn slack(&self, policy: Policy) -> f64 {
+        TOLERANCE_SLACK * self.tolerance(policy) * self.area()
     }
 
     /// By how much a step of EPANET's may miss a limit, and still be sound.
@@ -220,9 +218,10 @@ impl Storage {
     }
 
     /// Counts the tank as at its limit if no whole step is short enough to get it there.
-    pub(super) fn settle_if_due(&mut self, stepping: Stepping) -> bool {
-        let is_near =
-            |time: f64| stepping == Stepping::LikeEpanet || time * self.inflow.abs() <= self.coarse_slack();
+    pub(super) fn settle_if_due(&mut self, policy: Policy) -> bool {
+        let is_near = |time: f64| {
+            policy.near_limits == Convention::Epanet || time * self.inflow.abs() <= self.coarse_slack()
+        };
         let is_due = self.time_to_limit().is_some_and(|time| time < 0.5 && is_near(time));
         if is_due {
             self.limit = self.heading();
@@ -258,7 +257,7 @@ impl Storage {
     }
 
     /// Makes the volume of a tank at a limit that of the limit, so that it leaves from there without a jump.
-    pub fn put_on_limit(&mut self) {
+    pub(super) fn put_on_limit(&mut self) {
         if let Some(limit) = self.limit {
             self.residue += self.volume - self.volume_of(limit);
             self.volume = self.volume_of(limit);

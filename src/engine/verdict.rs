@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
+use super::Engine;
 use super::saved::Claim;
-use super::{Engine, Stepping};
 use crate::formats::ReadError;
 use crate::hydraulics::{self, Limits, Outcome, Reported, Residuals, Verifier};
 
@@ -33,8 +33,8 @@ impl Engine {
         self.rewind();
         self.prepare();
         // Shut inlets at a full tank are lawful for an instant, but no reason for a shortage.
-        let attempts = match (self.stepping, claim.reported.outcome) {
-            (Stepping::LikeEpanet, _) => &[Limits::Shut][..],
+        let attempts = match (self.policy().limits, claim.reported.outcome) {
+            (Limits::Shut, _) => &[Limits::Shut][..],
             (_, Outcome::Solved) => &[Limits::Shut, Limits::PassThrough],
             _ => &[Limits::PassThrough],
         };

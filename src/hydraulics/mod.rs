@@ -5,7 +5,7 @@
 //! - `verify`: the verdict on an answer
 //! - `linear`: the linear equations of one choice of terms
 //! - `choose`: the choice of terms
-//! - `newton`: the loop
+//! - `newton`: the solver and its loop
 //! - `explain`: results, diagnoses and warnings
 
 pub(crate) mod causes;

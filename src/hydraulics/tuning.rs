@@ -30,8 +30,8 @@ pub fn newton_flow(largest_flow: f64) -> f64 {
 }
 
 pub const MAX_ITERATIONS: usize = 200;
-/// In these, a step stops at the first corner of a curve. The first steps overshoot and recover by themselves.
-pub const CAREFUL_ITERATIONS: std::ops::Range<usize> = 8..MAX_ITERATIONS / 2;
+/// In these, counted from 1, a step stops at the first corner of a curve. The first steps overshoot and recover by themselves.
+pub const CAREFUL_ITERATIONS: std::ops::RangeInclusive<usize> = 9..=MAX_ITERATIONS / 2;
 /// How far past the corner it stops, as a share of the step.
 pub const PAST_CORNER: f64 = 1e-6;
 

@@ -25,7 +25,7 @@ const MAX_ROUNDS: usize = 20_000;
 
 /// What all substances share in one step.
 #[derive(Clone, Copy)]
-pub struct Step<'a> {
+pub struct Interval<'a> {
     pub layout: &'a Layout,
     pub route: &'a Route,
     pub flows: &'a Flows,
@@ -123,8 +123,8 @@ impl Carrier {
         self.books.outflow += (-change).max(0.0);
     }
 
-    pub fn advance(&mut self, step: Step) {
-        let Step { layout, route, flows, seconds, .. } = step;
+    pub fn advance(&mut self, step: Interval) {
+        let Interval { layout, route, flows, seconds, .. } = step;
         self.tolerance = self.substance.tolerance(step.start + seconds, self.highest);
         if self.substance == Substance::Chemical {
             let laws = flows
@@ -179,7 +179,7 @@ impl Carrier {
     }
 
     /// A junction that nothing flows into shows the mean of the water beside it.
-    fn settle_still_junctions(&mut self, step: &Step) {
+    fn settle_still_junctions(&mut self, step: &Interval) {
         for &node in &step.route.unfed {
             if step.layout.roles[node] != Role::Junction || step.flows.supply(node) > 0.0 {
                 continue;
@@ -199,7 +199,7 @@ impl Carrier {
 
     /// Goes round a circle until what leaves its nodes agrees with what came in. Pipes are only read, so just
     /// the tanks and the books are put back between rounds.
-    fn circulate(&mut self, step: &Step, group: &[u32]) {
+    fn circulate(&mut self, step: &Interval, group: &[u32]) {
         let nodes = || group.iter().map(|&node| node as usize);
         let tanks: Vec<_> = nodes()
             .filter_map(|node| match step.layout.roles[node] {
@@ -230,7 +230,7 @@ impl Carrier {
 
     /// Writes the blend of all that links bring to a node, and returns their flow.
     #[inline]
-    fn gather(&mut self, step: &Step, node: usize, stream: &mut Vec<Piece>) -> f64 {
+    fn gather(&mut self, step: &Interval, node: usize, stream: &mut Vec<Piece>) -> f64 {
         let mut total = 0.0;
         for feed in step.route.feeds(node) {
             let (link, [arriving, blended]) = (feed.link as usize, &mut self.spare);
@@ -258,7 +258,7 @@ impl Carrier {
     }
 
     #[inline]
-    fn visit(&mut self, step: &Step, node: usize) {
+    fn visit(&mut self, step: &Interval, node: usize) {
         let mut stream = std::mem::take(&mut self.streams[node]);
         stream.clear();
         let inflow = self.gather(step, node, &mut stream);
@@ -274,13 +274,13 @@ impl Carrier {
     }
 
     /// The mass that a flow with this stream carries in the step.
-    fn carried(&self, step: &Step, flow: f64, stream: &[Piece]) -> f64 {
+    fn carried(&self, step: &Interval, flow: f64, stream: &[Piece]) -> f64 {
         flow * self.substance.mass(step.seconds, mass(stream), step.start + 0.5 * step.seconds)
     }
 
     /// Applies a source or a trace to all that leaves a node, of which `supplied` is its own.
     #[inline]
-    fn dose(&mut self, step: &Step, node: usize, outflow: f64, supplied: f64, stream: &mut Vec<Piece>) {
+    fn dose(&mut self, step: &Interval, node: usize, outflow: f64, supplied: f64, stream: &mut Vec<Piece>) {
         let dose = match self.substance {
             Substance::Chemical => Dose::at(step.layout, node, step.start, outflow),
             _ => None,
@@ -296,7 +296,7 @@ impl Carrier {
     }
 
     #[inline]
-    fn junction(&mut self, step: &Step, node: usize, inflow: f64, stream: &mut Vec<Piece>) {
+    fn junction(&mut self, step: &Interval, node: usize, inflow: f64, stream: &mut Vec<Piece>) {
         let supply = step.flows.supply(node);
         let total = inflow + supply;
         if supply > 0.0 {
@@ -311,7 +311,7 @@ impl Carrier {
         self.books.outflow += self.carried(step, total - step.route.outflows[node], stream);
     }
 
-    fn reservoir(&mut self, step: &Step, node: usize, inflow: f64, stream: &mut Vec<Piece>) {
+    fn reservoir(&mut self, step: &Interval, node: usize, inflow: f64, stream: &mut Vec<Piece>) {
         self.books.outflow += self.carried(step, inflow, stream);
         let (own, outflow) = (self.substance.initial(&step.layout.network, node), step.route.outflows[node]);
         let dose = Dose::at(step.layout, node, step.start, outflow)
@@ -324,7 +324,7 @@ impl Carrier {
         self.books.inflow += self.carried(step, outflow, stream);
     }
 
-    fn tank(&mut self, step: &Step, index: usize, inflow: f64, stream: &mut Vec<Piece>) {
+    fn tank(&mut self, step: &Interval, index: usize, inflow: f64, stream: &mut Vec<Piece>) {
         let (vessel, contents) = (&step.layout.vessels[index], &mut self.tanks[index]);
         let (node, outflow) = (vessel.node, step.route.outflows[vessel.node]);
         let (substance, books) = (&self.substance, &mut self.books);

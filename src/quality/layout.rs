@@ -65,8 +65,7 @@ pub struct Layout {
 impl Layout {
     pub fn new(engine: &Engine) -> Self {
         let network = Arc::clone(engine.network());
-        let vessels: Vec<_> =
-            engine.plant.tanks.iter().filter_map(|tank| Vessel::of(&network, tank)).collect();
+        let vessels: Vec<_> = engine.tanks().iter().filter_map(|tank| Vessel::of(&network, tank)).collect();
         let mut roles: Vec<_> = network
             .nodes
             .iter()

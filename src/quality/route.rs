@@ -23,8 +23,18 @@ impl Flows {
         }
     }
 
+    /// Σ t·flows / Σ t, and Σ t, of flows that each hold for a time t.
+    pub fn mean<'f>(parts: impl Iterator<Item = (&'f Self, f64)>) -> (Self, f64) {
+        let (mut mean, mut total) = (Self::default(), 0.0);
+        for (flows, seconds) in parts.filter(|part| part.1 > 0.0) {
+            total += seconds;
+            mean.blend(flows, seconds / total);
+        }
+        (mean, total)
+    }
+
     /// Moves this share of the way to `other`.
-    pub fn blend(&mut self, other: &Self, share: f64) {
+    fn blend(&mut self, other: &Self, share: f64) {
         for (own, others) in [(&mut self.links, &other.links), (&mut self.demands, &other.demands)] {
             if share == 1.0 {
                 own.clone_from(others);

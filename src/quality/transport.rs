@@ -1,4 +1,4 @@
-//! Water quality over a run: gathers each step's mean flows, and has the water moved by them.
+//! Water quality over a run: has the water moved by each step's mean flows.
 //!
 //! Quality never affects the hydraulics, so in a large network it follows them on another thread.
 
@@ -25,9 +25,6 @@ pub struct Transport {
     water: Arc<Mutex<Water>>,
     /// To the other thread, which ends when this is dropped.
     jobs: Option<SyncSender<Job>>,
-    /// The mean flows of the step so far, and its length.
-    flows: Flows,
-    seconds: f64,
 }
 
 fn lock(water: &Mutex<Water>) -> MutexGuard<'_, Water> {
@@ -51,7 +48,7 @@ impl Transport {
             let work = move || queue.into_iter().for_each(|job| job(&mut lock(&water)));
             std::thread::Builder::new().spawn(work).ok().map(|_| jobs)
         });
-        Self { analysis, water, jobs: jobs.flatten(), flows: Flows::default(), seconds: 0.0 }
+        Self { analysis, water, jobs: jobs.flatten() }
     }
 
     fn order(&self, job: impl FnOnce(&mut Water) + Send + 'static) {
@@ -76,17 +73,8 @@ impl Transport {
         self.order(move |water| water.follow(layout));
     }
 
-    /// Counts these flows for so long in the mean of the present step.
-    pub fn hold(&mut self, flows: &Flows, seconds: f64) {
-        if seconds > 0.0 {
-            self.seconds += seconds;
-            self.flows.blend(flows, seconds / self.seconds);
-        }
-    }
-
-    /// Ends the present step, and moves the water.
-    pub fn advance(&mut self) {
-        let (flows, seconds) = (std::mem::take(&mut self.flows), std::mem::take(&mut self.seconds));
+    /// Moves the water through a step with these mean flows.
+    pub fn advance(&self, flows: Flows, seconds: f64) {
         if seconds > 0.0 {
             self.order(move |water| water.advance(flows, seconds));
         }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::carrier::{Carrier, Step};
+use super::carrier::{Carrier, Interval};
 use super::layout::{Layout, Role};
 use super::results::{MassBalance, WaterQuality};
 use super::route::{Flows, NO_FLOW, Route};
@@ -41,8 +41,13 @@ impl Water {
     pub fn advance(&mut self, flows: Flows, seconds: f64) {
         self.flows = flows;
         self.route.update(&self.layout.pipework, &mut self.flows, seconds);
-        let step =
-            Step { layout: &self.layout, route: &self.route, flows: &self.flows, start: self.time, seconds };
+        let step = Interval {
+            layout: &self.layout,
+            route: &self.route,
+            flows: &self.flows,
+            start: self.time,
+            seconds,
+        };
         match &mut self.carriers[..] {
             [only] => only.advance(step),
             all => all.par_iter_mut().for_each(|carrier| carrier.advance(step)),

@@ -6,7 +6,7 @@ use crate::network::{FlowUnit, HOUR, KW_PER_HP, LIFT_PER_HP, LinkKind, LinkStatu
 
 /// A running pump, at one solve.
 #[derive(Debug, Clone, Copy)]
-pub struct Reading {
+pub struct PumpLoad {
     link: usize,
     kw: f64,
     /// In percent.
@@ -50,14 +50,14 @@ impl Meters {
         self.meters.binary_search_by_key(&link, |meter| meter.link)
     }
 
-    pub fn read(&self, view: View, time: Seconds) -> Vec<Reading> {
-        self.meters.iter().filter_map(|meter| Reading::of(meter.link, view, time)).collect()
+    pub fn read(&self, view: View, time: Seconds) -> Vec<PumpLoad> {
+        self.meters.iter().filter_map(|meter| PumpLoad::of(meter.link, view, time)).collect()
     }
 
-    /// Charges these readings for this long.
-    pub fn charge(&mut self, readings: &[Reading], seconds: f64) {
+    /// Charges these loads for this long.
+    pub fn charge(&mut self, loads: &[PumpLoad], seconds: f64) {
         let (hours, mut total_kw) = (seconds / HOUR as f64, 0.0);
-        for &Reading { link, kw, efficiency, flow, price } in readings {
+        for &PumpLoad { link, kw, efficiency, flow, price } in loads {
             let Ok(place) = self.place_of(link) else { continue };
             let meter = &mut self.meters[place];
             meter.hours += hours;
@@ -98,7 +98,7 @@ impl Meters {
     }
 }
 
-impl Reading {
+impl PumpLoad {
     fn of(link: usize, view: View, time: Seconds) -> Option<Self> {
         let network = &view.problem.network;
         let LinkKind::Pump(pump) = &network.links[link].kind else { return None };

@@ -73,7 +73,7 @@ impl Watcher {
     pub fn compare(&self, engine: &Engine) -> Changes {
         let (network, time) = (engine.network(), engine.time());
         let Changes { mut events, mut links } = Changes::default();
-        for tank in &engine.plant.tanks {
+        for tank in engine.tanks() {
             let last = self.limits.get(&tank.node).copied();
             if last == tank.limit {
                 continue;
@@ -132,24 +132,24 @@ impl Watcher {
 }
 
 fn limits_of(engine: &Engine) -> BTreeMap<usize, Limit> {
-    engine.plant.tanks.iter().filter_map(|tank| Some((tank.node, tank.limit?))).collect()
+    engine.tanks().iter().filter_map(|tank| Some((tank.node, tank.limit?))).collect()
 }
 
 impl Watched {
     fn new(engine: &Engine, link: usize) -> Self {
-        let operation = engine.problem.operation(link);
+        let operation = engine.operation(link);
         let status =
             if operation.mode == Mode::Closed { LinkStatus::Closed } else { engine.view().status(link) };
         Self { link, status, operation, was_barred: false, last_hour: VecDeque::new(), busiest: (0, 0) }
     }
 
     fn state_in(&self, engine: &Engine) -> (LinkStatus, Operation) {
-        (engine.view().status(self.link), engine.problem.operation(self.link))
+        (engine.view().status(self.link), engine.operation(self.link))
     }
 
     /// Who changed how the link is run, if that was at this instant.
     fn order(&self, engine: &Engine) -> Option<Cause> {
-        engine.plant.orders.cause(self.link).filter(|_| engine.problem.operation(self.link) != self.operation)
+        engine.ordered_by(self.link).filter(|_| engine.operation(self.link) != self.operation)
     }
 
     /// At time 0, a state that no order brought about is only where the run starts.

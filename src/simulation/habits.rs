@@ -5,8 +5,8 @@ use crate::engine::Engine;
 use crate::network::{Action, Formula, Friction, LinkKind, LinkStatus, Mode, Network, Pipe, ValveKind};
 
 pub fn status(engine: &Engine, index: usize) -> LinkStatus {
-    let (link, history) = (&engine.network().links[index], engine.plant.orders.history(index));
-    let is_following = engine.problem.operation(index).mode == Mode::Normal;
+    let (link, history) = (&engine.network().links[index], engine.history(index));
+    let is_following = engine.operation(index).mode == Mode::Normal;
     match (engine.view().status(index), link.valve_kind(), &link.kind) {
         // A pump that is stated with a speed of 0 counts as open until something sets it.
         (_, _, LinkKind::Pump(pump))
@@ -50,7 +50,7 @@ pub fn acts_on(engine: &Engine, index: usize, action: Action) -> bool {
                 Some(ValveKind::Prv | ValveKind::Psv | ValveKind::Pbv) => units.pressure_per_foot(),
                 _ => 1.0,
             };
-            let operation = engine.problem.operation(index);
+            let operation = engine.operation(index);
             !link.is_pump() && operation.mode != Mode::Normal
                 || (operation.setting - value).abs() > BAND * scale
         }

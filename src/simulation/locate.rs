@@ -1,9 +1,9 @@
-//! Finds where within a step a tank meets a limit, or a control or rule becomes due.
+//! The event locator: finds where within a step a tank meets a limit, or a control or rule becomes due.
 
-use super::implicit::Trial;
-use super::rules::{Observer, Ruling, Timing};
-use super::tally::Tally;
-use crate::engine::{Engine, Limit, Storage, level_control_fires};
+use super::implicit::ImplicitStep;
+use super::leg::Leg;
+use super::rules::{Observer, Ruling, first_second};
+use crate::engine::{Engine, Limit, Storage, Timing, level_control_fires};
 use crate::hydraulics::Outcome;
 use crate::network::Seconds;
 
@@ -14,40 +14,24 @@ const PROBES: u32 = 8;
 /// In seconds.
 const SHORTEST: f64 = 1e-4;
 
-/// The first second after `before` at which `holds` does, given that it does at `by`.
-pub fn first_second(mut before: Seconds, mut by: Seconds, mut holds: impl FnMut(Seconds) -> bool) -> Seconds {
-    while by - before > 1 {
-        let middle = before.midpoint(by);
-        *if holds(middle) { &mut by } else { &mut before } = middle;
-    }
-    by
-}
-
 /// Watches for what must end the time between two instants.
-pub struct Lookout {
+pub struct EventLocator {
     /// The last second at which it looked.
     since: Seconds,
+    /// At the last instant. The start or end of a shortage is an event too.
     outcome: Outcome,
     /// The level controls that have not had their say at the last instant, and would change their links.
     armed: Vec<usize>,
 }
 
-impl Lookout {
-    pub fn new(engine: &Engine, outcome: Outcome) -> Self {
-        let (network, plant) = (engine.network(), &engine.plant);
-        let is_armed = |&index: &usize| {
-            let control = &network.controls[index];
-            // A control that is met and has been overruled stays so until the next instant.
-            let has_acted = level_control_fires(network, &plant.tanks, control)
-                && plant.orders.cause(control.link).is_some();
-            !has_acted && plant.orders.would_change(&engine.problem, control.link, control.action)
-        };
-        Self { since: plant.time, outcome, armed: (0..network.controls.len()).filter(is_armed).collect() }
+impl EventLocator {
+    pub fn new(leg: &Leg) -> Self {
+        Self { since: leg.engine.time(), outcome: leg.start.outcome, armed: leg.engine.armed_controls() }
     }
 
     /// If an instant is due now, the rules that act at it.
     pub fn look(&mut self, engine: &Engine, now: Seconds) -> Option<Vec<Ruling>> {
-        let due = self.due(engine, &engine.plant.tanks, now);
+        let due = self.due(engine, engine.tanks(), now);
         self.since = now;
         due
     }
@@ -56,15 +40,15 @@ impl Lookout {
         let network = engine.network();
         let rulings = Observer { engine, tanks, since: self.since, now, timing: Timing::Located }.rulings();
         let is_due = !rulings.is_empty()
-            || engine.solver.outcome() != self.outcome
+            || engine.outcome() != self.outcome
             || self.armed.iter().any(|&index| level_control_fires(network, tanks, &network.controls[index]))
-            || engine.plant.conflict.is_none() && !engine.due_pressure_controls().is_empty();
+            || engine.is_pressure_control_due();
         is_due.then_some(rulings)
     }
 
     /// With the tanks as the trial has them at `now`, and all else as at its end.
-    fn is_due(&self, engine: &Engine, trial: &Trial, now: Seconds) -> bool {
-        let mut tanks = engine.plant.tanks.clone();
+    fn is_due(&self, engine: &Engine, trial: &ImplicitStep, now: Seconds) -> bool {
+        let mut tanks = engine.tanks().to_vec();
         for (index, tank) in tanks.iter_mut().enumerate() {
             tank.inflow = trial.last_inflow(index);
             tank.gain_exactly(trial.gain_after(index, (now - self.since) as f64), 0.0);
@@ -73,18 +57,18 @@ impl Lookout {
     }
 
     /// The trial, or a shorter one that ends on the first event. `None` if that does not converge.
-    pub fn shorten(&self, engine: &mut Engine, tally: &Tally, now: f64, mut trial: Trial) -> Option<Trial> {
+    pub fn shorten(&self, leg: &mut Leg, now: f64, mut trial: ImplicitStep) -> Option<ImplicitStep> {
         let longest = trial.seconds;
         for _ in 0..ATTEMPTS {
             // A step that has been shortened may end a little too soon.
             let horizon = longest.min(1.2 * trial.seconds + 1.0);
-            let limit = first_limit(engine, &trial, horizon, now.fract() == 0.0 && longest >= 1.0);
+            let limit = first_limit(leg.engine, &trial, horizon, now.fract() == 0.0 && longest >= 1.0);
             let reach = limit.unwrap_or(horizon).floor() as Seconds;
-            let order = self.first_order(engine, &trial, reach).filter(|_| now.fract() == 0.0);
+            let order = self.first_order(leg.engine, &trial, reach).filter(|_| now.fract() == 0.0);
             let seconds = match order {
                 // It holds from the start with the last solve's heads and flows, so only solves can tell when.
                 Some(1) if trial.seconds > 1.0 => {
-                    return self.bisect(engine, tally, (trial.seconds as Seconds).min(reach));
+                    return self.bisect(leg, (trial.seconds as Seconds).min(reach));
                 }
                 Some(seconds) => seconds as f64,
                 None => limit.unwrap_or(trial.seconds),
@@ -92,13 +76,13 @@ impl Lookout {
             if seconds == trial.seconds {
                 break;
             }
-            trial = Trial::solve(engine, tally, seconds)?;
+            trial = ImplicitStep::solve(leg, seconds)?;
         }
         Some(trial)
     }
 
     /// The whole seconds until an instant is due, if that is within `reach`.
-    fn first_order(&self, engine: &Engine, trial: &Trial, reach: Seconds) -> Option<Seconds> {
+    fn first_order(&self, engine: &Engine, trial: &ImplicitStep, reach: Seconds) -> Option<Seconds> {
         let network = engine.network();
         let stride =
             if network.rules.is_empty() { reach.div_ceil(PROBES.into()) } else { network.times.rule_step() };
@@ -113,23 +97,23 @@ impl Lookout {
         None
     }
 
-    fn bisect(&self, engine: &mut Engine, tally: &Tally, longest: Seconds) -> Option<Trial> {
+    fn bisect(&self, leg: &mut Leg, longest: Seconds) -> Option<ImplicitStep> {
         let mut is_due = |seconds: Seconds| {
-            Trial::solve(engine, tally, seconds as f64)
-                .is_none_or(|trial| self.is_due(engine, &trial, self.since + seconds))
+            ImplicitStep::solve(leg, seconds as f64)
+                .is_none_or(|trial| self.is_due(leg.engine, &trial, self.since + seconds))
         };
         let seconds = if longest == 1 || is_due(1) { 1 } else { first_second(1, longest, is_due) };
-        Trial::solve(engine, tally, seconds as f64)
+        ImplicitStep::solve(leg, seconds as f64)
     }
 }
 
 /// The length of a step that ends where a tank first meets a limit, if one does within `horizon`.
-fn first_limit(engine: &Engine, trial: &Trial, horizon: f64, may_round: bool) -> Option<f64> {
-    let crossings = engine.plant.tanks.iter().enumerate().filter(|(_, tank)| tank.has_room()).flat_map(
-        |(index, tank)| {
+fn first_limit(engine: &Engine, trial: &ImplicitStep, horizon: f64, may_round: bool) -> Option<f64> {
+    let crossings =
+        engine.tanks().iter().enumerate().filter(|(_, tank)| tank.has_room()).flat_map(|(index, tank)| {
             let open = [Limit::Top, Limit::Bottom].into_iter().filter(|&limit| tank.limit != Some(limit));
             open.filter_map(move |limit| {
-                let (room, slack) = (tank.room_to(limit).max(0.0), tank.slack(engine.stepping));
+                let (room, slack) = (tank.room_to(limit).max(0.0), tank.slack(engine.policy()));
                 let past = |seconds: f64| limit.sign() * trial.gain_after(index, seconds) - room;
                 let probes = (1..=PROBES).map(|probe| horizon * f64::from(probe) / f64::from(PROBES));
                 let mut by = probes.into_iter().find(|&seconds| past(seconds) > 0.01 * slack)?;
@@ -147,7 +131,6 @@ fn first_limit(engine: &Engine, trial: &Trial, horizon: f64, may_round: bool) ->
                     _ => (by + (0.3 * slack / rate).clamp(0.0, 0.5)).max(SHORTEST).min(horizon),
                 })
             })
-        },
-    );
+        });
     crossings.min_by(f64::total_cmp)
 }

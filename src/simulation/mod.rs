@@ -1,15 +1,26 @@
-//! Operation over time: the clock that moves an [`Engine`](crate::Engine), and what watches it.
+//! Operation over time: a [`Run`] takes an [`Engine`](crate::Engine) from instant to instant.
 
-mod clock;
+// Each of these uses only those before it:
+// - what a run adds up to: summary, events, energy, sample, tally, accounts, drift
+// - what is ordered: habits, rules
+// - one step: leg, explicit, implicit, locate
+// - from one instant to the next: adaptive, integrator
+// - the run: recall, run (with steering), steps
+mod accounts;
+mod adaptive;
+mod drift;
 mod energy;
 mod events;
 mod explicit;
 mod habits;
 mod implicit;
+mod integrator;
+mod leg;
 mod locate;
 mod recall;
 mod rules;
 mod run;
+mod sample;
 mod steering;
 mod steps;
 mod summary;

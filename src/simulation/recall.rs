@@ -27,18 +27,13 @@ impl Recall {
         // Where nothing has changed but the tanks, the last answer is the better start.
         let is_new = self.last.replace(conditions) != Some(conditions);
         if let Some(known) = self.flows.get(&conditions).filter(|_| is_new) {
-            engine
-                .solver
-                .starting_flows()
-                .iter_mut()
-                .zip(known)
-                .for_each(|(flow, &known)| *flow = known.into());
+            engine.starting_flows().iter_mut().zip(known).for_each(|(flow, &known)| *flow = known.into());
         }
         let (patterns, times) = (&engine.network().patterns, &engine.network().times);
         let longest = patterns.iter().map(|pattern| pattern.factors.len()).max().unwrap_or(1);
         let will_repeat = engine.time() + longest as Seconds * times.pattern_step() <= end;
         if engine.solve_prepared() == Outcome::Solved && is_new && will_repeat {
-            let flows = engine.solver.starting_flows();
+            let flows = engine.starting_flows();
             if (self.flows.len() + 1) * flows.len() <= MOST_FLOWS || self.flows.contains_key(&conditions) {
                 let known = self.flows.entry(conditions).or_default();
                 known.clear();

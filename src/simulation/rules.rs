@@ -2,21 +2,12 @@
 
 use super::habits;
 use super::tally::Tally;
-use crate::engine::{Cause, Engine, Limit, Stepping, Storage};
+use crate::engine::{Convention, Engine, Limit, Storage, Timing};
 use crate::hydraulics::WarningKind;
 use crate::network::{Action, DAY, HOUR, LinkKind, Measure, Mode, Premise, Relation, Rule, Seconds};
 
 /// Numbers within this of each other count as equal.
 pub const BAND: f64 = 0.001;
-
-/// When rules are looked at.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Timing {
-    /// At each rule step, and at the end of each step.
-    OnTheGrid,
-    /// At any second. Rules then change a link at most once in a rule step, so that two cannot stop the clock.
-    Located,
-}
 
 /// What the rules see: the new time and tank levels, with the last solve's flows and junction heads.
 pub struct Observer<'s> {
@@ -60,18 +51,17 @@ impl Observer<'_> {
     }
 
     fn takes_effect(&self, &Ruling { link, action, is_dropped_by_epanet, .. }: &Ruling) -> bool {
-        let Engine { problem, plant, .. } = self.engine;
+        let engine = self.engine;
         // To open a pump that is running leaves its speed alone, and a setting within the band is the same.
-        let is_a_change = plant.orders.would_change(problem, link, action)
-            && (!is_dropped_by_epanet
-                || problem.result_of(action, link).mode != problem.operation(link).mode);
+        let is_a_change = engine.would_change(link, action)
+            && (!is_dropped_by_epanet || engine.would_change_mode(link, action));
         let has_rested = || {
-            let last = plant.orders.history(link).and_then(|history| history.ruled_at);
-            last.is_none_or(|last| self.now >= last + problem.network.times.rule_step())
+            let last = engine.history(link).and_then(|history| history.ruled_at);
+            last.is_none_or(|last| self.now >= last + engine.network().times.rule_step())
         };
-        match (self.engine.stepping, self.timing) {
-            _ if plant.orders.locked.contains(&link) => false,
-            (Stepping::LikeEpanet, _) => !is_dropped_by_epanet,
+        match (engine.policy().rules, self.timing) {
+            _ if engine.is_locked(link) => false,
+            (Convention::Epanet, _) => !is_dropped_by_epanet,
             // An order that changes nothing still ends EPANET's step.
             (_, Timing::OnTheGrid) => is_a_change || !is_dropped_by_epanet,
             (_, Timing::Located) => is_a_change && has_rested(),
@@ -138,16 +128,16 @@ impl Observer<'_> {
             Measure::DrainTime(node) => time_to(node, Limit::Bottom)?,
             Measure::Flow(link) => view.flow(link).abs() * units.flow_per_cfs(),
             Measure::Setting(link) => self.setting(link)?,
-            Measure::SystemDemand => self.engine.plant.demands.system_total() * units.flow_per_cfs(),
+            Measure::SystemDemand => self.engine.system_demand() * units.flow_per_cfs(),
         })
     }
 
     fn is_like_epanet(&self) -> bool {
-        self.engine.stepping == Stepping::LikeEpanet
+        self.engine.policy().rules == Convention::Epanet
     }
 
     fn setting(&self, link: usize) -> Option<f64> {
-        let operation = self.engine.problem.operation(link);
+        let operation = self.engine.operation(link);
         match &self.engine.network().links[link].kind {
             LinkKind::Pipe(pipe) if self.is_like_epanet() => {
                 habits::setting_of_pipe(self.engine.network(), pipe)
@@ -160,9 +150,8 @@ impl Observer<'_> {
 
 /// Gives the orders, at the engine's present time.
 pub fn carry_out(rulings: &[Ruling], engine: &mut Engine, tally: &mut Tally) {
-    engine.plant.orders.now = engine.time();
     for &Ruling { link, action, rule, is_dropped_by_epanet } in rulings {
-        engine.plant.orders.give(&mut engine.problem, link, action, Cause::Rule(rule));
+        engine.obey_rule(rule, link, action);
         if is_dropped_by_epanet {
             tally.warn(WarningKind::RuleObeyed, engine.time(), || {
                 let (rule, link) = (&engine.network().rules[rule], &engine.network().links[link]);
@@ -181,6 +170,15 @@ pub fn carry_out(rulings: &[Ruling], engine: &mut Engine, tally: &mut Tally) {
             });
         }
     }
+}
+
+/// The first second after `before` at which `holds` does, given that it does at `by`.
+pub fn first_second(mut before: Seconds, mut by: Seconds, mut holds: impl FnMut(Seconds) -> bool) -> Seconds {
+    while by - before > 1 {
+        let middle = before.midpoint(by);
+        *if holds(middle) { &mut by } else { &mut before } = middle;
+    }
+    by
 }
 
 fn compare_times(relation: Relation, now: Seconds, value: Seconds, has_just_passed: bool) -> bool {

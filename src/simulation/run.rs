@@ -1,14 +1,14 @@
 //! A run that owns its engine, and can be steered between steps.
 
-use super::clock::Clock;
+use super::accounts::{Accounts, Present};
 use super::events::{Changes, Watcher};
+use super::integrator::TankIntegrator;
 use super::recall::Recall;
 use super::steering::Queue;
 use super::summary::{Event, RunSummary};
-use super::tally::Tally;
 use crate::engine::{Engine, Snapshot};
 use crate::hydraulics::{Solution, Warning, WarningKind};
-use crate::network::{Analysis, DAY, HOUR, Network, Seconds};
+use crate::network::{Analysis, DAY, Network, Seconds};
 use crate::quality::{Transport, WaterQuality};
 use crate::text::clock;
 
@@ -51,13 +51,12 @@ pub struct Run {
     pub(crate) engine: Engine,
     duration: Seconds,
     /// What the solve of the present instant changed, once there is one. That solve enters the watcher and the
-    /// tally only when the run moves on, so until then another can take its place.
+    /// accounts only when the run moves on, so until then another can take its place.
     solved: Option<Changes>,
-    clock: Clock,
+    integrator: TankIntegrator,
     recall: Recall,
     pub(super) watcher: Watcher,
-    tally: Tally,
-    transport: Option<Box<Transport>>,
+    accounts: Accounts,
     pub(super) queue: Queue,
 }
 
@@ -67,11 +66,10 @@ impl Run {
         Self {
             duration: engine.network().times.duration,
             solved: None,
-            clock: Clock::default(),
+            integrator: TankIntegrator::default(),
             recall: Recall::default(),
             watcher: Watcher::new(&engine),
-            tally: Tally::new(&engine),
-            transport: None,
+            accounts: Accounts::new(&engine),
             queue: Queue::default(),
             engine,
         }
@@ -84,18 +82,18 @@ impl Run {
 
     /// Also follows water quality, from its initial values. [`Network::analysis`] is what the model asks for.
     pub fn with_quality(mut self, analysis: Option<Analysis>) -> Self {
-        self.transport = analysis.map(|analysis| Box::new(Transport::new(&self.engine, analysis)));
+        self.accounts.transport = analysis.map(|analysis| Box::new(Transport::new(&self.engine, analysis)));
         self
     }
 
     /// The analysis of water quality that it runs.
     pub fn analysis(&self) -> Option<Analysis> {
-        self.transport.as_ref().map(|transport| transport.analysis)
+        self.accounts.transport.as_ref().map(|transport| transport.analysis)
     }
 
     /// The water's quality at the present step, if the run follows it.
     pub fn quality(&self) -> Option<WaterQuality> {
-        self.transport.as_ref().map(|transport| transport.water().results())
+        self.accounts.transport.as_ref().map(|transport| transport.water().results())
     }
 
     /// When the run ends.
@@ -160,12 +158,12 @@ impl Run {
         }
         if self.solved.is_none() {
             self.recall.solve(&mut self.engine, self.duration);
-            if self.duration > 0 && !self.clock.meets_limits_exactly(&self.engine) {
+            if self.duration > 0 && !self.integrator.meets_limits_exactly(&self.engine) {
                 self.engine.settle_tanks();
             }
             self.solved = Some(self.watcher.compare(&self.engine));
             if self.time() + DAY > self.duration && self.is_report_time() {
-                self.transport.iter().for_each(|transport| transport.note_range());
+                self.accounts.transport.iter().for_each(|transport| transport.note_range());
             }
         }
         self.snapshot()
@@ -175,8 +173,7 @@ impl Run {
         let fired = self.solved.take().map_or_else(Vec::new, |_| self.engine.fired_controls());
         self.make_edits();
         self.engine.mute_overruled(&fired);
-        self.tally.follow(&self.engine);
-        self.transport.iter().for_each(|transport| transport.follow(&self.engine));
+        self.accounts.follow(&self.engine);
         self.recall = Recall::default();
     }
 
@@ -188,20 +185,17 @@ impl Run {
         if self.solved.is_none() {
             self.solve();
         }
-        let is_over = self.time() >= self.duration || self.engine.solver.cancel.is_cancelled();
+        let is_over = self.time() >= self.duration || self.engine.is_cancelled();
         let Some(changes) = self.solved.take_if(|_| !is_over) else { return false };
         self.watcher.accept(&self.engine, &changes);
-        self.tally.transport = self.transport.take();
-        self.tally.record(&self.engine);
         let end = self.time() + self.longest_step();
-        self.clock.advance(&mut self.engine, end, &mut self.tally);
-        self.transport = self.tally.transport.take();
+        self.integrator.advance(&mut self.engine, end, &mut self.accounts);
         true
     }
 
     /// The results of the present instant. They are those of no instant until it is solved.
     pub fn snapshot(&self) -> Snapshot<'_> {
-        self.engine.snapshot().with_water(self.transport.as_deref().map(|transport| transport as _))
+        self.engine.snapshot().with_water(self.accounts.transport.as_deref().map(|transport| transport as _))
     }
 
     /// The present instant, with every result worked out. A [`snapshot`](Self::snapshot) works out only what is
@@ -235,22 +229,20 @@ impl Run {
     /// The totals of the steps so far.
     pub fn summary(&self) -> RunSummary {
         let network = self.engine.network();
-        let (mut watcher, mut tally) = (self.watcher.clone(), self.tally.copy());
-        if let Some(changes) = &self.solved {
-            watcher.accept(&self.engine, changes);
-            tally.record(&self.engine);
-            if self.duration == 0 {
-                // A run without duration has its energy counted for one hour.
-                tally.charge_energy(HOUR as f64);
-            }
-        }
+        let mut watcher = self.watcher.clone();
+        self.solved.iter().for_each(|changes| watcher.accept(&self.engine, changes));
+        let present = match (&self.solved, self.duration) {
+            (None, _) => Present::Unsolved,
+            (Some(_), 0) => Present::WholeRun,
+            (Some(_), _) => Present::Solved,
+        };
         let mut summary = RunSummary {
             events: watcher.event_count(),
             chatter: watcher.chatter(network),
-            level_error: self.clock.level_error(network),
-            ..tally.summary(&self.engine, self.transport.as_deref())
+            level_error: self.integrator.level_error(network),
+            ..self.accounts.summary(&self.engine, present)
         };
-        summary.warnings.extend(self.clock.warning(network));
+        summary.warnings.extend(self.integrator.warning(network));
         summary
     }
 

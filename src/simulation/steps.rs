@@ -41,7 +41,7 @@ impl<'a> Simulation<'a> {
 
     /// Treats tanks and rules in this way.
     pub fn with_stepping(mut self, stepping: Stepping) -> Self {
-        self.run.engine.stepping = stepping;
+        self.run.engine.set_stepping(stepping);
         self
     }
 

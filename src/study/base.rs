@@ -5,7 +5,7 @@ use super::lasting::Course;
 use super::start::Start;
 use crate::engine::Engine;
 use crate::hydraulics::simd::{combine, largest_of, position_of};
-use crate::hydraulics::{DemandLaw, Limits, Operation, Outcome};
+use crate::hydraulics::{DemandLaw, Operation, Outcome};
 use crate::network::{LinkKind, Network};
 use crate::simulation::Extreme;
 
@@ -42,10 +42,10 @@ impl<'a> Base<'a> {
         read_pressures(&engine, &mut pressures);
         let min_pressure = settings.min_pressure / network.units().pressure_per_foot();
         let consumers: Vec<usize> =
-            (0..network.nodes.len()).filter(|&node| engine.plant.demands.by_node[node] > 0.0).collect();
+            (0..network.nodes.len()).filter(|&node| engine.asked_demands()[node] > 0.0).collect();
         let mut floors = vec![f64::NEG_INFINITY; network.nodes.len()];
         for &node in consumers.iter().filter(|&&node| pressures[node] >= min_pressure) {
-            floors[node] = engine.problem.elevations()[node] + min_pressure;
+            floors[node] = engine.elevations()[node] + min_pressure;
         }
         Self {
             settings,
@@ -77,8 +77,8 @@ fn flow_limits(engine: &Engine, max_velocity: f64) -> Vec<(usize, f64)> {
 pub fn read_pressures(engine: &Engine, pressures: &mut Vec<f64>) {
     let heads = engine.view().heads();
     pressures.resize(heads.len(), 0.0);
-    combine(pressures, heads, engine.problem.elevations(), |head, elevation| head - elevation);
-    engine.problem.sources().for_each(|node| pressures[node] = f64::NAN);
+    combine(pressures, heads, engine.elevations(), |head, elevation| head - elevation);
+    engine.view().problem.sources().for_each(|node| pressures[node] = f64::NAN);
     engine.explainer().without_supply().for_each(|node| pressures[node] = f64::NEG_INFINITY);
 }
 
@@ -101,7 +101,7 @@ pub fn largest(
 /// The lowest of these pressure heads at a junction that now asks the engine for water.
 pub fn lowest(engine: &Engine, pressures: &[f64]) -> Option<Extreme> {
     let depth = |pressure: f64, demand: f64| if demand > 0.0 { -pressure } else { f64::NAN };
-    largest(engine.network(), pressures, &engine.plant.demands.by_node, depth, -1.0)
+    largest(engine.network(), pressures, engine.asked_demands(), depth, -1.0)
 }
 
 /// Its buffers outlive a case, but nothing in them reaches the next one.
@@ -120,19 +120,9 @@ impl<'b> Worker<'b> {
         self.engine.restart_from(&self.base.engine);
     }
 
-    /// Whether the solver alone gives what [`solve`](Self::solve) would, if it ends as solved.
-    pub fn needs_no_controls(&self) -> bool {
-        let Base { uncontrolled, engine, .. } = self.base;
-        uncontrolled.is_empty()
-            && engine.solver.outcome() == Outcome::Solved
-            && (engine.problem.limits() == Limits::Shut || !engine.problem.has_a_choice_of_limits())
-    }
-
     /// Solves with the pressure controls, which start afresh and move no link that is locked.
     pub fn solve(&mut self) -> Outcome {
-        let Engine { problem, plant, .. } = &mut self.engine;
-        let free = self.base.uncontrolled.iter().filter(|(link, _)| !plant.orders.locked.contains(link));
-        free.for_each(|&(link, operation)| problem.operate(link, operation));
+        self.engine.restore_operations(&self.base.uncontrolled);
         let outcome = self.engine.solve_prepared();
         read_pressures(&self.engine, &mut self.pressures);
         outcome

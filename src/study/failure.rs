@@ -3,8 +3,7 @@
 use super::base::{Worker, largest, lowest};
 use super::lasting::Course;
 use super::{Finding, Impact, Row, Settings, Stuck};
-use crate::engine::Engine;
-use crate::hydraulics::{DemandLaw, Operation};
+use crate::hydraulics::DemandLaw;
 use crate::network::{Mode, Network};
 use crate::{Diagnosis, Outcome};
 
@@ -55,9 +54,7 @@ pub fn solve(worker: &mut Worker, link: usize, mode: Mode, stuck: Option<Stuck>)
 /// Locks these links in this mode, and leaves the worker at the first instant of that.
 pub fn assess(worker: &mut Worker, links: &[usize], mode: Mode) -> Damage {
     worker.restart();
-    let Engine { problem, plant, .. } = &mut worker.engine;
-    links.iter().for_each(|&link| problem.operate(link, Operation { mode, ..problem.operation(link) }));
-    plant.orders.locked.extend(links);
+    worker.engine.lock(links, mode);
     let outcome = worker.solve();
 
     let (base, view, now) = (worker.base, worker.engine.view(), &worker.pressures);

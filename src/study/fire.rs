@@ -114,12 +114,12 @@ pub fn solve(worker: &mut Worker, junction: usize, required_flow: Option<f64>) -
 
 fn solve_directly(worker: &mut Worker, junction: usize) -> Option<Found> {
     let base = worker.base;
-    if !worker.needs_no_controls() || base.pressures[junction] <= base.min_pressure {
+    if !base.engine.needs_only_one_solve() || base.pressures[junction] <= base.min_pressure {
         return None;
     }
     worker.restart();
     let (engine, mut floors) = (&mut worker.engine, base.floors.clone());
-    floors[junction] = engine.problem.elevations()[junction] + base.min_pressure;
+    floors[junction] = engine.elevations()[junction] + base.min_pressure;
     let draw = Draw {
         node: junction,
         first: FIRST_FLOW,
@@ -127,7 +127,7 @@ fn solve_directly(worker: &mut Worker, junction: usize) -> Option<Found> {
         floors: &floors,
         heads_at_rest: base.engine.view().heads(),
     };
-    let (flow, limit) = engine.solver.find_draw(&mut engine.problem, &draw)?;
+    let (flow, limit) = engine.find_draw(&draw)?;
     if base.flow_limits.iter().any(|&(pipe, most)| engine.view().flow(pipe).abs() > most) {
         return None;
     }
@@ -139,7 +139,7 @@ fn solve_directly(worker: &mut Worker, junction: usize) -> Option<Found> {
             pressure: worker.pressures[junction],
             limited_by: Some(Element::Node(engine.network().nodes[limit].id.to_string())),
             is_limited_by_velocity: false,
-            outcome: engine.solver.outcome(),
+            outcome: engine.outcome(),
             diagnosis: Vec::new(),
         },
     )
@@ -209,10 +209,7 @@ impl Search<'_, '_> {
 
     fn attempt(&mut self, flow: f64) -> Trial {
         let (base, worker) = (self.worker.base, &mut *self.worker);
-        worker
-            .engine
-            .problem
-            .add_fixed_demand(self.watched[0], flow - std::mem::replace(&mut self.drawn, flow));
+        worker.engine.add_fixed_demand(self.watched[0], flow - std::mem::replace(&mut self.drawn, flow));
         let outcome = worker.solve();
         let unserved = worker.engine.view().total_unserved() - base.unserved;
         let pressures = self.watched.iter().map(|&node| worker.pressures[node] - base.min_pressure);

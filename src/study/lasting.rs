@@ -26,8 +26,8 @@ impl Course {
         let (mut shortfalls, mut emptied) = (Vec::new(), Vec::<(usize, u64)>::new());
         while run.advance() {
             let time = run.time() - start;
-            shortfalls.push((time, run.engine.view().shortfall()));
-            for tank in run.engine.plant.tanks.iter().filter(|tank| tank.limit == Some(Limit::Bottom)) {
+            shortfalls.push((time, run.engine().view().shortfall()));
+            for tank in run.engine().tanks().iter().filter(|tank| tank.limit == Some(Limit::Bottom)) {
                 if emptied.iter().all(|known| known.0 != tank.node) {
                     emptied.push((tank.node, time));
                 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Edit, Settings, StudyError};
-use crate::engine::{Demands, Engine};
+use crate::engine::Engine;
 use crate::hydraulics::{Cancel, DemandLaw};
 use crate::network::Network;
 use crate::simulation::Run;
@@ -42,11 +42,7 @@ impl<'a> Start<'a> {
     pub fn engine(&self, law: DemandLaw) -> Engine {
         let mut engine = self.plain_engine(law);
         if let Some(past) = &self.past {
-            (0..self.network.links.len())
-                .for_each(|link| engine.problem.operate(link, past.problem.operation(link)));
-            engine.solver = past.solver.moved_to(&engine.problem);
-            engine.plant = past.plant.clone();
-            engine.plant.demands = Demands::new(&self.network);
+            engine.resume_from(past);
         }
         if self.settings.demand_factor != 1.0 {
             let edit = Edit::DemandFactor(None, self.settings.demand_factor);

@@ -5,7 +5,7 @@
 
 use super::{Chooser, MilpSize};
 use crate::disjunctive::linear::{Answer, LinearSystem, MilpError, Row, Search, Sense};
-use crate::hydraulics::linear::{Chosen, Iterate, Shortage, Singular, Step};
+use crate::hydraulics::linear::{Chosen, Iterate, NewtonStep, Shortage, Singular};
 use crate::hydraulics::problem::{Equation, Point, Problem, Quantity, Term};
 use crate::hydraulics::tuning::{
     FLOW_REACH, HEAD_REACH, MILP_NODES, NO_SLACK, STAND_IN_LOSS, WIDENING, WIDENINGS,
@@ -30,7 +30,7 @@ fn column(position: usize, which: Column) -> usize {
 struct Condensed<'s> {
     problem: &'s Problem,
     iterate: &'s Iterate,
-    step: &'s mut Step,
+    step: &'s mut NewtonStep,
     doubt: &'s [usize],
     typical_flow: f64,
     /// The tanks whose ports are in doubt. Each has a column for its net inflow, after those of the devices.
@@ -212,8 +212,8 @@ impl Condensed<'_> {
             let ([from, to], free) = (structure.ends(moved), column(source, Column::FreeFlow));
             let response = self.step.respond(self.problem, &[(from, -scale), (to, scale)], &[]);
             for (position, &branch) in branches.iter().enumerate() {
-                rows[3 * position].coefficients.push((free, -structure.head_drop(branch, response.rise)));
-                rows[3 * position + 1].coefficients.push((free, -response.rise[structure.ends(branch)[0]]));
+                rows[3 * position].coefficients.push((free, -structure.head_drop(branch, response.head)));
+                rows[3 * position + 1].coefficients.push((free, -response.head[structure.ends(branch)[0]]));
             }
             for (row, &tank) in rows[3 * branches.len()..].iter_mut().zip(&self.tanks) {
                 let own = structure.stored(tank, |branch| f64::from(branch == moved));

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 pub use record::{Effort, Iteration, Method, MilpSize};
 pub use switching::History;
 
-use super::linear::{Iterate, Shortage, Singular, Step};
+use super::linear::{Iterate, NewtonStep, Shortage, Singular};
 use super::problem::{Kind, Problem};
 use super::tuning::{BOUTS, FEW_IN_DOUBT, FEW_IN_HULL, MOST_IN_DOUBT, MOST_IN_HULL};
 use crate::disjunctive::linear::{Answer, LinearSystem, MilpError, Search};
@@ -46,7 +46,7 @@ pub type MilpSolver = fn(&LinearSystem, &Search) -> Result<Answer, MilpError>;
 pub struct Chooser<'s> {
     pub problem: &'s Problem,
     pub iterate: &'s mut Iterate,
-    pub step: &'s mut Step,
+    pub step: &'s mut NewtonStep,
     pub history: &'s mut History,
     pub milp_solver: MilpSolver,
     pub record: Iteration,

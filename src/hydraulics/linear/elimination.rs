@@ -3,6 +3,10 @@
 //! The equations are held as conductances in *slots*: slot `i` is from node `i` to fixed head, and each pair
 //! of joined nodes has one more. Removing a node is then exact, needs no subtraction, and does not care which
 //! links are open. `reduction` and `stars` find the order.
+//!
+//! It is the star–mesh transform. A node has conductances gᵢ to its neighbours and g₀ to fixed head, which add up
+//! to G, and a surplus s. Once it is gone, neighbours i and j are joined by gᵢ·gⱼ/G more, and neighbour i has
+//! gᵢ·g₀/G more to fixed head and gᵢ·s/G more surplus. Its own correction is then (s + Σ gᵢ·xᵢ) / G.
 
 /// A node with `N` neighbours, and the `B` pairs of them that are joined once it is gone.
 #[derive(Debug, Clone, Copy)]

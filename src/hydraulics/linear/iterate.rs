@@ -90,8 +90,7 @@ impl Iterate {
             is_detoured,
         } = other;
         (self.answer.outcome, self.switches) = (*outcome, *switches);
-        self.answer.point.head.clone_from(&point.head);
-        self.answer.point.flow.clone_from(&point.flow);
+        self.answer.point.copy_from(point);
         self.answer.unserved.clone_from(unserved);
         self.answer.status.clone_from(status);
         self.devices.clone_from(devices);

@@ -5,10 +5,10 @@ use crate::hydraulics::tuning::{NEWTON_HEAD, newton_flow};
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Misfit {
-    /// The sum of the residuals in head.
+    /// Σ |ΔH − f(q)| over the branches that conduct.
     pub total: f64,
     worst_head: f64,
-    /// The largest change of flow that would cure a branch's own residual.
+    /// The largest g·|ΔH − f(q)|: the change of flow that would cure a branch's own residual.
     worst_flow: f64,
     largest_flow: f64,
 }
@@ -50,7 +50,7 @@ impl Misfit {
             let [worst_head, worst_flow, largest_flow] = vectorised(
                 #[inline(always)]
                 || {
-                    // Sizes are in the order of their bits, and the largest of whole numbers is found in any order.
+                    // Floats that are not negative sort as their bits do, and a maximum of integers vectorises.
                     let (mut worst, rounding) = ([0; 3], rounding);
                     let lines = flow.iter().zip(loss).zip(conductance);
                     for ((drop, size), ((flow, loss), &conductance)) in

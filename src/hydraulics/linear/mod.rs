@@ -23,6 +23,6 @@ pub use iterate::{Chosen, Iterate};
 pub use misfit::Misfit;
 pub use plan::{Plans, Singular};
 pub use response::Response;
-pub use step::{Shortage, Step};
+pub use step::{NewtonStep, Shortage};
 pub use trend::Trend;
 pub use zones::Zones;

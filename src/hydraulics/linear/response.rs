@@ -9,7 +9,8 @@ use crate::hydraulics::problem::Point;
 /// A change of the linear solution, with every device in its present term.
 pub struct Response<'s> {
     pub(super) system: System<'s>,
-    pub rise: &'s [f64],
+    /// The change at each node.
+    pub head: &'s [f64],
     pub(super) delivery: &'s [f64],
 }
 
@@ -17,7 +18,7 @@ impl Response<'_> {
     pub fn flow(&self, branch: usize) -> f64 {
         let System { problem, zones, conductance } = self.system;
         if conducts(conductance, branch) {
-            return conductance[branch] * problem.structure.head_drop(branch, self.rise);
+            return conductance[branch] * problem.structure.head_drop(branch, self.head);
         }
         let places = problem.structure.ends(branch).map(|end| zones.hold_index(end));
         let own = places.into_iter().flatten().find(|&place| zones.holds[place].branch == branch);
@@ -26,12 +27,12 @@ impl Response<'_> {
 
     /// Moves a point by this many times the change.
     pub fn add_to(&self, Point { head, flow }: &mut Point, times: f64) {
-        let (System { problem, zones, conductance }, rise) = (self.system, self.rise);
-        head.iter_mut().zip(rise).for_each(|(head, rise)| *head += times * rise);
+        let (System { problem, zones, conductance }, change) = (self.system, self.head);
+        head.iter_mut().zip(change).for_each(|(head, change)| *head += times * change);
         for ((flow, &[from, to]), conductance) in
             flow.iter_mut().zip(&problem.structure.ends).zip(conductance)
         {
-            *flow += times * conductance * (rise[from as usize] - rise[to as usize]);
+            *flow += times * conductance * (change[from as usize] - change[to as usize]);
         }
         for (hold, delivery) in zones.holds.iter().zip(self.delivery) {
             flow[hold.branch] += times * hold.towards * delivery;
@@ -55,7 +56,7 @@ impl Response<'_> {
             let mut then = iterate.answer.point.reading(structure, branch, 0.0);
             then.flow += self.flow(branch);
             then.loss = device.line.loss_at(then.flow);
-            then.heads = [0, 1].map(|end| then.heads[end] + self.rise[ends[end]]);
+            then.heads = [0, 1].map(|end| then.heads[end] + self.head[ends[end]]);
             then.stored += structure.tank_of(branch).map_or(0.0, |tank| self.stored(tank));
             ends.iter().all(|&end| zones.zone_of(end).is_none())
                 && matches!(device.next_term(&Trend::steady(then, flow_tolerance)), Some((_, Some(_))))

@@ -6,6 +6,9 @@ use crate::hydraulics::tuning::NO_FLOW;
 
 /// Cuts every demand of a zone that lacks water by the same share, or every inflow of one that has too
 /// much, and sets each zone's drift. Tells whether any cut changed.
+///
+/// The share is |lack| / Σ |demand| over those nodes, and the drift is −sign(lack)·(1 + share), so the worse off a
+/// zone is, the faster its heads run off.
 pub fn share_shortage(problem: &Problem, zones: &mut Zones, trial: &Point, unserved: &mut [f64]) -> bool {
     let mut has_changed = false;
     for zone in 0..zones.floating.len() {

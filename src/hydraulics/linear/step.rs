@@ -1,4 +1,14 @@
 //! One Newton step: linearise every law, then solve for the devices' present terms.
+//!
+//! At a flow q and a head drop ΔH, a branch with the law f has the conductance g = 1 / f′(q). If each head gets a
+//! correction x, the branch's line gives the flow
+//!
+//! ```text
+//! q⁺ = b + g·(x_from − x_to),   where b = q + g·(ΔH − f(q)).
+//! ```
+//!
+//! The balances of the nodes are then A·x = s. A is the Laplacian of the conductances, and s is each node's
+//! surplus: its inflow by the base flows b, less its demand.
 
 use super::equations::{Equations, System};
 use super::iterate::{Chosen, Iterate};
@@ -9,7 +19,7 @@ use super::shortage::share_shortage;
 use super::trend::Trend;
 use super::zones::{Zones, conducts};
 use crate::hydraulics::chunks;
-use crate::hydraulics::problem::{Point, Problem, Quantity, Reading, Span};
+use crate::hydraulics::problem::{BranchState, Point, Problem, Quantity, Span};
 use crate::hydraulics::simd::{combine, largest_of};
 use crate::hydraulics::tuning::{
     CHECK_FLOW, FIXED_DROP_CONDUCTANCE, FLOW_DRIFT, MIN_SLOPE, ROUNDING, SWITCH_FLOW, SWITCH_HEAD,
@@ -22,8 +32,8 @@ pub enum Shortage {
     Keep,
 }
 
-/// Each branch's flow is `base` + `conductance`·(the rise of its head drop).
-pub struct Step {
+/// By branch, `loss` is f(q), `conductance` g and `base` b. By node, `surplus` is s and `correction` x.
+pub struct NewtonStep {
     loss: Vec<f64>,
     conductance: Vec<f64>,
     base: Vec<f64>,
@@ -31,7 +41,7 @@ pub struct Step {
     factored: Vec<f64>,
     is_factored: bool,
     surplus: Vec<f64>,
-    rise: Vec<f64>,
+    correction: Vec<f64>,
     pub zones: Zones,
     plans: Plans,
     span: Span,
@@ -47,7 +57,7 @@ pub struct Step {
     flow_tolerance: f64,
 }
 
-impl Step {
+impl NewtonStep {
     pub fn new(problem: &Problem, plans: Plans) -> Self {
         let (nodes, branches) = (problem.structure.node_count(), problem.structure.ends.len());
         Self {
@@ -57,7 +67,7 @@ impl Step {
             factored: vec![0.0; branches],
             is_factored: false,
             surplus: vec![0.0; nodes],
-            rise: vec![0.0; nodes],
+            correction: vec![0.0; nodes],
             zones: Zones::new(nodes),
             span: problem.span,
             equations: Equations::new(plans.of(problem), nodes),
@@ -78,13 +88,13 @@ impl Step {
     pub fn follow(&mut self, problem: &Problem) {
         if std::mem::replace(&mut self.span, problem.span) != problem.span {
             let next = self.other_equations.take();
-            let next = next.unwrap_or_else(|| Equations::new(self.plans.of(problem), self.rise.len()));
+            let next = next.unwrap_or_else(|| Equations::new(self.plans.of(problem), self.correction.len()));
             self.other_equations = Some(std::mem::replace(&mut self.equations, next));
             self.zones.forget();
         }
     }
 
-    /// Linearises at the iterate's point, and measures how far that is from the laws.
+    /// Linearises at the iterate's point. The misfit comes with it, since b needs the same residuals ΔH − f(q).
     pub fn linearise(&mut self, problem: &Problem, iterate: &mut Iterate) -> Misfit {
         if std::mem::take(&mut self.is_factored) {
             std::mem::swap(&mut self.conductance, &mut self.factored);
@@ -168,15 +178,17 @@ impl Step {
             self.find_trial(problem, iterate);
         }
         self.find_flow_drifts(problem, iterate);
-        // A still pipe turns the rounding of a large step in head into a flow. Later steps are small.
-        let largest_rise = largest_of(&self.rise, &self.rise, |rise, _| rise.abs());
-        // So does the store of a tank that its port holds, with the rounding of the head itself.
+        // Rounding moves a flow by ε·|x|·g, and g is up to 1 / MIN_SLOPE in a still pipe. Later steps have a small x.
+        let largest_correction =
+            largest_of(&self.correction, &self.correction, |correction, _| correction.abs());
+        // In the store of a tank that its port holds, it is ε·|H|·g, by the rounding of the head itself.
         let stores =
             self.zones.holds.iter().filter_map(|hold| Some((problem.structure.store(hold.node)?, hold.node)));
         let blur: f64 = stores
             .map(|(store, tank)| self.conductance[store] * ROUNDING * self.trial.head[tank].abs())
             .sum();
-        self.flow_tolerance = SWITCH_FLOW + ROUNDING * largest_rise / MIN_SLOPE + blur.min(0.5 * CHECK_FLOW);
+        self.flow_tolerance =
+            SWITCH_FLOW + ROUNDING * largest_correction / MIN_SLOPE + blur.min(0.5 * CHECK_FLOW);
         Ok(())
     }
 
@@ -191,15 +203,15 @@ impl Step {
     fn find_trial(&mut self, problem: &Problem, iterate: &Iterate) {
         let (ends, point, surplus) = (&problem.structure.ends, &iterate.answer.point, &mut self.surplus[..]);
         let system = System { problem, zones: &self.zones, conductance: &self.conductance };
-        self.equations.solve(system, surplus, |hold| hold.lack(problem, iterate, &point.head));
-        std::mem::swap(&mut self.surplus, &mut self.rise);
+        self.equations.solve(system, surplus, |hold| hold.correction(problem, iterate, &point.head));
+        std::mem::swap(&mut self.surplus, &mut self.correction);
 
-        let rise = &self.rise[..];
-        combine(&mut self.trial.head, &point.head, rise, |head, rise| head + rise);
+        let correction = &self.correction[..];
+        combine(&mut self.trial.head, &point.head, correction, |head, correction| head + correction);
         chunks::for_each(&mut self.trial.flow, |first, flow| {
             let lines = self.base[first..].iter().zip(&self.conductance[first..]);
             for ((flow, &[from, to]), (base, conductance)) in flow.iter_mut().zip(&ends[first..]).zip(lines) {
-                *flow = base + conductance * (rise[from as usize] - rise[to as usize]);
+                *flow = base + conductance * (correction[from as usize] - correction[to as usize]);
             }
         });
         for (hold, delivery) in self.zones.holds.iter().zip(&self.equations.delivery) {
@@ -211,11 +223,12 @@ impl Step {
         let zones = &self.zones;
         self.flow_drifts.clear();
         for hold in &zones.overruled {
-            let direction = if hold.towards * hold.lack(problem, iterate, &self.trial.head) > SWITCH_HEAD {
-                1.0
-            } else {
-                -1.0
-            };
+            let direction =
+                if hold.towards * hold.correction(problem, iterate, &self.trial.head) > SWITCH_HEAD {
+                    1.0
+                } else {
+                    -1.0
+                };
             self.flow_drifts.push((hold.branch, direction * FLOW_DRIFT));
         }
         // A drifting zone that has a pipe to a held node draws on that node's valve without limit.
@@ -240,7 +253,11 @@ impl Step {
         self.has_drift = !self.flow_drifts.is_empty() || zones.floating.iter().any(|zone| zone.drift != 0.0);
     }
 
-    /// Where `trial` leaves a device.
+    /// Where `trial` leaves a device, as the ray `now` + t·`drift` for t → ∞.
+    ///
+    /// Singular equations have no finite solution, only a direction in which it runs off. The heads of a zone
+    /// that lacks water fall without limit, and the flow of a valve that cannot hold its node grows without limit.
+    /// A term holds only if its inequalities hold far out on that ray. `drift` is 0 for regular equations.
     #[inline]
     pub fn trend(&self, problem: &Problem, device: &Chosen) -> Trend {
         let (structure, branch) = (&*problem.structure, device.branch);
@@ -251,43 +268,45 @@ impl Step {
             let mut heads = structure.ends(branch).map(|end| self.zones.drift_at(end));
             let is_overruled = || self.zones.overruled.iter().any(|hold| hold.branch == branch);
             if structure.tank_of(branch).is_some() && (flow > 0.0 || is_overruled()) {
-                // A port must open if a zone draws without limit on its full tank, or presses on its empty one.
-                // So must one port of a tank without room, while the other throttles.
+                // A port throttles while H₁ − H₂ ≥ 0, so this direction violates that term and opens the port. It
+                // must open if a zone draws without limit on its full tank, or presses on its empty one. So must
+                // one port of a tank without room, while the other throttles.
                 heads = [-FLOW_DRIFT, 0.0];
             }
-            trend.drift = Reading { flow, loss: flow, heads, stored: 0.0 };
+            // A line's loss rises with its flow, and only the sign of that counts.
+            trend.drift = BranchState { flow, loss: flow, heads, stored: 0.0 };
         }
         trend
     }
 
-    /// How the last linear solution moves if water is put in at some nodes, and some given heads rise.
+    /// How the last linear solution moves if water is put in at some nodes, and some given heads change.
     pub fn respond<'s>(
         &'s mut self,
         problem: &'s Problem,
         inflows: &[(usize, f64)],
-        rises: &[(usize, f64)],
+        head_changes: &[(usize, f64)],
     ) -> Response<'s> {
         let conductance = if self.is_factored { &self.conductance } else { &self.factored };
         self.surplus.fill(0.0);
         inflows.iter().for_each(|&(node, inflow)| self.surplus[node] += inflow);
-        for &(node, rise) in rises {
+        for &(node, change) in head_changes {
             problem
                 .structure
                 .neighbours(node)
-                .for_each(|(branch, other)| self.surplus[other] += conductance[branch] * rise);
+                .for_each(|(branch, other)| self.surplus[other] += conductance[branch] * change);
         }
         let system = System { problem, zones: &self.zones, conductance };
         self.equations.reduce(&mut self.surplus);
         self.equations.solve(system, &mut self.surplus, |_| 0.0);
-        std::mem::swap(&mut self.surplus, &mut self.rise);
-        rises.iter().for_each(|&(node, rise)| self.rise[node] = rise);
+        std::mem::swap(&mut self.surplus, &mut self.correction);
+        head_changes.iter().for_each(|&(node, change)| self.correction[node] = change);
         self.last_response(problem)
     }
 
     pub fn last_response<'s>(&'s self, problem: &'s Problem) -> Response<'s> {
         let conductance = if self.is_factored { &self.conductance } else { &self.factored };
         let system = System { problem, zones: &self.zones, conductance };
-        Response { system, rise: &self.rise, delivery: &self.equations.delivery }
+        Response { system, head: &self.correction, delivery: &self.equations.delivery }
     }
 
     /// Moves `trial` by this many times the last response.

@@ -1,16 +1,16 @@
 //! The term that a trial point calls for.
 
 use super::iterate::Chosen;
-use crate::hydraulics::problem::{Equation, Inequality, Reading, Term, Terms};
+use crate::hydraulics::problem::{BranchState, Equation, Inequality, Term, Terms};
 use crate::hydraulics::tuning::{SAME_DRIFT, SWITCH_HEAD};
 
-/// A reading, and the direction in which it would run off without limit.
+/// The ray `now` + t·`drift`, along which a branch's state runs off as t → ∞.
 ///
 /// That is how a zone that lacks water shows which valve must open: its heads fall for ever.
 #[derive(Debug, Clone, Copy)]
 pub struct Trend {
-    pub now: Reading,
-    pub drift: Reading,
+    pub now: BranchState,
+    pub drift: BranchState,
     /// How far a bound on flow may be passed, given the rounding in `now`.
     pub flow_tolerance: f64,
 }
@@ -23,7 +23,7 @@ pub struct Violation {
 }
 
 impl Violation {
-    /// How long the drift takes to reach the boundary, if it is the cause. Negative if it is already past.
+    /// The t at which the ray meets the boundary, if the drift is the cause. Negative if it is already past.
     pub fn onset(self) -> Option<f64> {
         (self.drift > 0.0).then(|| -self.amount / self.drift)
     }
@@ -31,8 +31,8 @@ impl Violation {
 
 impl Trend {
     /// Without drift.
-    pub fn steady(now: Reading, flow_tolerance: f64) -> Self {
-        Self { now, drift: Reading::default(), flow_tolerance }
+    pub fn steady(now: BranchState, flow_tolerance: f64) -> Self {
+        Self { now, drift: BranchState::default(), flow_tolerance }
     }
 
     #[inline]

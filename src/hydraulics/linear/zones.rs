@@ -58,8 +58,8 @@ fn hold_of(structure: &Structure, index: usize, device: &Chosen) -> Option<Hold>
 }
 
 impl Hold {
-    /// By how much the head at its node must rise from `head`.
-    pub(super) fn lack(&self, problem: &Problem, iterate: &Iterate, head: &[f64]) -> f64 {
+    /// The head correction that its node needs: the setting less `head`.
+    pub(super) fn correction(&self, problem: &Problem, iterate: &Iterate, head: &[f64]) -> f64 {
         iterate.devices[self.device].kind.set_head().unwrap_or(problem.given_head[self.node])
             - head[self.node]
     }

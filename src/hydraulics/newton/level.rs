@@ -1,7 +1,7 @@
 //! Picks the heads to report in zones that no source ties down.
 
 use crate::hydraulics::linear::{Chosen, Iterate, Trend, Zones};
-use crate::hydraulics::problem::{Inequality, Problem, Reading, Term};
+use crate::hydraulics::problem::{BranchState, Inequality, Problem, Term};
 use crate::hydraulics::tuning::{CHECK_HEAD, SWITCH_FLOW, SWITCH_HEAD};
 
 /// Raises or lowers each floating zone as a whole, to heads that its valves allow and a person expects.
@@ -82,10 +82,10 @@ fn room_at(problem: &Problem, iterate: &Iterate, zones: &Zones, zone: usize, dev
         .structure
         .ends(device.branch)
         .map(|end| if zones.zone_of(end) == Some(zone) { 1.0 } else { 0.0 });
-    let per_shift = Reading { heads, ..Reading::default() };
-    let drift = Reading {
+    let per_shift = BranchState { heads, ..BranchState::default() };
+    let drift = BranchState {
         heads: problem.structure.ends(device.branch).map(|end| zones.drift_at(end)),
-        ..Reading::default()
+        ..BranchState::default()
     };
     // Beside a drifting zone only the present term is known to hold, and it is that zone that gives way.
     let is_open_to = |term: &&Term| {

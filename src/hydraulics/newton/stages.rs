@@ -24,19 +24,19 @@ impl<'a> Stages<'a> {
         }
         let mut solver = Solver::new(&problem, Method::Hull);
         solver.iterate.follow(&problem);
-        solver.linearise(&problem);
+        solver.step.linearise(&problem, &mut solver.iterate);
         solver
             .step
             .solve(&problem, &mut solver.iterate, Shortage::Share)
             .expect("the benchmark's network is regular");
         solver.move_to_trial();
-        solver.linearise(&problem);
+        solver.step.linearise(&problem, &mut solver.iterate);
         Self { problem, solver, network: std::marker::PhantomData }
     }
 
     /// Linearises every law.
     pub fn assemble(&mut self) -> f64 {
-        self.solver.linearise(&self.problem).total
+        self.solver.step.linearise(&self.problem, &mut self.solver.iterate).total
     }
 
     /// Builds, reduces and factors the matrix.

@@ -1,6 +1,6 @@
 //! The form of an answer, and what can be read from it.
 
-use super::{Device, Kind, Outflow, Problem, Reading, Structure};
+use super::{BranchState, Device, Kind, Outflow, Problem, Structure};
 use crate::hydraulics::simd::{at_least, sum_of};
 use crate::hydraulics::tuning::{CHECK_FLOW, NO_FLOW};
 use crate::network::LinkStatus;
@@ -43,8 +43,8 @@ impl Point {
 
     /// The values at a branch whose open loss is `loss`.
     #[inline]
-    pub fn reading(&self, structure: &Structure, branch: usize, loss: f64) -> Reading {
-        Reading {
+    pub fn reading(&self, structure: &Structure, branch: usize, loss: f64) -> BranchState {
+        BranchState {
             flow: self.flow[branch],
             loss,
             heads: structure.ends(branch).map(|end| self.head[end]),
@@ -52,6 +52,12 @@ impl Point {
                 .tank_of(branch)
                 .map_or(0.0, |tank| structure.stored(tank, |branch| self.flow[branch])),
         }
+    }
+
+    /// As `clone_from`, in the memory that it has.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.head.clone_from(&other.head);
+        self.flow.clone_from(&other.flow);
     }
 
     pub fn move_towards(&mut self, other: &Self, share: f64) {
@@ -95,7 +101,7 @@ impl<'a> View<'a> {
     }
 
     /// With the exact loss.
-    pub(in crate::hydraulics) fn reading(self, branch: usize) -> Reading {
+    pub(in crate::hydraulics) fn reading(self, branch: usize) -> BranchState {
         let point = &self.answer.point;
         point.reading(&self.problem.structure, branch, self.problem.laws.loss(branch, point.flow[branch]))
     }

@@ -17,7 +17,7 @@ pub use laws::Law;
 pub use outflows::{DemandLaw, Outflow};
 pub use passage::{Force, Passage};
 pub use structure::{Anchors, NONE, Span, Structure};
-pub use terms::{Equation, Gate, Inequality, Kind, Quantity, Reading, Term, Terms};
+pub use terms::{BranchState, Equation, Gate, Inequality, Kind, Quantity, Term, Terms};
 
 use crate::network::{Action, Link, LinkKind, Mode, Network, Valve, ValveKind};
 use laws::Laws;

@@ -118,14 +118,14 @@ fn term<const N: usize>(status: LinkStatus, equation: Equation, inequalities: [I
 
 /// The values at one device that its rows are about.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Reading {
+pub struct BranchState {
     pub flow: f64,
     pub loss: f64,
     pub heads: [f64; 2],
     pub stored: f64,
 }
 
-impl Reading {
+impl BranchState {
     #[inline(always)]
     pub fn of(&self, quantity: Quantity) -> f64 {
         let [inlet, outlet] = self.heads;

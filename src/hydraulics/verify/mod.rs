@@ -7,7 +7,7 @@ mod reported;
 
 pub use reported::{Reported, ReportedLink, ReportedNode};
 
-use super::problem::{Answer, Device, Force, Outcome, Passage, Problem, Quantity, Reading, Term, View};
+use super::problem::{Answer, BranchState, Device, Force, Outcome, Passage, Problem, Quantity, Term, View};
 use super::simd::{at_least, combine, largest_of, position_of};
 use super::tuning::{CHECK_FLOW, CHECK_HEAD, ROUNDING};
 use crate::network::LinkStatus;
@@ -227,7 +227,7 @@ struct Miss {
 
 impl Miss {
     #[inline(always)]
-    fn of(term: &Term, reading: &Reading) -> Self {
+    fn of(term: &Term, reading: &BranchState) -> Self {
         let mut miss = Self::default();
         let mut note = |quantity: Quantity, amount: f64| {
             let worst = if quantity.is_a_flow() { &mut miss.flow } else { &mut miss.head };
@@ -248,7 +248,7 @@ impl Miss {
 
 /// That of the device's best term with this status, if it has any.
 #[inline(always)]
-fn least_miss(device: &Device, status: LinkStatus, reading: &Reading) -> Option<Miss> {
+fn least_miss(device: &Device, status: LinkStatus, reading: &BranchState) -> Option<Miss> {
     device.kind.with_terms(
         device.gate,
         #[inline(always)]
