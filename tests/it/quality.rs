@@ -1,5 +1,6 @@
 //! Water quality: cases with closed-form answers, the mass balance, and the model's files.
 
+use fastrand::Rng;
 use hullflow::network::{Analysis, Builder, Edit, Mixing, NodeKind, Source, SourceKind};
 use hullflow::simulation::Run;
 use hullflow::{Engine, Method, Network, Stepping};
@@ -59,18 +60,20 @@ fn circuit(mixing: &str, overflow: &str, loop_length: f64, order: f64) -> Networ
     Network::from_inp(&text).unwrap()
 }
 
+fn assert_mass_is_kept_in_a_circuit(seed: u64, mut random: Rng) {
+    let mixing = ["MIXED", "2COMP 0.3", "FIFO", "LIFO"][seed as usize % 4];
+    let stepping = [Stepping::Stable, Stepping::LikeEpanet, Stepping::Within(0.01)][seed as usize % 3];
+    let (overflow, order) = (if random.bool() { "YES" } else { "NO" }, f64::from(random.u8(0..3)));
+    let network = circuit(mixing, overflow, 10f64.powf(random.f64() * 5.0 - 2.0), order);
+    let ages = finish(start(&network, Some(Analysis::Age), stepping));
+    assert!(ages.iter().all(|age| (0.0..=9.001).contains(age)), "{seed}: {ages:?}");
+    let values = finish(start(&network, Some(Analysis::Chemical), stepping));
+    assert!(values.iter().all(|value| (0.0..100.0).contains(value)), "{seed}: {values:?}");
+}
+
 #[test]
 fn mass_is_kept_in_circles_and_in_tanks_at_their_limits() {
-    for (seed, mut random) in seeds(48) {
-        let mixing = ["MIXED", "2COMP 0.3", "FIFO", "LIFO"][seed as usize % 4];
-        let stepping = [Stepping::Stable, Stepping::LikeEpanet, Stepping::Within(0.01)][seed as usize % 3];
-        let (overflow, order) = (if random.bool() { "YES" } else { "NO" }, f64::from(random.u8(0..3)));
-        let network = circuit(mixing, overflow, 10f64.powf(random.f64() * 5.0 - 2.0), order);
-        let ages = finish(start(&network, Some(Analysis::Age), stepping));
-        assert!(ages.iter().all(|age| (0.0..=9.001).contains(age)), "{seed}: {ages:?}");
-        let values = finish(start(&network, Some(Analysis::Chemical), stepping));
-        assert!(values.iter().all(|value| (0.0..100.0).contains(value)), "{seed}: {values:?}");
-    }
+    seeds(48).for_each(|(seed, random)| assert_mass_is_kept_in_a_circuit(seed, random));
 }
 
 #[test]

@@ -17,41 +17,46 @@ fn unserved(solution: &Solution) -> f64 {
     solution.nodes().map(|(_, node)| node.unserved.abs()).sum()
 }
 
+/// Tells whether the network has an answer.
+fn assert_agrees_with_enumeration(seed: u64, mut rng: Rng) -> bool {
+    let small = Small::random(&mut rng, 2 + seed as usize % 4, 5);
+    let text = small.to_inp(Units::Metric, &mut rng);
+    let network = Network::from_inp(&text).unwrap();
+    let (solution, reference) = (network.solve(Method::Auto), small.enumerate());
+    let Some(reference) = reference else {
+        assert_eq!(solution.outcome(), Outcome::Infeasible, "seed {seed}\n{text}");
+        assert!(
+            solution.diagnosis().iter().all(|diagnosis| !diagnosis.nodes.is_empty()),
+            "seed {seed}\n{text}"
+        );
+        assert!(
+            small.worst_cut().is_none_or(|least| (unserved(&solution) - least).abs() < 1e-6),
+            "seed {seed}\n{text}"
+        );
+        return false;
+    };
+    assert_eq!(solution.outcome(), Outcome::Solved, "seed {seed}\n{text}");
+    for (link, want) in reference.flows.iter().enumerate() {
+        assert!(
+            (flow(&solution, link) - want).abs() < 0.02,
+            "seed {seed}: L{link} should carry {want}\n{text}"
+        );
+    }
+    for (node, want) in reference.heads.iter().enumerate() {
+        let got = solution.node(&format!("N{node}")).unwrap();
+        assert!(
+            !got.head_is_unique || (got.head.unwrap() - want).abs() < 1e-3,
+            "seed {seed}: N{node} should be at {want}\n{text}"
+        );
+    }
+    true
+}
+
 #[test]
 fn the_verdict_and_the_answer_agree_with_enumeration() {
     let mut verdicts = [0; 2];
-    for (seed, mut rng) in seeds(1500) {
-        let small = Small::random(&mut rng, 2 + seed as usize % 4, 5);
-        let text = small.to_inp(Units::Metric, &mut rng);
-        let network = Network::from_inp(&text).unwrap();
-        let (solution, reference) = (network.solve(Method::Auto), small.enumerate());
-        verdicts[usize::from(reference.is_some())] += 1;
-        let Some(reference) = reference else {
-            assert_eq!(solution.outcome(), Outcome::Infeasible, "seed {seed}\n{text}");
-            assert!(
-                solution.diagnosis().iter().all(|diagnosis| !diagnosis.nodes.is_empty()),
-                "seed {seed}\n{text}"
-            );
-            assert!(
-                small.worst_cut().is_none_or(|least| (unserved(&solution) - least).abs() < 1e-6),
-                "seed {seed}\n{text}"
-            );
-            continue;
-        };
-        assert_eq!(solution.outcome(), Outcome::Solved, "seed {seed}\n{text}");
-        for (link, want) in reference.flows.iter().enumerate() {
-            assert!(
-                (flow(&solution, link) - want).abs() < 0.02,
-                "seed {seed}: L{link} should carry {want}\n{text}"
-            );
-        }
-        for (node, want) in reference.heads.iter().enumerate() {
-            let got = solution.node(&format!("N{node}")).unwrap();
-            assert!(
-                !got.head_is_unique || (got.head.unwrap() - want).abs() < 1e-3,
-                "seed {seed}: N{node} should be at {want}\n{text}"
-            );
-        }
+    for (seed, rng) in seeds(1500) {
+        verdicts[usize::from(assert_agrees_with_enumeration(seed, rng))] += 1;
     }
     assert!(verdicts.iter().all(|&count| count > 300), "both verdicts must be common: {verdicts:?}");
 }
@@ -73,13 +78,15 @@ fn assert_same(small: &Small, rng: &mut Rng, units: Units, method: Method) {
     }
 }
 
+fn assert_same_in_any_order_and_units(seed: u64, mut rng: Rng) {
+    let small = Small::random(&mut rng, 3 + seed as usize % 25, 40);
+    assert_same(&small, &mut rng, Units::Metric, Method::Auto);
+    assert_same(&small, &mut rng, Units::Us, Method::Auto);
+}
+
 #[test]
 fn the_answer_does_not_depend_on_the_order_of_lines_or_the_units() {
-    for (seed, mut rng) in seeds(1000) {
-        let small = Small::random(&mut rng, 3 + seed as usize % 25, 40);
-        assert_same(&small, &mut rng, Units::Metric, Method::Auto);
-        assert_same(&small, &mut rng, Units::Us, Method::Auto);
-    }
+    seeds(1000).for_each(|(seed, rng)| assert_same_in_any_order_and_units(seed, rng));
 }
 
 #[test]
