@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
 
 from . import _native
 from ._core import Core
@@ -18,11 +18,73 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
+InstantView: TypeAlias = Literal["map", "valves", "profile", "convergence"]
+View: TypeAlias = Literal[InstantView, "timeline", "series"]
+
+
+class Look(TypedDict, total=False):
+    """The keywords that say what to draw, which are the flags of `hullflow plot` of the same names."""
+
+    node_value: str
+    link_value: str
+    nodes: Iterable[str]
+    links: Iterable[str]
+    around: str | None
+    nearest: int
+    labels: Literal["ids", "values", "none"]
+    path: Iterable[str]
+    size: tuple[int, int] | None
+
+
+def look_of(view: View, given: Look) -> dict[str, Any]:
+    """What `python/src/pictures.rs` takes."""
+    for name in given:
+        if name not in Look.__annotations__:
+            raise TypeError(f"unexpected keyword argument {name!r}")
+    size = given.get("size")
+    return {
+        "view": view,
+        "node_value": given.get("node_value", "pressure"),
+        "link_value": given.get("link_value", "flow"),
+        "nodes": id_list(given.get("nodes", ())),
+        "links": id_list(given.get("links", ())),
+        "around": given.get("around"),
+        "nearest": given.get("nearest", 40),
+        "labels": given.get("labels", "ids"),
+        "path": id_list(given.get("path", ())),
+        "size": size and tuple(size),
+    }
+
+
+@dataclass(frozen=True)
+class _Files:
+    """A drawing as it is pickled: the two files that it can give."""
+
+    text: str
+    image: bytes
+
+    def svg(self) -> str:
+        return self.text
+
+    def png(self) -> bytes:
+        return self.image
+
+
 class Picture:
     """A map or a chart. `outcome` is that of what it shows."""
 
-    def __init__(self, drawing: _native.Drawing, outcome: Outcome) -> None:
+    def __init__(self, drawing: _native.Drawing | _Files, outcome: Outcome) -> None:
         self._drawing, self.outcome = drawing, outcome
+
+    def __reduce__(self) -> tuple[type[Picture], tuple[_Files, Outcome]]:
+        return Picture, (_Files(self.to_svg(), self.to_png()), self.outcome)
+
+    def __copy__(self) -> Picture:
+        # Nothing can change a drawing, so copies share it.
+        return Picture(self._drawing, self.outcome)
+
+    def __deepcopy__(self, memo: object) -> Picture:
+        return self.__copy__()
 
     def to_svg(self) -> str:
         """The text of an SVG file."""
@@ -63,14 +125,14 @@ class Page:
 class Pictures(Core):
     def plot(
         self,
-        view: Literal["map", "valves", "timeline", "series", "profile", "convergence"] = "map",
+        view: View = "map",
         *,
         at: Time | None = None,
         duration: Time | None = None,
         title: str | None = None,
         quality: str | None = None,
-        node_value: Literal["pressure", "head", "demand", "quality"] = "pressure",
-        link_value: Literal["flow", "velocity", "headloss", "quality"] = "flow",
+        node_value: str = "pressure",
+        link_value: str = "flow",
         nodes: Iterable[str] = (),
         links: Iterable[str] = (),
         around: str | None = None,
@@ -81,21 +143,20 @@ class Pictures(Core):
         **solving: Unpack[Solving],
     ) -> Picture:
         """Solves the network and draws it. The keywords are the flags of `hullflow plot`."""
-        look = {
-            "view": view,
-            "node_value": node_value,
-            "link_value": link_value,
-            "nodes": id_list(nodes),
-            "links": id_list(links),
-            "around": around,
-            "nearest": nearest,
-            "labels": labels,
-            "path": id_list(path),
-            "size": size and tuple(size),
-        }
-        return Picture(
-            *_native.plot(self._model, self._occasion(at, duration, title, quality, solving), look)
+        look = Look(
+            node_value=node_value,
+            link_value=link_value,
+            nodes=nodes,
+            links=links,
+            around=around,
+            nearest=nearest,
+            labels=labels,
+            path=path,
+            size=size,
         )
+        occasion = _occasion(at, duration, quality, solving)
+        drawing, outcome, _ = _native.plot(self._model, occasion, (title, self._source), look_of(view, look))
+        return Picture(drawing, outcome)
 
     def report(
         self,
@@ -108,21 +169,16 @@ class Pictures(Core):
         **solving: Unpack[Solving],
     ) -> Page:
         """The page of `hullflow report`: of the whole run, or of the instant `at`."""
-        occasion = self._occasion(at, duration, title, quality, solving)
-        text, outcome, remark = _native.report(self._model, occasion, Watch(progress))
-        tell([remark] if remark else [])
+        occasion = _occasion(at, duration, quality, solving)
+        text, outcome, notes = _native.report(self._model, occasion, (title, self._source), Watch(progress))
+        tell(notes)
         return Page(text, outcome)
 
-    def _occasion(
-        self, at: Time | None, duration: Time | None, title: str | None, quality: str | None, solving: Solving
-    ) -> dict[str, Any]:
-        if at is not None and duration is not None:
-            raise UsageError("give a time `at` or a duration, but not both")
-        times = {"at": seconds_if_given(at), "duration": seconds_if_given(duration)}
-        return {
-            **times,
-            "title": title,
-            "quality": quality,
-            "source": self._source,
-            "solving": solving_of(solving),
-        }
+
+def _occasion(
+    at: Time | None, duration: Time | None, quality: str | None, solving: Solving
+) -> dict[str, Any]:
+    if at is not None and duration is not None:
+        raise UsageError("give a time `at` or a duration, but not both")
+    times = {"at": seconds_if_given(at), "duration": seconds_if_given(duration)}
+    return {**times, "quality": quality, "solving": solving_of(solving)}

@@ -1,19 +1,25 @@
 """Results as tables. Their fields, and all their details, are those of the commands' JSON."""
 
 import json
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from . import _native
-from ._errors import UsageError
+from ._errors import UsageError, tell
+from ._held import Held
 from ._ids import Ids
-from ._options import Outcome, Part, id_list
+from ._options import Outcome, Part, Time, id_list, seconds, seconds_if_given
+from ._pictures import InstantView, Look, Page, Picture, View, look_of
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 Columns: TypeAlias = list[tuple[str, bytearray]]
 Arrays: TypeAlias = tuple[Columns, Columns]
@@ -48,7 +54,7 @@ class Selection:
     ) -> None:
         self.quality = quality
         self.fields = None if fields is None else id_list(fields)
-        known = _native.field_names("node") + _native.field_names("link") + ["quality"]
+        known = [*_native.field_names(), "quality"]
         for name in self.fields or ():
             if name not in known:
                 raise UsageError(f'unknown field "{name}"; the choices are {", ".join(known)}')
@@ -58,20 +64,41 @@ class Selection:
             self.links = ids["link"].find(id_list(() if links is None else links))
 
     def tables(
-        self, ids: Mapping[Part, Ids], arrays: Arrays, rows: "pd.Index[Any]"
+        self, ids: Mapping[Part, Ids], arrays: "Arrays | tuple[_Recorded, _Recorded]", rows: "pd.Index[Any]"
     ) -> tuple["Tables", "Tables"]:
-        def of(part: Part, columns: Columns, chosen: list[int] | None) -> Tables:
+        def of(part: Part, columns: Columns | _Recorded, chosen: list[int] | None) -> Tables:
             index = ids[part].index
             return Tables(part, columns, rows, index if chosen is None else index.take(chosen))
 
         return of("node", arrays[0], self.nodes), of("link", arrays[1], self.links)
 
 
+class _Recorded(Mapping[str, bytearray]):
+    """The fields of a native run's nodes or links. Each is copied out of it when it is asked for."""
+
+    def __init__(self, held: Held[_native.KeptRun], part: Part, names: list[str]) -> None:
+        self._held, self._part, self._names = held, part, names
+
+    def __getitem__(self, name: str) -> bytearray:
+        if name not in self._names:
+            raise KeyError(name)
+        return self._held.native.table(self._part, name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+
 class Tables(Mapping[str, pd.DataFrame]):
     """A table for each field, with a column for each id. Each is made when it is first asked for."""
 
-    def __init__(self, part: Part, columns: Columns, rows: "pd.Index[Any]", ids: "pd.Index[str]") -> None:
-        self._part, self._data, self._rows, self._ids = part, dict(columns), rows, ids
+    def __init__(
+        self, part: Part, columns: Columns | _Recorded, rows: "pd.Index[Any]", ids: "pd.Index[str]"
+    ) -> None:
+        self._part, self._rows, self._ids = part, rows, ids
+        self._data = columns if isinstance(columns, _Recorded) else dict(columns)
         self._made: dict[str, pd.DataFrame] = {}
 
     def __getitem__(self, name: str) -> pd.DataFrame:
@@ -93,8 +120,9 @@ class Tables(Mapping[str, pd.DataFrame]):
 class Result:
     """What the result of an instant and of a run share."""
 
-    def __init__(self, details: bytes) -> None:
-        self._json = details
+    @cached_property
+    def _json(self) -> bytes:
+        raise NotImplementedError
 
     @cached_property
     def details(self) -> dict[str, Any]:
@@ -134,15 +162,26 @@ class Result:
 class State(Result):
     """One checked instant."""
 
-    def __init__(self, ids: Mapping[Part, Ids], arrays: Arrays, details: bytes) -> None:
-        super().__init__(details)
-        self._ids = ids
-        self._data: dict[Part, dict[str, bytearray]] = {"node": dict(arrays[0]), "link": dict(arrays[1])}
+    def __init__(self, ids: Mapping[Part, Ids], held: Held[_native.KeptState], source: str | None) -> None:
+        self._ids, self._held, self._source = ids, held, source
+
+    @cached_property
+    def _json(self) -> bytes:
+        return self._held.native.details()
+
+    @cached_property
+    def _data(self) -> dict[Part, dict[str, bytearray]]:
+        nodes, links = self._held.native.arrays(None)
+        return {"node": dict(nodes), "link": dict(links)}
+
+    def __getstate__(self) -> dict[str, Any]:
+        # With these, whoever unpickles it can read it without reading its network.
+        return {**vars(self), "_json": self._json, "_data": self._data}
 
     @property
     def time(self) -> int:
         """The seconds since the start."""
-        return int(self.details["time"])
+        return int(self.details["time"]) if "_json" in vars(self) else self._held.native.time()
 
     @cached_property
     def nodes(self) -> pd.DataFrame:
@@ -156,19 +195,60 @@ class State(Result):
 
     def array(self, field: str) -> NDArray[Any]:
         """One field of all nodes or links, in the network's order, without the cost of a table."""
+        if "_data" not in vars(self):
+            for columns in self._held.native.arrays(field):
+                if columns:
+                    return decode(*columns[0])
         for data in self._data.values():
             if field in data:
                 return decode(field, data[field])
         known = [name for data in self._data.values() for name in data]
         raise UsageError(f'unknown field "{field}"; the choices are {", ".join(known)}')
 
+    def write(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        nodes: Iterable[str] = (),
+        links: Iterable[str] = (),
+        bom: bool = False,
+    ) -> None:
+        """Writes the `.json`, `.csv`, `.geojson` or `.out` of `hullflow solve -o`, whole or not at all."""
+        tell(self._held.native.write(_request(path, nodes, links, bom, short_names=False)))
+
+    def plot(self, view: InstantView = "map", *, title: str | None = None, **look: "Unpack[Look]") -> Picture:
+        """Draws it, and solves nothing. The keywords are the flags of `hullflow plot`."""
+        drawing, outcome, _ = self._held.native.plot((title, self._source), look_of(view, look))
+        return Picture(drawing, outcome)
+
+    def report(self, *, title: str | None = None) -> Page:
+        """The page of `hullflow report` about it. It solves nothing."""
+        text, outcome, _ = self._held.native.report((title, self._source))
+        return Page(text, outcome)
+
     def _table(self, part: Part) -> pd.DataFrame:
         columns = {name: decode(name, data) for name, data in self._data[part].items()}
         return pd.DataFrame(columns, index=self._ids[part].index)
 
 
+def _request(
+    path: str | os.PathLike[str], nodes: Iterable[str], links: Iterable[str], bom: bool, short_names: bool
+) -> dict[str, Any]:
+    """What `python/src/kept.rs` takes."""
+    return {
+        "path": path,
+        "nodes": id_list(nodes),
+        "links": id_list(links),
+        "bom": bom,
+        "short_names": short_names,
+    }
+
+
 class Totals(Result):
     """What a run came to."""
+
+    def __init__(self, details: bytes) -> None:
+        self._json = details
 
     @property
     def events(self) -> pd.DataFrame:
@@ -197,6 +277,89 @@ class Run(Totals):
     def __init__(self, nodes: Tables, links: Tables, details: bytes) -> None:
         super().__init__(details)
         self.nodes, self.links = nodes, links
+
+    _held: Held[_native.KeptRun] | None = None
+    _ids: Mapping[Part, Ids]
+    _source: str | None = None
+
+    @classmethod
+    def _recorded(
+        cls,
+        kept: _native.KeptRun,
+        details: bytes,
+        ids: Mapping[Part, Ids],
+        selection: Selection,
+        source: str | None,
+    ) -> "Run":
+        held, (at_nodes, in_links) = Held(kept), kept.table_names()
+        arrays = _Recorded(held, "node", at_nodes), _Recorded(held, "link", in_links)
+        run = cls(*selection.tables(ids, arrays, pd.Index(kept.times(), name="time")), details)
+        run._held, run._ids, run._source = held, ids, source
+        return run
+
+    def _whole(self, purpose: str) -> Held[_native.KeptRun]:
+        if self._held is None:
+            raise UsageError(
+                f"{purpose} needs every field, and this run kept only some; simulate without `fields`"
+            )
+        return self._held
+
+    def state(self, at: Time) -> State:
+        """The instant of one of its steps. It solves nothing."""
+        held = self._whole("the state of an instant")
+        return State(self._ids, Held(held.native.state(seconds(at)), held.origin), self._source)
+
+    def write(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        nodes: Iterable[str] = (),
+        links: Iterable[str] = (),
+        bom: bool = False,
+        short_names: bool = False,
+    ) -> None:
+        """Writes the `.json`, `.csv`, `.geojson` or `.out` of `hullflow simulate -o`, whole or not at all."""
+        tell(self._whole("a file").native.write(_request(path, nodes, links, bom, short_names)))
+
+    def plot(
+        self,
+        view: View = "series",
+        *,
+        at: Time | None = None,
+        title: str | None = None,
+        **look: "Unpack[Look]",
+    ) -> Picture:
+        """Draws the run, or its step `at`, and solves nothing. The keywords are the flags of `hullflow plot`."""
+        kept, caption = self._whole("a picture").native, (title, self._source)
+        drawing, outcome, notes = kept.plot(caption, look_of(view, look), seconds_if_given(at))
+        tell(notes)
+        return Picture(drawing, outcome)
+
+    def report(self, *, title: str | None = None) -> Page:
+        """The page of `hullflow report` about it. It solves nothing."""
+        text, outcome, notes = self._whole("a report").native.report((title, self._source))
+        tell(notes)
+        return Page(text, outcome)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What the laws say of a saved result."""
+
+    outcome: Outcome
+    """The outcome that the result claims."""
+    residuals: dict[str, Any]
+    """The worst violations, however small: `head` and `flow`, and their places `head_at` and `flow_at`."""
+    violations: list[str]
+    """All that does not hold, in words."""
+
+    @property
+    def holds(self) -> bool:
+        """Whether the result is what it claims to be."""
+        return not self.violations
+
+    def __bool__(self) -> bool:
+        return self.holds
 
 
 @dataclass(frozen=True, eq=False, repr=False)

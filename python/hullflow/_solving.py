@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,7 @@ from . import _native
 from ._cluster import spread
 from ._core import Core
 from ._errors import UsageError
+from ._held import Held
 from ._ids import encode, require_direct
 from ._options import (
     Floats,
@@ -26,7 +28,7 @@ from ._options import (
     seconds_if_given,
     solving_of,
 )
-from ._results import Arrays, Columns, Run, Selection, State, Variants, decode
+from ._results import Arrays, Columns, Run, Selection, State, Variants, Verdict, decode
 from ._steps import Steps
 
 if TYPE_CHECKING:
@@ -40,7 +42,8 @@ class Solves(Core):
 
         With a `quality` of "age", "trace:NODE" or "shares", also that of the water if these flows held for ever.
         """
-        return State(self._ids, *_native.solve(self._model, solving_of(solving), seconds(at), quality))
+        kept = _native.solve(self._model, solving_of(solving), seconds(at), quality)
+        return State(self._ids, Held(kept), self._source)
 
     def solve_array(self, field: str, **solving: Unpack[Solving]) -> NDArray[Any]:
         """One field of time 0 in the network's order, for tight loops. Raises `UnsolvedError` unless solved."""
@@ -55,26 +58,47 @@ class Solves(Core):
         fields: Iterable[str] | None = None,
         nodes: Iterable[str] | None = None,
         links: Iterable[str] | None = None,
+        keep_all: bool = False,
         progress: Progress = False,
         **solving: Unpack[Solving],
     ) -> Run:
         """Runs over the model's duration, or this one. `fields`, `nodes` and `links` limit what is kept.
 
         `quality` is "age", "trace:NODE", "chemical", "shares" or "none", and by default what the model asks for.
+        For charts it also keeps the steps between report times, up to 32 MB of them unless `keep_all`.
         """
-        selection = Selection(self._ids, fields, nodes, links, quality)
-        times, arrays, details = _native.simulate(
-            self._model, solving_of(solving), seconds_if_given(duration), selection, Watch(progress)
-        )
+        selection, watch = Selection(self._ids, fields, nodes, links, quality), Watch(progress)
+        how, length = solving_of(solving), seconds_if_given(duration)
+        if fields is None:
+            kept, details = _native.simulate(self._model, how, length, selection, keep_all, watch)
+            return Run._recorded(kept, details, self._ids, selection, self._source)
+        times, arrays, details = _native.simulate_fields(self._model, how, length, selection, watch)
         return Run(*selection.tables(self._ids, arrays, pd.Index(times, name="time")), details)
 
     def steps(
-        self, duration: Time | None = None, *, quality: str | None = None, **solving: Unpack[Solving]
+        self,
+        duration: Time | None = None,
+        *,
+        quality: str | None = None,
+        keep_all: bool = False,
+        **solving: Unpack[Solving],
     ) -> Steps:
-        """A run to step through and steer. Neither it nor the network sees the other's edits."""
-        return Steps(
-            _native.Stepper(self._model, solving_of(solving), seconds_if_given(duration), quality), self._ids
+        """A run to step through and steer. Neither it nor the network sees the other's edits.
+
+        It keeps its steps for `Steps.run`, up to 128 MB of them unless `keep_all`.
+        """
+        stepper = _native.Stepper(
+            self._model, solving_of(solving), seconds_if_given(duration), quality, keep_all
         )
+        return Steps(stepper, self._ids, self._source)
+
+    def verify(self, result: str | os.PathLike[str], *, like_epanet: bool = False) -> Verdict:
+        """Holds the `.json` of a state at time 0 against the laws, as `hullflow verify` does. It solves nothing."""
+        outcome, (head, flow), violations = _native.verify(
+            self._model, solving_of({"like_epanet": like_epanet}), result
+        )
+        residuals = {"head": head[0], "head_at": head[1], "flow": flow[0], "flow_at": flow[1]}
+        return Verdict(outcome, residuals, violations)
 
     def solve_many(
         self,

@@ -3,19 +3,17 @@
 use hullflow::network::Analysis;
 use hullflow::output::{Field, FieldTable, FieldTables, Form, Keep};
 use hullflow::simulation::Run;
-use hullflow::{Network, Snapshot, Solution};
+use hullflow::{Network, Snapshot};
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
-use crate::edits::Part;
 use crate::error::Result;
 use crate::settings::analysis;
 
-/// The names of the results of nodes or of links.
+/// The names of all results of nodes and links.
 #[pyfunction]
-pub fn field_names(part: Part) -> Vec<&'static str> {
-    let own = Field::all().iter().filter(|field| field.holders().are_nodes() == (part == Part::Nodes));
-    own.map(Field::name).collect()
+pub fn field_names() -> Vec<&'static str> {
+    Field::all().iter().map(Field::name).collect()
 }
 
 /// What the numbers 0, 1 and so on of a field stand for.
@@ -76,10 +74,6 @@ pub fn arrays(tables: FieldTables) -> Arrays {
 }
 
 impl Selection {
-    pub fn of_field(name: String) -> Self {
-        Self { fields: Some(vec![name]), ..Self::default() }
-    }
-
     pub fn keep(&self) -> Keep {
         let mut keep = Keep::default();
         (keep.fields, keep.nodes, keep.links) = (self.fields.clone(), self.nodes.clone(), self.links.clone());
@@ -106,10 +100,6 @@ impl Recorder {
 
     pub fn record_step(&mut self, run: &Run) {
         self.0.record_step(run);
-    }
-
-    pub fn record_solution(&mut self, solution: &Solution) {
-        self.0.record_solution(solution);
     }
 
     pub fn append(&mut self, other: Self) {

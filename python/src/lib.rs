@@ -7,6 +7,7 @@ mod edits;
 mod equations;
 mod error;
 mod files;
+mod kept;
 mod model;
 mod pictures;
 mod run;
@@ -35,9 +36,10 @@ mod _native {
         edits::{is_direct, statuses},
         equations::solve_equations,
         files::{check_files, check_model, from_text, read, save, to_text, write},
+        kept::{KeptRun, KeptState},
         model::Model,
         pictures::{Drawing, plot, report},
-        run::{Stepper, simulate, solve, solve_field},
+        run::{Stepper, simulate, simulate_fields, solve, solve_field, verify},
         sensitivity::sensitivity,
         settings::parse_time,
         studies::{

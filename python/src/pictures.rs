@@ -1,8 +1,9 @@
 //! Maps, charts and the report.
 
-use hullflow::cli::binding;
+use std::sync::Arc;
+
 use hullflow::network::Analysis;
-use hullflow::output::{self, Labels, LinkQuantity, NodeQuantity, Plot, Report, View};
+use hullflow::output::{Labels, LinkQuantity, NodeQuantity, Picture, Plot, Presented, Report, View};
 use pyo3::prelude::*;
 
 use crate::error::{Kind, Result};
@@ -10,16 +11,26 @@ use crate::model::Model;
 use crate::settings::{Solving, analysis, choose};
 use crate::work::Watch;
 
-/// What a plot and a report share.
+/// What is to be solved for a plot or a report.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Occasion {
     at: Option<u64>,
     duration: Option<u64>,
-    title: Option<String>,
-    source: Option<String>,
     solving: Solving,
     quality: Option<String>,
+}
+
+/// The title, and the name of the model's file.
+#[derive(FromPyObject)]
+pub struct Caption(Option<String>, Option<String>);
+
+impl Caption {
+    pub fn report(self) -> Report {
+        let mut report = Report::default();
+        (report.title, report.source) = (self.0, self.1);
+        report
+    }
 }
 
 #[derive(FromPyObject)]
@@ -38,26 +49,38 @@ pub struct Look {
 }
 
 impl Look {
-    fn plot(self, occasion: &Occasion) -> Result<Plot> {
-        let mut plot = Plot::new(choose("view", &self.view, View::CHOICES)?);
-        plot.node_value =
-            choose("node value", &self.node_value, &NodeQuantity::choices(Some(Analysis::Age)))?;
-        plot.link_value =
-            choose("link value", &self.link_value, &LinkQuantity::choices(Some(Analysis::Age)))?;
+    pub fn view(&self) -> Result<View> {
+        choose("view", &self.view, View::CHOICES)
+    }
+
+    /// The analysis of any value of quality is still to be set.
+    pub fn plot(self, caption: Caption) -> Result<Plot> {
+        let (mut plot, any) = (Plot::new(self.view()?), Some(Analysis::Age));
+        plot.node_value = choose("node value", &self.node_value, &NodeQuantity::choices(any))?;
+        plot.link_value = choose("link value", &self.link_value, &LinkQuantity::choices(any))?;
         plot.labels = choose("labels", &self.labels, Labels::CHOICES)?;
         (plot.nodes, plot.links, plot.path) = (self.nodes, self.links, self.path);
         (plot.around, plot.nearest, plot.size) = (self.around, self.nearest, self.size);
-        (plot.title, plot.source) = (occasion.title.clone(), occasion.source.clone());
-        match (plot.view.is_of_a_run(), occasion.at, occasion.duration) {
-            (true, Some(_), _) => Err(Kind::Usage.because("this view takes a duration, and no time `at`")),
-            (false, _, Some(_)) => Err(Kind::Usage.because("this view takes a time `at`, and no duration")),
-            _ => Ok(plot),
-        }
+        (plot.title, plot.source) = (caption.0, caption.1);
+        Ok(plot)
     }
 }
 
+/// A picture or a page, the outcome of what it shows, and notes on what was left out.
+pub type Shown<T> = (T, &'static str, Vec<String>);
+
+pub fn shown<T: Into<U>, U>(presented: Presented<T>) -> Shown<U> {
+    (presented.content.into(), presented.outcome.name(), presented.notes)
+}
+
 #[pyclass(frozen, module = "hullflow._native")]
-pub struct Drawing(pub std::sync::Arc<output::Picture>);
+pub struct Drawing(pub Arc<Picture>);
+
+impl From<Picture> for Drawing {
+    fn from(picture: Picture) -> Self {
+        Self(picture.into())
+    }
+}
 
 #[pymethods]
 impl Drawing {
@@ -72,67 +95,48 @@ impl Drawing {
     }
 }
 
-/// A picture, and the outcome of what it shows.
 #[pyfunction]
 pub fn plot(
     py: Python<'_>,
     model: &Model,
     occasion: Occasion,
+    caption: Caption,
     look: Look,
-) -> PyResult<(Drawing, &'static str)> {
-    let (network, mut plot) = (model.network(py), look.plot(&occasion)?);
+) -> PyResult<Shown<Drawing>> {
+    let (network, mut plot) = (model.network(py), look.plot(caption)?);
+    let length = match (plot.view.is_of_a_run(), occasion.at, occasion.duration) {
+        (true, Some(_), _) => Err(Kind::Usage.because("this view takes a duration, and no time `at`")),
+        (false, _, Some(_)) => Err(Kind::Usage.because("this view takes a time `at`, and no duration")),
+        (true, _, duration) => Ok(duration),
+        (false, at, _) => Ok(at.or(Some(0))),
+    }?;
     if plot.analysis().is_some() {
         let missing =
             || Kind::Usage.because("the model asks for no water quality; choose one, as in quality=\"age\"");
         plot.set_analysis(analysis(&network, occasion.quality.as_deref())?.ok_or_else(missing)?);
     }
-    Watch::default().run(py, move |job| {
-        plot.check(&network)?;
-        if !plot.view.is_of_a_run() {
-            let at = occasion.at.unwrap_or(0);
-            let solution = binding::last_state(
-                &mut occasion.solving.run(&network, Some(at), job)?.with_quality(plot.analysis()),
-                &network,
-            );
-            return Ok((Drawing(plot.solution(&solution, at)?.into()), solution.outcome().name()));
-        }
-        let (mut run, mut chart) = (
-            occasion.solving.run(&network, occasion.duration, job)?.with_quality(plot.analysis()),
-            plot.run(&network)?,
-        );
-        while run.advance() {
-            chart.record(&binding::step(&run, &network));
-        }
-        let summary = run.summary();
-        Ok((Drawing(chart.finish(&summary)?.into()), summary.outcome.name()))
-    })
+    Watch::default()
+        .run(py, move |job| Ok(shown(plot.simulate(occasion.solving.run(&network, length, job)?, drop)?)))
 }
 
-/// The HTML, the outcome of what it shows, and a remark if report times had to be left out.
 #[pyfunction]
 pub fn report(
     py: Python<'_>,
     model: &Model,
     occasion: Occasion,
+    caption: Caption,
     watch: Watch,
-) -> PyResult<(String, &'static str, Option<String>)> {
-    let (network, Occasion { at, duration, title, source, solving, quality }) = (model.network(py), occasion);
+) -> PyResult<Shown<String>> {
+    let (network, Occasion { at, duration, solving, quality }) = (model.network(py), occasion);
     watch.run(py, move |job| {
-        let mut report = Report::default();
-        (report.title, report.source) = (title, source);
-        let mut run = solving
+        let run = solving
             .run(&network, at.or(duration), job)?
             .with_quality(analysis(&network, quality.as_deref())?);
-        if at.is_some() || run.duration() == 0 {
-            let solution = binding::last_state(&mut run, &network);
-            return Ok((report.solution(&solution, run.time())?, solution.outcome().name(), None));
-        }
-        let mut page = report.run(&network, run.duration())?;
-        while run.advance() {
-            page.record(&binding::step(&run, &network))?;
-            job.reach(run.time(), run.duration());
-        }
-        let summary = run.summary();
-        Ok((page.finish(&summary)?, summary.outcome.name(), page.thinning()))
+        let (report, end) = (caption.report(), run.duration());
+        Ok(shown(if at.is_some() {
+            report.solve(run)
+        } else {
+            report.simulate(run, |time| job.reach(time, end))
+        }?))
     })
 }

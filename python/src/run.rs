@@ -1,29 +1,25 @@
 //! One instant, a whole run, and a run that is stepped from Python.
 
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use hullflow::cli::binding;
 use hullflow::network::Analysis;
+use hullflow::output::{self, FieldTables, Keep, Recorder, State};
 use hullflow::simulation::{Event, Run};
 use hullflow::{Outcome, Solution};
 use pyo3::prelude::*;
 
-use crate::columns::{Array, Arrays, Selection, field_names};
+use crate::columns::{Array, Arrays, Selection, arrays, field_names};
 use crate::edits::{self, Part, Pending, floats};
 use crate::error::{Kind, Result};
+use crate::kept::{KeptRun, KeptState};
 use crate::model::{Model, lock};
 use crate::settings::{Solving, analysis, choose};
 use crate::work::{self, Job, Watch, briefly};
 
-/// The results of an instant, and the JSON of all else.
-type Instant = (Arrays, Vec<u8>);
-
-fn instant(solution: &Solution, time: u64) -> Result<Instant> {
-    let all = Selection::default();
-    let mut recorder = all.recorder();
-    recorder.record_solution(solution);
-    Ok((recorder.finish(), binding::solution_json(solution, time)?))
-}
+/// The memory that a stepped run may take, unless it is told to keep all. A loop that never asks for its
+/// run may be endless.
+const STEPPED_MEGABYTES: usize = 128;
 
 /// Solves time 0 from the model's last answer, and reads what is wanted of the result.
 fn solve_warm<T: Send + 'static>(
@@ -48,21 +44,21 @@ pub fn solve(
     solving: Solving,
     at: u64,
     quality: &str,
-) -> PyResult<Instant> {
+) -> PyResult<KeptState> {
     let network = model.get().network(py);
     let analysis = analysis(&network, Some(quality))?;
     if analysis == Some(Analysis::Chemical) {
         return Err(Kind::Usage.because("a chemical needs a run over time: use simulate").into());
     }
+    let shared = Arc::clone(&network);
     let read = move |solution: Solution| {
         let quality = analysis.and_then(|analysis| solution.steady_quality(analysis));
-        instant(&solution.with_quality(quality), at)
+        Ok(KeptState(State::new(solution.with_quality(quality), at, &shared)))
     };
     if at == 0 {
         return solve_warm(py, model, solving, move |snapshot| read(snapshot.solution()));
     }
-    Watch::default()
-        .run(py, move |job| read(binding::last_state(&mut solving.run(&network, Some(at), job)?, &network)))
+    Watch::default().run(py, move |job| read(solving.run(&network, Some(at), job)?.run_to_end()))
 }
 
 /// One field of time 0, if that is solved.
@@ -76,20 +72,71 @@ pub fn solve_field(py: Python<'_>, model: Py<Model>, solving: Solving, name: Str
                 format!("the outcome is {}{}", solution.outcome().name(), String::from_iter(causes));
             return Err(Kind::Unsolved.because(message));
         }
-        let selection = Selection::of_field(name.clone());
-        let mut recorder = selection.recorder();
-        recorder.record(snapshot);
-        let (nodes, links) = recorder.finish();
+        let mut keep = Keep::default();
+        keep.fields = Some(vec![name.clone()]);
+        let mut tables = FieldTables::new(keep);
+        tables.record(snapshot);
+        let (nodes, links) = arrays(tables);
         nodes.into_iter().chain(links).next().map(|(_, array)| Ok(array)).unwrap_or_else(|| {
-            let names = [Part::Nodes, Part::Links].into_iter().flat_map(field_names);
+            let names = field_names().into_iter();
             choose("field", &name, &Vec::from_iter(names.map(|name| (name, ())))).map(|()| Array::default())
         })
     })
 }
 
-/// The report times, the results at them, and the JSON of all else.
+/// The outcome that a saved result claims, the worst residuals of heads and flows with their places, and all
+/// that does not hold.
+type Verdict = (&'static str, [(f64, String); 2], Vec<String>);
+
+#[pyfunction]
+pub fn verify(py: Python<'_>, model: &Model, solving: Solving, path: PathBuf) -> PyResult<Verdict> {
+    let network = model.network(py);
+    Watch::default().run(py, move |_| {
+        let verdict = solving.engine(network).verify(path)?;
+        let residuals = [verdict.residuals.head, verdict.residuals.flow].map(|one| (one.size, one.place));
+        Ok((verdict.outcome.name(), residuals, verdict.violations))
+    })
+}
+
+/// The JSON of a run so far, for all but its series.
+fn totals(run: &Run, events: &[Event]) -> Result<Vec<u8>> {
+    let mut json = Vec::new();
+    output::write_totals(run, events, &mut json)?;
+    Ok(json)
+}
+
+fn with_room(recorder: Recorder, keeps_all: bool) -> Recorder {
+    if keeps_all { recorder.with_room_between(usize::MAX) } else { recorder }
+}
+
+/// A run with every field, and the JSON of its totals.
 #[pyfunction]
 pub fn simulate(
+    py: Python<'_>,
+    model: &Model,
+    solving: Solving,
+    duration: Option<u64>,
+    selection: Selection,
+    keeps_all: bool,
+    watch: Watch,
+) -> PyResult<(KeptRun, Vec<u8>)> {
+    let network = model.network(py);
+    watch.run(py, move |job| {
+        let mut run = solving.run(&network, duration, job)?.with_quality(selection.analysis(&network)?);
+        let mut recorder = with_room(Recorder::of(&run, &selection.keep())?, keeps_all);
+        while run.advance() {
+            recorder.record(&run);
+            job.reach(run.time(), run.duration());
+        }
+        let recording = recorder.recording(&run);
+        let totals = totals(&run, recording.events())?;
+        Ok((KeptRun(recording.into()), totals))
+    })
+}
+
+/// The report times, some fields at them, and the JSON of the run's totals.
+#[pyfunction]
+pub fn simulate_fields(
     py: Python<'_>,
     model: &Model,
     solving: Solving,
@@ -100,23 +147,45 @@ pub fn simulate(
     let network = model.network(py);
     watch.run(py, move |job| {
         let mut run = solving.run(&network, duration, job)?.with_quality(selection.analysis(&network)?);
-        let (mut times, mut recorder, mut events) = (Vec::new(), selection.recorder(), Vec::new());
+        let (mut times, mut tables, mut events) =
+            (Vec::new(), FieldTables::new(selection.keep()), Vec::new());
         while run.advance() {
             if run.is_report_time() {
                 times.push(run.time());
-                recorder.record_step(&run);
+                tables.record_step(&run);
             }
             events.extend_from_slice(run.events());
             job.reach(run.time(), run.duration());
         }
-        Ok((times, recorder.finish(), binding::run_json(&run, &events)?))
+        Ok((times, arrays(tables), totals(&run, &events)?))
     })
 }
 
 struct Steered {
     run: Run,
     pending: Pending,
+    /// Those before the present instant, whose own a second solve may change.
     events: Vec<Event>,
+    /// `None` once it has outgrown its room.
+    recorder: Option<Recorder>,
+    keeps_all: bool,
+}
+
+impl Steered {
+    /// Keeps the instant that was just solved, and tells whether it is at a report time.
+    fn keep(&mut self) -> (KeptState, bool) {
+        self.pending = Pending::default();
+        let state = match &mut self.recorder {
+            Some(recorder) => recorder.record_state(&self.run),
+            None => State::of(&self.run.snapshot()),
+        };
+        self.recorder.take_if(|recorder| !self.keeps_all && recorder.bytes() > STEPPED_MEGABYTES << 20);
+        (KeptState(state), self.run.is_report_time())
+    }
+
+    fn totals(&self) -> Result<Vec<u8>> {
+        totals(&self.run, &[&self.events, self.run.events()].concat())
+    }
 }
 
 #[pyclass(frozen, module = "hullflow._native")]
@@ -134,38 +203,57 @@ impl Stepper {
         solving: Solving,
         duration: Option<u64>,
         quality: Option<&str>,
+        keeps_all: bool,
     ) -> PyResult<Self> {
         let network = model.network(py);
         briefly(py, || {
             let run =
                 solving.run(&network, duration, &Job::default())?.with_quality(analysis(&network, quality)?);
-            let steered = Steered { run, pending: Pending::default(), events: Vec::new() };
+            let recorder = Some(with_room(Recorder::new(&run), keeps_all));
+            let steered =
+                Steered { run, pending: Pending::default(), events: Vec::new(), recorder, keeps_all };
             Ok(Self { steered: Arc::new(Mutex::new(steered)), is_quick: solving.is_quick(&network) })
         })
     }
 
     /// Solves the next step, if there is one. Also tells whether it is at a report time.
-    fn advance(&self, py: Python<'_>) -> PyResult<Option<(Instant, bool)>> {
+    fn advance(&self, py: Python<'_>) -> PyResult<Option<(KeptState, bool)>> {
         let steered = Arc::clone(&self.steered);
         work::solve(py, self.is_quick, move |_| {
-            let Steered { run, pending, events } = &mut *lock(&steered);
-            if !run.advance() {
-                return Ok(None);
-            }
-            *pending = Pending::default();
-            events.extend_from_slice(run.events());
-            Ok(Some((
-                instant(&run.snapshot().solution().with_quality(run.quality()), run.time())?,
-                run.is_report_time(),
-            )))
+            let steered = &mut *lock(&steered);
+            let past = steered.run.events().to_vec();
+            Ok(steered.run.advance().then(|| {
+                steered.events.extend(past);
+                steered.keep()
+            }))
+        })
+    }
+
+    /// Solves the present instant again, with the edits that wait.
+    fn solve(&self, py: Python<'_>) -> PyResult<(KeptState, bool)> {
+        let steered = Arc::clone(&self.steered);
+        work::solve(py, self.is_quick, move |_| {
+            let steered = &mut *lock(&steered);
+            steered.run.solve();
+            Ok(steered.keep())
         })
     }
 
     /// The JSON of the run so far.
     fn totals(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
+        briefly(py, || lock(&self.steered).totals())
+    }
+
+    /// The run so far, and the JSON of its totals.
+    fn run(&self, py: Python<'_>) -> PyResult<(KeptRun, Vec<u8>)> {
         briefly(py, || {
             let steered = lock(&self.steered);
-            Ok(binding::run_json(&steered.run, &steered.events)?)
+            let recorder = steered.recorder.as_ref().ok_or_else(|| {
+                Kind::Usage.because(format!(
+                    "the steps came to more than {STEPPED_MEGABYTES} MB, and were let go; steps(keep_all=True) keeps them"
+                ))
+            })?;
+            Ok((KeptRun(recorder.recording(&steered.run).into()), steered.totals()?))
         })
     }
 

@@ -1,4 +1,4 @@
-//! What the Python package shares with the commands: their fields, options and JSON. It is no part of the
+//! What the Python package shares with the commands: their options and JSON. It is no part of the
 //! library's API, and changes with `python/`.
 
 use std::ffi::OsString;
@@ -13,9 +13,7 @@ use crate::disjunctive::{Model, Settings, SettingsError};
 use crate::formats::AtomicFile;
 use crate::network::{Edit, LinkStatus, Target};
 use crate::output::equations::{Found, Report};
-use crate::output::{Error, Export, Format};
-use crate::simulation::{Event, Run, Step};
-use crate::{Engine, Network, ReadOptions, Solution, WriteError};
+use crate::{Engine, Network, ReadOptions, WriteError};
 
 /// A network with fewer links is solved on one thread.
 pub const PARALLEL_FROM: usize = crate::hydraulics::PARALLEL_FROM;
@@ -58,40 +56,6 @@ pub fn set_roughness(engine: &mut Engine, changes: impl Iterator<Item = (usize, 
 pub fn restart(engine: &mut Engine, base: &Engine) {
     engine.rewind();
     engine.solver.restart_from(&base.solver);
-}
-
-/// The present step of a run. `network` equals the run's.
-pub fn step<'n>(run: &Run, network: &'n Network) -> Step<'n> {
-    Step {
-        time: run.time(),
-        is_report_time: run.is_report_time(),
-        solution: run.engine.solution(network).with_quality(run.quality()),
-        events: run.events().to_vec(),
-    }
-}
-
-/// Runs to the end, and gives the state then. `network` equals the run's.
-pub fn last_state<'n>(run: &mut Run, network: &'n Network) -> Solution<'n> {
-    run.last_state(network)
-}
-
-/// An export cannot be of no element, so this is of one.
-fn brief(network: &Network) -> Export {
-    Export { nodes: network.node_ids().take(1).map(String::from).collect(), ..Export::new(Format::Json) }
-}
-
-/// The JSON of a solution, for all but its nodes and links.
-pub fn solution_json(solution: &Solution, time: u64) -> Result<Vec<u8>, Error> {
-    let mut json = Vec::new();
-    brief(solution.network).solution(solution, time, &mut json).map(|()| json)
-}
-
-/// The JSON of a run so far, for all but its series. It is too short to need a temporary file.
-pub fn run_json(run: &Run, events: &[Event]) -> Result<Vec<u8>, Error> {
-    let network = run.engine().network();
-    let mut writer = brief(network).run(network, Vec::new())?;
-    writer.record(&Step { is_report_time: true, events: events.to_vec(), ..step(run, network) })?;
-    writer.finish(&run.summary())
 }
 
 /// The JSON of `hullflow equations`.

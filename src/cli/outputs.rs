@@ -5,12 +5,17 @@ use std::path::{Path, PathBuf};
 
 use super::UsageError;
 use crate::Network;
-use crate::formats::{AtomicFile, destination_of, unlabelled_map_remark};
+use crate::formats::{AtomicFile, destination_of};
 use crate::network::Analysis;
-use crate::output::binary::LONGEST_ID;
 use crate::output::selection::Selection;
+use crate::output::summary::Elsewhere;
 use crate::output::{self, Export, Format, Picture};
-use crate::text::first_of;
+
+pub(super) const ELSEWHERE: Elsewhere = Elsewhere {
+    data: "-o FILE.json has all",
+    devices: "--tables shows all",
+    events: "--events FILE.csv has all",
+};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Destination {
@@ -46,14 +51,9 @@ pub(super) fn open_all<'a>(
     inputs: &[PathBuf],
 ) -> anyhow::Result<Vec<Sink>> {
     require_distinct(destinations.clone().map(|destination| destination.path.as_deref()))?;
-    if destinations.clone().any(|destination| destination.format == Format::GeoJson) {
-        unlabelled_map_remark(network).iter().for_each(|remark| tell!("note: {remark}"));
-    }
-    if destinations.clone().any(|destination| destination.format == Format::Out) {
-        let mut long = network.node_ids().chain(network.link_ids()).filter(|id| id.len() > LONGEST_ID);
-        if let Some(first) = long.next() {
-            let ids = first_of(first, 1 + long.count(), "id");
-            tell!("note: a .out file holds ids of {LONGEST_ID} bytes, so it shortens {ids}");
+    for format in [Format::GeoJson, Format::Out] {
+        if destinations.clone().any(|destination| destination.format == format) {
+            format.remark(network).iter().for_each(|remark| tell!("note: {remark}"));
         }
     }
     destinations.map(|destination| destination.open(inputs)).collect()

@@ -1,12 +1,13 @@
 //! `hullflow plot`
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::input::Input;
 use super::outputs::{Image, Sink, require_distinct};
-use super::presenting::{Presenting, run_steps};
+use super::presenting::{Presenting, present};
 use super::{Exit, UsageError};
 use crate::network::Analysis;
 use crate::output::{Labels, LinkQuantity, NodeQuantity, Plot, View};
@@ -95,7 +96,7 @@ fn parse_size(text: &str) -> Result<(u32, u32), &'static str> {
 pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     args.check_flags()?;
     require_distinct(args.outputs.iter().map(|(path, _)| Some(path.as_path())))?;
-    let (network, inputs, mut plot) = (&args.input.load()?, args.input.paths(), args.plot());
+    let (network, inputs, mut plot) = (&Arc::new(args.input.load()?), args.input.paths(), args.plot());
     if plot.analysis().is_some() {
         let missing =
             || UsageError("the file asks for no water quality; choose one, as in --quality age".into());
@@ -106,25 +107,16 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     let files = args.outputs.iter().map(|(path, image)| Ok((Sink::file(path, &inputs)?, *image)));
     let files = files.collect::<anyhow::Result<Vec<_>>>()?;
     plot.check(network)?;
-    let (picture, outcome) = if plot.view.is_of_a_run() {
-        let (duration, mut chart) = (args.presenting.duration(network)?, plot.run(network)?);
-        if duration == 0 {
-            return Err(UsageError("this view needs a run over time, as in --duration 24h".into()).into());
-        }
-        let summary = run_steps(network, &args.presenting.method, duration, plot.analysis(), |step| {
-            chart.record(&step);
-            Ok(())
-        })?;
-        (chart.finish(&summary)?, summary.outcome)
-    } else {
-        let solution = args.presenting.solve(network, plot.analysis())?;
-        (plot.solution(&solution, args.presenting.at.unwrap_or(0))?, solution.outcome())
-    };
+    let run = args.presenting.run(network, plot.view.is_of_a_run())?;
+    if plot.view.is_of_a_run() && run.duration() == 0 {
+        return Err(UsageError("this view needs a run over time, as in --duration 24h".into()).into());
+    }
+    let (picture, exit) = present(run, |run, progress| plot.simulate(run, progress))?;
     for (mut file, image) in files {
         image.write(&picture, &mut file)?;
         file.commit()?;
     }
-    Ok(outcome.into())
+    Ok(exit)
 }
 
 impl Args {

@@ -1,12 +1,13 @@
 //! What `plot` and `report` share: the choice of time and title, and solving with a word on trouble.
 
+use std::sync::Arc;
+
+use super::Exit;
 use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length};
-use crate::network::Analysis;
 use crate::output::summary::ROWS_SHOWN;
-use crate::output::tell_span;
-use crate::simulation::{RunSummary, Step};
-use crate::text::clock;
-use crate::{Network, Outcome, Solution};
+use crate::output::{self, Presented};
+use crate::simulation::Run;
+use crate::{Network, Outcome};
 
 #[derive(clap::Args)]
 pub(super) struct Presenting {
@@ -26,60 +27,30 @@ pub(super) struct Presenting {
 }
 
 impl Presenting {
-    pub fn duration(&self, network: &Network) -> anyhow::Result<u64> {
-        run_length(network, self.duration)
-    }
-
-    /// The state at the chosen time, or at the start.
-    pub fn solve<'a>(
-        &self,
-        network: &'a Network,
-        analysis: Option<Analysis>,
-    ) -> anyhow::Result<Solution<'a>> {
-        let solution = self
-            .method
-            .simulation(network, run_length(network, self.at.or(Some(0)))?)
-            .with_quality(analysis)
-            .last_state();
-        solution.warnings().iter().for_each(|warning| tell!("warning: {}", warning.message));
-        tell_trouble(
-            solution.outcome(),
-            solution.diagnosis().iter().map(|diagnosis| diagnosis.message.clone()),
-        );
-        Ok(solution)
+    /// A run over the chosen duration or, if only an instant is shown, up to that.
+    pub fn run(&self, network: &Arc<Network>, is_over_time: bool) -> anyhow::Result<Run> {
+        let length = if is_over_time { self.duration } else { self.at.or(Some(0)) };
+        Ok(self.method.run(network, run_length(network, length)?))
     }
 }
 
-pub(super) fn run_steps<'a>(
-    network: &'a Network,
-    method: &MethodFlag,
-    duration: u64,
-    analysis: Option<Analysis>,
-    mut take: impl FnMut(Step<'a>) -> anyhow::Result<()>,
-) -> anyhow::Result<RunSummary> {
-    let (mut run, bar) =
-        (method.simulation(network, duration).with_quality(analysis), progress_bar(duration));
-    for step in &mut run {
-        bar.set_position(step.time);
-        take(step)?;
-    }
+/// Has `make` take the run to its end under a progress bar, and tells of any trouble.
+pub(super) fn present<T>(
+    run: Run,
+    make: impl FnOnce(Run, &dyn Fn(u64)) -> Result<Presented<T>, output::Error>,
+) -> Result<(T, Exit), output::Error> {
+    let bar = progress_bar(run.duration());
+    let made = make(run, &|time| bar.set_position(time));
     bar.finish_and_clear();
-    let summary = run.summary();
-    summary
-        .warnings
-        .iter()
-        .for_each(|span| tell!("warning: at {}, {}", clock(span.start), span.what.message));
-    tell_trouble(
-        summary.outcome,
-        summary.diagnosis.iter().map(|span| format!("{}: {}", tell_span(span), span.what.message)),
-    );
-    Ok(summary)
-}
-
-/// Explains an exit code that is not 0.
-fn tell_trouble(outcome: Outcome, causes: impl Iterator<Item = String>) {
-    causes.take(ROWS_SHOWN).for_each(|cause| tell!("infeasible: {cause}"));
+    let Presented { content, outcome, warnings, causes, notes } = made?;
+    warnings.iter().for_each(|warning| tell!("warning: {warning}"));
+    causes.iter().take(ROWS_SHOWN).for_each(|cause| tell!("infeasible: {cause}"));
     if outcome == Outcome::NotConverged {
         tell!("not converged: some of the values shown break the hydraulic laws");
     }
+    notes.iter().for_each(|note| tell!("note: {note}"));
+    Ok((content, outcome.into()))
 }
+
+// Nothing calls it any more. This line goes when it does.
+const _: () = _ = MethodFlag::simulation;

@@ -2,11 +2,12 @@
 
 use std::io::Write;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::Exit;
 use super::input::Input;
 use super::outputs::{Sink, extension};
-use super::presenting::{Presenting, run_steps};
+use super::presenting::{Presenting, present};
 use crate::output::Report;
 
 /// Write one HTML page that works offline, with the verdict, a map, tables and charts
@@ -32,23 +33,16 @@ fn parse_page(text: &str) -> Result<PathBuf, &'static str> {
 }
 
 pub(super) fn run(Args { output, presenting, input }: &Args) -> anyhow::Result<Exit> {
-    let network = &input.load()?;
+    let network = &Arc::new(input.load()?);
     let analysis = presenting.quality.get(network)?;
     let mut file = Sink::file(output, &input.paths())?;
     let report = Report { title: presenting.title.clone(), source: input.file_name() };
-    let duration = if presenting.at.is_some() { 0 } else { presenting.duration(network)? };
-    let (html, outcome) = if duration == 0 {
-        let solution = presenting.solve(network, analysis)?;
-        (report.solution(&solution, presenting.at.unwrap_or(0))?, solution.outcome())
-    } else {
-        let mut report = report.run(network, duration)?;
-        let summary =
-            run_steps(network, &presenting.method, duration, analysis, |step| Ok(report.record(&step)?))?;
-        let html = report.finish(&summary)?;
-        report.thinning().iter().for_each(|remark| tell!("note: {remark}"));
-        (html, summary.outcome)
-    };
+    let is_over_time = presenting.at.is_none();
+    let (html, exit) =
+        present(presenting.run(network, is_over_time)?.with_quality(analysis), |run, progress| {
+            if is_over_time { report.simulate(run, progress) } else { report.solve(run) }
+        })?;
     file.write_all(html.as_bytes())?;
     file.commit()?;
-    Ok(outcome.into())
+    Ok(exit)
 }

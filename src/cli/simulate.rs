@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Exit;
 use super::input::Input;
-use super::outputs::{Destination, Outputs, open_all, summary_stream};
+use super::outputs::{Destination, ELSEWHERE, Outputs, open_all, summary_stream};
 use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length};
 use crate::output::relay::Relay;
 use crate::output::summary::{self, ROWS_SHOWN};
@@ -80,13 +80,8 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
             log.iter_mut().try_for_each(|log| log.record(run.events()))?;
             events.extend(run.events().iter().take(events_kept - events.len()).cloned());
             if args.verbose {
-                _ = write!(
-                    io::stderr(),
-                    "\nAt {}: {}",
-                    clock(run.time()),
-                    run.engine.solver.outcome().name()
-                );
-                _ = table::iterations(network, &run.engine.solver.log).write(&mut io::stderr());
+                _ = write!(io::stderr(), "\nAt {}: {}", clock(run.time()), run.snapshot().outcome().name());
+                _ = table::iterations(network, run.engine().iterations()).write(&mut io::stderr());
             } else {
                 bar.set_position(run.time());
             }
@@ -103,7 +98,7 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     log.into_iter().try_for_each(|log| log.finish()?.commit())?;
     events.truncate(ROWS_SHOWN);
     let mut out = summary_stream(destinations);
-    summary::write_run(&mut out, network, run.duration(), &totals, &events)?;
+    summary::write_run(&mut out, network, run.duration(), &totals, &events, &ELSEWHERE)?;
     out.flush()?;
     for span in &totals.warnings {
         let last =

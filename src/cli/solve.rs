@@ -4,7 +4,7 @@ use std::io;
 use std::sync::Arc;
 
 use super::input::Input;
-use super::outputs::{Outputs, open_all, summary_stream};
+use super::outputs::{ELSEWHERE, Outputs, open_all, summary_stream};
 use super::values::{MethodFlag, analysis_named, parse_time, run_length};
 use super::{Exit, UsageError};
 use crate::network::Analysis;
@@ -60,12 +60,12 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
         sink.commit()?;
     }
     let mut out = summary_stream(args.outputs.outputs.iter());
-    summary::write_solution(&mut out, &solution)?;
+    summary::write_solution(&mut out, &solution, &ELSEWHERE)?;
     if args.tables {
         table::nodes(&solution, &selection).write(&mut out)?;
         table::links(&solution, selection.links).write(&mut out)?;
     } else if !solution.iterations().is_empty() {
-        summary::write_devices(&mut out, &solution)?;
+        summary::write_devices(&mut out, &solution, &ELSEWHERE)?;
     }
     out.flush()?;
     solution.warnings().iter().for_each(|warning| tell!("warning: {}", warning.message));

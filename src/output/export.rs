@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::binary::Binary;
+use super::binary::{Binary, LONGEST_ID};
 use super::csv::Csv;
 use super::frame::Frame;
 use super::geojson::{self, Envelope};
@@ -13,8 +13,10 @@ use super::json::{self, FORMAT, Lines};
 use super::rows::Rows;
 use super::selection::Selection;
 use super::series::Series;
-use super::{Error, Ranking};
-use crate::simulation::{Event, RunSummary, Step};
+use super::{Error, Ranking, Recording};
+use crate::formats::unlabelled_map_remark;
+use crate::simulation::{Event, Run, RunSummary, Step};
+use crate::text::first_of;
 use crate::{Network, Outcome, Problem, Solution};
 
 /// A format of results.
@@ -40,6 +42,20 @@ impl Format {
             "geojson" => Some(Self::GeoJson),
             "out" => Some(Self::Out),
             _ => None,
+        }
+    }
+
+    /// What a user should know who writes this network's results in it.
+    pub fn remark(self, network: &Network) -> Option<String> {
+        match self {
+            Self::Json | Self::Csv => None,
+            Self::GeoJson => unlabelled_map_remark(network),
+            Self::Out => {
+                let mut long =
+                    network.node_ids().chain(network.link_ids()).filter(|id| id.len() > LONGEST_ID);
+                let ids = first_of(long.next()?, 1 + long.count(), "id");
+                Some(format!("a .out file holds ids of {LONGEST_ID} bytes, so it shortens {ids}"))
+            }
         }
     }
 }
@@ -105,7 +121,15 @@ impl Export {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn run<'a, W: Write>(&self, network: &'a Network, out: W) -> Result<RunWriter<'a, W>, Error> {
-        let selection = self.selection(network)?;
+        self.start(network, self.selection(network)?, out)
+    }
+
+    fn start<'a, W: Write>(
+        &self,
+        network: &'a Network,
+        selection: Selection,
+        out: W,
+    ) -> Result<RunWriter<'a, W>, Error> {
         let gatherer = match self.format {
             Format::Json => Gatherer::Json(Box::new(Series::new(network, selection.clone())), out),
             Format::GeoJson => {
@@ -128,6 +152,19 @@ impl Export {
             binary.write_in_place()?;
         }
         Ok(writer)
+    }
+
+    /// Writes a run that is in hand. If no ids are named, all that it kept is written.
+    pub fn recording(&self, recording: &Recording, out: impl Write) -> Result<(), Error> {
+        let network = recording.network();
+        if self.format == Format::Out {
+            recording.require_whole("a .out file")?;
+            self.selection(network)?;
+        }
+        let mut writer = self.start(network, recording.selection(&self.nodes, &self.links)?, out)?;
+        recording.steps(true).try_for_each(|step| writer.results(step.time, &step.solution))?;
+        writer.events(recording.events());
+        writer.finish(recording.summary()).map(drop)
     }
 
     /// Starts on a run's events, which can only be CSV. A run's JSON has them too.
@@ -181,7 +218,7 @@ enum Gatherer<'a, W: Write> {
 }
 
 impl<W: Write> RunWriter<'_, W> {
-    /// Takes the next step: its events and, if it is at a report time, its results.
+    /// Takes the next step: its events and, if it is at a report time, its results. Give it each instant once.
     pub fn record(&mut self, step: &Step) -> Result<(), Error> {
         self.events(&step.events);
         if step.is_report_time { self.results(step.time, &step.solution) } else { Ok(()) }
@@ -234,6 +271,20 @@ impl<W: Write> EventLog<W> {
     pub fn finish(self) -> Result<W, Error> {
         Ok(self.0.finish()?)
     }
+}
+
+/// Writes the JSON of a solution, with no nodes or links in it.
+pub fn write_details(solution: &Solution, time: u64, mut out: impl Write) -> Result<(), Error> {
+    json::write_solution(&mut out, solution, time, &Selection::default())?;
+    Ok(out.flush()?)
+}
+
+/// Writes the JSON of a run so far, which has had these events, with no times, nodes or links in it.
+pub fn write_totals(run: &Run, events: &[Event], mut out: impl Write) -> Result<(), Error> {
+    let mut series = Series::new(run.engine().network(), Selection::default());
+    (series.method, series.events) = (run.engine().explainer().method, events.to_vec());
+    series.write(&mut out, &run.summary())?;
+    Ok(out.flush()?)
 }
 
 /// Writes the findings of [`check`](crate::check) as JSON.

@@ -1,6 +1,7 @@
 //! The table of results. Files, terminal tables, plots, the report and Python all take their lists from it.
 
 use super::cell::Cell;
+use super::recording::codec::record;
 use crate::network::{LinkKind, LinkStatus, Network, NodeKind, Units};
 use crate::{LinkResult, MarginKind, NodeResult, Snapshot};
 
@@ -37,6 +38,9 @@ static FIELDS: &[Field] = &[
     .coded(STATUS)
     .only(Holders::Devices),
 ];
+
+record!(NodeResult { head, pressure, demand, unserved, deficit, head_is_unique, quality });
+record!(LinkResult { flow, velocity, headloss, status, margin, quality });
 
 type Unit = fn(Units) -> &'static str;
 

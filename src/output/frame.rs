@@ -39,9 +39,10 @@ impl Frame {
     pub fn read(&mut self, run: &crate::simulation::Run, selection: &Selection) {
         let engine = run.engine();
         self.quality = QualityColumns::of(engine.network(), run.quality().as_ref(), selection);
-        let (explainer, solver) = (engine.explainer(), &engine.solver);
+        let explainer = engine.explainer();
         let reaches = explainer.reaches();
-        (self.time, self.method, self.error) = (engine.time(), explainer.method, last_error(&solver.log));
+        (self.time, self.method, self.error) =
+            (engine.time(), explainer.method, last_error(engine.iterations()));
         explainer.node_results(selection.nodes.iter().copied(), &reaches, &mut self.nodes);
         explainer.link_results(selection.links.iter().copied(), &reaches, &mut self.links);
         self.duties = explainer.duties();

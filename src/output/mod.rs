@@ -1,7 +1,9 @@
-//! Results as data, pictures and pages. Nothing here opens a file by name, or prints.
+//! Results as data, pictures and pages. Nothing here prints.
 //!
 //! [`Export`] writes a solution, a run or a study as JSON, CSV or GeoJSON, and the first two as EPANET's
-//! binary file. With the Cargo feature `plots`, `Plot` draws maps and charts, and `Report` makes a page of HTML.
+//! binary file, and [`ResultFile`] does so by name. With the Cargo feature `plots`, `Plot` draws maps and charts,
+//! and `Report` makes a page of HTML. Each takes a run step by step, or as a [`Recording`] that is in hand.
+//! [`Field`] is the table of results, and [`FieldTables`] gathers some of them in memory.
 //!
 //! ```
 //! use hullflow::output::{Export, Format};
@@ -23,12 +25,16 @@ mod digits;
 pub(crate) mod equations;
 mod export;
 mod fields;
+mod file;
 mod frame;
 pub(crate) mod geojson;
 pub(crate) mod json;
 #[cfg(feature = "plots")]
 pub(crate) mod plot;
+#[cfg(feature = "plots")]
+mod presented;
 pub(crate) mod quality;
+mod recording;
 pub(crate) mod relay;
 #[cfg(feature = "plots")]
 pub(crate) mod report;
@@ -42,10 +48,14 @@ pub(crate) mod summary;
 pub(crate) mod table;
 
 pub use columns::{FieldTable, FieldTables};
-pub use export::{EventLog, Export, Format, RunWriter, write_problems};
+pub use export::{EventLog, Export, Format, RunWriter, write_details, write_problems, write_totals};
 pub use fields::{Field, Form, Holders};
+pub use file::{OutputFile, ResultFile};
 #[cfg(feature = "plots")]
 pub use plot::{Labels, LinkQuantity, NodeQuantity, Picture, Plot, RunPlot, View};
+#[cfg(feature = "plots")]
+pub use presented::Presented;
+pub use recording::{Recorder, Recording, State};
 #[cfg(feature = "plots")]
 pub use report::{Report, RunReport};
 pub use selection::Keep;
@@ -78,6 +88,9 @@ pub enum Error {
     /// The writer failed.
     #[error(transparent)]
     Io(#[from] std::io::Error),
+    /// A file was not written.
+    #[error(transparent)]
+    File(#[from] crate::WriteError),
 }
 
 /// `At 3:00` or `From 3:00 to 9:30`.

@@ -40,20 +40,21 @@ impl Keep {
 }
 
 /// The nodes and links to write, in order.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Selection {
     pub nodes: Vec<usize>,
     pub links: Vec<usize>,
 }
 
 impl Selection {
+    pub fn all(network: &Network) -> Self {
+        Self { nodes: (0..network.nodes.len()).collect(), links: (0..network.links.len()).collect() }
+    }
+
     /// The elements with these ids, or all if there are no ids.
     pub fn of(network: &Network, nodes: &[String], links: &[String]) -> Result<Self, Error> {
         if nodes.is_empty() && links.is_empty() {
-            return Ok(Self {
-                nodes: (0..network.nodes.len()).collect(),
-                links: (0..network.links.len()).collect(),
-            });
+            return Ok(Self::all(network));
         }
         Self::named(network, nodes, links)
     }

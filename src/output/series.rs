@@ -25,7 +25,7 @@ pub struct Series<'a> {
     selection: Selection,
     /// Of each selected node, and of each selected link.
     fields: [Vec<FieldSet>; 2],
-    method: Method,
+    pub method: Method,
     times: Vec<u64>,
     pub events: Vec<Event>,
     /// The last error of each report time's solve.

@@ -12,6 +12,14 @@ use crate::{LinkStatus, Network, Outcome, Residuals, Solution, Verdict};
 /// The rows that a summary shows of any list.
 pub const ROWS_SHOWN: usize = 10;
 
+/// Where a summary sends its reader for what it leaves out, in a front end's own words.
+pub struct Elsewhere {
+    /// For the diagnosis and the pumps' energy.
+    pub data: &'static str,
+    pub devices: &'static str,
+    pub events: &'static str,
+}
+
 fn line(out: &mut dyn Write, label: &str, text: impl AsRef<str>) -> io::Result<()> {
     writeln!(out, "{label:<11}{}", text.as_ref())
 }
@@ -59,14 +67,18 @@ fn write_residuals(
     )
 }
 
-fn write_diagnosis(out: &mut dyn Write, messages: impl ExactSizeIterator<Item = String>) -> io::Result<()> {
+fn write_diagnosis(
+    out: &mut dyn Write,
+    messages: impl ExactSizeIterator<Item = String>,
+    elsewhere: &Elsewhere,
+) -> io::Result<()> {
     let count = messages.len();
     if count > 0 {
         writeln!(out, "\nDiagnosis")?;
     }
     messages.take(ROWS_SHOWN).try_for_each(|message| writeln!(out, "- {message}"))?;
     if count > ROWS_SHOWN {
-        writeln!(out, "... and {} more (-o FILE.json has all)", count - ROWS_SHOWN)
+        writeln!(out, "... and {} more ({})", count - ROWS_SHOWN, elsewhere.data)
     } else {
         Ok(())
     }
@@ -132,7 +144,7 @@ fn write_run_quality(
     line(out, "", closure)
 }
 
-pub fn write_solution(out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
+pub fn write_solution(out: &mut dyn Write, solution: &Solution, elsewhere: &Elsewhere) -> io::Result<()> {
     let (network, log) = (solution.network, &solution.iterations);
     let work = format!("{}, method {}", Effort::of(log).in_words(), solution.method.name());
     line(out, "Outcome", format!("{} ({work})", verdict(solution.outcome)))?;
@@ -186,7 +198,7 @@ pub fn write_solution(out: &mut dyn Write, solution: &Solution) -> io::Result<()
         }
     }
     write_states(out, solution)?;
-    write_diagnosis(out, solution.diagnosis.iter().map(|diagnosis| diagnosis.message.clone()))
+    write_diagnosis(out, solution.diagnosis.iter().map(|diagnosis| diagnosis.message.clone()), elsewhere)
 }
 
 pub fn write_verdict(out: &mut dyn Write, network: &Network, verdict: &Verdict) -> io::Result<()> {
@@ -278,7 +290,7 @@ fn write_states(out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
 }
 
 /// The devices that a reader most wants to see: those that are shut, and then those that regulate.
-pub fn write_devices(out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
+pub fn write_devices(out: &mut dyn Write, solution: &Solution, elsewhere: &Elsewhere) -> io::Result<()> {
     let mut devices: Vec<usize> =
         (0..solution.links.len()).filter(|&link| solution.network.links[link].is_device()).collect();
     let rest = devices.len().saturating_sub(ROWS_SHOWN);
@@ -286,7 +298,7 @@ pub fn write_devices(out: &mut dyn Write, solution: &Solution) -> io::Result<()>
         (solution.links[link].margin.is_none(), solution.links[link].status == LinkStatus::Open)
     });
     table::links(solution, devices.into_iter().take(ROWS_SHOWN)).write(out)?;
-    if rest > 0 { writeln!(out, "... and {rest} more (--tables shows all)") } else { Ok(()) }
+    if rest > 0 { writeln!(out, "... and {rest} more ({})", elsewhere.devices) } else { Ok(()) }
 }
 
 /// `first_events` are the earliest of the run's events.
@@ -296,6 +308,7 @@ pub fn write_run(
     duration: u64,
     summary: &RunSummary,
     first_events: &[Event],
+    elsewhere: &Elsewhere,
 ) -> io::Result<()> {
     let work = [count_of(summary.steps, "step"), summary.effort().in_words()];
     line(
@@ -367,16 +380,15 @@ pub fn write_run(
                 span.what.message
             )
         }),
+        elsewhere,
     )?;
-    table::pumps(network, &summary.pumps).write_first(out, ROWS_SHOWN, "-o FILE.json has all")?;
+    table::pumps(network, &summary.pumps).write_first(out, ROWS_SHOWN, elsewhere.data)?;
     table::events(first_events).write(out)?;
     match summary.events - first_events.len() {
         0 => Ok(()),
-        rest => writeln!(
-            out,
-            "... and {rest} more {} (--events FILE.csv has all)",
-            agree(rest, "event", "events")
-        ),
+        rest => {
+            writeln!(out, "... and {rest} more {} ({})", agree(rest, "event", "events"), elsewhere.events)
+        }
     }
 }
 

@@ -50,6 +50,10 @@ impl<R: Packable> Packed<R> {
         self.values.len()
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.values) + self.unusual.capacity() * size_of::<(usize, R)>()
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = R> {
         let mut unusual = self.unusual.iter().peekable();
         self.values.iter().enumerate().map(move |(position, &values)| {

@@ -8,8 +8,9 @@ use super::quantity::Source;
 use super::scene::Heading;
 use super::{Element, Error, LinkQuantity, NodeQuantity, Picture, Size, palette, title};
 use crate::network::Analysis;
+use crate::output::Form;
+use crate::output::presented::causes;
 use crate::output::selection::Selection;
-use crate::output::{Form, tell_span};
 use crate::simulation::{RunSummary, Step};
 use crate::text::{clock, count_of};
 use crate::{Network, Outcome, Solution};
@@ -187,7 +188,7 @@ impl Plot {
             )),
             _ => return Err(invalid("this view shows one solution, not a run")),
         };
-        Ok(RunPlot { request, chart, end: 0 })
+        Ok(RunPlot { request, chart, end: 0, remark: None })
     }
 
     fn check_limits(&self) -> Result<(), Error> {
@@ -243,6 +244,8 @@ pub struct RunPlot<'a> {
     request: Request<'a>,
     chart: Chart<'a>,
     end: u64,
+    /// A line to go under the title.
+    pub(in crate::output) remark: Option<&'static str>,
 }
 
 enum Chart<'a> {
@@ -270,10 +273,9 @@ impl RunPlot<'_> {
             return Err(invalid("the run lacks the water quality that is to be drawn"));
         }
         let heading = |subject: &str| {
-            let causes =
-                summary.diagnosis.iter().map(|span| format!("{}: {}", tell_span(span), span.what.message));
             let subject = format!("{subject} over {}", tell_duration(self.end));
-            self.request.heading(subject, summary.outcome, causes.collect())
+            let heading = self.request.heading(subject, summary.outcome, causes(summary));
+            self.remark.into_iter().fold(heading, Heading::remark)
         };
         let size = self.request.size;
         Ok(Picture(match &self.chart {

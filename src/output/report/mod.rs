@@ -95,6 +95,7 @@ impl Report {
             series: Series::overview(network),
             timeline: Timeline::new(network, &[]),
             first_charts: Vec::new(),
+            remark: None,
         })
     }
 
@@ -137,6 +138,8 @@ pub struct RunReport<'a> {
     series: Series<'a>,
     timeline: Timeline<'a>,
     first_charts: Vec<Chart>,
+    /// Says so if the steps that it is given are not all.
+    pub(super) remark: Option<&'static str>,
 }
 
 impl RunReport<'_> {
@@ -155,12 +158,17 @@ impl RunReport<'_> {
     /// What a reader must know if the slider skips report times.
     pub fn thinning(&self) -> Option<String> {
         let Reel { stride, report_times, .. } = self.reel;
+        let whole = if self.remark.is_some() { "verdict and events" } else { "verdict, events and charts" };
         (stride > 1).then(|| {
             format!(
                 "The time steps are thinned to keep this file small: the map and tables have one in {stride} of the \
-                 {report_times} report times. The verdict, events and charts come from every step."
+                 {report_times} report times. The {whole} come from every step."
             )
         })
+    }
+
+    pub(super) fn notes(&self) -> Vec<String> {
+        self.thinning().into_iter().chain(self.remark.map(String::from)).collect()
     }
 
     /// The page, thinned further if its charts take it over the limit.
@@ -186,7 +194,7 @@ impl RunReport<'_> {
 
     fn to_html(&self, summary: &RunSummary, charts: &[Chart]) -> Result<String, Error> {
         let (network, frames) = (self.network, &self.reel.frames);
-        let notes: Vec<String> = self.thinning().into_iter().chain(self.layout_remark.clone()).collect();
+        let notes: Vec<String> = self.notes().into_iter().chain(self.layout_remark.clone()).collect();
         let page = Page {
             title: self.report.title(network),
             subtitle: self.report.subtitle(network, &format!("a run of {}", tell_duration(self.duration))),
