@@ -16,6 +16,7 @@ mod library;
 mod outputs;
 mod plot;
 mod quality;
+mod recording;
 #[cfg(unix)]
 mod report;
 mod sensitivity;
