@@ -2,6 +2,7 @@
 //!
 //! Arrays cross as the bytes of 64-bit floats, and all that the commands write as JSON crosses as that JSON.
 
+mod calibration;
 mod columns;
 mod edits;
 mod equations;
@@ -50,4 +51,9 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        super::calibration::register(module)
+    }
 }

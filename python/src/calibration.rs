@@ -1,0 +1,8 @@
+//! Comparing a model with readings, and fitting it to them.
+
+use pyo3::prelude::*;
+
+/// Adds this file's functions and classes to the module.
+pub fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
+    Ok(())
+}
