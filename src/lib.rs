@@ -14,7 +14,7 @@
 //! ```
 //!
 //! [`simulation`] runs a network over time, [`quality`] follows its water,
-//! [`study`] solves many variants of it, and [`disjunctive`]
+//! [`study`] solves many variants of it, [`calibration`] fits it to field readings, and [`disjunctive`]
 //! offers the method for equations of any kind. [`output`] writes results as data, pictures and pages, and
 //! [`check`] lists what is wrong with a model.
 
@@ -32,13 +32,14 @@ pub mod network;
 pub mod output;
 pub mod quality;
 pub mod simulation;
+mod spelling;
 pub mod study;
 mod text;
 
 pub use engine::{Engine, Snapshot, Stepping, Verdict};
 pub use formats::{
-    CoordinateUnit, Dialect, Encoding, LengthUnit, Problem, ReadError, ReadOptions, Severity,
-    UnknownEncoding, WriteError, check,
+    CoordinateUnit, Dialect, Encoding, InvalidValue, LengthUnit, Problem, ReadError, ReadOptions, Severity,
+    UnknownEncoding, WriteError, check, parse_time, save,
 };
 #[doc(hidden)]
 pub use hydraulics::stages;
@@ -48,3 +49,11 @@ pub use hydraulics::{
 };
 pub use network::validity::Unsolvable;
 pub use network::{FlowUnit, Formula, LinkStatus, Network};
+pub use spelling::Spelling;
+
+impl Network {
+    /// Whether the network is so large that a single solve uses rayon's threads.
+    pub fn is_solved_in_parallel(&self) -> bool {
+        self.links.len() >= hydraulics::PARALLEL_FROM
+    }
+}

@@ -3,6 +3,11 @@
 import warnings
 from collections.abc import Iterable
 
+from . import _native
+
+# The `hullflow` command is in this package too. It does not import this module, and so keeps its flags.
+_native.adopt_keywords()
+
 
 class HullflowError(Exception):
     """The base of all of hullflow's exceptions."""

@@ -54,6 +54,13 @@ def id_list(ids: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(map(str, [ids] if isinstance(ids, str | numbers.Integral) else ids)))
 
 
+def number(value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise UsageError(f'the value "{value}" is no number') from None
+
+
 def to_json(value: object) -> str:
     def plain(other: Any) -> object:
         if hasattr(other, "tolist"):

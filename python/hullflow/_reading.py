@@ -13,6 +13,7 @@ from . import _native, _wntr
 from ._document import Document, Elements
 from ._errors import tell
 from ._network import Network, problems
+from ._options import id_list, number
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -23,7 +24,7 @@ _NOTICES_SHOWN = 10
 
 
 class Reading(TypedDict, total=False):
-    """The commands' flags for reading a network."""
+    """The keywords for reading a network, which are the commands' flags of the same names."""
 
     encoding: str | None
     crs: str | None
@@ -40,19 +41,31 @@ class Reading(TypedDict, total=False):
     ignore_missing_patterns: bool
 
 
-def _arguments(paths: Iterable[str | os.PathLike[str]], options: Reading) -> list[str]:
-    arguments = []
-    for name, value in options.items():
+def _keywords(options: Reading) -> dict[str, Any]:
+    """Every keyword, in the types that `python/src/files.rs` takes."""
+    for name in options:
         if name not in Reading.__annotations__:
             raise TypeError(f"unexpected keyword argument {name!r}")
-        flag = "--" + name.replace("_", "-")
-        if isinstance(value, Mapping):
-            arguments += [f"{flag}={key}={item}" for key, item in value.items()]
-        elif isinstance(value, Iterable) and not isinstance(value, str):
-            arguments += [f"{flag}={item}" for item in value]
-        elif value is not None and value is not False:
-            arguments.append(flag if value is True else f"{flag}={value}")
-    return [*arguments, "--", *(os.fspath(path) for path in paths)]
+    given: dict[str, Any] = {name: value for name, value in options.items() if value is not False}
+    skip, snap = given.get("skip"), given.get("snap")
+    return {
+        **dict.fromkeys(Reading.__annotations__),
+        **{name: str(value) for name, value in given.items() if value is not None},
+        "companion": given.get("companion"),
+        "field": _pairs(given.get("field")),
+        "default": _pairs(given.get("default")),
+        "skip": skip.split(",") if isinstance(skip, str) else [] if skip is None else id_list(skip),
+        "snap": None if snap is None else number(snap),
+        "ignore_missing_patterns": bool(given.get("ignore_missing_patterns")),
+    }
+
+
+def _pairs(given: Mapping[str, object] | Iterable[str] | None) -> list[tuple[str, str]]:
+    """From a mapping, or from texts such as `"diameter=DN"`."""
+    if given is None:
+        return []
+    pairs = given.items() if isinstance(given, Mapping) else (one.partition("=")[::2] for one in id_list(given))
+    return [(str(name).strip(), str(value).strip()) for name, value in pairs]
 
 
 def _notices(model: _native.Model) -> list[str]:
@@ -63,7 +76,7 @@ def _notices(model: _native.Model) -> list[str]:
 
 def read(path: str | os.PathLike[str], *more: str | os.PathLike[str], **options: Unpack[Reading]) -> Network:
     """Reads an EPANET `.inp` file, or GeoJSON: one file, several layers, or a folder of them."""
-    model = _native.read(_arguments([path, *more], options))
+    model = _native.read([path, *more], _keywords(options))
     tell(_notices(model))
     return Network(model, os.fsencode(Path(path).name).decode(errors="replace"))
 
@@ -72,7 +85,7 @@ def check(
     path: str | os.PathLike[str], *more: str | os.PathLike[str], **options: Unpack[Reading]
 ) -> pd.DataFrame:
     """Every problem in the files that `read` takes, with its severity and place."""
-    return problems(_native.check_files(_arguments([path, *more], options)))
+    return problems(_native.check_files([path, *more], _keywords(options)))
 
 
 def from_inp(text: str) -> Network:

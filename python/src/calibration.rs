@@ -3,6 +3,6 @@
 use pyo3::prelude::*;
 
 /// Adds this file's functions and classes to the module.
-pub fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
-    Ok(())
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(crate::settings::adopt_keywords, module)?)
 }

@@ -1,7 +1,7 @@
 //! Systems of disjunctive equations.
 
-use hullflow::cli::binding;
 use hullflow::disjunctive::{Formulation, Model, Settings};
+use hullflow::output::{Export, Format};
 use pyo3::prelude::*;
 use serde::Deserialize;
 
@@ -43,6 +43,12 @@ pub fn solve_equations(py: Python<'_>, text: String, options: String, lists_all:
     Watch::default().run(py, move |_| {
         let settings = serde_json::from_value::<Options>(options.parse()?)?.settings()?;
         let model = Model::parse(&text).map_err(|error| Kind::Model.because(error))?;
-        binding::equations_json(&model, &settings, lists_all).map_err(|error| Kind::Usage.because(error))
+        let (export, mut json) = (Export::new(Format::Json), Vec::new());
+        if lists_all {
+            export.enumeration(&model.solve_all(&settings)?, settings.formulation, &mut json)?;
+        } else {
+            export.equations(&model.solve(&settings)?, settings.formulation, &mut json)?;
+        }
+        Ok(json)
     })
 }

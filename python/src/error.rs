@@ -1,8 +1,9 @@
 //! Failures, and the exceptions that they become.
 
+use hullflow::disjunctive::SettingsError;
 use hullflow::network::EditError;
 use hullflow::study::StudyError;
-use hullflow::{ReadError, Unsolvable, WriteError, output};
+use hullflow::{InvalidValue, ReadError, UnknownEncoding, Unsolvable, WriteError, output};
 use pyo3::prelude::*;
 
 pub type Result<T> = std::result::Result<T, Failure>;
@@ -65,5 +66,8 @@ failures! {
     EditError { EditError::Unknown { .. } => UnknownId, _ => Edit }
     StudyError { StudyError::Unknown { .. } => UnknownId, _ => Usage }
     output::Error { output::Error::Unknown { .. } => UnknownId, output::Error::Invalid(_) => Usage, _ => Internal }
+    InvalidValue { _ => Usage }
+    UnknownEncoding { _ => Usage }
+    SettingsError { _ => Usage }
     serde_json::Error { _ => Usage }
 }

@@ -1,28 +1,63 @@
 //! Networks read, checked and written.
 
-use std::ffi::OsString;
 use std::path::PathBuf;
 
-use hullflow::cli::binding::{self, parse_input};
+use hullflow::cli::binding;
 use hullflow::output::write_problems;
-use hullflow::{Network, Problem, ReadError};
+use hullflow::{Network, Problem, ReadError, ReadOptions};
 use pyo3::prelude::*;
 
 use crate::error::{Kind, Result};
 use crate::model::Model;
-use crate::settings::choose;
+use crate::settings::{choose, parsed};
 use crate::work::{Watch, briefly};
 
 type Reader = fn(&str) -> Result<Network>;
 type Writer = fn(&Network) -> String;
 
-/// Takes the arguments by which a command names a network.
+/// The keywords of `read` and `check`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Reading {
+    encoding: Option<String>,
+    crs: Option<String>,
+    companion: Option<PathBuf>,
+    units: Option<String>,
+    headloss: Option<String>,
+    field: Vec<(String, String)>,
+    default: Vec<(String, String)>,
+    skip: Vec<String>,
+    diameter_unit: Option<String>,
+    dialect: Option<String>,
+    coordinates: Option<String>,
+    snap: Option<f64>,
+    ignore_missing_patterns: bool,
+}
+
+impl Reading {
+    fn options(self) -> Result<ReadOptions> {
+        let mut options = ReadOptions::default();
+        options.encoding = parsed(self.encoding)?;
+        options.crs = self.crs;
+        options.companion = self.companion;
+        options.units = parsed(self.units)?;
+        options.formula = parsed(self.headloss)?;
+        options.fields = self.field;
+        options.defaults = self.default;
+        options.skipped_columns = self.skip;
+        options.diameter_unit = parsed(self.diameter_unit)?;
+        options.dialect = parsed(self.dialect)?;
+        options.coordinate_unit = parsed(self.coordinates)?;
+        options.snap_tolerance = self.snap;
+        options.ignores_missing_patterns = self.ignore_missing_patterns;
+        options.validate()?;
+        Ok(options)
+    }
+}
+
 #[pyfunction]
-pub fn read(py: Python<'_>, args: Vec<OsString>) -> PyResult<Model> {
-    Watch::default().run(py, |_| {
-        let (paths, options) = parse_input(args).map_err(|message| Kind::Usage.because(message))?;
-        Ok(Model::new(Network::read_with(&paths, &options)?))
-    })
+pub fn read(py: Python<'_>, paths: Vec<PathBuf>, reading: Reading) -> PyResult<Model> {
+    Watch::default().run(py, move |_| Ok(Model::new(Network::read_with(&paths, &reading.options()?)?)))
 }
 
 /// GeoJSON that the package made, whose lines would mean nothing to its user.
@@ -69,13 +104,10 @@ fn to_json(problems: &[Problem]) -> Result<Vec<u8>> {
     Ok(json)
 }
 
-/// The JSON of `hullflow check`, which takes the same arguments.
+/// The JSON of `hullflow check`.
 #[pyfunction]
-pub fn check_files(py: Python<'_>, args: Vec<OsString>) -> PyResult<Vec<u8>> {
-    Watch::default().run(py, |_| {
-        let (paths, options) = parse_input(args).map_err(|message| Kind::Usage.because(message))?;
-        to_json(&hullflow::check(&paths, &options)?)
-    })
+pub fn check_files(py: Python<'_>, paths: Vec<PathBuf>, reading: Reading) -> PyResult<Vec<u8>> {
+    Watch::default().run(py, move |_| to_json(&hullflow::check(&paths, &reading.options()?)?))
 }
 
 #[pyfunction]
@@ -87,5 +119,5 @@ pub fn check_model(py: Python<'_>, model: &Model) -> PyResult<Vec<u8>> {
 /// Writes a file whole or not at all.
 #[pyfunction]
 pub fn save(py: Python<'_>, path: PathBuf, content: &[u8]) -> PyResult<()> {
-    briefly(py, || Ok(binding::save(&path, content)?))
+    briefly(py, || Ok(hullflow::save(&path, content)?))
 }

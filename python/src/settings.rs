@@ -1,14 +1,14 @@
 //! How to solve, and words that stand for choices.
 
+use std::str::FromStr;
 use std::sync::Arc;
 
-use hullflow::cli::binding;
 use hullflow::network::Analysis;
 use hullflow::simulation::Run;
 use hullflow::{Engine, Method, Network, Stepping};
 use pyo3::prelude::*;
 
-use crate::error::{Kind, Result};
+use crate::error::{Failure, Kind, Result};
 use crate::work::Job;
 
 /// The value that a word names.
@@ -17,6 +17,11 @@ pub fn choose<T: Copy>(what: &str, word: &str, choices: &[(&str, T)]) -> Result<
         let names: Vec<_> = choices.iter().map(|choice| choice.0).collect();
         Kind::Usage.because(format!("unknown {what} \"{word}\"; the choices are {}", names.join(", ")))
     })
+}
+
+/// The value of a keyword that may be absent, from the text that the library takes for it.
+pub fn parsed<T: FromStr<Err: Into<Failure>>>(text: Option<impl AsRef<str>>) -> Result<Option<T>> {
+    text.map(|text| text.as_ref().parse().map_err(Into::into)).transpose()
 }
 
 /// The analysis that a word names, or else the model's own.
@@ -66,12 +71,18 @@ impl Solving {
 
     /// Whether one solve ends too soon for Ctrl-C to matter.
     pub fn is_quick(self, network: &Network) -> bool {
-        self.method == Method::Auto && network.links().len() < binding::PARALLEL_FROM
+        self.method == Method::Auto && !network.is_solved_in_parallel()
     }
 }
 
 /// Seconds, from a time as the commands take it.
 #[pyfunction]
 pub fn parse_time(text: &str) -> Result<u64> {
-    binding::parse_time(text).map_err(|help| Kind::Usage.because(format!("invalid time \"{text}\": {help}")))
+    hullflow::parse_time(text).map_err(|help| Kind::Usage.because(format!("invalid time \"{text}\": {help}")))
+}
+
+/// Has the library's messages advise Python's keywords.
+#[pyfunction]
+pub fn adopt_keywords() {
+    hullflow::Spelling::Python.adopt();
 }

@@ -12,8 +12,8 @@ use super::{Exit, UsageError};
 use crate::Encoding;
 use crate::disjunctive::{Formulation, Model, Outcome, ParseError, Settings, SettingsError};
 use crate::formats::decode;
-use crate::output::Format;
 use crate::output::equations::{Found, Report};
+use crate::output::{Export, Format};
 
 const BUNDLED: [(&str, &str); 5] = [
     ("example-1", include_str!("../../assets/models/example-1.model")),
@@ -122,11 +122,7 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
         _ => UsageError(error.to_string()),
     })?;
     for (mut sink, output) in sinks.into_iter().zip(&args.output) {
-        if output.format == Format::Csv {
-            report.write_csv(&mut sink)?
-        } else {
-            report.write_json(&mut sink)?
-        }
+        report.write(&Export::new(output.format), &mut sink)?;
         sink.commit()?;
     }
     let mut summary = summary_stream(args.output.iter());

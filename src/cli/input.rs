@@ -4,33 +4,11 @@ use std::path::PathBuf;
 
 use super::values::{EncodingFlag, one_of};
 use crate::formats::files_in;
-use crate::hydraulics::PARALLEL_FROM;
 use crate::{CoordinateUnit, Dialect, FlowUnit, Formula, LengthUnit, Network, ReadOptions};
 
 const LAYERS: &str = "GIS layers";
 /// A flawed file can have a notice for every line.
 const NOTICES_SHOWN: usize = 10;
-
-const DIALECTS: [(&str, Dialect); 4] = [
-    ("wntr", Dialect::Wntr),
-    ("gusnet", Dialect::Gusnet),
-    ("epanet-to-gis", Dialect::EpanetToGis),
-    ("gis", Dialect::Gis),
-];
-
-const DIAMETER_UNITS: [(&str, LengthUnit); 4] = [
-    ("mm", LengthUnit::Millimetre),
-    ("m", LengthUnit::Metre),
-    ("in", LengthUnit::Inch),
-    ("ft", LengthUnit::Foot),
-];
-
-const COORDINATE_UNITS: [(&str, CoordinateUnit); 4] = [
-    ("degrees", CoordinateUnit::Degrees),
-    ("m", CoordinateUnit::Projected(LengthUnit::Metre)),
-    ("ft", CoordinateUnit::Projected(LengthUnit::Foot)),
-    ("us-ft", CoordinateUnit::Projected(LengthUnit::UsSurveyFoot)),
-];
 
 #[derive(clap::Args)]
 pub(super) struct Input {
@@ -62,15 +40,15 @@ pub(super) struct Input {
     skip: Vec<String>,
     /// The unit of pipe and valve diameters, if not the one that --units implies
     #[arg(long, value_name = "UNIT", help_heading = LAYERS, hide_short_help = true, ignore_case = true)]
-    #[arg(value_parser = one_of(DIAMETER_UNITS))]
+    #[arg(value_parser = one_of(LengthUnit::NAMES))]
     diameter_unit: Option<LengthUnit>,
     /// The program that wrote the layers [default: told from their property names]
     #[arg(long, value_name = "NAME", help_heading = LAYERS, hide_short_help = true, ignore_case = true)]
-    #[arg(value_parser = one_of(DIALECTS))]
+    #[arg(value_parser = one_of(Dialect::NAMES))]
     dialect: Option<Dialect>,
     /// The unit of the coordinates, for lengths and snapping, where the CRS does not tell
     #[arg(long, value_name = "UNIT", help_heading = LAYERS, hide_short_help = true, ignore_case = true)]
-    #[arg(value_parser = one_of(COORDINATE_UNITS))]
+    #[arg(value_parser = one_of(CoordinateUnit::NAMES))]
     coordinates: Option<CoordinateUnit>,
     /// Join a line's end to a node this many metres away [default: 0.1]. If the coordinates' unit is
     /// unknown, it is in that unit [default: 0]
@@ -124,7 +102,7 @@ impl Input {
         if notices.len() > NOTICES_SHOWN {
             tell!("note: and {} more, which `hullflow check` lists", notices.len() - NOTICES_SHOWN);
         }
-        if network.links.len() >= PARALLEL_FROM {
+        if network.is_solved_in_parallel() {
             // With this thread in the pool, a parallel loop wakes one thread fewer. Any other pool will do too.
             _ = rayon::ThreadPoolBuilder::new().use_current_thread().build_global();
         }

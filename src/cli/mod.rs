@@ -35,7 +35,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::{Outcome, output};
+use crate::{Outcome, Spelling, output};
 
 /// Flows, pressures and valve states of water pipe networks.
 #[derive(Parser)]
@@ -93,6 +93,7 @@ pub fn main() -> ExitCode {
 
 /// Runs a command line, which starts with the program's name, and gives the exit code.
 pub fn main_with(args: impl IntoIterator<Item = OsString>) -> u8 {
+    Spelling::Command.adopt();
     let exit = run(Cli::parse_from(args).command).unwrap_or_else(|error| {
         tell!("error: {error:#}");
         let is_bad_request =

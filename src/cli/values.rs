@@ -6,7 +6,7 @@ use std::sync::Arc;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::UsageError;
-use crate::network::{Analysis, DAY, MAX_SECONDS};
+use crate::network::Analysis;
 use crate::simulation::{Run, Simulation};
 use crate::{Encoding, Method, Network, Unsolvable};
 use crate::{Engine, Stepping};
@@ -107,25 +107,8 @@ impl MethodFlag {
     }
 }
 
-/// Seconds, from `6:30`, `6:30:15`, `6.5` (hours), `90s`, `45min`, `36h` or `7d`.
 pub(super) fn parse_time(text: &str) -> Result<u64, String> {
-    let (digits, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let part = |digits: &str| digits.trim().parse::<f64>().ok().filter(|value| *value >= 0.0);
-    let scales: &[f64] = match unit.to_ascii_lowercase().as_str() {
-        "" => &[3600.0, 60.0, 1.0],
-        "s" | "sec" => &[1.0],
-        "m" | "min" => &[60.0],
-        "h" | "hour" | "hours" => &[3600.0],
-        "d" | "day" | "days" => &[DAY as f64],
-        _ => &[],
-    };
-    let seconds: Option<f64> =
-        digits.split(':').enumerate().map(|(i, digits)| Some(part(digits)? * scales.get(i)?)).sum();
-    match seconds {
-        Some(seconds) if seconds <= MAX_SECONDS as f64 => Ok(seconds.round() as u64),
-        Some(_) => Err("the limit is 100 years".into()),
-        None => Err("give hours (6.5), h:mm (6:30), or a unit (90s, 45min, 36h, 7d)".into()),
-    }
+    crate::parse_time(text).map_err(|error| error.to_string())
 }
 
 /// Drawn on standard error, and only if that is a terminal.
@@ -133,22 +116,4 @@ pub(super) fn progress_bar(length: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{bar:40} {percent:>3}%  {eta} left")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
     ProgressBar::new(length).with_style(style)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn times_are_read_in_every_spelling() {
-        assert_eq!(
-            ["6:30", "6.5", "390min", "23400s", "6:30:00", "6.5 h"].map(parse_time),
-            [const { Ok(23_400) }; 6]
-        );
-        assert!(
-            ["", "-1", "1:2:3:4", "2:00h", "soon", "1e30", "9999999999999"]
-                .iter()
-                .all(|text| parse_time(text).is_err())
-        );
-    }
 }

@@ -10,6 +10,7 @@ use super::section::Section;
 use super::source::{Source, line_ends};
 use crate::network::validity::MAX_MAGNITUDE;
 use crate::network::{Curve, CurvePurpose, Id, IdIndex, Link, LinkKind, Network, Node, Pattern};
+use crate::spelling::Advice;
 use crate::text::{did_you_mean, excerpt};
 
 /// Problems of one severity past this many are dropped.
@@ -226,7 +227,7 @@ impl Draft {
         let (place, other_way) = column.map(excerpt).map_or_else(Default::default, |column| {
             (
                 format!(" in the column \"{column}\""),
-                format!("; if the column means something else, give --skip {column}"),
+                format!("; if the column means something else, give {}", Advice::Skip(&column)),
             )
         });
         let hint = guess.unwrap_or_else(|| format!("define this {kind}, or correct the id{other_way}"));

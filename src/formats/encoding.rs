@@ -8,6 +8,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::problem::{Problem, ReadError};
+use crate::spelling::Advice;
 use crate::text::excerpt;
 
 /// How many bytes of lines that are not UTF-8 a guess rests on.
@@ -73,7 +74,8 @@ fn decode_as(path: &Path, bytes: &[u8], encoding: Encoding) -> Result<(String, O
     let (text, has_faults) = encoding.0.decode_without_bom_handling(bytes);
     let content = before_end_mark(bytes);
     if has_faults && let Some(line) = first_faulty_line(content, encoding) {
-        let message = format!("this line is not valid {encoding}; give another --encoding, or none");
+        let message =
+            format!("this line is not valid {encoding}; give another {}, or none", Advice::Encoding);
         return Err(Problem::at_line(path, line, message).into());
     }
     let notice =
@@ -121,9 +123,10 @@ fn guess(bytes: &[u8]) -> (String, Option<String>) {
     let first = encoding.decode_without_bom_handling(legacy[0]).0;
     let sample = first.split([' ', '\t', ';', ',', '"']).find(|word| !word.is_ascii()).unwrap_or_default();
     let notice = format!(
-        "some of the text is not UTF-8, and was read as {}, as in \"{}\"; if that is wrong, give --encoding",
+        "some of the text is not UTF-8, and was read as {}, as in \"{}\"; if that is wrong, give {}",
         encoding.name(),
-        excerpt(sample.trim())
+        excerpt(sample.trim()),
+        Advice::Encoding
     );
     (text, Some(notice))
 }

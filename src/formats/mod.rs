@@ -17,19 +17,22 @@ pub(crate) mod table;
 #[cfg(test)]
 mod tests;
 mod validate;
+pub(crate) mod words;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 pub(crate) use self::geojson::{Properties, write_collection};
 pub(crate) use atomic::AtomicFile;
-pub use atomic::WriteError;
 #[cfg(all(feature = "cli", unix))]
 pub(crate) use atomic::abandon_files;
+pub use atomic::{WriteError, save};
 pub use encoding::{Encoding, UnknownEncoding};
 pub use options::{CoordinateUnit, Dialect, LengthUnit, ReadOptions};
 pub use problem::{Problem, ReadError, Severity};
 pub use read::check;
+pub use words::{InvalidValue, parse_time};
+#[cfg(feature = "cli")]
 pub(crate) use {atomic::destination_of, encoding::decode, read::files_in, remarks::unlabelled_map_remark};
 
 use crate::Network;

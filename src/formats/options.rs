@@ -1,8 +1,10 @@
 //! What a user can say about files that do not describe themselves.
 
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use super::Encoding;
+use super::words::{InvalidValue, choice};
 use crate::network::{FlowUnit, Formula};
 
 /// How to read files that do not describe themselves. Start from the default, and set what is needed.
@@ -10,7 +12,9 @@ use crate::network::{FlowUnit, Formula};
 /// ```
 /// let mut options = hullflow::ReadOptions::default();
 /// options.units = Some(hullflow::FlowUnit::Lps);
+/// options.dialect = Some("gusnet".parse()?);
 /// options.fields.push(("diameter".into(), "DN".into()));
+/// # Ok::<(), hullflow::InvalidValue>(())
 /// ```
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
@@ -45,6 +49,19 @@ pub struct ReadOptions {
     pub encoding: Option<Encoding>,
 }
 
+impl ReadOptions {
+    /// Refuses values that no files could make sense of. The readers do so too.
+    pub fn validate(&self) -> Result<(), InvalidValue> {
+        if self.snap_tolerance.is_some_and(|distance| !(0.0..f64::INFINITY).contains(&distance)) {
+            return Err(InvalidValue::new("the distance to snap within must be a number of 0 or more"));
+        }
+        if self.fields.iter().chain(&self.defaults).any(|(name, value)| name.is_empty() || value.is_empty()) {
+            return Err(InvalidValue::new("a property, its column and its default cannot be blank"));
+        }
+        Ok(())
+    }
+}
+
 /// A family of GeoJSON files.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -57,6 +74,19 @@ pub enum Dialect {
     EpanetToGis,
     /// Any other layers.
     Gis,
+}
+
+impl Dialect {
+    pub(crate) const NAMES: [(&str, Self); 4] = [
+        ("wntr", Self::Wntr),
+        ("gusnet", Self::Gusnet),
+        ("epanet-to-gis", Self::EpanetToGis),
+        ("gis", Self::Gis),
+    ];
+
+    pub(crate) fn name(self) -> &'static str {
+        Self::NAMES[self as usize].0
+    }
 }
 
 /// A unit of length.
@@ -76,6 +106,9 @@ pub enum LengthUnit {
 }
 
 impl LengthUnit {
+    pub(crate) const NAMES: [(&str, Self); 4] =
+        [("mm", Self::Millimetre), ("m", Self::Metre), ("in", Self::Inch), ("ft", Self::Foot)];
+
     pub(super) fn metres(self) -> f64 {
         match self {
             Self::Millimetre => 0.001,
@@ -97,4 +130,58 @@ pub enum CoordinateUnit {
     Projected(LengthUnit),
     /// EPSG:3857, whose metres are true only at the equator.
     WebMercator,
+}
+
+impl CoordinateUnit {
+    pub(crate) const NAMES: [(&str, Self); 4] = [
+        ("degrees", Self::Degrees),
+        ("m", Self::Projected(LengthUnit::Metre)),
+        ("ft", Self::Projected(LengthUnit::Foot)),
+        ("us-ft", Self::Projected(LengthUnit::UsSurveyFoot)),
+    ];
+}
+
+/// From `wntr`, `gusnet`, `epanet-to-gis` or `gis`.
+impl FromStr for Dialect {
+    type Err = InvalidValue;
+
+    fn from_str(word: &str) -> Result<Self, InvalidValue> {
+        choice("dialect", word, &Self::NAMES)
+    }
+}
+
+/// From `mm`, `m`, `in` or `ft`.
+impl FromStr for LengthUnit {
+    type Err = InvalidValue;
+
+    fn from_str(word: &str) -> Result<Self, InvalidValue> {
+        choice("unit of length", word, &Self::NAMES)
+    }
+}
+
+/// From `degrees`, `m`, `ft` or `us-ft`.
+impl FromStr for CoordinateUnit {
+    type Err = InvalidValue;
+
+    fn from_str(word: &str) -> Result<Self, InvalidValue> {
+        choice("unit of coordinates", word, &Self::NAMES)
+    }
+}
+
+/// From EPANET's keyword, such as `LPS`.
+impl FromStr for FlowUnit {
+    type Err = InvalidValue;
+
+    fn from_str(word: &str) -> Result<Self, InvalidValue> {
+        choice("flow unit", word, &Self::ALL.map(|unit| (unit.keyword(), unit)))
+    }
+}
+
+/// From `H-W`, `D-W` or `C-M`.
+impl FromStr for Formula {
+    type Err = InvalidValue;
+
+    fn from_str(word: &str) -> Result<Self, InvalidValue> {
+        choice("head-loss formula", word, &Self::ALL.map(|formula| (formula.keyword(), formula)))
+    }
 }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use crate::network::Id;
+use crate::spelling::Advice;
 use crate::text::excerpt;
 
 /// How many problems an error's message spells out.
@@ -34,7 +35,7 @@ fn list(problems: &[Problem]) -> String {
     let mut lines: Vec<_> =
         messages.iter().take(PROBLEMS_SHOWN).map(|(_, message)| message.clone()).collect();
     if messages.len() > PROBLEMS_SHOWN {
-        lines.push(format!("and {} more, which `hullflow check` lists", messages.len() - PROBLEMS_SHOWN));
+        lines.push(format!("and {} more, which {} lists", messages.len() - PROBLEMS_SHOWN, Advice::Check));
     }
     lines.join("\n")
 }

@@ -7,6 +7,7 @@ use super::problem::{Problem, ReadError};
 use super::source::Source;
 use super::{Format, ReadOptions, geojson, inp, lint};
 use crate::Network;
+use crate::spelling::Advice;
 
 /// The most files that make one network.
 const MAX_FILES: usize = 1000;
@@ -94,6 +95,7 @@ struct Files<'a> {
 impl Files<'_> {
     fn open(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Self, ReadError> {
         let refuse = |path: Option<&Path>, message: &str| Err(Problem::in_file(path, message.into()).into());
+        options.validate().map_err(|error| Problem::in_file(None, error.to_string()))?;
         let listed: Result<Vec<_>, _> = paths.iter().map(|path| files_in(path.as_ref())).collect();
         let paths = listed?.concat();
         if !(1..=MAX_FILES).contains(&paths.len()) {
@@ -111,7 +113,7 @@ impl Files<'_> {
         if layers.len() > 1 {
             return refuse(
                 inp.path.as_deref(),
-                "an .inp file is read alone, or beside layers with --companion",
+                &format!("an .inp file is read alone, or beside layers with {}", Advice::Companion),
             );
         }
         if *options

@@ -2,6 +2,7 @@
 
 use super::{Format, lint};
 use crate::network::{Link, LinkKind, Mode, Network, Node, Options};
+use crate::spelling::Advice;
 use crate::text::excerpt;
 
 /// EPANET's least gap between the minimum and the required pressure.
@@ -19,7 +20,10 @@ pub(super) fn on_writing(network: &Network, format: Format) -> Vec<String> {
 pub(crate) fn unlabelled_map_remark(network: &Network) -> Option<String> {
     let is_unlabelled = network.crs.is_none() && network.nodes.iter().any(|node| node.position.is_some());
     is_unlabelled.then(|| {
-        "the coordinates have no CRS, so a GIS will take them for longitudes and latitudes; --crs names one".into()
+        format!(
+            "the coordinates have no CRS, so a GIS will take them for longitudes and latitudes; {} names one",
+            Advice::Crs
+        )
     })
 }
 

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Value, json};
 
+use super::{Error, Export, Format};
 use crate::disjunctive::{Enumeration, Formulation, Outcome, Solution, Statistics, Unmet};
 
 const FORMAT: u32 = 1;
@@ -24,7 +25,52 @@ pub(crate) struct Report {
     pub formulation: Formulation,
 }
 
+impl Export {
+    /// Writes something that has only these two forms.
+    pub(super) fn json_or_csv(
+        &self,
+        what: &str,
+        mut out: impl Write,
+        json: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+        csv: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Error> {
+        match self.format {
+            Format::Json => json(&mut out)?,
+            Format::Csv => {
+                out.write_all(if self.has_bom { "\u{feff}" } else { "" }.as_bytes())?;
+                csv(&mut out)?;
+            }
+            _ => return Err(Error::Invalid(format!("{what} can only be written as JSON or CSV"))),
+        }
+        Ok(out.flush()?)
+    }
+
+    /// Writes a solution of disjunctive equations, which `formulation` found, as JSON or CSV.
+    pub fn equations(
+        &self,
+        solution: &Solution,
+        formulation: Formulation,
+        out: impl Write,
+    ) -> Result<(), Error> {
+        Report { found: Found::One(solution.clone()), formulation }.write(self, out)
+    }
+
+    /// As [`equations`](Self::equations), for every consistent choice of terms.
+    pub fn enumeration(
+        &self,
+        all: &Enumeration,
+        formulation: Formulation,
+        out: impl Write,
+    ) -> Result<(), Error> {
+        Report { found: Found::All(all.clone()), formulation }.write(self, out)
+    }
+}
+
 impl Report {
+    pub fn write(&self, export: &Export, out: impl Write) -> Result<(), Error> {
+        export.json_or_csv("equations", out, |out| self.write_json(out), |out| self.write_csv(out))
+    }
+
     pub fn first(&self) -> &Solution {
         match &self.found {
             Found::One(solution) => solution,
@@ -90,7 +136,7 @@ impl Report {
 
     /// One line for each variable and disjunction of each solution. The text format allows no name that
     /// a spreadsheet would read as a formula.
-    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut table = csv::Writer::from_writer(out);
         table.write_record(["solution", "outcome", "kind", "name", "value"])?;
         for (number, point) in (1usize..).zip(self.points()) {

@@ -10,6 +10,7 @@ use crate::formats::draft::{Draft, Origin};
 use crate::formats::problem::Severity;
 use crate::formats::{Dialect, ReadOptions};
 use crate::network::Id;
+use crate::spelling::Advice;
 use crate::text::{did_you_mean, excerpt, folded, listing};
 
 #[derive(Clone, Copy)]
@@ -140,9 +141,10 @@ impl Columns {
         let column = closest(name, unused.map(|(key, _)| self.keys.names[*key].as_str()));
         match column {
             Some(column) => {
-                format!("is it \"{0}\"? Rename that, or give --field {name}={0}", excerpt(column))
+                let column = excerpt(column);
+                format!("is it \"{column}\"? Rename that, or give {}", Advice::Field(name, &column))
             }
-            None => format!("add it, or give --field {name}=COLUMN or --default {name}=VALUE"),
+            None => format!("add it, or give {} or {}", Advice::Field(name, "COLUMN"), Advice::Default(name)),
         }
     }
 }

@@ -4,6 +4,7 @@ use super::layer::Layer;
 use crate::formats::draft::Draft;
 use crate::formats::{CoordinateUnit, LengthUnit, ReadOptions};
 use crate::network::Point;
+use crate::spelling::Advice;
 use crate::text::excerpt;
 
 /// The EPSG code in any spelling of a CRS's name.
@@ -55,10 +56,11 @@ pub(super) fn common(draft: &mut Draft, layers: &[Layer], options: &ReadOptions)
     };
     for layer in layers {
         let (fault, other_way) = match layer.crs.as_deref() {
-            Some(crs) if !is_same(crs) => (format!("is in {}", excerpt(crs)), ""),
-            None if !fits(layer) => {
-                ("states no CRS".into(), "; if they are in one already, name it with --crs")
-            }
+            Some(crs) if !is_same(crs) => (format!("is in {}", excerpt(crs)), String::new()),
+            None if !fits(layer) => (
+                "states no CRS".into(),
+                format!("; if they are in one already, name it with {}", Advice::Crs),
+            ),
             _ => continue,
         };
         draft.go_to_file(layer.json.source);

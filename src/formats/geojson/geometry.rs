@@ -11,6 +11,7 @@ use crate::formats::problem::Severity;
 use crate::formats::{CoordinateUnit, LengthUnit, ReadOptions};
 use crate::network::Point;
 use crate::network::validity::MAX_MAGNITUDE;
+use crate::spelling::Advice;
 use crate::text::{count_of, excerpt, number};
 
 /// In metres.
@@ -140,7 +141,7 @@ impl Map {
     /// A line's length in metres, or NaN after a report.
     pub fn length(&mut self, draft: &mut Draft, line: &[Point]) -> f64 {
         if self.unit.is_none() {
-            let hint = "add a length, or give --coordinates degrees, m, ft or us-ft";
+            let hint = format!("add a length, or give {}", Advice::CoordinateChoices);
             draft.error_with("it has no length, and the unit of the coordinates is unknown", hint);
             return f64::NAN;
         }
@@ -153,8 +154,10 @@ impl Map {
         };
         let length: f64 = line.windows(2).map(step).sum();
         if length.is_nan() {
-            draft
-                .error_with("its coordinates are not longitudes and latitudes", "give --coordinates m or ft");
+            draft.error_with(
+                "its coordinates are not longitudes and latitudes",
+                format!("give {}", Advice::FlatCoordinates),
+            );
         }
         self.measured = (self.measured.0 + 1, self.measured.1 + length);
         length
@@ -204,7 +207,8 @@ impl Map {
             [(node, gap), ..] if gap > self.tolerance => (
                 format!("its {which} is {} from the nearest node, {}", self.distance_text(gap), id(node)),
                 format!(
-                    "move it, name the node, or raise --snap from {}",
+                    "move it, name the node, or raise {} from {}",
+                    Advice::Snap,
                     self.distance_text(self.tolerance)
                 ),
             ),
@@ -243,8 +247,9 @@ impl Map {
             format!("{} km", number(metres / 1e3))
         };
         let message = format!(
-            "measured {} from coordinates in {unit}: {total} in all; if that is wrong, give --coordinates",
-            count_of(count, "pipe length")
+            "measured {} from coordinates in {unit}: {total} in all; if that is wrong, give {}",
+            count_of(count, "pipe length"),
+            Advice::AnyCoordinates
         );
         draft.report(Severity::Note, message, None);
     }

@@ -10,6 +10,7 @@ use crate::formats::ReadOptions;
 use crate::formats::draft::{Draft, Namespace};
 use crate::formats::inp;
 use crate::network::{DAY, DemandModel, FlowUnit, Formula, LinkSection, MAX_SECONDS, PressureUnit, Times};
+use crate::spelling::Advice;
 
 /// Format 2 adds water quality. A network without any is written as format 1, which more programs read.
 pub(super) const FORMAT: u32 = 2;
@@ -149,9 +150,12 @@ impl<'a> Header<'a> {
             return Err(());
         }
         if options.companion.is_some() || options.units.is_some() || options.formula.is_some() {
-            draft.error(
-                "this file states its own settings, so --companion, --units and --headloss do not apply",
-            );
+            draft.error(format!(
+                "this file states its own settings, so {}, {} and {} do not apply",
+                Advice::Companion,
+                Advice::Units,
+                Advice::Headloss
+            ));
             return Err(());
         }
         let mut header = Self { json, parts: json.parse(draft, text).ok_or(())? };

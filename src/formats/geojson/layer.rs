@@ -12,6 +12,7 @@ use crate::formats::draft::{Draft, Origin};
 use crate::formats::problem::Severity;
 use crate::formats::source::Source;
 use crate::network::Id;
+use crate::spelling::Advice;
 use crate::text::excerpt;
 
 /// The name under which a point's third coordinate can be mapped to a property.
@@ -115,7 +116,10 @@ impl<'a> Layer<'a> {
         let collection: Collection = json.parse(draft, text)?;
         draft.go_to_file(index);
         if collection.hullflow_results.is_some() {
-            draft.error_with("this file holds results, not a network", "`hullflow convert` writes a network");
+            draft.error_with(
+                "this file holds results, not a network",
+                format!("{} writes a network", Advice::Convert),
+            );
             return None;
         }
         let features = match collection.kind.unwrap_or_default().to_ascii_lowercase().as_str() {

@@ -10,6 +10,7 @@ use crate::formats::draft::Namespace;
 use crate::network::{
     CurvePurpose, Drive, Friction, Leakage, Link, LinkKind, Mode, Pipe, Point, Pump, Valve, ValveKind,
 };
+use crate::spelling::Advice;
 use crate::text::excerpt;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -29,8 +30,10 @@ impl Reader<'_> {
                 (Some(node), _) => self.draft.resolve(Namespace::Node, &node),
                 (None, Ok(Some(line))) => self.map.node_at(self.draft, line[side * (line.len() - 1)], which),
                 (None, Ok(None)) => {
-                    let hint =
-                        format!("draw it as a line, add that, or give --field {}=COLUMN", field.name());
+                    let hint = format!(
+                        "draw it as a line, add that, or give {}",
+                        Advice::Field(field.name(), "COLUMN")
+                    );
                     self.draft
                         .error_with(format!("it is no line, and has no \"{}\" node", field.name()), hint);
                     None
@@ -62,8 +65,10 @@ impl Reader<'_> {
     fn line(&mut self, values: &Values) -> Result<Option<Vec<Point>>, ()> {
         match &values.record.shape {
             Shape::Line(parts) => self.map.join(parts).map(Some).ok_or_else(|| {
-                self.draft
-                    .error_with("the parts of its line do not join up", "mend or split it, or raise --snap");
+                self.draft.error_with(
+                    "the parts of its line do not join up",
+                    format!("mend or split it, or raise {}", Advice::Snap),
+                );
             }),
             Shape::Other(name) => {
                 self.draft.error(format!("its geometry must be a line, not a {name}"));
@@ -92,8 +97,10 @@ impl Reader<'_> {
             "active" => Some(Status::Active),
             "cv" => Some(Status::CheckValve),
             _ => {
-                let hint =
-                    "expected open, closed or active; if the column means something else, give --skip COLUMN";
+                let hint = format!(
+                    "expected open, closed or active; if the column means something else, give {}",
+                    Advice::Skip("COLUMN")
+                );
                 self.draft.error_with(format!("unknown status \"{}\"", excerpt(&word)), hint);
                 None
             }

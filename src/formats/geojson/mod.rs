@@ -29,6 +29,7 @@ use super::problem::Severity;
 use super::source::Source;
 use super::{Dialect, ReadOptions};
 use crate::network::{FlowUnit, Friction, Id, LinkKind};
+use crate::spelling::Advice;
 use crate::text::{agree, listing};
 use columns::Columns;
 use fields::Kind;
@@ -172,26 +173,27 @@ impl<'a> Reader<'a> {
         );
         let mut gaps = Vec::new();
         if self.options.units.is_none() && self.dialect != Dialect::Wntr {
-            gaps.push(("their units".into(), "--units (or --dialect wntr for base SI units)"));
+            let wntr = Advice::Dialect(Dialect::Wntr);
+            gaps.push(("their units".into(), format!("{} (or {wntr} for base SI units)", Advice::Units)));
         }
         if self.options.formula.is_none() && has_roughness {
-            gaps.push(("the head-loss formula".into(), "--headloss"));
+            gaps.push(("the head-loss formula".into(), Advice::Headloss.to_string()));
         }
         if !missing.patterns.is_empty() {
             gaps.push((
                 format!("the patterns {}", listing(missing.patterns.iter())),
-                "--ignore-missing-patterns",
+                Advice::IgnoreMissingPatterns.to_string(),
             ));
         }
-        let (mut lacks, flags): (Vec<String>, Vec<&str>) = gaps.into_iter().unzip();
-        let mut hint = "give an .inp file that has them with --companion".to_owned();
+        let (mut lacks, options): (Vec<String>, Vec<String>) = gaps.into_iter().unzip();
+        let mut hint = format!("give an .inp file that has them with {}", Advice::Companion);
         if !missing.curves.is_empty() {
             let [curves, columns] = [listing(missing.curves.iter()), listing(missing.curve_columns.iter())];
             let noun = agree(missing.curve_columns.len(), "column", "columns");
             lacks.push(format!("the curves {curves}, named in the {noun} {columns}"));
-            hint += "; if a column means something else, give --skip COLUMN";
+            hint += &format!("; if a column means something else, give {}", Advice::Skip("COLUMN"));
         } else {
-            hint += &format!(", or give {}", flags.join(" and "));
+            hint += &format!(", or give {}", options.join(" and "));
         }
         if !lacks.is_empty() {
             self.draft.error_with(format!("the layers lack {}", lacks.join("; ")), hint);

@@ -3,6 +3,7 @@
 use crate::formats::draft::Draft;
 use crate::formats::{Dialect, LengthUnit, ReadOptions};
 use crate::network::{FlowUnit, Formula, METRES_PER_FOOT, PressureUnit};
+use crate::spelling::Advice;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Quantity {
@@ -97,7 +98,11 @@ impl Scale {
         if dialect == Dialect::Wntr && options.units.is_some() {
             draft.error_with(
                 "these layers look like WNTR's export, which is always in base SI units",
-                "leave out --units, or give --dialect gis if they are in other units",
+                format!(
+                    "leave out {}, or give {} if they are in other units",
+                    Advice::Units,
+                    Advice::Dialect(Dialect::Gis)
+                ),
             );
         }
         let settings = &draft.network.options;

@@ -9,6 +9,7 @@ use super::scale::Quantity;
 use crate::formats::Dialect;
 use crate::formats::draft::Namespace;
 use crate::network::{CurvePurpose, Id, Notes};
+use crate::spelling::Advice;
 use crate::text::excerpt;
 
 impl Reader<'_> {
@@ -64,7 +65,7 @@ impl Reader<'_> {
         if let Some(rival) = slot.rival {
             let message =
                 format!("\"{}\" and \"{}\" mean the same, but differ", excerpt(slot.key), excerpt(rival));
-            self.draft.error_with(message, "choose one with --field");
+            self.draft.error_with(message, format!("choose one with {}", Advice::AnyField));
         }
         slot.cell
     }

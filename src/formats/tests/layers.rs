@@ -176,7 +176,10 @@ fn a_field_map_and_defaults_fill_the_gaps() {
         ),
     ];
     let crs = Some("EPSG:27700");
-    assert_says(&problems(read(crs, &layers, "", metric())), "give --field diameter=DIAM_M");
+    assert_says(
+        &problems(read(crs, &layers, "", metric())),
+        r#"give ("diameter", "DIAM_M") in `ReadOptions::fields`"#,
+    );
     let options = ReadOptions {
         fields: pairs(&[("head", "wl"), ("diameter", "DIAM_M"), ("elevation", "geometry.z")]),
         defaults: pairs(&[("roughness", "140")]),

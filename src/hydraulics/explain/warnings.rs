@@ -9,6 +9,7 @@ use crate::hydraulics::problem::{Kind, Law};
 use crate::hydraulics::simd::largest_of;
 use crate::hydraulics::tuning::{CHECK_FLOW, CHECK_HEAD, MAX_ITERATIONS, MOST_IN_HULL};
 use crate::network::{LinkStatus, Network};
+use crate::spelling::Advice;
 use crate::text::{agree, count_of, first_of, first_of_kind, number};
 
 /// A warning before it is put in words, which a long run does only once.
@@ -149,9 +150,9 @@ fn tell_stop(network: &Network, stop: &Stop) -> String {
         Stop::FallingLoss(link) => format!("the head loss of GPV {} falls as its flow rises, which no solve can follow", network.links[*link].id),
         Stop::Singular => "the equations could not be solved in double precision: look for extreme diameters, lengths or demands".to_owned(),
         Stop::TooManyDevices(count) => {
-            format!("the hull method takes at most {MOST_IN_HULL} devices that act on each other, and this network has {count}: use --method auto")
+            format!("the hull method takes at most {MOST_IN_HULL} devices that act on each other, and this network has {count}: use {}", Advice::MethodAuto)
         }
-        Stop::Milp(error) => format!("a hull MILP has no answer, as {error}: use --method auto"),
+        Stop::Milp(error) => format!("a hull MILP has no answer, as {error}: use {}", Advice::MethodAuto),
         Stop::TooManyIterations => format!("the laws still did not hold after {MAX_ITERATIONS} iterations"),
         Stop::Cancelled => "the solve was cancelled".to_owned(),
     }
