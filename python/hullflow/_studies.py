@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 from array import array
+from base64 import b64decode, b64encode
 from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
@@ -22,6 +23,7 @@ from ._options import (
     Time,
     Watch,
     id_list,
+    number,
     seconds,
     seconds_if_given,
     solving_of,
@@ -64,17 +66,16 @@ class Studies(Core):
             own = _told(*_native.read_hydrants(self._model, hydrants, encoding))
         else:
             own = [] if hydrants is None else [(_id(node), _number(flow)) for node, flow in hydrants.items()]
-        if nodes is None and hydrants is not None:
-            nodes = [node for node, _ in own]
+        if nodes is None and hydrants is not None and not own:
+            nodes = []
         options = {"min_pressure": min_pressure, "required_flow": required, "max_velocity": max_velocity}
-        return self._study("fireflow", self._subjects("fireflow", nodes), {**options, "hydrants": own}, **how)
+        return self._study("fireflow", nodes, {**options, "hydrants": own}, **how)
 
     def study_hydrants(
         self, nodes: Iterable[str], *, min_pressure: float = 0, **how: Unpack[Studying]
     ) -> pd.DataFrame:
         """A row for each point of each junction's curve of `pressure` against `flow`, down to `min_pressure`."""
-        subjects = self._subjects("hydrants", dict.fromkeys(id_list(nodes)))
-        return self._study("hydrants", subjects, {"min_pressure": min_pressure}, **how)
+        return self._study("hydrants", nodes, {"min_pressure": min_pressure}, **how)
 
     def study_segments(
         self,
@@ -94,15 +95,15 @@ class Studies(Core):
         """
         if rank not in ("segments", "valves"):
             raise UsageError(f'rank is "segments" or "valves", not {rank!r}')
-        if isinstance(valves, pd.DataFrame):
+        if valves is None:
+            layer = None
+        elif isinstance(valves, pd.DataFrame):
             layer = _valves(valves)
         else:
             layer = _told(*_native.read_valves(self._model, valves, encoding))
-        if not layer:
-            raise UsageError("there are no isolation valves: give a table of them, or a model with TCVs")
         kind = "segments" if rank == "segments" else "isolation_valves"
         options = {**_failing(min_pressure, service_pressure, duration), "valves": layer}
-        return self._study(kind, self._subjects(kind, None, to_json(options)), options, **how)
+        return self._study(kind, None, options, **how)
 
     def study_outage(
         self,
@@ -115,7 +116,7 @@ class Studies(Core):
     ) -> pd.DataFrame:
         """What is lost while each pipe, or each of `links`, is out of service."""
         options = _failing(min_pressure, service_pressure, duration)
-        return self._study("outage", self._subjects("outage", links), options, **how)
+        return self._study("outage", links, options, **how)
 
     def study_valves(
         self,
@@ -128,7 +129,7 @@ class Studies(Core):
     ) -> pd.DataFrame:
         """Two rows for each check valve and control valve: `stuck` open, and shut."""
         options = _failing(min_pressure, service_pressure, duration)
-        return self._study("valves", self._subjects("valves", links), options, **how)
+        return self._study("valves", links, options, **how)
 
     def study_scenarios(
         self,
@@ -146,8 +147,8 @@ class Studies(Core):
             subjects = _scenarios(table)
         else:
             subjects = _told(*_native.read_scenarios(self._model, table, encoding))
-        length = seconds(duration) if duration is not None else self._model.duration() if over_time else 0
-        options = {"min_pressure": min_pressure, "duration": length, "quality": quality}
+        length = {"over_time": bool(over_time), "duration": seconds_if_given(duration)}
+        options = {"min_pressure": min_pressure, "quality": quality, **length}
         return self._study("scenarios", subjects, options, **how)
 
     def plot_study(self, table: pd.DataFrame, *, compare: tuple[str, str] | None = None) -> Picture:
@@ -162,14 +163,10 @@ class Studies(Core):
             _native.study_page(self._model, _shown(table, compare), title, self._source), _worst(table)
         )
 
-    def _subjects(self, kind: str, ids: Iterable[str] | None, options: str = "{}") -> list[dict[str, Any]]:
-        chosen = _native.study_cases(self._model, kind, options) if ids is None else id_list(ids)
-        return [{"id": name} for name in chosen]
-
     def _study(
         self,
         kind: str,
-        subjects: list[dict[str, Any]],
+        chosen: Iterable[Any] | None,
         options: dict[str, Any],
         *,
         at: Time = 0,
@@ -179,22 +176,25 @@ class Studies(Core):
         progress: Progress = False,
         **solving: Unpack[Solving],
     ) -> pd.DataFrame:
-        options = {**options, "at": seconds(at), "demand_factor": demand_factor}
-        task, watch = partial(_run, kind, to_json(options), solving_of(solving)), Watch(progress, threads)
+        """Runs the `chosen` scenarios or ids, or else the study's usual ones."""
+        asked = to_json({**options, "at": seconds(at), "demand_factor": demand_factor})
+        task, watch = partial(_run, kind, asked, solving_of(solving)), Watch(progress, threads)
+        if chosen is None:
+            chosen = _native.study_cases(self._model, kind, asked)
+        subjects = list(chosen) if kind == "scenarios" else id_list(chosen)
         pieces = spread(self, task, len(subjects), lambda part: to_json(subjects[part]), client, watch)
         documents = [json.loads(text) for text, _ in pieces]
         rows = [row for document in documents for row in document["rows"]]
         # Each slice comes ranked by itself, so only the order of the cases is the same however they are cut.
-        places = {subject["id"]: place for place, subject in enumerate(subjects)}
+        lowest = dict(row for _, pressures in pieces for row in pressures)
+        places = {name: place for place, name in enumerate(lowest)}
         rows.sort(key=lambda row: (places[row["id"]], row.get("stuck", "")))
         for row in rows:
             row["diagnosis"] = " ".join(cause["message"] for cause in row["diagnosis"])
         table = pd.DataFrame(rows or {"id": [], "outcome": [], "diagnosis": []}).set_index("id")
         table.attrs = {"units": documents[0]["units"], "study": documents[0]["study"]}
         if kind == "scenarios":
-            # pandas copies attrs at every step, which costs nothing for bytes.
-            lowest = (scenario for _, pressures in pieces for scenario in pressures)
-            table.attrs["pressures"] = {name: array("d", values).tobytes() for name, values in lowest}
+            table.attrs["pressures"] = {name: _packed(values) for name, values in lowest.items()}
         return table
 
 
@@ -207,6 +207,15 @@ def _run(
     watch: Watch,
 ) -> tuple[bytes, list[tuple[str, list[float]]]]:
     return _native.study(model, kind, subjects, options, solving, watch)
+
+
+def _packed(values: list[float]) -> str:
+    """pandas copies attrs at every step, which costs nothing for text, and saves them as JSON."""
+    return b64encode(array("d", values)).decode()
+
+
+def _unpacked(text: str) -> list[float]:
+    return array("d", b64decode(text)).tolist()
 
 
 def _told(text: str, notices: list[str]) -> Any:
@@ -227,10 +236,10 @@ def _shown(table: pd.DataFrame, compare: tuple[str, str] | None) -> dict[str, An
     if compare is not None and (isinstance(compare, str) or len(compare) != 2):
         raise UsageError("compare takes the names of two scenarios")
     kept = table.attrs.get("pressures", {}).items()
+    rows = table.reset_index().to_json(orient="records", double_precision=15)
     return {
-        "study": to_json(table.attrs["study"]),
-        "rows": table.reset_index().to_json(orient="records", double_precision=15),
-        "pressures": [(name, array("d", values).tolist()) for name, values in kept if name in table.index],
+        "json": f'{{"study": {to_json(table.attrs["study"])}, "rows": {rows}}}',
+        "pressures": [(name, _unpacked(text)) for name, text in kept if name in table.index],
         "compare": compare,
     }
 
@@ -272,7 +281,4 @@ def _id(cell: object) -> str | None:
 
 
 def _number(cell: Any) -> float | None:
-    try:
-        return None if cell is None else float(cell)
-    except (TypeError, ValueError):
-        raise UsageError(f'the value "{cell}" is no number') from None
+    return None if cell is None else number(cell)

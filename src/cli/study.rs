@@ -5,17 +5,16 @@ use std::path::PathBuf;
 
 use super::input::Input;
 use super::outputs::{BomFlag, Destination, Image, extension, open_all, summary_stream};
-use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length};
+use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length, unsolvable};
 use super::{Exit, UsageError};
 use crate::Network;
-use crate::network::PSI_PER_FOOT;
-use crate::output::{Format, Ranking, Report, StudyKind};
-use crate::study::{self, Case, Hydrant, IsolationValve, Scenario, Segments, Settings, Stuck};
+use crate::output::{Format, Ranking, Report};
+use crate::study::{self, Hydrant, IsolationValve, Scenario, Study, StudyError, StudyKind};
 use crate::text::folded;
 
-/// 20 psi, or 14 m, in the network's pressure unit: the usual least pressure in a main.
+/// The least pressure that studies hold junctions to by default.
 pub fn usual_min_pressure(network: &Network) -> f64 {
-    (20.0 / PSI_PER_FOOT * network.options.pressure_unit.per_foot(1.0) * 100.0).round() / 100.0
+    Study::new(network, StudyKind::Outage).settings.min_pressure
 }
 
 /// Solve one network many times: fire flow, outages, segments, valve failures, scenarios
@@ -187,19 +186,35 @@ fn noted<T>((read, remarks): (T, Vec<String>)) -> T {
     read
 }
 
-impl Threshold {
-    fn settings(&self, network: &Network) -> Settings {
-        Settings::new(self.min_pressure.unwrap_or_else(|| usual_min_pressure(network)))
+/// The ids of a flag, if it was given.
+fn chosen(ids: &[String]) -> Option<Vec<String>> {
+    (!ids.is_empty()).then(|| ids.iter().map(|id| id.trim().to_owned()).collect())
+}
+
+fn refusal(error: StudyError) -> anyhow::Error {
+    match error {
+        StudyError::Unsolvable(error) => unsolvable(error),
+        other => UsageError(other.to_string()).into(),
+    }
+}
+
+impl Common {
+    fn study(&self, network: &Network, kind: StudyKind, min_pressure: Option<f64>) -> Study {
+        let mut study = Study::new(network, kind);
+        let settings = &mut study.settings;
+        settings.min_pressure = min_pressure.unwrap_or(settings.min_pressure);
+        (settings.method, settings.stepping) = (self.method.get(), self.method.stepping());
+        (settings.at, settings.demand_factor) = (self.at, self.demand_factor);
+        study
     }
 }
 
 impl Failures {
-    fn settings(&self, network: &Network) -> Settings {
-        Settings {
-            service_pressure: self.service_pressure,
-            outage_duration: self.duration.unwrap_or(0),
-            ..self.threshold.settings(network)
-        }
+    fn study(&self, network: &Network, kind: StudyKind) -> Study {
+        let mut study = self.common.study(network, kind, self.threshold.min_pressure);
+        study.settings.service_pressure = self.service_pressure;
+        study.settings.outage_duration = self.duration.unwrap_or(0);
+        study
     }
 }
 
@@ -225,93 +240,60 @@ impl Question {
     }
 
     /// The two scenarios to draw side by side.
-    fn compared(&self, cases: &[Case]) -> Result<Option<[&str; 2]>, UsageError> {
+    fn compared(&self, scenarios: &[Scenario]) -> Result<Option<[&str; 2]>, UsageError> {
         let Self::Scenarios { compare, common, .. } = self else { return Ok(None) };
         let [first, second] = &compare[..] else { return Ok(None) };
         if common.outputs.iter().all(|output| matches!(output.1, Content::Rows)) {
             return Err(UsageError("--compare needs an output that ends in .png, .svg or .html".into()));
         }
-        let is_known = |name: &str| {
-            cases
-                .iter()
-                .any(|case| matches!(case, Case::Scenario(known) if folded(&known.name) == folded(name)))
-        };
+        let is_known = |name: &str| scenarios.iter().any(|known| folded(&known.name) == folded(name));
         match compare.iter().find(|name| !is_known(name)) {
             Some(name) => Err(UsageError(format!("the table has no scenario \"{name}\""))),
             None => Ok(Some([first, second].map(String::as_str))),
         }
     }
 
-    fn cases(&self, network: &Network) -> anyhow::Result<(StudyKind, Vec<Case>, Settings)> {
-        let chosen = |ids: &[String], all: fn(&Network) -> Vec<Case>, each: fn(String) -> Vec<Case>| {
-            if ids.is_empty() {
-                all(network)
-            } else {
-                ids.iter().flat_map(|id| each(id.trim().to_owned())).collect()
-            }
-        };
+    fn study(&self, network: &Network) -> anyhow::Result<Study> {
         let encoding = self.common().input.text.encoding;
         Ok(match self {
-            Self::Fireflow { min_pressure, nodes, required, hydrants, max_velocity, .. } => {
-                let table = hydrants.as_ref().map(|path| Hydrant::read_table(path, network, encoding));
-                let hydrants = table.transpose()?.map(noted).unwrap_or_default();
-                let listed: Vec<String> = hydrants.iter().map(|hydrant| hydrant.node.clone()).collect();
-                let nodes = if nodes.is_empty() { &listed } else { nodes };
-                (
-                    StudyKind::FireFlow,
-                    chosen(nodes, Case::all_fire_flows, |id| vec![Case::FireFlow(id)]),
-                    Settings {
-                        required_flow: *required,
-                        hydrants,
-                        max_velocity: *max_velocity,
-                        ..Settings::new(*min_pressure)
-                    },
-                )
+            Self::Fireflow { common, min_pressure, nodes, required, hydrants, max_velocity } => {
+                let mut study = common.study(network, StudyKind::FireFlow, Some(*min_pressure));
+                if let Some(path) = hydrants {
+                    study.settings.hydrants = noted(Hydrant::read_table(path, network, encoding)?);
+                }
+                (study.settings.required_flow, study.settings.max_velocity) = (*required, *max_velocity);
+                Study { ids: chosen(nodes), ..study }
             }
-            Self::Hydrants { nodes, min_pressure, .. } => {
-                let cases = nodes.iter().map(|id| Case::HydrantCurve(id.trim().to_owned()));
-                (StudyKind::Hydrants, cases.collect(), Settings::new(*min_pressure))
-            }
+            Self::Hydrants { common, nodes, min_pressure } => Study {
+                ids: chosen(nodes),
+                ..common.study(network, StudyKind::Hydrants, Some(*min_pressure))
+            },
             Self::Segments { failures, valves, rank } => {
-                let valves = match valves {
-                    Some(path) => noted(IsolationValve::read(path, network, encoding)?),
-                    None => IsolationValve::all_tcvs(network),
+                let kind = match rank {
+                    Ranked::Segments => StudyKind::Segments,
+                    Ranked::Valves => StudyKind::IsolationValves,
                 };
-                if valves.is_empty() {
-                    let message = "the model has no TCVs to take as isolation valves; give --valves FILE";
-                    return Err(UsageError(message.into()).into());
-                }
-                let (segments, settings) = (Segments::new(network, &valves)?, failures.settings(network));
-                match rank {
-                    Ranked::Segments => (StudyKind::Segments, segments.shutdowns(), settings),
-                    Ranked::Valves => (StudyKind::IsolationValves, segments.failures_to_close(), settings),
-                }
+                let valves = valves.as_ref().map(|path| IsolationValve::read(path, network, encoding));
+                Study { valves: valves.transpose()?.map(noted), ..failures.study(network, kind) }
             }
-            Self::Outage(LinkFailures { failures, links }) => (
-                StudyKind::Outage,
-                chosen(links, Case::all_outages, |id| vec![Case::Outage(id)]),
-                failures.settings(network),
-            ),
+            Self::Outage(LinkFailures { failures, links }) => {
+                Study { ids: chosen(links), ..failures.study(network, StudyKind::Outage) }
+            }
             Self::Valves(LinkFailures { failures, links }) => {
-                let both = |id: String| {
-                    vec![Case::StuckValve(id.clone(), Stuck::Open), Case::StuckValve(id, Stuck::Shut)]
-                };
-                (StudyKind::Valves, chosen(links, Case::all_stuck_valves, both), failures.settings(network))
+                Study { ids: chosen(links), ..failures.study(network, StudyKind::Valves) }
             }
             Self::Scenarios { common, threshold, table, over_time, duration, quality, .. } => {
-                let duration = run_length(network, duration.or((!over_time).then_some(0)))?;
-                // What the file asks for needs a run, so it is left out of a single instant.
-                let quality = quality.get(network)?.filter(|_| duration > 0 || quality.quality.is_some());
-                let keeps_pressures = common.outputs.iter().any(|(destination, content)| {
+                let mut study = common.study(network, StudyKind::Scenarios, threshold.min_pressure);
+                if *over_time || duration.is_some() {
+                    study.run_over_time(network, Some(run_length(network, *duration)?));
+                }
+                if quality.quality.is_some() {
+                    study.settings.quality = quality.get(network)?;
+                }
+                study.settings.keeps_pressures = common.outputs.iter().any(|(destination, content)| {
                     !matches!(content, Content::Rows) || destination.format == Format::GeoJson
                 });
-                let scenarios = noted(Scenario::read_table_with(table, network, encoding)?);
-                let cases = scenarios.into_iter().map(Case::Scenario).collect();
-                (
-                    StudyKind::Scenarios,
-                    cases,
-                    Settings { duration, keeps_pressures, quality, ..threshold.settings(network) },
-                )
+                Study { scenarios: noted(Scenario::read_table_with(table, network, encoding)?), ..study }
             }
         })
     }
@@ -321,19 +303,16 @@ pub(super) fn run(Args { question }: &Args) -> anyhow::Result<Exit> {
     let common = question.common();
     let (network, mut inputs) = (&common.input.load()?, common.input.paths());
     inputs.extend(question.table().cloned());
-    let (kind, cases, mut settings) = question.cases(network)?;
-    (settings.method, settings.stepping) = (common.method.get(), common.method.stepping());
-    (settings.at, settings.demand_factor) = (common.at, common.demand_factor);
-    run_length(network, Some(settings.at + settings.duration + settings.outage_duration))?;
-    let compared = question.compared(&cases)?;
+    let study = question.study(network)?;
+    let cases = study.cases(network).map_err(refusal)?;
+    let compared = question.compared(&study.scenarios)?;
     let sinks = open_all(common.outputs.iter().map(|(destination, _)| destination), network, &inputs)?;
 
     let bar = progress_bar(cases.len() as u64);
-    let rows = study::run_watched(network, &cases, &settings, &crate::Cancel::default(), || bar.inc(1));
+    let rows = study::run_watched(network, &cases, &study.settings, &crate::Cancel::default(), || bar.inc(1));
     bar.finish_and_clear();
-    let rows = rows.map_err(|error| UsageError(error.to_string()))?;
 
-    let ranking = Ranking::new(network, kind, &settings, rows)?;
+    let ranking = Ranking::new(network, study.kind, &study.settings, rows.map_err(refusal)?)?;
     for ((destination, content), mut sink) in common.outputs.iter().zip(sinks) {
         match (content, compared) {
             (Content::Rows, _) => common.bom.export(destination.format).study(&ranking, &mut sink)?,

@@ -30,11 +30,17 @@ pub(super) struct EncodingFlag {
 /// The seconds to run for, from a flag or else from the file, if the network can be run for so long.
 pub(super) fn run_length(network: &Network, flag: Option<u64>) -> anyhow::Result<u64> {
     let duration = flag.unwrap_or(network.times.duration);
-    match network.require_solvable(duration) {
-        Err(error @ Unsolvable::TooManySteps { .. }) if flag.is_some() => {
-            Err(UsageError(error.to_string()).into())
-        }
-        result => Ok(result.map(|()| duration)?),
+    network
+        .require_solvable(duration)
+        .map_err(|error| if flag.is_some() { unsolvable(error) } else { error.into() })?;
+    Ok(duration)
+}
+
+/// For a run whose length the user chose, so that too many steps are wrong usage.
+pub(super) fn unsolvable(error: Unsolvable) -> anyhow::Error {
+    match error {
+        Unsolvable::TooManySteps { .. } => UsageError(error.to_string()).into(),
+        _ => error.into(),
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::shutdown::Members;
 use super::{Boundary, Hydrant, Segment};
 use crate::network::{Analysis, Edit, EditError, Link, LinkKind, Mode, Target};
-use crate::{Method, Network, Stepping};
+use crate::{Method, Network, Stepping, Unsolvable};
 
 /// One question about a network. It names elements by id, and gives values in the model's units.
 #[derive(Debug, Clone, PartialEq)]
@@ -96,6 +96,9 @@ pub enum StudyError {
     /// A value is out of range, or does not apply to its element.
     #[error("{0}")]
     Invalid(String),
+    /// The network should not be run for as long as the cases last.
+    #[error(transparent)]
+    Unsolvable(#[from] Unsolvable),
     /// It was cancelled before its end.
     #[error("the study was cancelled")]
     Cancelled,
@@ -194,6 +197,16 @@ fn is_valve(link: &Link) -> bool {
 }
 
 impl Case {
+    /// The id of its junction, link, segment or isolation valve, or the scenario's name.
+    pub fn id(&self) -> &str {
+        match self {
+            Self::FireFlow(id) | Self::Outage(id) | Self::StuckValve(id, _) | Self::HydrantCurve(id) => id,
+            Self::Scenario(scenario) => &scenario.name,
+            Self::Shutdown(segment) => &segment.id,
+            Self::FailureToClose(boundary) => &boundary.valve.id,
+        }
+    }
+
     /// A fire flow case for every junction.
     pub fn all_fire_flows(network: &Network) -> Vec<Self> {
         network

@@ -1,15 +1,15 @@
 //! Many solves of one network: fire flow, outages of pipes and segments, valve failures and scenarios.
 //!
-//! [`run`] takes a list of cases and returns their rows. A row depends on its own case alone, so a list
-//! can be cut into slices that run anywhere, in any order.
+//! A [`Study`] lists its cases, and [`run`] takes any list of cases and returns their rows. A row depends on its
+//! own case alone, so a list can be cut into slices that run anywhere, in any order.
 //!
 //! ```
 //! use hullflow::Network;
-//! use hullflow::study::{self, Case, Finding, Settings};
+//! use hullflow::study::{self, Finding, Study, StudyKind};
 //!
 //! let town = Network::read("networks/town.inp")?;
-//! let cases = Case::all_fire_flows(&town);
-//! for row in study::run(&town, &cases[..3], &Settings::new(14.0))? {
+//! let fires = Study::new(&town, StudyKind::FireFlow);
+//! for row in study::run(&town, &fires.cases(&town)?[..3], &fires.settings)? {
 //!     if let Finding::FireFlow(fire) = &row.finding {
 //!         println!("{} can give {:.1} L/s", row.id, fire.available_flow);
 //!     }
@@ -26,6 +26,7 @@ mod layers;
 mod row;
 mod scenario;
 mod segments;
+mod setup;
 mod shutdown;
 mod start;
 mod table;
@@ -39,6 +40,7 @@ pub use row::{
     Shutdown,
 };
 pub use segments::{Boundary, IsolationValve, Segment, Segments};
+pub use setup::{Study, StudyKind};
 
 pub use crate::network::Edit;
 

@@ -8,6 +8,7 @@ mod page;
 mod places;
 #[cfg(feature = "plots")]
 mod sheet;
+#[cfg(feature = "cli")]
 mod summary;
 
 use std::io::{self, Write};
@@ -17,31 +18,12 @@ use serde_json::{Value, json};
 use super::Error;
 use super::csv::Csv;
 use super::json::{Lines, diagnosis};
+pub use crate::study::StudyKind;
 use crate::study::{Finding, Row, Settings};
 use crate::{Network, Outcome};
 use figures::{flat_records, lists, records};
 #[cfg(feature = "plots")]
 pub use sheet::StudySheet;
-
-/// The question that all the rows of a [`Ranking`] answer.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum StudyKind {
-    /// The flow available at junctions.
-    FireFlow,
-    /// Links out of service.
-    Outage,
-    /// Stuck valves.
-    Valves,
-    /// Variants of the network.
-    Scenarios,
-    /// The pressure at hydrants against their flow.
-    Hydrants,
-    /// Segments that are shut off.
-    Segments,
-    /// Isolation valves that fail to close.
-    IsolationValves,
-}
 
 /// A study's rows, the worst first, ready to be [written](super::Export::study) or drawn.
 ///
@@ -67,18 +49,6 @@ pub struct Ranking<'a> {
 }
 
 impl StudyKind {
-    fn name(self) -> &'static str {
-        match self {
-            Self::FireFlow => "fireflow",
-            Self::Outage => "outage",
-            Self::Valves => "valves",
-            Self::Scenarios => "scenarios",
-            Self::Hydrants => "hydrants",
-            Self::Segments => "segments",
-            Self::IsolationValves => "isolation_valves",
-        }
-    }
-
     #[cfg(feature = "plots")]
     fn title(self) -> &'static str {
         match self {

@@ -10,8 +10,17 @@ use crate::output::plot::Element;
 use crate::study::Finding;
 use crate::text::{clock, count_of, number};
 
-/// For the Python package. It is no part of the stable interface.
-#[doc(hidden)]
+/// The rows of a study that is no longer at hand as a [`Ranking`], ready to be drawn without solving anything.
+///
+/// ```
+/// use hullflow::Network;
+/// use hullflow::output::StudySheet;
+///
+/// let town = Network::read("networks/town.inp")?;
+/// let json = r#"{"study": {"kind": "outage"}, "rows": [{"id": "P21", "outcome": "solved", "demand_lost": 3.4}]}"#;
+/// assert!(StudySheet::read(&town, json, Vec::new())?.picture().to_svg()?.contains("Pipe outages"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct StudySheet<'a> {
     pub(super) network: &'a Network,
@@ -35,14 +44,19 @@ impl Ranking<'_> {
 }
 
 impl<'a> StudySheet<'a> {
-    /// From the members `study` and `rows` of the JSON. The rows may be in any order.
-    pub fn new(
-        network: &'a Network,
-        kind: StudyKind,
-        about: Value,
-        rows: Vec<Value>,
-        pressures: Vec<(String, Vec<f64>)>,
-    ) -> Result<Self, Error> {
+    /// From a study's JSON, which needs only its `study` and any of its `rows`, in any order. A map of scenarios
+    /// also needs `pressures`: each one's name and [`lowest_by_node`](crate::study::ScenarioResult::lowest_by_node).
+    pub fn read(network: &'a Network, json: &str, pressures: Vec<(String, Vec<f64>)>) -> Result<Self, Error> {
+        #[derive(serde::Deserialize)]
+        struct Document {
+            study: Value,
+            rows: Vec<Value>,
+        }
+        let refuse = |cause: String| Error::Invalid(format!("this is not the JSON of a study: {cause}"));
+        let Document { study: about, rows } =
+            serde_json::from_str(json).map_err(|error| refuse(error.to_string()))?;
+        let kind = about["kind"].as_str().unwrap_or_default().parse::<StudyKind>();
+        let kind = kind.map_err(|error| refuse(error.to_string()))?;
         let mut sheet = Self { network, kind, about, rows, pressures };
         let is_lost = |row: &&Value| kind != StudyKind::Scenarios && sheet.elements(row).is_empty();
         if let Some(row) = sheet.rows.iter().find(is_lost) {
