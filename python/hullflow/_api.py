@@ -1,5 +1,6 @@
 """Every public name."""
 
+from ._calibration import Calibration
 from ._equations import Equations, solve_equations
 from ._errors import (
     EditError,
@@ -19,6 +20,7 @@ from ._results import Run, State, Variants
 from ._steps import Step, Steps
 
 __all__ = [
+    "Calibration",
     "EditError",
     "Equations",
     "FileError",

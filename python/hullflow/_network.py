@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from . import _native, _wntr
+from ._calibration import Calibrating
 from ._editing import Editing
 from ._errors import tell
 from ._pictures import Pictures
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from wntr.network import WaterNetworkModel
 
 
-class Network(Editing, Solves, Sensitivities, Studies, Pictures):
+class Network(Editing, Solves, Sensitivities, Calibrating, Studies, Pictures):
     """A valid pipe network. All values, given or returned, are in the units of its file."""
 
     def copy(self) -> Network:

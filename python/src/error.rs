@@ -1,5 +1,6 @@
 //! Failures, and the exceptions that they become.
 
+use hullflow::calibration::{CalibrationError, SensitivityError};
 use hullflow::disjunctive::SettingsError;
 use hullflow::network::EditError;
 use hullflow::study::StudyError;
@@ -64,7 +65,14 @@ failures! {
     WriteError { _ => File }
     Unsolvable { _ => Model }
     EditError { EditError::Unknown { .. } => UnknownId, _ => Edit }
-    StudyError { StudyError::Unknown { .. } => UnknownId, _ => Usage }
+    StudyError { StudyError::Unknown { .. } => UnknownId, StudyError::Unsolvable(_) => Model, _ => Usage }
+    SensitivityError { SensitivityError::Unknown(_) => UnknownId, SensitivityError::NotConverged => Unsolved, _ => Usage }
+    CalibrationError {
+        CalibrationError::Read(ReadError::Io { .. }) => File,
+        CalibrationError::Read(_) | CalibrationError::Unsolvable(_) => Model,
+        CalibrationError::NotConverged | CalibrationError::Failed(_) => Unsolved,
+        _ => Usage
+    }
     output::Error { output::Error::Unknown { .. } => UnknownId, output::Error::Invalid(_) => Usage, _ => Internal }
     InvalidValue { _ => Usage }
     UnknownEncoding { _ => Usage }

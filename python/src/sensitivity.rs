@@ -1,6 +1,6 @@
 //! Tables of derivatives.
 
-use hullflow::calibration::{Parameter, Quantity, SensitivityError};
+use hullflow::calibration::{Parameter, Quantity};
 use pyo3::prelude::*;
 
 use crate::columns::Array;
@@ -31,15 +31,7 @@ pub fn sensitivity(
     Watch::default().run(py, move |job| {
         let mut run = solving.run(&network, Some(at), job)?;
         while run.advance() {}
-        let table =
-            run.snapshot().sensitivity(of, to, ids.0.as_deref(), ids.1.as_deref()).map_err(|error| {
-                let kind = match error {
-                    SensitivityError::Unknown(_) => Kind::UnknownId,
-                    SensitivityError::NotConverged => Kind::Unsolved,
-                    _ => Kind::Usage,
-                };
-                kind.because(error)
-            })?;
+        let table = run.snapshot().sensitivity(of, to, ids.0.as_deref(), ids.1.as_deref())?;
         let near = table.near_switch.into_iter().map(|device| device.link).collect();
         Ok((table.rows, table.columns, Array(vec![table.values]), near))
     })

@@ -28,33 +28,34 @@ const GOOD_MISFIT: f64 = 1.05;
 const RESTARTS: usize = 6;
 const RESTART_REACH: f64 = 0.15;
 
-#[derive(Debug, Clone)]
+/// The factor that was found for one group of elements.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
 pub struct Estimate {
-    pub group: Group,
+    /// What it multiplies.
+    pub kind: Adjust,
+    /// The group's name, or `all`.
+    pub group: String,
+    /// How many elements the group has.
+    pub members: usize,
+    /// To six digits, as in the fitted model.
     pub factor: f64,
-    /// Of 95%. `None` if the readings set no limit.
+    /// Its 95% confidence interval. `None` if the readings set no limit.
     pub interval: Option<[f64; 2]>,
+    /// Whether gauges of the stated accuracy place it within a ratio of 2.
     pub is_determined: bool,
+    /// Whether it is the least or the greatest that was allowed.
     pub is_at_a_bound: bool,
 }
 
-pub struct Fit {
+#[derive(Debug, Clone)]
+pub struct Fitted {
     pub network: Network,
     pub estimates: Vec<Estimate>,
     pub computed: Computed,
     /// The values of a fit that faulty gauges could not pull towards themselves.
     pub robust_values: Vec<f64>,
     pub has_converged: bool,
-}
-
-#[derive(Debug, thiserror::Error)]
-#[error("the fit failed: {0}")]
-pub struct FitError(String);
-
-impl From<MPError> for FitError {
-    fn from(error: MPError) -> Self {
-        Self(error.to_string())
-    }
 }
 
 /// The residuals are those of the readings, and then the pull on each logarithm.
@@ -175,6 +176,9 @@ fn growth(engine: &Engine, tangent: &Tangent, group: &Group) -> Cause {
 
 impl MPFitter for Squares<'_> {
     fn eval(&mut self, logs: &[f64], deviates: &mut [f64]) -> MPResult<()> {
+        if self.survey.cancel.is_cancelled() {
+            return Err(MPError::Eval);
+        }
         self.fill(logs, &self.residuals(&self.compute(logs)), deviates);
         Ok(())
     }
@@ -262,7 +266,7 @@ impl Squares<'_> {
 
 impl Survey {
     /// `before` is what the network gives as it is.
-    pub fn fit(&self, network: &Network, groups: &[Group], before: &Computed) -> Result<Fit, FitError> {
+    pub(super) fn fit(&self, network: &Network, groups: &[Group], before: &Computed) -> MPResult<Fitted> {
         let limit = |group: &Group| {
             let [limit_low, limit_up] = group.bounds.map(f64::ln);
             MPPar {
@@ -300,7 +304,9 @@ impl Survey {
             let is_determined = cautious <= DETERMINED_WITHIN.ln();
             let ratio = if is_determined { deviation * reach } else { cautious }.exp();
             Estimate {
-                group: group.clone(),
+                kind: group.adjust,
+                group: group.name.clone(),
+                members: group.size(),
                 factor,
                 interval: (*deviation < 0.3 * PULL).then_some([factor / ratio, factor * ratio]),
                 is_determined,
@@ -308,7 +314,7 @@ impl Survey {
             }
         };
         let estimates = groups.iter().zip(factors).zip(&deviations).map(estimate).collect();
-        Ok(Fit { network: fitted, estimates, computed, robust_values, has_converged })
+        Ok(Fitted { network: fitted, estimates, computed, robust_values, has_converged })
     }
 }
 

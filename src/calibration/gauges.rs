@@ -21,21 +21,29 @@ pub struct Errors {
     pub sigma: f64,
 }
 
+/// Why a gauge is suspect.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Fault {
+    /// It is read where the model has no water.
     CutOff,
+    /// It never changes, though the model's value does.
     Stuck,
+    /// Its flow fits with the other sign.
     Reversed,
+    /// It is off by a steady amount.
     Offset,
+    /// It is much further from the model than the others.
     Outlying,
 }
 
 impl Fault {
+    /// In small letters, as in `cut_off`.
     pub fn name(self) -> &'static str {
         ["cut_off", "stuck", "reversed", "offset", "outlying"][self as usize]
     }
 
-    pub fn advice(self) -> &'static str {
+    pub(super) fn advice(self) -> &'static str {
         match self {
             Self::CutOff => "is read where the model has no water, and those readings are not used",
             Self::Stuck => "never changes, though the model's does",

@@ -1,18 +1,22 @@
 //! The groups of elements that share a factor, and the model with factors applied.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::str::FromStr;
 
 use super::sensitivity::roughness_of;
 use crate::formats::table::Table;
+use crate::formats::words::choice;
 use crate::network::{Formula, Friction, Leakage, LinkKind, Network, NodeKind, Notes};
 use crate::text::excerpt;
-use crate::{Encoding, ReadError};
+use crate::{Encoding, InvalidValue, ReadError, TableSource};
 
 /// What a factor multiplies.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Adjust {
+    /// Pipes' coefficients.
     Roughness,
+    /// The base demands of junctions that draw water.
     Demand,
     /// Pipes' leaks, and junctions' emitters.
     Leakage,
@@ -36,14 +40,24 @@ pub struct Labels {
     are_chosen: bool,
 }
 
-impl Adjust {
-    pub const ALL: [Self; 3] = [Self::Roughness, Self::Demand, Self::Leakage];
+/// From its [name](Adjust::name).
+impl FromStr for Adjust {
+    type Err = InvalidValue;
 
+    fn from_str(word: &str) -> Result<Self, InvalidValue> {
+        choice("kind of factor", word, &Self::ALL.map(|kind| (kind.name(), kind)))
+    }
+}
+
+impl Adjust {
+    const ALL: [Self; 3] = [Self::Roughness, Self::Demand, Self::Leakage];
+
+    /// In small letters.
     pub fn name(self) -> &'static str {
         ["roughness", "demand", "leakage"][self as usize]
     }
 
-    pub fn usual_bounds(self, network: &Network) -> [f64; 2] {
+    pub(super) fn usual_bounds(self, network: &Network) -> [f64; 2] {
         match self {
             Self::Roughness if network.options.formula == Formula::DarcyWeisbach => [0.02, 50.0],
             Self::Roughness | Self::Demand => [0.25, 4.0],
@@ -52,7 +66,7 @@ impl Adjust {
     }
 
     /// The nodes and the links that have something to multiply.
-    pub fn members(self, network: &Network) -> (Vec<usize>, Vec<usize>) {
+    pub(super) fn members(self, network: &Network) -> (Vec<usize>, Vec<usize>) {
         let nodes = (0..network.nodes.len()).filter(|&node| match (self, &network.nodes[node].kind) {
             (Self::Demand, NodeKind::Junction(junction)) => {
                 junction.demands.iter().any(|demand| demand.base > 0.0)
@@ -82,10 +96,10 @@ impl Labels {
     /// From the columns `id` and `group`, with any notice. An id stands for the node and the link of that name.
     pub fn read(
         network: &Network,
-        path: &Path,
+        source: &TableSource,
         encoding: Option<Encoding>,
     ) -> Result<(Self, Option<String>), ReadError> {
-        let table = Table::read(path, encoding, ["id", "group"])?;
+        let table = Table::of(source, encoding, ["id", "group"])?;
         let (mut nodes, mut links) = (vec![None; network.nodes.len()], vec![None; network.links.len()]);
         for row in table.rows.iter().filter(|row| !row.cells[1].is_empty()) {
             let [id, group] = &row.cells;

@@ -2,16 +2,21 @@
 //!
 //! Sensitivities screen every place, at one solve for each reading. The best are then solved in full.
 
+use std::str::FromStr;
+
 use rayon::prelude::*;
 
 use super::survey::{Computed, Survey, root_mean_square};
+use crate::formats::words::choice;
 use crate::network::{Demand, Edit, Mode, Network, NodeKind, Pattern};
-use crate::{Engine, Outcome};
+use crate::{Engine, InvalidValue, Outcome};
 
 /// At least this many places are solved in full.
 const SHORTLIST: usize = 50;
 
+/// What to look for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Trouble {
     /// A steady draw at a junction.
     Leak,
@@ -19,8 +24,21 @@ pub enum Trouble {
     Shut,
 }
 
+impl Trouble {
+    pub(crate) const NAMES: [(&str, Self); 2] = [("leak", Self::Leak), ("shut", Self::Shut)];
+}
+
+/// From `leak` or `shut`.
+impl FromStr for Trouble {
+    type Err = InvalidValue;
+
+    fn from_str(word: &str) -> Result<Self, InvalidValue> {
+        choice("thing to locate", word, &Self::NAMES)
+    }
+}
+
 #[derive(Debug, Clone, Copy)]
-pub struct Candidate {
+pub struct Place {
     /// Of the junction or link.
     pub position: usize,
     /// Of a leak.
@@ -29,10 +47,11 @@ pub struct Candidate {
     pub misfit: f64,
 }
 
+#[derive(Debug, Clone)]
 pub struct Ranking {
     pub trouble: Trouble,
     /// The best first. Each does better than the model as it is.
-    pub candidates: Vec<Candidate>,
+    pub places: Vec<Place>,
     /// Of the model as it is.
     pub misfit: f64,
     /// Whether the best takes more off the sum of squares than the best of so many places would by chance.
@@ -67,7 +86,13 @@ impl Survey {
     }
 
     /// `before` is what the network gives as it is.
-    pub fn locate(&self, network: &Network, trouble: Trouble, before: &Computed, most: usize) -> Ranking {
+    pub(super) fn locate(
+        &self,
+        network: &Network,
+        trouble: Trouble,
+        before: &Computed,
+        most: usize,
+    ) -> Ranking {
         let mut steady = network.clone();
         steady.patterns.push(Pattern { id: "".into(), factors: vec![1.0], comment: None });
         let engine = self.engine(steady);
@@ -101,7 +126,7 @@ impl Survey {
                     Edit::OutOfService(network.links[position].id.to_string()),
                     before,
                 )?;
-                Some(Candidate { position, flow: None, misfit: self.misfit(&values) })
+                Some(Place { position, flow: None, misfit: self.misfit(&values) })
             }
         };
         let (mut candidates, misfit) =
@@ -109,10 +134,10 @@ impl Survey {
         candidates.retain(|candidate| candidate.misfit < misfit);
         candidates.sort_by(|a, b| a.misfit.total_cmp(&b.misfit));
         candidates.truncate(most);
-        let gain = |best: &Candidate| (misfit.powi(2) - best.misfit.powi(2)) * self.readings.len() as f64;
+        let gain = |best: &Place| (misfit.powi(2) - best.misfit.powi(2)) * self.readings.len() as f64;
         let by_chance = 2.0 * (20.0 * places.len() as f64).ln();
         let is_significant = candidates.first().is_some_and(|best| gain(best) > by_chance);
-        Ranking { trouble, candidates, misfit, is_significant }
+        Ranking { trouble, places: candidates, misfit, is_significant }
     }
 
     fn screen(&self, engine: &Engine, trouble: Trouble, places: &[usize], before: &Computed) -> Vec<Line> {
@@ -137,7 +162,7 @@ impl Survey {
     }
 
     /// Solves with a leak of this flow, and again with the flow that the chord to that answer suggests.
-    fn try_leak(&self, engine: &Engine, position: usize, flow: f64, before: &Computed) -> Option<Candidate> {
+    fn try_leak(&self, engine: &Engine, position: usize, flow: f64, before: &Computed) -> Option<Place> {
         let network = engine.network();
         let solve = |flow: f64| {
             let mut node = network.nodes[position].clone();
@@ -146,7 +171,7 @@ impl Survey {
                 junction.demands.push(Demand::new(flow / network.options.demand_multiplier, steady));
             }
             let values = self.try_edit(engine, Edit::Node(node.into()), before)?;
-            Some((Candidate { position, flow: Some(flow), misfit: self.misfit(&values) }, values))
+            Some((Place { position, flow: Some(flow), misfit: self.misfit(&values) }, values))
         };
         let ((first, values), mut chord) = (solve(flow)?, Line::default());
         self.residuals(&before.values)

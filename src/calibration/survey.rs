@@ -3,24 +3,17 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::{Settings, Sigma};
 use crate::formats::readings::{Gauge, Measure, Series};
 use crate::hydraulics::causes::Effect;
 use crate::network::{LITRES_PER_CUBIC_FOOT, METRES_PER_FOOT, Network, Seconds};
 use crate::simulation::Run;
-use crate::{Engine, Method, Outcome, Snapshot, Stepping};
+use crate::{Cancel, Engine, Method, Outcome, Snapshot, Stepping};
 
 /// The usual error of a pressure, head or level in ft, and of a flow as a share and at least in cfs.
 const HEAD_ERROR: f64 = 0.1 / METRES_PER_FOOT;
 const FLOW_SHARE: f64 = 0.02;
 const LEAST_FLOW_ERROR: f64 = 0.05 / LITRES_PER_CUBIC_FOOT;
-
-/// The standard deviation of a gauge's errors.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Sigma {
-    Amount(f64),
-    /// Of the root mean square of its readings.
-    Share(f64),
-}
 
 #[derive(Debug, Clone, Copy)]
 pub struct Reading {
@@ -30,6 +23,7 @@ pub struct Reading {
     pub sigma: f64,
 }
 
+#[derive(Debug, Clone)]
 pub struct Survey {
     /// Gauge after gauge, each in order of time.
     pub readings: Vec<Reading>,
@@ -37,6 +31,7 @@ pub struct Survey {
     schedule: BTreeMap<Seconds, Vec<usize>>,
     method: Method,
     stepping: Stepping,
+    pub(super) cancel: Cancel,
 }
 
 /// What a model gives for each reading. NaN where a gauge is cut off.
@@ -61,14 +56,8 @@ pub fn median(values: impl Iterator<Item = f64>) -> f64 {
 }
 
 impl Survey {
-    /// Of several `sigmas` for one quantity the last counts.
-    pub fn new(
-        network: &Network,
-        all: &[Series],
-        sigmas: &[(Measure, Sigma)],
-        method: Method,
-        stepping: Stepping,
-    ) -> Self {
+    pub fn new(network: &Network, all: &[Series], settings: &Settings) -> Self {
+        let &Settings { ref sigmas, method, stepping, .. } = settings;
         let mut readings = Vec::new();
         for &Series { gauge, ref points } in all {
             let (size, scale) =
@@ -88,7 +77,7 @@ impl Survey {
             .iter()
             .enumerate()
             .for_each(|(index, reading)| schedule.entry(reading.time).or_default().push(index));
-        Self { readings, schedule, method, stepping }
+        Self { readings, schedule, method, stepping, cancel: Cancel::default() }
     }
 
     /// The time of the last reading.
@@ -106,7 +95,9 @@ impl Survey {
     }
 
     pub(super) fn engine(&self, network: impl Into<Arc<Network>>) -> Engine {
-        Engine::new(network, self.method).with_stepping(self.stepping)
+        let mut engine = Engine::new(network, self.method).with_stepping(self.stepping);
+        engine.set_cancel(self.cancel.clone());
+        engine
     }
 
     pub fn compare(&self, network: &Network) -> Computed {

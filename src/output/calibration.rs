@@ -1,5 +1,6 @@
 //! What a calibration found, as tables that JSON, the summary and the page all share.
 
+use std::fmt;
 use std::io::{self, Write};
 
 use serde_json::{Map, Value, json};
@@ -8,23 +9,14 @@ use super::cell::Cell;
 use super::csv::Csv;
 use super::json::Lines;
 use super::table::Table;
-use crate::Network;
-use crate::calibration::fit::{Estimate, Fit};
-use crate::calibration::locate::{Ranking, Trouble};
-use crate::calibration::survey::{Computed, Survey, root_mean_square};
-use crate::formats::readings::Measure;
+use super::{Error, Export};
+use crate::calibration::{Calibration, Comparison, Fault, Trouble};
+use crate::spelling::Advice;
 use crate::text::{clock, count_of, number};
 
+/// The rows of each table in the summary.
 const SHOWN: usize = 20;
-
-pub struct Findings<'a> {
-    pub network: &'a Network,
-    pub survey: &'a Survey,
-    /// Of the model as it was given.
-    pub before: &'a Computed,
-    pub fit: Option<&'a Fit>,
-    pub ranking: Option<&'a Ranking>,
-}
+const READING: [&str; 6] = ["id", "quantity", "time", "observed", "computed", "error"];
 
 pub struct Listing<'a> {
     /// In JSON.
@@ -65,226 +57,149 @@ impl<'a> Listing<'a> {
             .map(|field| field[..1].to_uppercase() + &field[1..].replace('_', " "))
             .map(|heading| heading.replace("Rms", "RMS"))
     }
+}
 
-    fn objects(&self) -> impl Iterator<Item = Map<String, Value>> {
-        self.rows.iter().map(|row| {
-            self.fields.iter().zip(row).map(|(&field, cell)| (field.into(), cell.to_json())).collect()
-        })
+fn object(fields: &[&str], row: &[Cell]) -> Map<String, Value> {
+    fields.iter().zip(row).map(|(&field, cell)| (field.into(), cell.to_json())).collect()
+}
+
+fn count(count: usize) -> Cell<'static> {
+    Cell::Count(count as u64)
+}
+
+fn quantities(found: &Calibration) -> Listing<'static> {
+    let rows = found.quantities().into_iter().map(|errors| {
+        [
+            ("quantity", errors.quantity.name().into()),
+            ("unit", errors.quantity.unit(&found.network).into()),
+            ("readings", count(errors.readings)),
+            ("rms_before", errors.rms_before.into()),
+            ("rms", errors.rms.into()),
+        ]
+    });
+    Listing::new("quantities", "Errors by quantity", rows)
+}
+
+fn gauges(found: &Calibration) -> Listing<'static> {
+    let rows = found.gauges().into_iter().map(|gauge| {
+        [
+            ("id", gauge.id.into()),
+            ("quantity", gauge.quantity.name().into()),
+            ("readings", count(gauge.readings)),
+            ("observed", gauge.observed.into()),
+            ("computed", gauge.computed.into()),
+            ("bias", (gauge.computed - gauge.observed).into()),
+            ("rms_before", gauge.rms_before.into()),
+            ("rms", gauge.rms.into()),
+            ("worst", gauge.worst.into()),
+            ("sigma", gauge.sigma.into()),
+            ("suspect", gauge.suspect.map(Fault::name).into()),
+        ]
+    });
+    Listing::new("gauges", "Gauges, the worst first", rows)
+}
+
+fn parameters(found: &Calibration) -> Listing<'_> {
+    let rows = found.parameters().iter().map(|estimate| {
+        [
+            ("kind", estimate.kind.name().into()),
+            ("group", estimate.group.as_str().into()),
+            ("members", count(estimate.members)),
+            ("factor", estimate.factor.into()),
+            ("low", estimate.interval.map(|ends| ends[0]).into()),
+            ("high", estimate.interval.map(|ends| ends[1]).into()),
+            ("determined", Cell::Flag(estimate.is_determined)),
+            ("at_bound", Cell::Flag(estimate.is_at_a_bound)),
+        ]
+    });
+    Listing::new("parameters", "Factors, with 95% intervals", rows)
+}
+
+fn candidates(found: &Calibration) -> Listing<'static> {
+    let rows = (1..).zip(found.candidates()).map(|(rank, candidate)| {
+        [
+            ("rank", Cell::Count(rank)),
+            ("id", candidate.id.into()),
+            ("flow", candidate.flow.into()),
+            ("misfit", candidate.misfit.into()),
+            ("explained", candidate.explained.into()),
+        ]
+    });
+    let title = match found.trouble() {
+        Some(Trouble::Leak) => "The likeliest places of a leak",
+        _ => "The links that are likeliest to be shut",
+    };
+    Listing::new("candidates", title, rows)
+}
+
+/// The cells under [`READING`].
+fn reading(Comparison { id, quantity, time, observed, computed }: Comparison) -> [Cell<'static>; 6] {
+    let error = computed - observed;
+    [id.into(), quantity.name().into(), Cell::Count(time), observed.into(), computed.into(), error.into()]
+}
+
+impl Export {
+    /// Writes all that a calibration found as JSON, or each of its readings as CSV.
+    pub fn calibration(&self, found: &Calibration, out: impl Write) -> Result<(), Error> {
+        self.json_or_csv("a calibration", out, |out| found.write_json(out), |out| found.write_csv(out))
     }
 }
 
-impl<'a> Findings<'a> {
-    /// Of the fitted model, if there is one.
-    pub fn computed(&self) -> &'a Computed {
-        self.fit.map_or(self.before, |fit| &fit.computed)
-    }
-
-    fn judged(&self) -> &'a [f64] {
-        self.fit.map_or(&self.before.values, |fit| &fit.robust_values)
-    }
-
-    fn if_fitted(&self, value: f64) -> Cell<'a> {
-        self.fit.map(|_| value).into()
-    }
-
-    fn quantities(&self) -> Listing<'a> {
-        let readings = &self.survey.readings;
-        let row = |measure: Measure| {
-            let rms = |values: &[f64]| {
-                let own = readings
-                    .iter()
-                    .zip(values)
-                    .filter(|pair| pair.0.gauge.measure == measure && pair.1.is_finite());
-                root_mean_square(own.map(|(reading, value)| value - reading.value))
-            };
-            let count = readings.iter().filter(|reading| reading.gauge.measure == measure).count();
-            (count > 0).then(|| {
-                [
-                    ("quantity", measure.name().into()),
-                    ("unit", measure.unit(self.network).into()),
-                    ("readings", Cell::Count(count as u64)),
-                    ("rms_before", self.if_fitted(rms(&self.before.values))),
-                    ("rms", rms(&self.computed().values).into()),
-                ]
-            })
-        };
-        Listing::new("quantities", "Errors by quantity", Measure::ALL.into_iter().filter_map(row))
-    }
-
-    fn gauges(&self) -> Listing<'a> {
-        let (now, before) =
-            (self.survey.errors(&self.computed().values), self.survey.errors(&self.before.values));
-        let mut all: Vec<_> = now.into_iter().zip(before).zip(self.survey.faults(self.judged())).collect();
-        all.sort_by(|((a, _), _), ((b, _), _)| (b.rms / b.sigma).abs().total_cmp(&(a.rms / a.sigma).abs()));
-        let rows = all.into_iter().map(|((now, before), fault)| {
-            [
-                ("id", now.gauge.id(self.network).into()),
-                ("quantity", now.gauge.measure.name().into()),
-                ("readings", Cell::Count(now.count as u64)),
-                ("observed", now.observed.into()),
-                ("computed", now.computed.into()),
-                ("bias", (now.computed - now.observed).into()),
-                ("rms_before", self.if_fitted(before.rms)),
-                ("rms", now.rms.into()),
-                ("worst", now.worst.into()),
-                ("sigma", now.sigma.into()),
-                ("suspect", fault.map(|fault| fault.name()).into()),
-            ]
-        });
-        Listing::new("gauges", "Gauges, the worst first", rows)
-    }
-
-    fn estimates(&self) -> &'a [Estimate] {
-        self.fit.map_or(&[], |fit| &fit.estimates)
-    }
-
-    fn parameters(&self) -> Listing<'a> {
-        let rows = self.estimates().iter().map(|estimate| {
-            [
-                ("kind", estimate.group.adjust.name().into()),
-                ("group", estimate.group.name.as_str().into()),
-                ("members", Cell::Count(estimate.group.size() as u64)),
-                ("factor", estimate.factor.into()),
-                ("low", estimate.interval.map(|ends| ends[0]).into()),
-                ("high", estimate.interval.map(|ends| ends[1]).into()),
-                ("determined", Cell::Flag(estimate.is_determined)),
-                ("at_bound", Cell::Flag(estimate.is_at_a_bound)),
-            ]
-        });
-        Listing::new("parameters", "Factors, with 95% intervals", rows)
-    }
-
-    fn candidates(&self) -> Listing<'a> {
-        let is_leak = self.ranking.is_some_and(|ranking| ranking.trouble == Trouble::Leak);
-        let rows = self.ranking.into_iter().flat_map(|ranking| {
-            (1..).zip(&ranking.candidates).map(move |(rank, candidate)| {
-                let at = candidate.position;
-                let id = if is_leak { &self.network.nodes[at].id } else { &self.network.links[at].id };
-                [
-                    ("rank", Cell::Count(rank)),
-                    ("id", id.as_str().into()),
-                    ("flow", candidate.flow.into()),
-                    ("misfit", candidate.misfit.into()),
-                    ("explained", (1.0 - (candidate.misfit / ranking.misfit).powi(2)).into()),
-                ]
-            })
-        });
-        let title = if is_leak {
-            "The likeliest places of a leak"
-        } else {
-            "The links that are likeliest to be shut"
-        };
-        Listing::new("candidates", title, rows)
-    }
-
-    fn listings(&self) -> [Listing<'a>; 4] {
-        [self.quantities(), self.parameters(), self.candidates(), self.gauges()]
+impl Calibration {
+    fn listings(&self) -> [Listing<'_>; 4] {
+        [quantities(self), parameters(self), candidates(self), gauges(self)]
     }
 
     /// The tables that have something in them.
-    pub fn shown(&self) -> impl Iterator<Item = Listing<'a>> {
+    pub(super) fn shown(&self) -> impl Iterator<Item = Listing<'_>> {
         self.listings().into_iter().filter(|listing| !listing.rows.is_empty()).map(Listing::trimmed)
     }
 
-    pub fn headline(&self) -> String {
+    pub(super) fn headline(&self) -> String {
         let gauges = count_of(self.survey.by_gauge(&self.before.values).count(), "gauge");
-        let misfit = |computed: &Computed| number(self.survey.misfit(&computed.values));
-        let fitted = self.fit.map(|fit| format!(" before the fit, and {} after", misfit(&fit.computed)));
+        let fitted = self.fitted().map(|_| format!(" before the fit, and {} after", number(self.misfit())));
         format!(
             "{} from {gauges}, up to {}. The misfit is {} standard deviations{}",
             count_of(self.survey.readings.len(), "reading"),
             clock(self.survey.end()),
-            misfit(self.before),
+            number(self.misfit_before()),
             fitted.unwrap_or_default()
         )
     }
 
-    pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = Vec::new();
-        if self.computed().outcome != crate::Outcome::Solved {
-            let outcome = self.computed().outcome.name().replace('_', " ");
-            warnings
-                .push(format!("the model is {outcome} at some time; `hullflow simulate` says when and why"));
-        }
-        if self.fit.is_some_and(|fit| !fit.has_converged) {
-            warnings.push("the fit reached its limit of iterations, so better factors may exist".into());
-        }
-        for estimate in self.estimates() {
-            let name = format!("the {} factor of {}", estimate.group.adjust.name(), estimate.group.name);
-            if !estimate.is_determined {
-                warnings.push(format!("the readings cannot determine {name}, so do not rely on it"));
-            } else if estimate.is_at_a_bound {
-                warnings.push(format!("{name} is at its bound, so something else may be wrong"));
-            }
-        }
-        let faults = self.survey.by_gauge(self.judged()).zip(self.survey.faults(self.judged()));
-        warnings.extend(faults.filter_map(|((readings, _), fault)| {
-            Some(format!("{} {}", readings[0].gauge.name(self.network), fault?.advice()))
-        }));
-        match self.ranking {
-            Some(ranking) if ranking.candidates.is_empty() => {
-                warnings.push("no place explains the readings better than the model as it is".into());
-            }
-            Some(ranking) if !ranking.is_significant => {
-                warnings.push(
-                    "the best place explains no more than errors of the stated size would by chance".into(),
-                );
-            }
-            _ => {}
-        }
-        warnings
-    }
-
-    fn readings(&self) -> impl Iterator<Item = [Cell<'a>; 6]> {
-        self.survey.readings.iter().zip(&self.computed().values).map(|(reading, &value)| {
-            let (id, quantity) = (reading.gauge.id(self.network), reading.gauge.measure.name());
-            let error = value - reading.value;
-            [
-                id.into(),
-                quantity.into(),
-                Cell::Count(reading.time),
-                reading.value.into(),
-                value.into(),
-                error.into(),
-            ]
-        })
-    }
-
-    const READING: [&'static str; 6] = ["id", "quantity", "time", "observed", "computed", "error"];
-
-    pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
         Lines::document(out, |json| {
-            json.heading(self.network, self.computed().outcome)?;
-            json.member("misfit", Cell::from(self.survey.misfit(&self.computed().values)))?;
-            let before = || Cell::from(self.survey.misfit(&self.before.values));
-            json.member(
-                "fit",
-                self.fit.map(|fit| json!({"converged": fit.has_converged, "misfit_before": before()})),
-            )?;
+            json.heading(&self.network, self.outcome())?;
+            json.member("misfit", Cell::from(self.misfit()))?;
+            let fit =
+                json!({"converged": self.has_converged(), "misfit_before": Cell::from(self.misfit_before())});
+            json.member("fit", self.fitted().map(|_| fit))?;
             json.array("warnings", self.warnings())?;
-            self.listings().iter().try_for_each(|listing| json.array(listing.key, listing.objects()))?;
-            let object = |cells: [Cell; 6]| {
-                Map::from_iter(
-                    Self::READING.into_iter().zip(cells).map(|(field, cell)| (field.into(), cell.to_json())),
-                )
-            };
-            json.array("readings", self.readings().map(object))
+            for Listing { key, fields, rows, .. } in self.listings() {
+                json.array(key, rows.iter().map(|row| object(&fields, row)))?;
+            }
+            json.array("readings", self.readings().map(|one| object(&READING, &reading(one))))
         })
     }
 
-    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut csv = Csv::new(out, Self::READING)?;
-        self.readings().try_for_each(|row| csv.row(row))?;
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut csv = Csv::new(out, READING)?;
+        self.readings().try_for_each(|one| csv.row(reading(one)))?;
         csv.finish().map(drop)
     }
+}
 
-    pub fn write_summary(&self, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out, "{}.", self.headline())?;
+/// The summary for a person: the misfit, and the first rows of each table.
+impl fmt::Display for Calibration {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}.", self.headline())?;
         for listing in self.shown() {
-            let mut table = Table::new(listing.headings());
+            let (mut table, mut text) = (Table::new(listing.headings()), Vec::new());
             listing.rows.into_iter().for_each(|row| table.row(row));
-            write!(out, "\n{}:", listing.title)?;
-            table.write_first(out, SHOWN, "see -o FILE.json")?;
+            table
+                .write_first(&mut text, SHOWN, &format!("see {}", Advice::JsonFile))
+                .map_err(|_| fmt::Error)?;
+            write!(f, "\n{}:{}", listing.title, String::from_utf8_lossy(&text))?;
         }
         Ok(())
     }

@@ -1,14 +1,32 @@
 //! What a gauge measures, where, and in which unit.
 
+use std::str::FromStr;
+
+use crate::formats::words::{InvalidValue, choice};
 use crate::network::{FlowUnit, METRES_PER_FOOT, Network, NodeKind, PressureUnit};
 use crate::text::{did_you_mean, excerpt};
 
+/// What a gauge measures.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Measure {
+    /// At a node.
     Pressure,
+    /// At a node.
     Head,
+    /// Of a tank.
     Level,
+    /// In a link.
     Flow,
+}
+
+/// From its [name](Measure::name).
+impl FromStr for Measure {
+    type Err = InvalidValue;
+
+    fn from_str(word: &str) -> Result<Self, InvalidValue> {
+        choice("quantity", word, &Self::ALL.map(|measure| (measure.name(), measure)))
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,17 +37,18 @@ pub struct Gauge {
 }
 
 impl Measure {
-    pub const ALL: [Self; 4] = [Self::Pressure, Self::Head, Self::Level, Self::Flow];
+    pub(crate) const ALL: [Self; 4] = [Self::Pressure, Self::Head, Self::Level, Self::Flow];
 
+    /// In small letters.
     pub fn name(self) -> &'static str {
         ["pressure", "head", "level", "flow"][self as usize]
     }
 
-    pub fn named(word: &str) -> Option<Self> {
+    pub(super) fn named(word: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|measure| measure.name().eq_ignore_ascii_case(word))
     }
 
-    pub fn unit(self, network: &Network) -> &'static str {
+    pub(crate) fn unit(self, network: &Network) -> &'static str {
         match self {
             Self::Pressure => network.units().pressure.symbol(),
             Self::Head | Self::Level => network.units().length_symbol(),
@@ -38,7 +57,7 @@ impl Measure {
     }
 
     /// The model's units in 1 ft of head, or in 1 cfs.
-    pub fn scale(self, network: &Network) -> f64 {
+    pub(crate) fn scale(self, network: &Network) -> f64 {
         match self {
             Self::Pressure => network.units().pressure_per_foot(),
             Self::Head | Self::Level => network.units().length_per_foot(),

@@ -1,11 +1,12 @@
 //! The three layouts: a row for each reading, a column for each gauge, and EPANET's calibration file.
 
 use super::stamp::{Scale, Stamp};
-use super::{Entry, Gauge, Measure, ReadingsFile, refusal};
+use super::{Entry, Gauge, Measure, Readings, refusal};
 use crate::formats::ReadError;
 use crate::formats::table::Numbers;
 use crate::formats::table::sheet::{Line, Sheet};
 use crate::network::Network;
+use crate::spelling::Advice;
 use crate::text::{composed, excerpt, folded, listing};
 
 const IDS: [&str; 5] = ["id", "gauge", "sensor", "location", "element"];
@@ -14,7 +15,7 @@ const GAPS: [&str; 10] = ["", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan
 
 pub(super) struct Reader<'r, 'f> {
     pub network: &'r Network,
-    pub file: &'f ReadingsFile,
+    pub file: &'f Readings,
     pub entries: &'r mut Vec<Entry<'f>>,
     pub notices: &'r mut Vec<String>,
 }
@@ -77,14 +78,14 @@ struct Values {
 
 impl Reader<'_, '_> {
     pub fn read(mut self, text: &str) -> Result<(), ReadError> {
-        match Sheet::find(&self.file.path, text, is_header)? {
+        match Sheet::find(self.file.source.path(), text, is_header)? {
             Some(sheet) => self.read_sheet(&sheet),
             None => self.read_epanet(text),
         }
     }
 
     fn read_sheet(&mut self, sheet: &Sheet) -> Result<(), ReadError> {
-        let (header, path) = (&sheet.header.cells, &self.file.path);
+        let (header, path) = (&sheet.header.cells, self.file.source.path());
         let (time, date, id) = (time_column(header), column(header, &["date"]), column(header, &IDS));
         let (quantity, unit) = (column(header, &["quantity"]), column(header, &["unit", "units"]));
         let stamps: Vec<usize> = date.into_iter().chain(time.map(|time| time.0)).collect();
@@ -126,7 +127,7 @@ impl Reader<'_, '_> {
                 })?),
             };
             for values in given {
-                let measure = values.measure.or(stated).or(self.file.measure);
+                let measure = values.measure.or(stated).or(self.file.quantity);
                 let gauge = values.gauge.map_or_else(|| self.gauge(cell(id), measure), Ok)?;
                 let unit = Some(cell(unit)).filter(|unit| !unit.is_empty()).unwrap_or(&values.unit);
                 let value = numbers.amount(&cells[values.column])? * gauge.measure.per(unit, self.network)?;
@@ -169,7 +170,7 @@ impl Reader<'_, '_> {
                 return Err(format!("column {} has values and no heading", column + 1));
             }
             let (id, measure, unit) = self.parts_of(heading);
-            let gauge = self.gauge(id, measure.or(self.file.measure));
+            let gauge = self.gauge(id, measure.or(self.file.quantity));
             let is_prose =
                 |row: &Line| is_gap(&row.cells[column]) || row.cells[column].starts_with(char::is_alphabetic);
             if gauge.is_err() && sheet.rows.iter().all(is_prose) {
@@ -200,16 +201,19 @@ impl Reader<'_, '_> {
     }
 
     fn read_epanet(&mut self, text: &str) -> Result<(), ReadError> {
-        let (path, mut gauge) = (&self.file.path, None);
+        let (path, mut gauge) = (self.file.source.path(), None);
         let mut read_line = |line: usize, words: &[&str]| -> Result<(), String> {
             let is_a_reading =
                 matches!(words, [.., time, _] if time.starts_with(|c: char| c.is_ascii_digit() || c == '.'));
             let (time, value) = match *words {
                 [] => return Ok(()),
                 [id, time, value] if is_a_reading => {
-                    let measure = self.file.measure.ok_or(
-                        "EPANET's calibration files do not name their quantity; give it as in --readings pressure=FILE",
-                    )?;
+                    let measure = self.file.quantity.ok_or_else(|| {
+                        let example = Advice::ReadingsOfPressure;
+                        format!(
+                            "EPANET's calibration files do not name their quantity; give it as in {example}"
+                        )
+                    })?;
                     gauge = Some(self.gauge(id, Some(measure))?);
                     (time, value)
                 }

@@ -6,29 +6,39 @@ mod stamp;
 mod timing;
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub use gauge::{Gauge, Measure};
-pub use stamp::{DateOrder, Stamp};
+use stamp::Stamp;
+pub use stamp::{Date, DateOrder};
 
-use super::source::Source;
-use super::{Encoding, Problem, ReadError};
+use super::{Encoding, Problem, ReadError, TableSource};
 use crate::network::{Network, Seconds};
 use crate::text::{clock, count_of};
 
-/// A file, and what its gauges measure where it does not say.
-#[derive(Debug, Clone)]
-pub struct ReadingsFile {
-    pub path: PathBuf,
-    pub measure: Option<Measure>,
+/// A table of field readings, in any of the layouts that loggers, spreadsheets and EPANET save.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Readings {
+    /// The table.
+    pub source: TableSource,
+    /// What its gauges measure, where it does not say.
+    pub quantity: Option<Measure>,
+}
+
+impl Readings {
+    /// Where neither the table nor `quantity` tells, a junction gives its pressure, a tank its level, a reservoir
+    /// its head and a link its flow.
+    pub fn new(source: impl Into<TableSource>, quantity: Option<Measure>) -> Self {
+        Self { source: source.into(), quantity }
+    }
 }
 
 #[derive(Debug, Clone, Default)]
 pub struct ReadingsOptions {
     pub encoding: Option<Encoding>,
     pub date_order: Option<DateOrder>,
-    /// The date of time 0, and perhaps its time of day.
-    pub start: Option<Stamp>,
+    pub start: Option<Date>,
     /// Later readings are left out. Without it, one after the model's duration is an error.
     pub duration: Option<Seconds>,
 }
@@ -56,17 +66,16 @@ fn refusal(path: &Path, line: usize, message: String) -> ReadError {
 /// The series by quantity and in the network's order, and what the user should know of how they were read.
 pub fn read(
     network: &Network,
-    files: &[ReadingsFile],
+    files: &[Readings],
     options: &ReadingsOptions,
 ) -> Result<(Vec<Series>, Vec<String>), ReadError> {
     let (mut entries, mut notices) = (Vec::new(), Vec::new());
     for file in files {
-        let (source, before) = (Source::open(&file.path, options.encoding)?, entries.len());
-        notices.extend(source.notice.map(|notice| format!("{}: {notice}", file.path.display())));
-        let text = source.text.replace("\r\n", "\n").replace('\r', "\n");
+        let ((text, notice), before) = (file.source.open(options.encoding)?, entries.len());
+        notices.extend(notice);
         layout::Reader { network, file, entries: &mut entries, notices: &mut notices }.read(&text)?;
         if entries.len() == before {
-            return Err(Problem::in_file(Some(&file.path), "the file has no readings".into()).into());
+            return Err(Problem::in_file(Some(file.source.path()), "the file has no readings".into()).into());
         }
         timing::settle(network, &mut entries[before..], options, &mut notices)?;
     }
@@ -87,7 +96,7 @@ pub fn read(
     }
     let outside = times.iter().filter(|time| time.is_none()).count();
     if all.is_empty() {
-        let path = files.first().map(|file| file.path.as_path());
+        let path = files.first().map(|file| file.source.path());
         return Err(Problem::in_file(path, "no reading falls within the run".into()).into());
     } else if outside > 0 {
         notices.push(format!("left out {} from before or after the run", count_of(outside, "reading")));

@@ -1,6 +1,9 @@
 //! The time of a reading in all its spellings, before it is known when the run starts.
 
+use std::str::FromStr;
+
 use crate::formats::table::Numbers;
+use crate::formats::words::{InvalidValue, choice};
 use crate::network::DAY;
 use crate::text::excerpt;
 
@@ -20,10 +23,43 @@ const MONTHS: [&str; 12] = [
 ];
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
+/// How to read a date such as 01/02/2024.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum DateOrder {
+    /// As 1 February.
     DayFirst,
+    /// As January 2.
     MonthFirst,
+}
+
+impl DateOrder {
+    pub(crate) const NAMES: [(&str, Self); 2] = [("dmy", Self::DayFirst), ("mdy", Self::MonthFirst)];
+}
+
+/// From `dmy` or `mdy`.
+impl FromStr for DateOrder {
+    type Err = InvalidValue;
+
+    fn from_str(word: &str) -> Result<Self, InvalidValue> {
+        choice("order of dates", word, &Self::NAMES)
+    }
+}
+
+/// A date, and perhaps a time of day and a zone.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Date(pub(super) Stamp);
+
+/// From text whose year comes first or whose month is a word, such as `2024-03-01` or `1 Mar 2024 06:00`.
+impl FromStr for Date {
+    type Err = InvalidValue;
+
+    fn from_str(text: &str) -> Result<Self, InvalidValue> {
+        match Stamp::parse(text, Scale::Unstated, Numbers::WITH_A_POINT) {
+            Ok(stamp @ Stamp::Dated { days: [a, b], .. }) if a == b => Ok(Self(stamp)),
+            _ => Err(InvalidValue::new("give a date such as 2024-03-01, and perhaps a time of day")),
+        }
+    }
 }
 
 /// What a heading says of its times.
@@ -67,12 +103,6 @@ impl Scale {
 }
 
 impl Stamp {
-    /// A date whose year comes first or whose month is a word, with or without a time of day.
-    pub fn date(text: &str) -> Option<Self> {
-        let stamp = Self::parse(text, Scale::Unstated, Numbers::WITH_A_POINT).ok();
-        stamp.filter(|stamp| matches!(stamp, Self::Dated { days: [a, b], .. } if a == b))
-    }
-
     pub(super) fn parse(text: &str, scale: Scale, numbers: Numbers) -> Result<Self, String> {
         let lower = text.trim().to_lowercase().replace("a.m.", "am").replace("p.m.", "pm");
         let (digits, unit) = lower.split_at(lower.trim_end_matches(char::is_alphabetic).len());

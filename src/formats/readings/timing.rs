@@ -3,6 +3,7 @@
 use super::{DateOrder, Entry, ReadingsOptions, Stamp, refusal};
 use crate::formats::ReadError;
 use crate::network::{DAY, Network, Seconds};
+use crate::spelling::Advice;
 use crate::text::clock;
 
 const DAY_LENGTH: f64 = DAY as f64;
@@ -44,12 +45,15 @@ pub(super) fn settle(
                 entry.stamp = Stamp::Elapsed(*number * if are_seconds { 1.0 } else { 3600.0 })
             }
             Stamp::Dated { days, .. } if days[0] != days[1] => {
-                let refuse = |message: &str| refusal(path, entry.line, message.into());
+                let refuse = |message: String| refusal(path, entry.line, message);
+                let (either, stated) = (Advice::EitherDateOrder, Advice::DateOrder);
                 let order = options.date_order.or(proof).ok_or_else(|| {
-                    refuse("the date is ambiguous, as its day or its month could be first; give --dates dmy or --dates mdy")
+                    refuse(format!(
+                        "the date is ambiguous, as its day or its month could be first; give {either}"
+                    ))
                 })?;
                 let day = days[order as usize].ok_or_else(|| {
-                    refuse("the date has its day and month in another order than --dates or an earlier line gives")
+                    refuse(format!("the date has its day and month in another order than {stated} or an earlier line gives"))
                 })?;
                 *days = [Some(day); 2];
             }
@@ -67,9 +71,10 @@ pub(super) fn times(
     notices: &mut Vec<String>,
 ) -> Result<Vec<Option<Seconds>>, ReadError> {
     let start_clock = network.times.start_clock as f64;
+    let start = options.start.map(|date| date.0);
     let zone_of = |stamp: Stamp| if let Stamp::Dated { zone, .. } = stamp { zone } else { None };
     // The model's clock keeps the first zone, through any change to or from summer time.
-    let home = options.start.into_iter().chain(entries.iter().map(|entry| entry.stamp)).find_map(zone_of);
+    let home = start.into_iter().chain(entries.iter().map(|entry| entry.stamp)).find_map(zone_of);
     let moment = |stamp: Stamp, usual_clock: f64| {
         let Stamp::Dated { days: [Some(day), _], clock, zone } = stamp else { return None };
         Some(
@@ -77,11 +82,12 @@ pub(super) fn times(
                 - zone.zip(home).map_or(0.0, |(own, home)| own - home),
         )
     };
-    let origin = options.start.and_then(|start| moment(start, start_clock)).or_else(|| {
+    let origin = start.and_then(|start| moment(start, start_clock)).or_else(|| {
         let first = entries.iter().filter_map(|entry| moment(entry.stamp, 0.0)).reduce(f64::min)?;
         let start = clock(network.times.start_clock);
         notices.push(format!(
-            "time 0 is taken as the last {start} up to the first dated reading; --start sets another"
+            "time 0 is taken as the last {start} up to the first dated reading; {} sets another",
+            Advice::Start
         ));
         Some(first - (first - start_clock).rem_euclid(DAY_LENGTH))
     });
@@ -97,7 +103,8 @@ pub(super) fn times(
         if time > end as f64 && options.duration.is_none() {
             let (time, end) = (clock(time as Seconds), clock(end));
             let message = format!(
-                "the reading is at {time}, and the model's run ends at {end}; give --duration, or a unit as in the heading \"time (min)\""
+                "the reading is at {time}, and the model's run ends at {end}; give {}, or a unit as in the heading \"time (min)\"",
+                Advice::Duration
             );
             return Err(refusal(entry.path, entry.line, message));
         }

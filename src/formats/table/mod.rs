@@ -10,6 +10,47 @@ use super::{Encoding, Problem, ReadError};
 use crate::text::excerpt;
 use numbers::{Mark, Reading};
 
+/// Where a table comes from. Any path converts to one.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TableSource {
+    /// A file.
+    File(PathBuf),
+    /// What a file would hold.
+    Text {
+        /// What messages call it.
+        name: String,
+        /// The content.
+        text: String,
+    },
+}
+
+impl<P: AsRef<Path>> From<P> for TableSource {
+    fn from(path: P) -> Self {
+        Self::File(path.as_ref().into())
+    }
+}
+
+impl TableSource {
+    /// What messages call it.
+    pub(crate) fn path(&self) -> &Path {
+        match self {
+            Self::File(path) => path,
+            Self::Text { name, .. } => name.as_ref(),
+        }
+    }
+
+    /// The text, whose lines end in `\n`, and what the user should know of how it was decoded.
+    pub(crate) fn open(&self, encoding: Option<Encoding>) -> Result<(String, Option<String>), ReadError> {
+        let source = match self {
+            Self::File(path) => Source::open(path, encoding)?,
+            Self::Text { text, .. } => Source::from_text(text)?,
+        };
+        let notice = source.notice.map(|notice| format!("{}: {notice}", self.path().display()));
+        Ok((source.text.replace("\r\n", "\n").replace('\r', "\n"), notice))
+    }
+}
+
 /// The rows under a header that has all of `N` columns, in any order and among any others.
 pub(crate) struct Table<const N: usize> {
     path: PathBuf,
@@ -28,15 +69,21 @@ pub(crate) struct Row<const N: usize> {
 
 impl<const N: usize> Table<N> {
     pub fn read(path: &Path, encoding: Option<Encoding>, columns: [&str; N]) -> Result<Self, ReadError> {
-        let source = Source::open(path, encoding)?;
-        let text = source.text.replace("\r\n", "\n").replace('\r', "\n");
+        Self::of(&path.into(), encoding, columns)
+    }
+
+    pub fn of(
+        source: &TableSource,
+        encoding: Option<Encoding>,
+        columns: [&str; N],
+    ) -> Result<Self, ReadError> {
+        let (path, (text, notice)) = (source.path(), source.open(encoding)?);
         let found = [b',', b';', b'\t', b'|']
             .into_iter()
             .find_map(|delimiter| Some((delimiter, rows(path, &text, delimiter, columns)?)));
         let (delimiter, rows) = found.ok_or_else(|| {
             Problem::at_line(path, 1, format!("no row is a header with the columns {}", columns.join(", ")))
         })?;
-        let notice = source.notice.map(|notice| format!("{}: {notice}", path.display()));
         Ok(Self { path: path.into(), delimiter, rows: rows?, notice })
     }
 

@@ -1,15 +1,23 @@
 //! The page of a calibration. It has no script.
 
 use super::page::{escape, fill, list, sentence};
-use crate::output::Error;
-use crate::output::calibration::{Findings, Listing};
+use crate::calibration::Calibration;
+use crate::output::calibration::Listing;
 use crate::output::cell::Cell;
 use crate::output::plot::chart::agreement;
 use crate::output::plot::embed::font_faces;
 use crate::output::plot::scene::Heading;
 use crate::output::plot::svg;
+use crate::output::{Error, Report};
 
-pub fn page(findings: &Findings, title: &str) -> Result<String, Error> {
+impl Report {
+    /// The page of a calibration: its warnings, tables and charts.
+    pub fn calibration(&self, found: &Calibration) -> Result<String, Error> {
+        page(found, self.title(&found.network))
+    }
+}
+
+fn page(findings: &Calibration, title: &str) -> Result<String, Error> {
     let section = |class: &str, title: &str, body: &str| {
         format!(
             "<section class=\"card {class}\"><h2>{title}</h2><div class=\"scroll\">{body}</div></section>\n"

@@ -6,12 +6,11 @@ use super::canvas::{Marker, pen, units};
 use super::ranges::{self, Times};
 use super::{ABOVE, Area, BELOW, BESIDE, Drawn, across, chart, draw_axes, draw_legend, page};
 use crate::calibration::survey::Reading;
-use crate::formats::readings::Measure;
-use crate::output::calibration::Findings;
-use crate::output::plot::Picture;
+use crate::calibration::{Calibration, Measure};
 use crate::output::plot::geometry::Xy;
 use crate::output::plot::palette::{Colour, DEEP_WATER, INK, MUTED, SERIES};
 use crate::output::plot::scene::{Heading, Scene};
+use crate::output::plot::{Picture, title};
 
 const MOST_GAUGES: usize = 6;
 /// More dots in one chart would only hide each other, so then every so many are drawn.
@@ -39,13 +38,17 @@ impl Swatch {
     }
 }
 
-pub fn picture(findings: &Findings, title: &str) -> Picture {
-    Picture(draw(findings, &Heading::new(title).remark(findings.headline())))
+impl Calibration {
+    /// Observed against computed for each quantity, and the worst gauges over time. The title is the model's own,
+    /// or else `source`, the name of its file.
+    pub fn picture(&self, source: Option<&str>) -> Picture {
+        Picture(draw(self, &Heading::new(title(None, &self.network, source)).remark(self.headline())))
+    }
 }
 
-pub fn draw(findings: &Findings, heading: &Heading) -> Scene {
+pub fn draw(findings: &Calibration, heading: &Heading) -> Scene {
     let (readings, values) = (&findings.survey.readings, &findings.computed().values);
-    let models: &[Model] = match findings.fit {
+    let models: &[Model] = match findings.fitted() {
         Some(_) => &[("Before the fit", SERIES[1], &findings.before.values), ("Fitted", DEEP_WATER, values)],
         None => &[("Computed", DEEP_WATER, values)],
     };
@@ -72,13 +75,14 @@ pub fn draw(findings: &Findings, heading: &Heading) -> Scene {
     })
 }
 
-fn scatter(area: &Area, findings: &Findings, measure: Measure, models: &[Model]) -> Drawn {
+fn scatter(area: &Area, findings: &Calibration, measure: Measure, models: &[Model]) -> Drawn {
     let pairs = |values: &[f64]| -> Vec<(f64, f64)> {
         let own = findings.survey.readings.iter().zip(values).filter(|pair| pair.0.gauge.measure == measure);
         own.filter(|pair| pair.1.is_finite()).map(|(reading, &value)| (reading.value, value)).collect()
     };
     let range = ranges::around(models.iter().flat_map(|model| pairs(model.2)).flat_map(<[f64; 2]>::from));
-    let (name, unit, words) = (measure.name(), measure.unit(findings.network), ranges::digits(&range, TICKS));
+    let (name, unit, words) =
+        (measure.name(), measure.unit(&findings.network), ranges::digits(&range, TICKS));
     let (mut chart, key) =
         chart(area, &format!("Computed {name} ({unit})"), (BESIDE, BELOW), range.clone(), range.clone())?;
     draw_axes(&mut chart, &format!("Observed {name} ({unit})"), (TICKS, &words), (TICKS, &words))?;
@@ -99,15 +103,21 @@ fn scatter(area: &Area, findings: &Findings, measure: Measure, models: &[Model])
 }
 
 /// `first` is the position of the gauge's first reading among all.
-fn history(area: &Area, findings: &Findings, readings: &[Reading], first: usize, models: &[Model]) -> Drawn {
+fn history(
+    area: &Area,
+    findings: &Calibration,
+    readings: &[Reading],
+    first: usize,
+    models: &[Model],
+) -> Drawn {
     let line = |values: &[f64]| {
         Vec::from_iter(readings.iter().map(|reading| reading.time).zip(values[first..].iter().copied()))
     };
     let computed = models.iter().flat_map(|model| line(model.2)).map(|point| point.1);
     let range = ranges::around(computed.chain(readings.iter().map(|reading| reading.value)));
     let (gauge, end) = (readings[0].gauge, findings.survey.end());
-    let (times, unit) = (Times::until(end), gauge.measure.unit(findings.network));
-    let title = format!("{}: {} ({unit})", gauge.id(findings.network), gauge.measure.name());
+    let (times, unit) = (Times::until(end), gauge.measure.unit(&findings.network));
+    let title = format!("{}: {} ({unit})", gauge.id(&findings.network), gauge.measure.name());
     let (mut chart, key) = chart(area, &title, (BESIDE, BELOW), times.range(), range.clone())?;
     draw_axes(
         &mut chart,
