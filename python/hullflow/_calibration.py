@@ -157,7 +157,9 @@ def _each(tables: Tables) -> Iterable[Table]:
 
 
 def _bounds(bounds: Any) -> list[float] | None:
-    if bounds is not None and (isinstance(bounds, str) or not isinstance(bounds, Iterable) or len([*bounds]) != 2):
+    if bounds is not None and (
+        isinstance(bounds, str) or not isinstance(bounds, Iterable) or len([*bounds]) != 2
+    ):
         raise UsageError(f"the bounds on a factor are two numbers, such as (0.8, 1.2), not {bounds!r}")
     return None if bounds is None else [number(bound) for bound in bounds]
 

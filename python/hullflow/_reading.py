@@ -64,7 +64,9 @@ def _pairs(given: Mapping[str, object] | Iterable[str] | None) -> list[tuple[str
     """From a mapping, or from texts such as `"diameter=DN"`."""
     if given is None:
         return []
-    pairs = given.items() if isinstance(given, Mapping) else (one.partition("=")[::2] for one in id_list(given))
+    pairs = (
+        given.items() if isinstance(given, Mapping) else (one.partition("=")[::2] for one in id_list(given))
+    )
     return [(str(name).strip(), str(value).strip()) for name, value in pairs]
 
 

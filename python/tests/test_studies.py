@@ -1,5 +1,7 @@
 """Segments, hydrants, outages that last, and the pictures of studies."""
 
+import json
+
 import pandas as pd
 import pytest
 import wntr
@@ -36,6 +38,32 @@ def test_a_cluster_gives_the_same_rows_picture_and_page(town, client, name):
     assert len(here) > 1 and there.equals(here) and there.attrs == here.attrs
     assert town.plot_study(there).to_svg() == town.plot_study(here).to_svg()
     assert town.report_study(there).html.count("data-path=") == len(here)
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_table_is_saved_as_parquet_and_still_drawn(town, name, tmp_path):
+    table = STUDIES[name](town)
+    assert json.loads(json.dumps(table.attrs, allow_nan=False)) == table.attrs
+    pytest.importorskip("pyarrow")
+    table.to_parquet(tmp_path / "rows.parquet")
+    saved = pd.read_parquet(tmp_path / "rows.parquet")
+    if tuple(map(int, pd.__version__.split(".")[:2])) < (2, 1):
+        saved.attrs = table.attrs  # Older versions do not save them.
+    assert town.plot_study(saved).to_svg() == town.plot_study(table).to_svg()
+    assert town.report_study(saved).html == town.report_study(table).html
+
+
+def test_rows_come_in_the_order_asked_for_however_an_id_is_composed(town):
+    net = hullflow.from_inp(town.to_inp().replace("Market", "March\u00e9"))
+    assert list(net.study_fireflow(14, nodes=["Marche\u0301", "Marsh"]).index) == ["March\u00e9", "Marsh"]
+    assert town.study_fireflow(14, hydrants={}).empty
+
+
+def test_segments_need_valves(town):
+    with pytest.raises(hullflow.UsageError, match="no TCVs .* give valves=FILE"):
+        town.study_segments()
+    with pytest.raises(hullflow.UsageError, match="no isolation valves"):
+        town.study_segments(pd.read_csv(VALVES).head(0))
 
 
 def test_segments_are_the_commands(town):

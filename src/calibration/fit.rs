@@ -159,7 +159,7 @@ fn growth(engine: &Engine, tangent: &Tangent, group: &Group) -> Cause {
         }
         Adjust::Demand => {
             for &node in &group.nodes {
-                let demand = engine.plant.demands.by_node[node] * network.units().flow_per_cfs();
+                let demand = engine.asked_demands()[node] * network.units().flow_per_cfs();
                 sum.inflows.extend(
                     tangent.of_demand(node).inflows.iter().map(|&(node, inflow)| (node, inflow * demand)),
                 );

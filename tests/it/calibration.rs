@@ -2,9 +2,14 @@
 
 use std::fmt::Write;
 
+use hullflow::calibration::{
+    Adjust, Calibration, CalibrationError, Calibrator, Fit, Measure, Readings, Settings, Sigma, Trouble,
+};
+use hullflow::output::{Export, Format, Report};
+use hullflow::{Cancel, Network, Outcome, TableSource};
 use serde_json::Value;
 
-use crate::support::{Run, Scratch, assert_near};
+use crate::support::{Run, Scratch, assert_near, project_file};
 
 const GAUGES: [&str; 10] =
     ["Bridge", "Market", "Church", "Mill", "Dairy", "Terrace", "Gate", "Ferry", "Marsh", "Park"];
@@ -261,4 +266,92 @@ fn times_are_read_in_every_spelling_and_through_leap_days() {
     for text in ["", "-1", "6:75", "14 PM", "2023-02-29", "13/13/2023", "é:é"] {
         assert_eq!(time_of(text, "2023-02-28"), None, "{text}");
     }
+}
+
+fn town_settings() -> (Network, Settings) {
+    let mut settings = Settings::default();
+    settings.readings.push(Readings::new(project_file("networks/town-readings.csv"), None));
+    (Network::read(project_file("networks/town.inp")).unwrap(), settings)
+}
+
+fn findings(network: &Network, settings: &Settings) -> Result<Calibration, CalibrationError> {
+    Calibrator::new(network.clone(), settings, drop)?.run(&Cancel::default())
+}
+
+#[test]
+fn the_library_gives_what_the_command_writes() {
+    let ((town, mut settings), scratch) = (town_settings(), Scratch::with_town());
+    settings.fit.push(Fit::new(Adjust::Roughness));
+    (settings.locate, settings.duration) = (Some(Trouble::Leak), Some(6 * 3600));
+    let found = findings(&town, &settings).unwrap();
+    let flags = "--fit roughness --locate leak --duration 6h -o a.json -o a.csv -o a.svg -o a.html -o a.inp";
+    let start = ["calibrate", "town.inp", "--readings", &project_file("networks/town-readings.csv")];
+    let run = scratch.run(&Vec::from_iter(start.into_iter().chain(flags.split(' '))));
+    for (format, name) in [(Format::Json, "a.json"), (Format::Csv, "a.csv")] {
+        let mut bytes = Vec::new();
+        Export::new(format).calibration(&found, &mut bytes).unwrap();
+        assert_eq!(String::from_utf8(bytes).unwrap(), scratch.read(name));
+    }
+    assert_eq!(found.picture(None).to_svg().unwrap(), scratch.read("a.svg"));
+    assert_eq!(Report::default().calibration(&found).unwrap(), scratch.read("a.html"));
+    assert_eq!(found.fitted().unwrap().to_inp(), scratch.read("a.inp"));
+    assert_eq!(found.to_string(), run.stdout);
+    assert!(Export::new(Format::GeoJson).calibration(&found, Vec::new()).is_err());
+
+    assert_near(found.parameters()[0].factor, 0.8, 0.02);
+    assert!(found.misfit() < found.misfit_before() && found.outcome() == Outcome::Solved);
+    assert_eq!((found.gauges().len(), found.readings().len()), (6, 42));
+}
+
+#[test]
+fn readings_and_groups_may_be_text() {
+    let (town, mut settings) = town_settings();
+    let table = |name: &str, text: &str| TableSource::Text { name: name.into(), text: text.into() };
+    settings.readings = vec![Readings::new(table("log", "time,Market\n0:00,70\n"), Some(Measure::Head))];
+    settings.groups = Some(table("zones", "id,group\nP1,main\n"));
+    settings.fit.push(Fit::new(Adjust::Roughness));
+    let mut notices = Vec::new();
+    let calibrator = Calibrator::new(town.clone(), &settings, |notice| notices.push(notice)).unwrap();
+    let found = calibrator.run(&Cancel::default()).unwrap();
+    assert!(matches!(&notices[..], [notice] if notice.contains("in no group")), "{notices:?}");
+    assert_eq!((&*found.parameters()[0].group, found.gauges()[0].quantity), ("main", Measure::Head));
+
+    settings.readings = vec![Readings::new(table("log", "time,Market\n0:00,70\n1:00,high\n"), None)];
+    assert!(findings(&town, &settings).unwrap_err().to_string().starts_with("log:3: "));
+}
+
+#[test]
+fn the_library_refuses_bad_settings_in_its_own_words() {
+    let (town, sound) = town_settings();
+    let refusal = |spoil: fn(&mut Settings)| {
+        let mut settings = sound.clone();
+        spoil(&mut settings);
+        match findings(&town, &settings) {
+            Err(CalibrationError::Invalid(error)) => error.to_string(),
+            other => panic!("{:?}", other.map(|found| found.misfit())),
+        }
+    };
+    assert!(refusal(|settings| settings.readings.clear()).contains("needs readings"));
+    assert!(refusal(|settings| settings.top = 0).contains("1 or more"));
+    assert!(
+        refusal(|settings| settings.sigmas.push((Measure::Flow, Sigma::Share(f64::NAN)))).contains("sigma")
+    );
+    assert!(refusal(|settings| settings.groups = Some("groups.csv".into())).contains("`Settings::fit`"));
+    assert_eq!(
+        refusal(|settings| settings.ignored.push("--ignore".into())),
+        "`Settings::ignored` names \"--ignore\", which has no readings"
+    );
+    let falling = refusal(|settings| {
+        settings.fit.push(Fit::new(Adjust::Demand));
+        settings.fit[0].bounds = Some([2.0, 0.5]);
+    });
+    assert!(falling.contains("must rise"));
+}
+
+#[test]
+fn a_cancelled_calibration_gives_no_findings() {
+    let ((town, settings), cancel) = (town_settings(), Cancel::default());
+    cancel.cancel();
+    let ended = Calibrator::new(town, &settings, drop).unwrap().run(&cancel);
+    assert!(matches!(ended, Err(CalibrationError::Cancelled)));
 }

@@ -1,6 +1,6 @@
 //! Inputs that are easy to misread, to refuse without need, or to explain badly. The files are model-written.
 
-use hullflow::Network;
+use hullflow::{FlowUnit, Network, ReadOptions};
 use serde_json::json;
 
 use crate::support::{Run, Scratch, assert_near, project_file};
@@ -303,4 +303,39 @@ fn a_run_of_billions_of_steps_is_refused() {
     assert_says(&run_in(&scratch, "solve a.inp --at 9000d"), 2, "the limit is 100000000");
     assert_says(&run_in(&scratch, "simulate a.inp --duration 40000d"), 2, "the limit is 100 years");
     assert_eq!(run_in(&scratch, "simulate a.inp --duration 5s").code, 0);
+}
+
+#[test]
+fn advice_names_a_flag_for_the_command_and_a_field_for_rust() {
+    let lacking = Network::read(input("bare_feature")).unwrap_err().to_string();
+    assert!(lacking.contains("`ReadOptions::units`") && !lacking.contains(" --"), "{lacking}");
+    assert_says(
+        &run("solve @bare_feature"),
+        1,
+        "--companion, or give --units (or --dialect wntr for base SI units)",
+    );
+}
+
+#[test]
+fn a_column_that_looks_like_a_flag_is_quoted_as_it_is() {
+    let scratch = Scratch::new();
+    let node = r#"{"type": "Feature", "geometry": null, "properties": {"id": "--crs", "kind": "junction", "elevation": 0, "--units": "Day"}}"#;
+    scratch.write("node.geojson", node).write("settings.inp", "[OPTIONS]\nUnits LPS\n");
+    let mut options = ReadOptions::default();
+    options.companion = Some(scratch.path("settings.inp"));
+    options.fields.push(("pattern".into(), "--units".into()));
+    options.defaults.push(("demand".into(), "1".into()));
+    let error = Network::read_with(&[scratch.path("node.geojson")], &options).unwrap_err().to_string();
+    assert!(error.contains(r#"junction --crs: unknown pattern "Day" in the column "--units""#), "{error}");
+    assert!(error.contains(r#"give "--units" in `ReadOptions::skipped_columns`"#), "{error}");
+}
+
+#[test]
+fn the_library_reads_and_checks_the_values_of_options() {
+    assert_eq!("lps".parse(), Ok(FlowUnit::Lps));
+    assert!("furlongs".parse::<FlowUnit>().unwrap_err().to_string().contains("the choices are"));
+    let mut options = ReadOptions::default();
+    options.snap_tolerance = Some(f64::NAN);
+    let error = Network::read_with(&[input("bare_feature")], &options).unwrap_err().to_string();
+    assert!(error.contains("a number of 0 or more"), "{error}");
 }

@@ -1,6 +1,10 @@
 //! Studies, against hand calculations and against solving the modified network from scratch.
 
-use hullflow::study::{self, Case, Element, Finding, FireFlow, Impact, Settings, Stuck};
+use hullflow::output::{Export, Format, Ranking, StudySheet};
+use hullflow::study::{
+    self, Case, Element, Finding, FireFlow, Hydrant, Impact, IsolationValve, Settings, Stuck, Study,
+    StudyError, StudyKind,
+};
 use hullflow::{Method, Network, Outcome};
 
 use crate::support::{Scratch, assert_near, project_file};
@@ -192,4 +196,43 @@ fn the_command_writes_every_format() {
         scratch.run(&["study", "fireflow", &town, "--min-pressure", "14", "--nodes", "Tower"]).code,
         2
     );
+}
+
+#[test]
+fn a_study_has_the_commands_defaults_and_is_drawn_from_its_json() {
+    let (town, scratch) = (Network::from_inp(&town_text()).unwrap(), Scratch::with_town());
+    for kind in [StudyKind::Outage, StudyKind::Valves] {
+        let (asked, mut json) = (Study::new(&town, kind), Vec::new());
+        let rows = study::run(&town, &asked.cases(&town).unwrap(), &asked.settings).unwrap();
+        let ranking = Ranking::new(&town, kind, &asked.settings, rows).unwrap();
+        Export::new(Format::Json).study(&ranking, &mut json).unwrap();
+        let written = scratch.run(&["study", kind.name(), "town.inp", "-o", "-"]).stdout;
+        assert_eq!(String::from_utf8(json).unwrap(), written);
+        let sheet = StudySheet::read(&town, &written, Vec::new()).unwrap();
+        assert_eq!(sheet.picture().to_svg().unwrap(), ranking.picture().to_svg().unwrap());
+    }
+    assert!(StudySheet::read(&town, r#"{"study": 1, "rows": []}"#, Vec::new()).is_err());
+}
+
+#[test]
+fn a_study_lists_the_cases_that_were_chosen() {
+    let town = Network::from_inp(&town_text()).unwrap();
+    let ids =
+        |asked: &Study| asked.cases(&town).map(|cases| Vec::from_iter(cases.iter().map(Case::id)).join(" "));
+    let mut fires = Study::new(&town, StudyKind::FireFlow);
+    fires.settings.hydrants = vec![Hydrant::new("Mill", 5.0), Hydrant::new("Dairy", 9.0)];
+    assert_eq!(ids(&fires).unwrap(), "Mill Dairy");
+    fires.ids = Some(vec!["Marsh".into()]);
+    assert_eq!(ids(&fires).unwrap(), "Marsh");
+    fires.settings.at = u64::MAX;
+    assert!(matches!(ids(&fires), Err(StudyError::Unsolvable(_))));
+
+    let mut segments = Study::new(&town, StudyKind::Segments);
+    assert!(ids(&segments).unwrap_err().to_string().ends_with("give `Study::valves`"));
+    segments.valves =
+        Some(IsolationValve::read(project_file("networks/town-valves.csv"), &town, None).unwrap().0);
+    segments.ids = Some(vec!["S3".into(), "S1".into()]);
+    assert_eq!(ids(&segments).unwrap(), "S3 S1");
+    segments.ids = Some(vec!["S99".into()]);
+    assert!(matches!(ids(&segments), Err(StudyError::Unknown { .. })));
 }
