@@ -28,6 +28,8 @@ pub mod disjunctive;
 mod engine;
 mod formats;
 mod hydraulics;
+#[cfg(doctest)]
+mod manual;
 pub mod network;
 pub mod output;
 pub mod quality;

@@ -26,16 +26,12 @@ const FLAGS: [&str; 10] = [
     "--window-size=1400,1000",
 ];
 
-fn find_chromium() -> PathBuf {
+/// What `HULLFLOW_CHROMIUM` names is taken on trust, so a test fails rather than skips if it is not there.
+fn find_chromium() -> Option<PathBuf> {
     let path = std::env::var_os("PATH").unwrap_or_default();
     let names = ["chromium", "chromium-browser", "google-chrome"];
     let mut on_path = std::env::split_paths(&path).flat_map(|folder| names.map(|name| folder.join(name)));
-    let found = std::env::var_os("HULLFLOW_CHROMIUM")
-        .map(PathBuf::from)
-        .or_else(|| on_path.find(|path| path.is_file()));
-    found.expect(
-        "this test needs Chromium: put it on PATH (Debian: the chromium package), or in HULLFLOW_CHROMIUM",
-    )
+    std::env::var_os("HULLFLOW_CHROMIUM").map(PathBuf::from).or_else(|| on_path.find(|path| path.is_file()))
 }
 
 pub struct Browser {
@@ -50,12 +46,24 @@ pub struct Browser {
 
 impl Browser {
     pub fn start() -> Self {
+        Self::start_or_skip().expect("this test needs Chromium")
+    }
+
+    /// `None` without Chromium, after saying that the rest of the test is skipped.
+    pub fn start_or_skip() -> Option<Self> {
+        let Some(chromium) = find_chromium() else {
+            let test = std::thread::current().name().unwrap_or("a test").to_owned();
+            let note = format!("SKIPPED {test}: it needs Chromium, on PATH or in HULLFLOW_CHROMIUM\n");
+            // The harness would hide what `eprintln!` says in a test that passes.
+            std::io::stderr().write_all(note.as_bytes()).unwrap();
+            return None;
+        };
         let profile = TempDir::new().unwrap();
         let is_root = profile.path().metadata().unwrap().uid() == 0;
         // Chromium reads commands from descriptor 3 and answers on 4.
         let mut process = Command::new("sh")
             .args(["-c", "exec \"$0\" \"$@\" 3<&0 4>&1 0</dev/null 1>&2"])
-            .arg(find_chromium())
+            .arg(chromium)
             .args(FLAGS)
             .args(is_root.then_some("--no-sandbox"))
             .arg(format!("--user-data-dir={}", profile.path().display()))
@@ -78,7 +86,7 @@ impl Browser {
         for domain in ["Runtime", "Log", "Network", "Page"] {
             browser.call(&format!("{domain}.enable"), json!({}));
         }
-        browser
+        Some(browser)
     }
 
     fn send(&mut self, method: &str, params: Value) -> std::io::Result<()> {

@@ -180,7 +180,7 @@ fn a_page_links_its_table_to_its_map_and_keeps_markup_as_text() {
     let scratch = in_a_row();
     scratch.write("v.csv", "id,link,node\n\"<img/src=x>\"\"\",ab,A\nV2,bc,B\n");
     assert_eq!(scratch.run(&["study", "segments", "n.inp", "--valves", "v.csv", "-o", "p.html"]).code, 0);
-    let mut browser = crate::browser::Browser::start();
+    let Some(mut browser) = crate::browser::Browser::start_or_skip() else { return };
     browser.open(&scratch.path("p.html"), "!!document.getElementById('mark')");
     browser.click("tbody tr:nth-child(2)");
     assert!(browser.texts("#chosen")[0].contains("valves: <img/src=x>\", V2"));
