@@ -41,7 +41,7 @@ mod text;
 pub use engine::{Engine, Snapshot, Stepping, Verdict};
 pub use formats::{
     CoordinateUnit, Dialect, Encoding, InvalidValue, LengthUnit, Problem, ReadError, ReadOptions, Severity,
-    TableSource, UnknownEncoding, WriteError, check, parse_time, save,
+    TableSource, UnknownEncoding, WriteError, check, parse_time,
 };
 #[doc(hidden)]
 pub use hydraulics::stages;

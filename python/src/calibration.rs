@@ -117,7 +117,7 @@ impl Findings {
 
     fn picture(&self, py: Python<'_>, source: Option<String>) -> PyResult<Drawing> {
         let found = Arc::clone(&self.0);
-        Watch::default().run(py, move |_| Ok(Drawing(found.picture(source.as_deref()).into())))
+        Watch::default().run(py, move |_| Ok(found.picture(source.as_deref()).into()))
     }
 
     fn page(&self, py: Python<'_>, source: Option<String>) -> PyResult<String> {

@@ -34,7 +34,7 @@ impl Kind {
     }
 
     /// With the causes of the error too, as the commands print it.
-    fn of(self, error: &dyn std::error::Error) -> Failure {
+    pub fn of(self, error: &dyn std::error::Error) -> Failure {
         let chain = std::iter::successors(Some(error), |error| error.source());
         self.because(chain.map(ToString::to_string).collect::<Vec<_>>().join(": "))
     }

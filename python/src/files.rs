@@ -1,9 +1,10 @@
 //! Networks read, checked and written.
 
+use std::io::Write;
 use std::path::PathBuf;
 
 use hullflow::cli::binding;
-use hullflow::output::write_problems;
+use hullflow::output::{OutputFile, write_problems};
 use hullflow::{Network, Problem, ReadError, ReadOptions};
 use pyo3::prelude::*;
 
@@ -119,5 +120,9 @@ pub fn check_model(py: Python<'_>, model: &Model) -> PyResult<Vec<u8>> {
 /// Writes a file whole or not at all.
 #[pyfunction]
 pub fn save(py: Python<'_>, path: PathBuf, content: &[u8]) -> PyResult<()> {
-    briefly(py, || Ok(hullflow::save(&path, content)?))
+    briefly(py, || {
+        let mut file = OutputFile::create(&path)?;
+        file.write_all(content).map_err(|error| Kind::File.of(&error))?;
+        Ok(file.commit()?)
+    })
 }

@@ -1,6 +1,7 @@
 """Calibration gives what the command does, from files and from DataFrames."""
 
 import datetime
+import pickle
 import re
 from pathlib import Path
 
@@ -44,6 +45,13 @@ def test_every_file_is_the_commands(town, tmp_path):
         found.write(tmp_path / f"our-{name}")
         assert (tmp_path / f"our-{name}").read_bytes() == (tmp_path / name).read_bytes()
     assert str(found) == run.stdout
+
+
+def test_findings_are_pickled_with_their_picture_and_page(town):
+    found = town.calibrate(READINGS, fit="roughness")
+    again = pickle.loads(pickle.dumps(found))
+    assert again.parameters.equals(found.parameters) and again.network.to_inp() == found.network.to_inp()
+    assert again.plot().to_svg() == found.plot().to_svg() and again.report() == found.report()
 
 
 def test_a_fit_gives_a_new_network(town, tmp_path):

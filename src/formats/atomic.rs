@@ -67,14 +67,6 @@ impl WriteError {
     }
 }
 
-/// Writes a file whole or not at all, such as a picture or a page from [`output`](crate::output).
-pub fn save(path: impl AsRef<Path>, content: &[u8]) -> Result<(), WriteError> {
-    let path = path.as_ref();
-    let mut file = AtomicFile::create(path, &[])?;
-    file.write_all(content).map_err(|error| WriteError::from_io(path, error))?;
-    file.commit()
-}
-
 /// A buffered file that takes its name on [`commit`](Self::commit), and vanishes if dropped before.
 pub(crate) struct AtomicFile {
     writer: BufWriter<File>,

@@ -24,9 +24,9 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use self::geojson::{Properties, write_collection};
 pub(crate) use atomic::AtomicFile;
+pub use atomic::WriteError;
 #[cfg(all(feature = "cli", unix))]
 pub(crate) use atomic::abandon_files;
-pub use atomic::{WriteError, save};
 pub use encoding::{Encoding, UnknownEncoding};
 pub use options::{CoordinateUnit, Dialect, LengthUnit, ReadOptions};
 pub use problem::{Problem, ReadError, Severity};

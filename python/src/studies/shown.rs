@@ -27,7 +27,7 @@ pub fn study_picture(py: Python<'_>, model: &Model, shown: Shown) -> PyResult<Dr
         let sheet = StudySheet::read(&network, &shown.json, shown.pressures)?;
         let picture =
             borrowed(&shown.compare).map_or_else(|| Ok(sheet.picture()), |pair| sheet.difference(pair))?;
-        Ok(Drawing(picture.into()))
+        Ok(picture.into())
     })
 }
 
