@@ -31,10 +31,11 @@ pub use encoding::{Encoding, UnknownEncoding};
 pub use options::{CoordinateUnit, Dialect, LengthUnit, ReadOptions};
 pub use problem::{Problem, ReadError, Severity};
 pub use read::check;
+pub(crate) use remarks::unlabelled_map_remark;
 pub use table::TableSource;
 pub use words::{InvalidValue, parse_time};
 #[cfg(feature = "cli")]
-pub(crate) use {atomic::destination_of, encoding::decode, read::files_in, remarks::unlabelled_map_remark};
+pub(crate) use {atomic::destination_of, encoding::decode, read::files_in};
 
 use crate::Network;
 

@@ -1,5 +1,7 @@
 //! A table of sensitivities as JSON, CSV and words.
 
+#![cfg(feature = "cli")]
+
 use std::io::{self, Write};
 
 use serde_json::json;

@@ -236,6 +236,7 @@ fn a_loss_that_falls_opens_but_is_not_solved() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn wide_bounds_are_solved_by_both_formulations() {
     for formulation in ["hull", "big-m"] {
         assert_says(&run(&format!("equations @wide_bounds.model --formulation {formulation}")), 0, "Solved.");
