@@ -6,7 +6,7 @@ use crate::network::{LinkKind, LinkStatus, Network, NodeKind, Units};
 use crate::{LinkResult, MarginKind, NodeResult, Snapshot};
 
 /// In the order of CSV's columns. Readers may count those, so a new row goes last.
-static FIELDS: &[Field] = &[
+const FIELDS: &[Field] = &[
     Field::of_nodes("head", LENGTH, |node| node.head.unwrap_or(f64::NAN))
         .main("Head", "Head", "head")
         .sliced(|snapshot| snapshot.heads()),
@@ -260,6 +260,17 @@ pub(super) trait Measured: Sized {
         FIELDS.iter().filter(|field| field.holders.are_nodes() == Self::IS_NODE)
     }
 
+    /// Gives `take` the value of each field that is wanted, which is asked by its row. The loop over the constant
+    /// table is unrolled, so that no reader is called through its pointer.
+    #[inline(always)]
+    fn each_value(&self, is_wanted: impl Fn(usize, &Field) -> bool, mut take: impl FnMut(f64)) {
+        for (row, field) in FIELDS.iter().enumerate() {
+            if field.holders.are_nodes() == Self::IS_NODE && is_wanted(row, field) {
+                take(Self::reader(field)(self));
+            }
+        }
+    }
+
     /// Those that the element at this position has.
     fn fields_at(network: &Network, position: usize) -> FieldSet {
         let has = |field: &Field| {
@@ -289,6 +300,13 @@ impl Measured for LinkResult {
 #[derive(Clone, Copy)]
 pub(super) struct FieldSet(u64);
 
+impl FieldSet {
+    #[inline]
+    pub fn has(self, row: usize) -> bool {
+        self.0 >> row & 1 == 1
+    }
+}
+
 impl Iterator for FieldSet {
     type Item = &'static Field;
 
@@ -315,7 +333,7 @@ mod tests {
     fn the_table_keeps_to_what_its_readers_assume() {
         assert!(FIELDS.len() < u64::BITS as usize);
         for field in FIELDS {
-            assert!(Field::named(field.name).is_some_and(|first| std::ptr::eq(first, field)), "{field:?}");
+            assert_eq!(FIELDS.iter().filter(|other| other.name == field.name).count(), 1, "{field:?}");
             assert!(field.stem.is_none_or(|stem| stem.len() <= 5 && field.form == Form::Number), "{field:?}");
         }
         let Form::Word(words) = STATUS else { panic!("a status is a word") };

@@ -120,17 +120,23 @@ impl Ranges {
 
     fn add_results<R: Packable + Measured>(all: &mut [Self], results: &Packed<R>) {
         for (at, result) in results.iter().enumerate() {
-            for Self { field, ranges, .. } in all.iter_mut() {
-                field.iter().for_each(|field| ranges[at].add(R::reader(field)(&result)));
-            }
+            let mut all = all.iter_mut();
+            result.each_value(
+                |_, field| field.stem.is_some(),
+                |value| all.next().into_iter().for_each(|one| one.ranges[at].add(value)),
+            );
         }
     }
 
     /// `at` is the element's place in the selection, and `position` that in the network.
     fn row<'a>(all: &'a [Self], network: &Network, at: usize, position: usize) -> Row<'a> {
-        let own =
-            all.iter().filter(|one| one.field.is_none_or(|field| field.holders().include(network, position)));
-        own.flat_map(|one| one.names.iter().map(String::as_str).zip(one.ranges[at].cells())).collect()
+        let mut row = Vec::with_capacity(4 * all.len());
+        for one in
+            all.iter().filter(|one| one.field.is_none_or(|field| field.holders().include(network, position)))
+        {
+            row.extend(one.names.iter().map(String::as_str).zip(one.ranges[at].cells()));
+        }
+        row
     }
 }
 
@@ -190,10 +196,9 @@ impl<'a> Envelope<'a> {
         let (network, closed_name) =
             (self.network, if self.has_short_names { "closed" } else { "closed_share" });
         let nodes = self.selection.nodes.iter().enumerate().map(|(at, &node)| {
-            (
-                node,
-                [&self.fields[0], &self.quality[0]].map(|all| Ranges::row(all, network, at, node)).concat(),
-            )
+            let mut row = Ranges::row(&self.fields[0], network, at, node);
+            row.extend(Ranges::row(&self.quality[0], network, at, node));
+            (node, row)
         });
         let links = self.selection.links.iter().enumerate().map(|(at, &link)| {
             let mut row = Ranges::row(&self.fields[1], network, at, link);

@@ -74,15 +74,11 @@ impl<'a> Series<'a> {
         self.errors.push(frame.error);
         self.values.push(|row| {
             for (at, (node, fields)) in frame.nodes.iter().zip(&self.fields[0]).enumerate() {
-                for field in *fields {
-                    row.push(field.at_node(&node));
-                }
+                node.each_value(|field, _| fields.has(field), |value| row.push(value));
                 row.extend(extra(0, at));
             }
             for (at, (link, fields)) in frame.links.iter().zip(&self.fields[1]).enumerate() {
-                for field in *fields {
-                    row.push(field.in_link(&link));
-                }
+                link.each_value(|field, _| fields.has(field), |value| row.push(value));
                 row.extend(extra(1, at));
             }
         })
