@@ -9,7 +9,7 @@ use super::outputs::{Destination, ELSEWHERE, Outputs, open_all, summary_stream};
 use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length};
 use crate::output::relay::Relay;
 use crate::output::summary::{self, ROWS_SHOWN};
-use crate::output::{Export, Format, table};
+use crate::output::{Export, Format, listing};
 use crate::text::clock;
 
 /// Run a network over time, with its tanks, patterns, controls and rules
@@ -81,7 +81,7 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
             events.extend(run.events().iter().take(events_kept - events.len()).cloned());
             if args.verbose {
                 _ = write!(io::stderr(), "\nAt {}: {}", clock(run.time()), run.snapshot().outcome().name());
-                _ = table::iterations(network, run.engine().iterations()).write(&mut io::stderr());
+                _ = listing::iterations(network, run.engine().iterations()).write(&mut io::stderr());
             } else {
                 bar.set_position(run.time());
             }

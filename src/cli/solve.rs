@@ -8,7 +8,7 @@ use super::outputs::{ELSEWHERE, Outputs, open_all, summary_stream};
 use super::values::{MethodFlag, analysis_named, parse_time, run_length};
 use super::{Exit, UsageError};
 use crate::network::Analysis;
-use crate::output::{summary, table};
+use crate::output::{listing, summary};
 
 /// Find the flows, pressures and valve states at one instant
 #[derive(clap::Args)]
@@ -52,7 +52,7 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     let quality = analysis.and_then(|analysis| solution.steady_quality(analysis));
     let solution = solution.with_quality(quality);
     if args.verbose {
-        _ = table::iterations(network, solution.iterations()).write(&mut io::stderr());
+        _ = listing::iterations(network, solution.iterations()).write(&mut io::stderr());
         tell!("");
     }
     for (destination, mut sink) in args.outputs.outputs.iter().zip(sinks) {
@@ -62,8 +62,8 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     let mut out = summary_stream(args.outputs.outputs.iter());
     summary::write_solution(&mut out, &solution, &ELSEWHERE)?;
     if args.tables {
-        table::nodes(&solution, &selection).write(&mut out)?;
-        table::links(&solution, selection.links).write(&mut out)?;
+        listing::nodes(&solution, &selection).write(&mut out)?;
+        listing::links(&solution, selection.links).write(&mut out)?;
     } else if !solution.iterations().is_empty() {
         summary::write_devices(&mut out, &solution, &ELSEWHERE)?;
     }

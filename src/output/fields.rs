@@ -127,6 +127,7 @@ pub struct Field {
     node: fn(&NodeResult) -> f64,
     link: fn(&LinkResult) -> f64,
     /// For legends and for a terminal's narrow columns. Only the main fields have them.
+    #[cfg_attr(not(feature = "plots"), allow(dead_code))]
     titles: Option<[&'static str; 2]>,
     /// Its name in five letters, so that `_mean` still fits a Shapefile's ten. A run's GeoJSON gives the
     /// range of the fields that have one.
@@ -210,6 +211,7 @@ impl Field {
         (self.link)(link)
     }
 
+    #[cfg(feature = "plots")]
     pub(super) fn is_main(&self) -> bool {
         self.titles.is_some()
     }
@@ -220,6 +222,7 @@ impl Field {
     }
 
     /// With its unit, for a terminal.
+    #[cfg(feature = "cli")]
     pub(super) fn heading(&self, units: Units) -> String {
         format!("{} {}", self.titles.map_or(self.name, |[_, heading]| heading), self.unit(units))
     }

@@ -36,6 +36,7 @@ impl Frame {
     }
 
     /// Takes the run's present step in place of what it held, and works out nothing that is not selected.
+    #[cfg(feature = "cli")]
     pub fn read(&mut self, run: &crate::simulation::Run, selection: &Selection) {
         let engine = run.engine();
         self.quality = QualityColumns::of(engine.network(), run.quality().as_ref(), selection);

@@ -29,12 +29,15 @@ mod file;
 mod frame;
 pub(crate) mod geojson;
 pub(crate) mod json;
+#[cfg(feature = "cli")]
+pub(crate) mod listing;
 #[cfg(feature = "plots")]
 pub(crate) mod plot;
 #[cfg(feature = "plots")]
 mod presented;
 pub(crate) mod quality;
 mod recording;
+#[cfg(feature = "cli")]
 pub(crate) mod relay;
 #[cfg(feature = "plots")]
 pub(crate) mod report;
@@ -44,6 +47,7 @@ pub(crate) mod sensitivity;
 mod series;
 mod spool;
 mod study;
+#[cfg(feature = "cli")]
 pub(crate) mod summary;
 pub(crate) mod table;
 

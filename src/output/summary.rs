@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{table, tell_span};
+use super::{listing, tell_span};
 use crate::hydraulics::Effort;
 use crate::network::{Analysis, DAY};
 use crate::simulation::{Event, Extreme, QualitySummary, RunSummary};
@@ -297,7 +297,7 @@ pub fn write_devices(out: &mut dyn Write, solution: &Solution, elsewhere: &Elsew
     devices.sort_by_key(|&link| {
         (solution.links[link].margin.is_none(), solution.links[link].status == LinkStatus::Open)
     });
-    table::links(solution, devices.into_iter().take(ROWS_SHOWN)).write(out)?;
+    listing::links(solution, devices.into_iter().take(ROWS_SHOWN)).write(out)?;
     if rest > 0 { writeln!(out, "... and {rest} more ({})", elsewhere.devices) } else { Ok(()) }
 }
 
@@ -382,8 +382,8 @@ pub fn write_run(
         }),
         elsewhere,
     )?;
-    table::pumps(network, &summary.pumps).write_first(out, ROWS_SHOWN, elsewhere.data)?;
-    table::events(first_events).write(out)?;
+    listing::pumps(network, &summary.pumps).write_first(out, ROWS_SHOWN, elsewhere.data)?;
+    listing::events(first_events).write(out)?;
     match summary.events - first_events.len() {
         0 => Ok(()),
         rest => {
