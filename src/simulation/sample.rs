@@ -3,7 +3,7 @@
 use super::energy::{Meters, PumpLoad};
 use super::summary::VolumeBalance;
 use crate::engine::Engine;
-use crate::hydraulics::{Findings, Iteration, Outcome};
+use crate::hydraulics::{Effort, Findings, Outcome};
 use crate::quality::Flows;
 
 /// It borrows nothing, so it outlasts the engine's next solve.
@@ -15,7 +15,7 @@ pub struct Sample {
     /// In cfs.
     pub rates: VolumeBalance,
     pub pumps: Vec<PumpLoad>,
-    pub log: Vec<Iteration>,
+    pub effort: Effort,
     pub findings: Findings,
     /// Only water quality needs them.
     pub flows: Option<Flows>,
@@ -44,7 +44,7 @@ impl Sample {
             inflows,
             rates,
             pumps: meters.read(view, engine.time()),
-            log: engine.iterations().to_vec(),
+            effort: Effort::of(engine.iterations()),
             findings: *engine.findings(),
             flows: None,
         }

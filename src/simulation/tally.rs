@@ -70,7 +70,7 @@ impl Tally {
     /// Counts the work and the residuals of a solve that the run keeps.
     pub fn count(&mut self, sample: &Sample) {
         self.steps += 1;
-        self.effort.add(&sample.log);
+        self.effort.add(sample.effort);
         self.findings.include(&sample.findings);
     }
 

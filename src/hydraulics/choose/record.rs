@@ -54,7 +54,15 @@ pub struct Effort {
 impl Effort {
     pub fn of(log: &[Iteration]) -> Self {
         let mut effort = Self::default();
-        effort.add(log);
+        for &Iteration { switches_after_milp, milp_solves, starts_confirmed, milp_failures, .. } in log {
+            effort.add(Self {
+                iterations: 1,
+                switches_after_milp,
+                milp_solves,
+                starts_confirmed,
+                milp_failures,
+            });
+        }
         effort
     }
 
@@ -79,14 +87,12 @@ impl Effort {
         )
     }
 
-    pub fn add(&mut self, log: &[Iteration]) {
-        for iteration in log {
-            self.iterations += 1;
-            self.switches_after_milp += iteration.switches_after_milp;
-            self.milp_solves += iteration.milp_solves;
-            self.starts_confirmed += iteration.starts_confirmed;
-            self.milp_failures += iteration.milp_failures;
-        }
+    pub fn add(&mut self, other: Self) {
+        self.iterations += other.iterations;
+        self.switches_after_milp += other.switches_after_milp;
+        self.milp_solves += other.milp_solves;
+        self.starts_confirmed += other.starts_confirmed;
+        self.milp_failures += other.milp_failures;
     }
 }
 

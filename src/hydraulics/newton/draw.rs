@@ -27,7 +27,8 @@ impl Solver {
     /// Adds the demand to the problem, and gives it with the node that limits it, once the verifier has accepted
     /// that state as solved. It gives up where anything is unusual, and then leaves no answer.
     pub fn find_draw(&mut self, problem: &mut Problem, draw: &Draw) -> Option<(f64, usize)> {
-        let mut demand = UnknownDemand { draw, flow: draw.first, limit: None };
+        let mut demand =
+            UnknownDemand { draw, flow: draw.first, limit: None, lacks: vec![0.0; draw.floors.len()] };
         problem.add_fixed_demand(draw.node, draw.first);
         if self.run(&mut Task::Draw(problem, &mut demand)) != Ending::Accepted {
             self.iterate.answer.outcome = Outcome::NotConverged;
@@ -43,6 +44,8 @@ pub(super) struct UnknownDemand<'d> {
     flow: f64,
     /// The node that the last correction took right to its floor, if it did.
     pub limit: Option<usize>,
+    /// floorᵢ − Hᵢ.
+    lacks: Vec<f64>,
 }
 
 impl UnknownDemand<'_> {
@@ -61,14 +64,13 @@ impl UnknownDemand<'_> {
     }
 
     /// Δq and, if that takes these heads right to a floor, whose it is. `slopes` are ∂H/∂q.
-    fn next_change(&self, heads: &[f64], slopes: &[f64]) -> (f64, Option<usize>) {
-        let Self { draw, flow, .. } = *self;
-        let mut lacks = vec![0.0; draw.floors.len()];
-        combine(&mut lacks, heads, draw.floors, |head, floor| floor - head);
+    fn next_change(&mut self, heads: &[f64], slopes: &[f64]) -> (f64, Option<usize>) {
+        let (draw, flow, lacks) = (self.draw, self.flow, &mut self.lacks[..]);
+        combine(lacks, heads, draw.floors, |head, floor| floor - head);
         // By how much the demand must fall to bring a node to its floor.
         let reach = |lack: f64, slope: f64| if slope < 0.0 { lack / -slope } else { f64::NAN };
-        let nearest = largest_of(&lacks, slopes, reach);
-        let node = position_of(&lacks, slopes, |lack, slope| reach(lack, slope) == nearest);
+        let nearest = largest_of(lacks, slopes, reach);
+        let node = position_of(lacks, slopes, |lack, slope| reach(lack, slope) == nearest);
         let Some(node) = node.filter(|_| nearest > f64::NEG_INFINITY) else {
             return (DRAW_GROWTH * flow, None);
         };
