@@ -77,6 +77,16 @@ fn mass_is_kept_in_circles_and_in_tanks_at_their_limits() {
 }
 
 #[test]
+#[ignore = "known to fail: the balance of age closes only to between 1.0e-8 and 1.7e-8"]
+fn mass_is_kept_in_the_worst_of_1920_circuits() {
+    let worst = [
+        80, 86, 206, 322, 352, 406, 445, 528, 568, 582, 952, 1016, 1105, 1211, 1479, 1592, 1593, 1598, 1621,
+        1753, 1774, 1814,
+    ];
+    worst.into_iter().for_each(|seed| assert_mass_is_kept_in_a_circuit(seed, Rng::with_seed(seed)));
+}
+
+#[test]
 fn mass_is_kept_round_a_booster_and_where_pipes_hold_next_to_nothing() {
     for name in ["booster_recirculates", "placeholder_pipes_switch"] {
         let network = read(&format!("tests/cases/over-time/{name}.inp"));

@@ -323,10 +323,44 @@ fn the_verdict_and_the_volumes_do_not_depend_on_the_step_and_water_is_conserved(
     let mut outcomes = [0; 2];
     // With these two, switching once went round in circles at a tank's port.
     let hard = [3328, 5409].map(|seed| (seed, Rng::with_seed(seed)));
-    let texts = seeds(300).chain(hard).map(|(seed, mut rng)| (seed, random_tanks(&mut rng)));
+    assert_no_fault(seeds(300).chain(hard), &mut outcomes);
+    assert!(outcomes.iter().all(|&count| count > 50), "both verdicts must be common: {outcomes:?}");
+}
+
+#[track_caller]
+fn assert_no_fault(seeds: impl Iterator<Item = (u64, Rng)>, outcomes: &mut [usize; 2]) {
+    let texts = seeds.map(|(seed, mut rng)| (seed, random_tanks(&mut rng)));
     let faults: Vec<_> = texts
-        .filter_map(|(seed, text)| Some((format!("seed {seed}: {}", fault_in(&text, &mut outcomes)?), text)))
+        .filter_map(|(seed, text)| Some((format!("seed {seed}: {}", fault_in(&text, outcomes)?), text)))
         .collect();
     crate::support::assert_none(&faults);
-    assert!(outcomes.iter().all(|&count| count > 50), "both verdicts must be common: {outcomes:?}");
+}
+
+#[track_caller]
+fn assert_no_fault_at(seeds: &[u64]) {
+    assert_no_fault(seeds.iter().map(|&seed| (seed, Rng::with_seed(seed))), &mut [0; 2]);
+}
+
+#[test]
+#[ignore = "known to fail: one step does not converge"]
+fn every_step_among_tanks_converges() {
+    assert_no_fault_at(&[9367]);
+}
+
+#[test]
+#[ignore = "known to fail: these take 5,000 to 43,000 steps for 8 hours"]
+fn tanks_that_rest_near_a_limit_take_few_steps() {
+    assert_no_fault_at(&[2977, 4417, 8777, 11049]);
+}
+
+#[test]
+#[ignore = "known to fail: the balance is off by 1.2e-5 m³"]
+fn water_is_conserved_where_hardly_any_flows() {
+    assert_no_fault_at(&[730, 7573, 8697]);
+}
+
+#[test]
+#[ignore = "known to fail: the volume supplied is off by up to 0.035 m³"]
+fn a_small_supply_does_not_depend_on_the_tolerance() {
+    assert_no_fault_at(&[3483, 4041, 6693, 11261]);
 }

@@ -61,6 +61,14 @@ fn the_verdict_and_the_answer_agree_with_enumeration() {
     assert!(verdicts.iter().all(|&count| count > 300), "both verdicts must be common: {verdicts:?}");
 }
 
+#[test]
+#[ignore = "known to fail: a pump circles water in a cut-off loop, which enumeration finds at rest"]
+fn a_loop_with_a_pump_that_is_cut_off_agrees_with_enumeration() {
+    for seed in [42413, 58703] {
+        assert_agrees_with_enumeration(seed, Rng::with_seed(seed));
+    }
+}
+
 /// Solves the network again in another order of lines, and expects the same answer.
 fn assert_same(small: &Small, rng: &mut Rng, units: Units, method: Method) {
     let texts = [small.to_inp(Units::Metric, rng), small.to_inp(units, rng)];
@@ -87,6 +95,12 @@ fn assert_same_in_any_order_and_units(seed: u64, mut rng: Rng) {
 #[test]
 fn the_answer_does_not_depend_on_the_order_of_lines_or_the_units() {
     seeds(1000).for_each(|(seed, rng)| assert_same_in_any_order_and_units(seed, rng));
+}
+
+#[test]
+#[ignore = "known to fail: the second order of lines, in US units, does not converge"]
+fn a_chain_of_psvs_into_a_zone_with_too_much_water_ends_with_a_verdict() {
+    assert_same_in_any_order_and_units(25881, Rng::with_seed(25881));
 }
 
 #[test]
