@@ -37,11 +37,12 @@ pub mod simulation;
 mod spelling;
 pub mod study;
 mod text;
+pub mod variants;
 
 pub use engine::{Engine, Snapshot, Stepping, Verdict};
 pub use formats::{
-    CoordinateUnit, Dialect, Encoding, InvalidValue, LengthUnit, Problem, ReadError, ReadOptions, Severity,
-    TableSource, UnknownEncoding, WriteError, check, parse_time,
+    CoordinateUnit, Dialect, Encoding, InvalidValue, LengthUnit, Lists, Problem, ReadError, ReadOptions,
+    Severity, TableSource, UnknownEncoding, WriteError, check, parse_time,
 };
 #[doc(hidden)]
 pub use hydraulics::stages;

@@ -9,5 +9,8 @@ mod calibration {}
 #[doc = include_str!("../docs/gis-layers.md")]
 mod gis_layers {}
 
+#[doc = include_str!("../docs/library.md")]
+mod library {}
+
 #[doc = include_str!("../docs/studies.md")]
 mod studies {}

@@ -60,6 +60,7 @@ pub(crate) enum Advice<'a> {
     JsonFile,
     Check,
     Convert,
+    ToUnits,
     Simulate,
 }
 
@@ -136,6 +137,9 @@ impl Advice<'_> {
             Self::JsonFile => fixed(["`Export::calibration`", "-o FILE.json", "write(\"FILE.json\")"]),
             Self::Check => fixed(["`hullflow::check`", "`hullflow check`", "hullflow.check"]),
             Self::Convert => fixed(["`Network::write`", "`hullflow convert`", "Network.write"]),
+            Self::ToUnits => {
+                fixed(["`Network::to_units`", "`hullflow convert --to-units`", "Network.to_units"])
+            }
             Self::Simulate => fixed(["a `Simulation`", "`hullflow simulate`", "Network.simulate"]),
         }
     }

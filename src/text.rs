@@ -97,6 +97,11 @@ pub fn did_you_mean<'a>(word: &str, names: impl IntoIterator<Item = &'a str>) ->
     nearest(word, names).map(|name| format!("did you mean \"{}\"?", excerpt(name)))
 }
 
+/// Drops a conversion's rounding error, so that a level still equals the limit that it equalled.
+pub fn tidy(value: f64) -> f64 {
+    format!("{value:.11e}").parse().unwrap_or(value)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,7 +1,6 @@
-"""A network as its GeoJSON, for tables of elements and for edits that change its structure."""
+"""Tables of elements from a network's GeoJSON, and GeoJSON from the tables that users give."""
 
 import json
-import re
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
@@ -9,112 +8,84 @@ import pandas as pd
 
 from . import _native
 from ._errors import EditError
+from ._ids import is_absent
 from ._options import Part, to_json
 
 Elements: TypeAlias = pd.DataFrame | Mapping[str, Mapping[str, Any]]
 """GeoJSON properties by id."""
 Feature: TypeAlias = dict[str, Any]
 
-_OF_NODES = "tag comment x y initial_quality source_type source_strength source_pattern"
-_OF_LINKS = "tag comment from to status"
-_OF_PIPES = "check_valve leak_area leak_expansion bulk_reaction wall_reaction"
-_OF_TANKS = "min_volume curve overflow mixing_model mixing_fraction bulk_reaction"
-_PROPERTIES: dict[Part, dict[str, list[str]]] = {
-    "node": {
-        "junction": f"elevation demand pattern category emitter {_OF_NODES}".split(),
-        "reservoir": f"head pattern {_OF_NODES}".split(),
-        "tank": f"elevation level min_level max_level diameter {_OF_TANKS} {_OF_NODES}".split(),
-    },
-    "link": {
-        "pipe": f"length diameter roughness resistance minor_loss {_OF_PIPES} {_OF_LINKS}".split(),
-        "pump": f"curve power speed pattern efficiency_curve price price_pattern {_OF_LINKS}".split(),
-        "valve": f"valve_type diameter setting minor_loss curve {_OF_LINKS}".split(),
-    },
-}
-_LATER_DEMAND = re.compile(r"(demand|pattern|category)_\d+")
-
-
-def _is_absent(value: object) -> bool:
-    return pd.api.types.is_scalar(value) and bool(pd.isna(value))
-
 
 class Document:
-    def __init__(self, content: dict[str, Any]) -> None:
-        self.content = content
+    """A network as its GeoJSON."""
+
+    def __init__(self, model: _native.Model) -> None:
+        content = json.loads(_native.to_text(model, "geojson"))
         self.settings: dict[str, Any] = content["hullflow"]
-        self.features: dict[Part, list[Feature]] = {
-            part: [feature for feature in content["features"] if feature["properties"]["kind"] in kinds]
-            for part, kinds in _PROPERTIES.items()
-        }
+        self.crs: str | None = content.get("crs", {}).get("properties", {}).get("name")
+        self._features: list[Feature] = content["features"]
 
-    @classmethod
-    def of(cls, model: _native.Model) -> "Document":
-        return cls(json.loads(_native.to_text(model, "geojson")))
-
-    @property
-    def crs(self) -> str | None:
-        name: str | None = self.content.get("crs", {}).get("properties", {}).get("name")
-        return name
-
-    def to_model(self) -> _native.Model:
-        features = self.features["node"] + self.features["link"]
-        return _native.from_text("draft", to_json({**self.content, "features": features}))
+    def features(self, part: Part) -> list[Feature]:
+        kinds = _native.kinds(part)
+        return [feature for feature in self._features if feature["properties"]["kind"] in kinds]
 
     def table(self, part: Part) -> pd.DataFrame:
-        rows = [{**feature["properties"], **_position(feature)} for feature in self.features[part]]
+        rows = [
+            {**feature["properties"], **_position(feature["geometry"])} for feature in self.features(part)
+        ]
         return pd.DataFrame(rows).set_index("id")
 
-    def set(self, part: Part, feature: Feature, name: str, value: object) -> None:
-        properties = feature["properties"]
-        kind, known = properties["kind"], _PROPERTIES[part][properties["kind"]]
-        if name not in known and not (kind == "junction" and _LATER_DEMAND.fullmatch(name)):
-            raise EditError(f'{kind} {properties["id"]}: it has no "{name}", only {", ".join(known)}')
-        if name not in ("x", "y"):
-            properties[name] = None if _is_absent(value) else value
-        elif _is_absent(value):
-            feature["geometry"] = None
-        else:
-            point = {"x": 0.0, "y": 0.0, **_position(feature), name: value}
-            feature["geometry"] = {"type": "Point", "coordinates": [point["x"], point["y"]]}
 
-    def add(self, part: Part, elements: Elements) -> None:
-        if isinstance(elements, pd.DataFrame):
-            table = elements.set_index("id") if "id" in elements else elements
-            rows: Iterable[tuple[object, Mapping[Any, Any]]] = zip(table.index, table.to_dict("records"))
-        else:
-            rows = elements.items()
-        for name, row in rows:
-            given = {key: value for key, value in row.items() if not _is_absent(value)}
-            kinds = list(_PROPERTIES[part])
-            kind, shape = given.pop("kind", kinds[0]), given.pop("geometry", None)
-            if kind not in kinds:
-                raise EditError(f'{part} {name}: unknown kind "{kind}"; the choices are {", ".join(kinds)}')
-            geometry = getattr(shape, "__geo_interface__", shape)
-            feature = {"type": "Feature", "geometry": geometry, "properties": {"kind": kind, "id": str(name)}}
-            for key, value in given.items():
-                self.set(part, feature, key, value)
-            self.features[part].append(feature)
-
-    def remove(self, part: Part, positions: Iterable[int]) -> None:
-        gone = set(positions)
-        self.features[part] = [feature for at, feature in enumerate(self.features[part]) if at not in gone]
-
-    def configure(self, members: Mapping[str, Any]) -> None:
-        for name, value in members.items():
-            if name in ("patterns", "curves") and isinstance(value, Mapping):
-                field = "factors" if name == "patterns" else "points"
-                by_id = {item["id"]: item for item in self.settings.get(name, [])}
-                for key, numbers in value.items():
-                    by_id[key] = {**by_id.get(key, {}), "id": key, field: numbers}
-                self.settings[name] = [item for item in by_id.values() if item[field] is not None]
-            elif name == "crs":
-                self.content["crs"] = value and {"type": "name", "properties": {"name": value}}
-            elif isinstance(value, Mapping):
-                self.settings[name] = {**self.settings.get(name, {}), **value}
-            else:
-                self.settings[name] = value
+def amendment(
+    nodes: Elements | None, links: Elements | None, settings: Mapping[str, Any], crs: str | None
+) -> str:
+    """Elements and settings as the library adds them to a network whose CRS is `crs`."""
+    features = [*_features("node", nodes), *_features("link", links)]
+    name = _crs_of([nodes, links], settings.get("crs", crs))
+    stated = name and {"type": "name", "properties": {"name": name}}
+    return to_json({"crs": stated, "hullflow": dict(settings), "features": features})
 
 
-def _position(feature: Feature) -> dict[str, Any]:
-    geometry = feature["geometry"]
-    return dict(zip("xy", geometry["coordinates"])) if geometry and geometry["type"] == "Point" else {}
+def _features(part: Part, elements: Elements | None) -> Iterable[Feature]:
+    if isinstance(elements, pd.DataFrame):
+        table = elements.set_index("id") if "id" in elements else elements
+        rows: Iterable[tuple[object, Mapping[Any, Any]]] = zip(table.index, table.to_dict("records"))
+    else:
+        rows = (elements or {}).items()
+    usual_kind, known = _native.kinds(part)[0], set[tuple[object, ...]]()
+    for name, row in rows:
+        given = {key: value for key, value in row.items() if not is_absent(value)}
+        kind, shape = str(given.pop("kind", usual_kind)), given.pop("geometry", None)
+        if (kind, *given) not in known:
+            _native.require_properties(part, kind, str(name), [str(key) for key in given])
+            known.add((kind, *given))
+        geometry = getattr(shape, "__geo_interface__", shape)
+        if "x" in given or "y" in given:
+            known_point = {"x": 0.0, "y": 0.0, **_position(geometry)}
+            geometry = {"type": "Point", "coordinates": [given.pop(axis, known_point[axis]) for axis in "xy"]}
+        yield {
+            "type": "Feature",
+            "geometry": geometry,
+            "properties": {"kind": kind, "id": str(name), **given},
+        }
+
+
+def _crs_of(tables: Iterable[object], own: object) -> str | None:
+    """The name of the one system that GeoDataFrames are in. If that is `own`, it is spelled so."""
+    frames = [table for table in tables if hasattr(type(table), "crs")]
+    systems = [crs for frame in frames if (crs := getattr(frame, "crs", None)) is not None]
+    if not systems:
+        return None
+    first: Any = systems[0]
+    if not first.equals(systems[-1], ignore_axis_order=True):
+        raise EditError(
+            f"the nodes are in {first.to_string()}, but the links in {systems[-1].to_string()}; reproject one with to_crs"
+        )
+    return (
+        own if isinstance(own, str) and first.equals(own, ignore_axis_order=True) else str(first.to_string())
+    )
+
+
+def _position(geometry: Any) -> dict[str, Any]:
+    is_point = isinstance(geometry, Mapping) and geometry.get("type") == "Point"
+    return dict(zip("xy", geometry["coordinates"])) if is_point else {}

@@ -3,14 +3,14 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
-from . import _native
 from ._core import Core
-from ._document import Document, Elements
-from ._ids import Values, fit
+from ._document import Document, Elements, amendment
+from ._errors import tell
+from ._ids import Values
 from ._options import Part, id_list
+from ._settings import guarded_copy
 
 if TYPE_CHECKING:
     import geopandas
@@ -30,26 +30,27 @@ class Editing(Core):
     @property
     def nodes(self) -> pd.DataFrame:
         """A copy of the nodes' GeoJSON properties, with `x` and `y`, by id. Edit with `set_nodes`."""
-        return Document.of(self._model).table("node")
+        return Document(self._model).table("node")
 
     @property
     def links(self) -> pd.DataFrame:
         """A copy of the links' GeoJSON properties, by id. Edit with `set_links`."""
-        return Document.of(self._model).table("link")
+        return Document(self._model).table("link")
 
     @property
     def settings(self) -> dict[str, Any]:
         """A copy of the GeoJSON's `hullflow` member: units, options, times and so on. Edit with `configure`."""
-        return Document.of(self._model).settings
+        settings: dict[str, Any] = guarded_copy(Document(self._model).settings)
+        return settings
 
     def to_geopandas(self) -> tuple["geopandas.GeoDataFrame", "geopandas.GeoDataFrame"]:
         """The nodes and the links with their geometry, by id, so that results can be joined to them."""
         from geopandas import GeoDataFrame
 
-        document = Document.of(self._model)
+        document = Document(self._model)
         nodes, links = (
             GeoDataFrame.from_features(features, crs=document.crs).set_index("id")
-            for features in document.features.values()
+            for features in (document.features("node"), document.features("link"))
         )
         return nodes, links
 
@@ -62,33 +63,33 @@ class Editing(Core):
         self._set("link", name, values, ids)
 
     def _set(self, part: Part, name: str, values: Values, ids: Iterable[str] | None) -> None:
-        known = self._ids[part]
-        if _native.is_direct(part, name):
-            return self._model.set(part, name, *known.changes(name, values, ids))
-        chosen, given = known.pair(values, ids)
-        document, positions = Document.of(self._model), known.find(chosen)
-        for at, value in zip(positions, fit(np.asarray(given, dtype=object), len(positions))):
-            document.set(part, document.features[part][at], name, value)
-        self._adopt(document.to_model())
+        with self._editing:
+            self._model.set(part, name, *self._ids[part].changes(name, values, ids))
 
     def add(self, nodes: Elements | None = None, links: Elements | None = None, **settings: Any) -> None:
-        """Adds elements, as `hullflow.build` takes them, and any settings that they need."""
-        document = Document.of(self._model)
-        document.add("node", {} if nodes is None else nodes)
-        document.add("link", {} if links is None else links)
-        document.configure(settings)
-        self._adopt(document.to_model())
+        """Adds elements, as `hullflow.build` takes them, and settings, as `configure` does.
 
-    def remove(self, nodes: Iterable[str] = (), links: Iterable[str] = ()) -> None:
-        """Removes elements. It is refused while a link, control or rule that stays still names one."""
-        document = Document.of(self._model)
-        document.remove("node", self._ids["node"].find(id_list(nodes)))
-        document.remove("link", self._ids["link"].find(id_list(links)))
-        self._adopt(document.to_model())
+        Lists of `controls`, `rules`, `patterns` and `curves` come after the model's own.
+        """
+        tell(self._amend(nodes, links, settings, appends=True))
 
     def configure(self, **settings: Any) -> None:
         """Changes members of `settings`, or the `crs`. A mapping is merged in, and a list replaces.
 
         `patterns` and `curves` also take their numbers by id, and None to remove one.
         """
-        self.add(**settings)
+        tell(self._amend(settings.pop("nodes", None), settings.pop("links", None), settings, appends=False))
+
+    def _amend(
+        self, nodes: Elements | None, links: Elements | None, settings: dict[str, Any], appends: bool
+    ) -> list[str]:
+        with self._editing:
+            notices = self._model.amend(amendment(nodes, links, settings, self._model.crs()), appends)
+            self._read_ids()
+        return notices
+
+    def remove(self, nodes: Iterable[str] = (), links: Iterable[str] = ()) -> None:
+        """Removes elements. It is refused while a link, control or rule that stays still names one."""
+        with self._editing:
+            self._model.remove(id_list(nodes), id_list(links))
+            self._read_ids()

@@ -1,7 +1,7 @@
 """The ids of a network, and values by id as the native module takes them."""
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._errors import EditError, UnknownIdError
-from ._options import Floats, Part
+from ._options import Part
 
 Values: TypeAlias = "Mapping[str, Any] | pd.Series[Any] | NDArray[Any] | list[Any] | float | str"
 """Values by id; or one for each of `ids`, in order; or one for all of them."""
+Encoded: TypeAlias = bytes | list[str | None]
+"""The bytes of floats, or texts."""
 
 
 class Ids:
@@ -61,11 +63,11 @@ class Ids:
             return values.index, values.to_numpy()
         return self._index if ids is None else [ids] if isinstance(ids, str) else ids, values
 
-    def changes(self, name: str, values: Values, ids: Iterable[str] | None) -> tuple[bytes, bytes]:
-        """The positions and the numbers of an edit."""
+    def changes(self, name: str, values: Values, ids: Iterable[str] | None) -> tuple[bytes, Encoded]:
+        """The positions and the values of an edit."""
         chosen, given = self.pair(values, ids)
         positions = self.pack(chosen)
-        return positions, fit(encode(name, given, has_gaps=False), len(positions) // 8).tobytes()
+        return positions, encode(fit(as_array(self.part, name, given), len(positions) // 8))
 
 
 def fit(values: NDArray[Any], count: int) -> NDArray[Any]:
@@ -77,25 +79,34 @@ def fit(values: NDArray[Any], count: int) -> NDArray[Any]:
     raise EditError(f"there are {count} ids, but the values have the shape {values.shape}")
 
 
-def encode(name: str, values: Any, *, has_gaps: bool) -> Floats:
-    """A property's values as numbers. A status becomes its code, and a gap NaN."""
-    if name == "status":
-        words, codes = np.asarray(values, dtype=object), _native.statuses()
+_is_number = lru_cache(maxsize=256)(_native.is_number)
 
-        def code(word: Any) -> float:
-            if isinstance(word, str) and (plain := word.lower().replace(" ", "_")) in codes:
-                return codes.index(plain)
-            if has_gaps and pd.isna(word):
-                return np.nan
-            raise EditError(f'unknown status "{word}"; the choices are {", ".join(codes)}')
 
-        return np.array([code(word) for word in words.flat], dtype=np.float64).reshape(words.shape)
+def as_array(part: Part, name: str, values: Any) -> NDArray[Any]:
+    """A property's values: floats if it is a number, with NaN for a gap, and otherwise objects."""
+    if not _is_number(part, name):
+        return np.asarray(values, dtype=object)
     try:
-        return np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError) as error:
+        try:
+            return np.asarray(values, dtype=np.float64)
+        except TypeError:
+            # NumPy does not know pandas' own gaps.
+            objects = np.asarray(values, dtype=object)
+            return np.where(pd.isna(objects), np.nan, objects).astype(np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
         raise EditError(f"a {name} must be a number: {error}") from None
 
 
-def require_direct(part: Part, name: str) -> None:
-    if not _native.is_direct(part, name):
-        raise EditError(f'a step or variant can set a {part}\'s numbers or status, but not "{name}"')
+def encode(values: NDArray[Any]) -> Encoded:
+    return values.tobytes() if values.dtype == np.float64 else [as_text(value) for value in values.flat]
+
+
+def is_absent(value: Any) -> bool:
+    return pd.api.types.is_scalar(value) and bool(pd.isna(value))
+
+
+def as_text(value: object) -> str | None:
+    """An id, a word or a flag as a file would spell it."""
+    # pandas holds a column of whole numbers with gaps as floats.
+    is_whole = isinstance(value, float) and value.is_integer()
+    return None if is_absent(value) else f"{value:.0f}" if is_whole else str(value)

@@ -28,6 +28,12 @@ class Network(Editing, Solves, Sensitivities, Calibrating, Studies, Pictures):
         """A network that is edited apart from this one, and that starts its first solve afresh."""
         return Network(self._model.copy(), self._source)
 
+    def to_units(self, flow: str) -> Network:
+        """A copy that is the same physical model, with this flow unit and the other units that it sets."""
+        model = self._model.to_units(flow)
+        tell(model.notices())
+        return Network(model, self._source)
+
     def check(self) -> pd.DataFrame:
         """What is doubtful in the network, as `hullflow.check` lists it."""
         return problems(_native.check_model(self._model))

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypedDict
 import pandas as pd
 
 from . import _native, _wntr
-from ._document import Document, Elements
+from ._document import Elements, amendment
 from ._errors import tell
 from ._network import Network, problems
 from ._options import id_list, number
@@ -116,9 +116,7 @@ def build(nodes: Elements, links: Elements, *, units: str | Mapping[str, str], *
 
     `units` is the flow unit, which sets the others. `settings` are what `Network.configure` takes.
     """
-    header = {"format": 1, "units": {"flow": units} if isinstance(units, str) else dict(units)}
-    document = Document({"type": "FeatureCollection", "hullflow": header, "features": []})
-    document.add("node", nodes)
-    document.add("link", links)
-    document.configure(settings)
-    return Network(document.to_model())
+    settings["units"] = {"flow": units} if isinstance(units, str) else dict(units)
+    model = _native.Model.build(amendment(nodes, links, settings, None))
+    tell(_notices(model))
+    return Network(model)

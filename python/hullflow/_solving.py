@@ -7,7 +7,6 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
@@ -16,9 +15,8 @@ from ._cluster import spread
 from ._core import Core
 from ._errors import UsageError
 from ._held import Held
-from ._ids import encode, require_direct
+from ._ids import as_array, encode
 from ._options import (
-    Floats,
     Part,
     Progress,
     Solving,
@@ -157,17 +155,16 @@ class Solves(Core):
         if not frames:
             raise UsageError("give at least one table, in set_nodes or set_links")
         index = frames[0][2].index
-        tables: list[tuple[Part, str, list[int], Floats]] = []
+        tables: list[tuple[Part, str, list[int], NDArray[Any]]] = []
         for part, name, frame in frames:
-            require_direct(part, name)
             if not frame.index.equals(index):
                 raise UsageError("all tables must have the same variants, in the same order")
-            values = encode(name, frame.to_numpy(na_value=np.nan), has_gaps=True)
+            values = as_array(part, name, frame.to_numpy())
             tables.append((part, name, self._ids[part].find(frame.columns), values))
 
         def cut(rows: slice) -> object:
             names = [str(name) for name in index[rows].tolist()]
-            return names, [(*table[:3], table[3][rows].tobytes()) for table in tables]
+            return names, [(*table[:3], encode(table[3][rows])) for table in tables]
 
         task = partial(_run_variants, solving_of(solving), duration, selection)
         pieces = spread(self, task, len(index), cut, client, watch)

@@ -6,7 +6,7 @@ from typing import Any
 from . import _native
 from ._errors import EditError, UsageError
 from ._held import Held
-from ._ids import Ids, Values, require_direct
+from ._ids import Ids, Values
 from ._options import Part
 from ._results import Run, Selection, State, Totals
 
@@ -34,11 +34,11 @@ class Step(State):
         return self._steps
 
     def set_nodes(self, name: str, values: Values, ids: Iterable[str] | None = None) -> None:
-        """Sets a number of some nodes from the next step on, in this run only. A `level` is the present one."""
+        """Sets a property of some nodes from the next step on, in this run only. A `level` is the present one."""
         self._set("node", name, values, ids)
 
     def set_links(self, name: str, values: Values, ids: Iterable[str] | None = None) -> None:
-        """Sets a number or the `status` of some links from the next step on, in this run only.
+        """Sets a property of some links from the next step on, in this run only.
 
         Controls and rules may change a status again, unless it is `out_of_service`.
         """
@@ -47,7 +47,6 @@ class Step(State):
     def _set(self, part: Part, name: str, values: Values, ids: Iterable[str] | None) -> None:
         if self._steps is None or self._steps._count != self._number:
             raise EditError("only the present step of a run can steer it")
-        require_direct(part, name)
         self._steps._stepper.set(part, name, *self._ids[part].changes(name, values, ids))
 
     def __getstate__(self) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from array import array
 from base64 import b64decode, b64encode
 from collections.abc import Iterable, Mapping
 from functools import partial
+from numbers import Real
 from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
@@ -16,6 +17,7 @@ from . import _native
 from ._cluster import spread
 from ._core import Core
 from ._errors import UsageError, tell
+from ._ids import as_text
 from ._options import (
     Outcome,
     Progress,
@@ -269,15 +271,13 @@ def _scenarios(table: pd.DataFrame) -> list[dict[str, Any]]:
         if current is None:
             raise UsageError("the first scenario has no name")
         if (change, target, value) != (None, None, None):
-            word = "_".join(str(change).lower().replace("-", " ").split())
-            current.append({word: [_id(target), value if word == "status" else _number(value)]})
+            is_number = isinstance(value, Real) and not isinstance(value, bool)
+            current.append([str(change or ""), _id(target), value if is_number else as_text(value)])
     return [{"id": name, "changes": own} for name, own in changes.items()]
 
 
 def _id(cell: object) -> str | None:
-    # pandas reads a column of whole numbers with gaps as floats.
-    is_whole = isinstance(cell, float) and cell.is_integer()
-    return None if cell in (None, "*") else f"{cell:.0f}" if is_whole else str(cell)
+    return None if cell == "*" else as_text(cell)
 
 
 def _number(cell: Any) -> float | None:

@@ -14,13 +14,6 @@ use crate::pictures::Drawing;
 use crate::settings::{Solving, choose, parsed};
 use crate::work::{Watch, briefly};
 
-/// Adds this file's functions and classes to the module.
-pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_class::<Findings>()?;
-    module.add_function(wrap_pyfunction!(calibrate, module)?)?;
-    module.add_function(wrap_pyfunction!(crate::settings::adopt_keywords, module)?)
-}
-
 /// A path, or a name and the text that such a file would hold.
 type Table = (PathBuf, Option<String>);
 
@@ -34,7 +27,7 @@ fn source((path, text): Table) -> TableSource {
 /// The arguments of `Network.calibrate`.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-struct Request {
+pub struct Request {
     readings: Vec<(Table, Option<String>)>,
     fit: Vec<(String, Option<[f64; 2]>)>,
     groups: Option<Table>,
@@ -78,7 +71,7 @@ impl Request {
 
 /// The findings, and remarks on how the tables were read.
 #[pyfunction]
-fn calibrate(
+pub fn calibrate(
     py: Python<'_>,
     model: &Model,
     request: Request,
@@ -93,7 +86,7 @@ fn calibrate(
 }
 
 #[pyclass(frozen, module = "hullflow._native")]
-struct Findings(Arc<Calibration>);
+pub struct Findings(Arc<Calibration>);
 
 #[pymethods]
 impl Findings {

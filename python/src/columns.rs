@@ -1,9 +1,8 @@
 //! Results gathered into one array for each field, a row for each instant.
 
+use hullflow::Network;
 use hullflow::network::Analysis;
 use hullflow::output::{Field, FieldTable, FieldTables, Form, Keep};
-use hullflow::simulation::Run;
-use hullflow::{Network, Snapshot};
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
@@ -80,33 +79,9 @@ impl Selection {
         keep
     }
 
-    pub fn recorder(&self) -> Recorder {
-        Recorder(FieldTables::new(self.keep()))
-    }
-
     /// The model's own analysis is not run if none of it would be kept.
     pub fn analysis(&self, network: &Network) -> Result<Option<Analysis>> {
         let found = analysis(network, self.quality.as_deref())?;
         Ok(found.filter(|_| self.quality.is_some() || self.keep().has("quality")))
-    }
-}
-
-pub struct Recorder(FieldTables);
-
-impl Recorder {
-    pub fn record(&mut self, snapshot: &Snapshot) {
-        self.0.record(snapshot);
-    }
-
-    pub fn record_step(&mut self, run: &Run) {
-        self.0.record_step(run);
-    }
-
-    pub fn append(&mut self, other: Self) {
-        self.0.append(other.0);
-    }
-
-    pub fn finish(self) -> Arrays {
-        arrays(self.0)
     }
 }

@@ -4,7 +4,7 @@ use hullflow::calibration::{CalibrationError, SensitivityError};
 use hullflow::disjunctive::SettingsError;
 use hullflow::network::EditError;
 use hullflow::study::StudyError;
-use hullflow::{InvalidValue, ReadError, UnknownEncoding, Unsolvable, WriteError, output};
+use hullflow::{InvalidValue, ReadError, UnknownEncoding, Unsolvable, WriteError, output, variants};
 use pyo3::prelude::*;
 
 pub type Result<T> = std::result::Result<T, Failure>;
@@ -63,6 +63,12 @@ macro_rules! failures {
 failures! {
     ReadError { ReadError::Io { .. } => File, _ => Model }
     WriteError { _ => File }
+    variants::Error {
+        variants::Error::Refused { cause: EditError::Unknown { .. }, .. } => UnknownId,
+        variants::Error::Refused { .. } => Edit,
+        variants::Error::Unsolvable(_) => Model,
+        _ => Usage
+    }
     Unsolvable { _ => Model }
     EditError { EditError::Unknown { .. } => UnknownId, _ => Edit }
     StudyError { StudyError::Unknown { .. } => UnknownId, StudyError::Unsolvable(_) => Model, _ => Usage }

@@ -3,9 +3,8 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use hullflow::cli::binding;
 use hullflow::output::{OutputFile, write_problems};
-use hullflow::{Network, Problem, ReadError, ReadOptions};
+use hullflow::{Network, Problem, ReadOptions};
 use pyo3::prelude::*;
 
 use crate::error::{Kind, Result};
@@ -61,26 +60,10 @@ pub fn read(py: Python<'_>, paths: Vec<PathBuf>, reading: Reading) -> PyResult<M
     Watch::default().run(py, move |_| Ok(Model::new(Network::read_with(&paths, &reading.options()?)?)))
 }
 
-/// GeoJSON that the package made, whose lines would mean nothing to its user.
-fn from_draft(text: &str) -> Result<Network> {
-    let network = Network::from_geojson(text).map_err(|error| match error {
-        ReadError::Invalid(problems) => {
-            let messages: Vec<_> = problems.iter().take(10).map(Problem::message).collect();
-            Kind::Edit.because(messages.join("\n"))
-        }
-        other => other.into(),
-    })?;
-    binding::quality_fault(&network).map_or(Ok(()), |fault| Err(Kind::Edit.because(fault)))?;
-    Ok(network)
-}
-
 #[pyfunction]
 pub fn from_text(py: Python<'_>, format: &str, text: String) -> PyResult<Model> {
-    let readers: [(_, Reader); 3] = [
-        ("inp", |text| Ok(Network::from_inp(text)?)),
-        ("geojson", |text| Ok(Network::from_geojson(text)?)),
-        ("draft", from_draft),
-    ];
+    let readers: [(_, Reader); 2] =
+        [("inp", |text| Ok(Network::from_inp(text)?)), ("geojson", |text| Ok(Network::from_geojson(text)?))];
     let read = choose("format", format, &readers)?;
     Watch::default().run(py, move |_| read(&text).map(Model::new))
 }

@@ -150,7 +150,11 @@ impl KeptRun {
 
     fn table(&self, py: Python<'_>, part: Part, name: &str) -> PyResult<Array> {
         briefly(py, || {
-            let table = if part == Part::Nodes { self.0.node_table(name) } else { self.0.link_table(name) };
+            let table = if part.0 == hullflow::network::Part::Nodes {
+                self.0.node_table(name)
+            } else {
+                self.0.link_table(name)
+            };
             Ok(Array(
                 table.ok_or_else(|| Kind::Usage.because(format!("the run has no table \"{name}\"")))?.rows,
             ))

@@ -25,16 +25,17 @@ use pyo3::prelude::*;
 /// Runs the `hullflow` command, and gives its exit code.
 #[pyfunction]
 fn command(py: Python<'_>, args: Vec<OsString>) -> PyResult<u8> {
-    work::briefly(py, || Ok(hullflow::cli::main_with(args)))
+    work::as_a_program(py, || Ok(hullflow::cli::main_with(args)))
 }
 
 #[pymodule]
 mod _native {
     #[pymodule_export]
     use super::{
+        calibration::{Findings, calibrate},
         columns::{field_names, meanings},
         command,
-        edits::{is_direct, statuses},
+        edits::{is_number, kinds, require_properties},
         equations::solve_equations,
         files::{check_files, check_model, from_text, read, save, to_text, write},
         kept::{KeptRun, KeptState},
@@ -42,7 +43,7 @@ mod _native {
         pictures::{Drawing, plot, report},
         run::{Stepper, simulate, simulate_fields, solve, solve_field, verify},
         sensitivity::sensitivity,
-        settings::parse_time,
+        settings::{adopt_keywords, parse_time},
         studies::{
             read_hydrants, read_scenarios, read_valves, study, study_cases, study_page, study_picture,
         },
@@ -51,9 +52,4 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
-
-    #[pymodule_init]
-    fn init(module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
-        super::calibration::register(module)
-    }
 }

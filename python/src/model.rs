@@ -2,13 +2,14 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use hullflow::{Engine, Network};
+use hullflow::network::{self, Edit};
+use hullflow::{Engine, Lists, Network};
 use pyo3::prelude::*;
 
-use crate::edits::{self, Part, floats};
+use crate::edits::{Part, Values, edits};
 use crate::error::Result;
 use crate::settings::Solving;
-use crate::work::briefly;
+use crate::work::{Watch, briefly};
 
 /// The lock is taken only without the GIL, so that neither is waited for with the other held.
 #[pyclass(frozen, module = "hullflow._native")]
@@ -57,6 +58,17 @@ impl Model {
 
 #[pymethods]
 impl Model {
+    /// The network that this GeoJSON's elements and settings make.
+    #[staticmethod]
+    fn build(py: Python<'_>, geojson: String) -> PyResult<Self> {
+        Watch::default().run(py, move |_| Ok(Self::new(Network::default().amended(&geojson, Lists::Append)?)))
+    }
+
+    fn to_units(&self, py: Python<'_>, flow: &str) -> PyResult<Self> {
+        let network = self.network(py);
+        briefly(py, || Ok(Self::new(network.to_units(flow.parse()?)?)))
+    }
+
     fn copy(&self, py: Python<'_>) -> PyResult<Self> {
         let network = self.network(py);
         briefly(py, || Ok(Self::new(network)))
@@ -64,9 +76,9 @@ impl Model {
 
     fn ids(&self, py: Python<'_>, part: Part) -> Vec<String> {
         let network = self.network(py);
-        match part {
-            Part::Nodes => network.node_ids().map(String::from).collect(),
-            Part::Links => network.link_ids().map(String::from).collect(),
+        match part.0 {
+            network::Part::Nodes => network.node_ids().map(String::from).collect(),
+            network::Part::Links => network.link_ids().map(String::from).collect(),
         }
     }
 
@@ -74,14 +86,35 @@ impl Model {
         self.network(py).times().duration
     }
 
+    fn crs(&self, py: Python<'_>) -> Option<String> {
+        self.network(py).crs().map(Into::into)
+    }
+
     fn notices(&self, py: Python<'_>) -> Vec<String> {
         self.network(py).notices().to_vec()
     }
 
     /// Sets a property of the elements at these positions, of all or of none.
-    fn set(&self, py: Python<'_>, part: Part, name: &str, positions: &[u8], values: &[u8]) -> PyResult<()> {
+    fn set(&self, py: Python<'_>, part: Part, name: &str, positions: &[u8], values: Values) -> PyResult<()> {
         briefly(py, || {
-            edits::apply(&mut self.held().engine, part, name, edits::positions(positions).zip(floats(values)))
+            let engine = &mut self.held().engine;
+            Ok(engine.apply(&edits(engine.network(), part, name, positions, values))?)
         })
+    }
+
+    /// Adds the elements and settings in this GeoJSON, and gives remarks on them.
+    fn amend(&self, py: Python<'_>, geojson: &str, appends: bool) -> PyResult<Vec<String>> {
+        briefly(py, || {
+            let engine = &mut self.held().engine;
+            let amended =
+                engine.network().amended(geojson, if appends { Lists::Append } else { Lists::Replace })?;
+            let notices = amended.notices().to_vec();
+            engine.apply(&[Edit::Model(amended.into())])?;
+            Ok(notices)
+        })
+    }
+
+    fn remove(&self, py: Python<'_>, nodes: Vec<String>, links: Vec<String>) -> PyResult<()> {
+        briefly(py, || Ok(self.held().engine.apply(&[Edit::RemoveLinks(links), Edit::RemoveNodes(nodes)])?))
     }
 }

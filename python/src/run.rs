@@ -10,7 +10,7 @@ use hullflow::{Outcome, Solution};
 use pyo3::prelude::*;
 
 use crate::columns::{Array, Arrays, Selection, arrays, field_names};
-use crate::edits::{self, Part, Pending, floats};
+use crate::edits::{Part, Values, edits};
 use crate::error::{Kind, Result};
 use crate::kept::{KeptRun, KeptState};
 use crate::model::{Model, lock};
@@ -163,7 +163,6 @@ pub fn simulate_fields(
 
 struct Steered {
     run: Run,
-    pending: Pending,
     /// Those before the present instant, whose own a second solve may change.
     events: Vec<Event>,
     /// `None` once it has outgrown its room.
@@ -174,7 +173,6 @@ struct Steered {
 impl Steered {
     /// Keeps the instant that was just solved, and tells whether it is at a report time.
     fn keep(&mut self) -> (KeptState, bool) {
-        self.pending = Pending::default();
         let state = match &mut self.recorder {
             Some(recorder) => recorder.record_state(&self.run),
             None => State::of(&self.run.snapshot()),
@@ -210,8 +208,7 @@ impl Stepper {
             let run =
                 solving.run(&network, duration, &Job::default())?.with_quality(analysis(&network, quality)?);
             let recorder = Some(with_room(Recorder::new(&run), keeps_all));
-            let steered =
-                Steered { run, pending: Pending::default(), events: Vec::new(), recorder, keeps_all };
+            let steered = Steered { run, events: Vec::new(), recorder, keeps_all };
             Ok(Self { steered: Arc::new(Mutex::new(steered)), is_quick: solving.is_quick(&network) })
         })
     }
@@ -258,15 +255,10 @@ impl Stepper {
     }
 
     /// Sets a property from the next step on, of all these elements or of none.
-    fn set(&self, py: Python<'_>, part: Part, name: &str, positions: &[u8], values: &[u8]) -> PyResult<()> {
+    fn set(&self, py: Python<'_>, part: Part, name: &str, positions: &[u8], values: Values) -> PyResult<()> {
         briefly(py, || {
-            let steered = &mut *lock(&self.steered);
-            let (mut pending, changes) =
-                (steered.pending.clone(), edits::positions(positions).zip(floats(values)));
-            let edits = edits::of_run(steered.run.engine().network(), &mut pending, part, name, changes)?;
-            steered.run.apply(&edits)?;
-            steered.pending = pending;
-            Ok(())
+            let run = &mut lock(&self.steered).run;
+            Ok(run.apply(&edits(run.engine().network(), part, name, positions, values))?)
         })
     }
 }

@@ -6,17 +6,18 @@ mod tables;
 
 use std::path::PathBuf;
 
-use hullflow::LinkStatus;
-use hullflow::study::{Edit, Scenario};
+use hullflow::Network;
+use hullflow::network::{EditError, Value};
+use hullflow::study::{Edit, Scenario, StudyError};
 use pyo3::prelude::*;
 use serde::{Deserialize, Serialize};
 
 pub use self::run::{study, study_cases};
 pub use self::shown::{study_page, study_picture};
 pub use self::tables::{read_hydrants, read_valves};
-use crate::error::{Kind, Result};
+use crate::error::{Failure, Kind, Result};
 use crate::model::Model;
-use crate::settings::{choose, parsed};
+use crate::settings::parsed;
 use crate::work::briefly;
 
 /// A scenario.
@@ -27,59 +28,48 @@ struct Subject {
     changes: Vec<Change>,
 }
 
-/// A row of a table of scenarios: an id, and a value.
+/// A row of a table of scenarios: its change, its id and its value.
 #[derive(Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-enum Change {
-    #[serde(alias = "demand_factor")]
-    Demand(Option<String>, f64),
-    Status(String, String),
-    OutOfService(String, ()),
-    #[serde(alias = "speed")]
-    Setting(String, f64),
-    Roughness(Option<String>, f64),
-    RoughnessFactor(Option<String>, f64),
-    Head(String, f64),
-    Level(String, f64),
-}
+struct Change(String, Option<String>, serde_json::Value);
 
 impl Change {
+    /// The row that stands for an edit, so that a table can be cut up and sent to other processes.
     fn of(edit: Edit) -> Result<Self> {
-        Ok(match edit {
-            Edit::DemandFactor(id, factor) => Self::Demand(id, factor),
-            Edit::Status(id, status) => Self::Status(id, status.name().into()),
-            Edit::OutOfService(id) => Self::OutOfService(id, ()),
-            Edit::Setting(id, value) => Self::Setting(id, value),
-            Edit::Roughness(id, value) => Self::Roughness(id, value),
-            Edit::RoughnessFactor(id, factor) => Self::RoughnessFactor(id, factor),
-            Edit::Head(id, head) => Self::Head(id, head),
-            Edit::Level(id, level) => Self::Level(id, level),
+        let (change, id, value) = match edit {
+            Edit::DemandFactor(id, factor) => ("demand".into(), id, factor.into()),
+            Edit::Status(id, status) => ("status".into(), Some(id), status.name().into()),
+            Edit::OutOfService(id) => ("out of service".into(), Some(id), Value::Absent),
+            Edit::Setting(id, value) => ("setting".into(), Some(id), value.into()),
+            Edit::Roughness(id, value) => ("roughness".into(), id, value.into()),
+            Edit::RoughnessFactor(id, factor) => ("roughness factor".into(), id, factor.into()),
+            Edit::Head(id, head) => ("head".into(), Some(id), head.into()),
+            Edit::Level(id, level) => ("level".into(), Some(id), level.into()),
+            Edit::Set(part, id, name, value) => (format!("{} {name}", part.name()), Some(id), value),
             other => return Err(Kind::Usage.because(format!("Python has no such change: {other:?}"))),
-        })
+        };
+        Ok(Self(
+            change,
+            id,
+            if let Value::Number(number) = value { number.into() } else { value.to_string().into() },
+        ))
     }
 
-    fn edit(self) -> Result<Edit> {
-        let statuses =
-            [LinkStatus::Open, LinkStatus::Closed, LinkStatus::Active].map(|one| (one.name(), one));
-        Ok(match self {
-            Self::Demand(id, factor) => Edit::DemandFactor(id, factor),
-            Self::Status(id, word) => Edit::Status(id, choose("status", &word.to_lowercase(), &statuses)?),
-            Self::OutOfService(id, ()) => Edit::OutOfService(id),
-            Self::Setting(id, value) => Edit::Setting(id, value),
-            Self::Roughness(id, value) => Edit::Roughness(id, value),
-            Self::RoughnessFactor(id, factor) => Edit::RoughnessFactor(id, factor),
-            Self::Head(id, head) => Edit::Head(id, head),
-            Self::Level(id, level) => Edit::Level(id, level),
-        })
+    fn edit(self, network: &Network) -> std::result::Result<Edit, EditError> {
+        let Self(change, id, value) = self;
+        let value = value.as_f64().map_or_else(|| value.as_str().into(), Value::Number);
+        Scenario::change(network, &change, &id.unwrap_or_default(), &value)
     }
 }
 
 impl Subject {
-    fn scenario(json: serde_json::Value) -> Result<Scenario> {
-        let name = json["id"].to_string();
-        let Self { id, changes } = serde_json::from_value(json)
-            .map_err(|error| Kind::Usage.because(format!("scenario {name}: {error}")))?;
-        Ok(Scenario::new(id, changes.into_iter().map(Change::edit).collect::<Result<_>>()?))
+    fn scenario(self, network: &Network) -> Result<Scenario> {
+        let edits = self.changes.into_iter().map(|change| change.edit(network).map_err(StudyError::from));
+        let edits = edits.collect::<std::result::Result<_, _>>().map_err(|error| {
+            let mut failure = Failure::from(error);
+            failure.message = format!("scenario {}: {}", self.id, failure.message);
+            failure
+        })?;
+        Ok(Scenario::new(self.id, edits))
     }
 }
 

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use hullflow::Cancel;
 use pyo3::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::error::{Kind, Result};
 
@@ -49,8 +50,19 @@ fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     })
 }
 
-/// Does work that is soon over, on this thread.
+/// Does work that is soon over, on this thread alone.
 pub fn briefly<T: Send>(py: Python<'_>, work: impl FnOnce() -> Result<T> + Send) -> PyResult<T> {
+    thread_local! {
+        /// Makes this thread a pool of its own. Parallel code would otherwise start rayon's global pool, whose
+        /// threads a forked process waits for in vain.
+        static ALONE: Option<ThreadPool> = ThreadPoolBuilder::new().num_threads(1).use_current_thread().build().ok();
+    }
+    ALONE.with(|_| ());
+    as_a_program(py, work)
+}
+
+/// Does work on this thread, with rayon's global pool as a program of its own would.
+pub fn as_a_program<T: Send>(py: Python<'_>, work: impl FnOnce() -> Result<T> + Send) -> PyResult<T> {
     Ok(py.detach(|| guarded(work))?)
 }
 
@@ -63,7 +75,7 @@ impl Watch {
         py: Python<'_>,
         work: impl FnOnce(&Job) -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0));
+        let pool = ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0));
         let pool = pool.stack_size(STACK_BYTES).build().map_err(|error| Kind::Internal.because(error))?;
         let (job, (sender, mut receiver)) = (Arc::new(Job::default()), mpsc::channel());
         let shared = Arc::clone(&job);

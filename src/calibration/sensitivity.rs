@@ -2,7 +2,7 @@
 
 use crate::hydraulics::causes::{Effect, Property, Tangent};
 use crate::network::{EditError, Friction, Link, LinkKind, LinkStatus, Network, ValveKind};
-use crate::{Engine, Margin, MarginKind, Outcome, Snapshot};
+use crate::{Margin, MarginKind, Snapshot};
 
 /// A device is about to switch within this head in ft, or this share of its present or typical flow.
 const NEAR_HEAD: f64 = 1.0;
@@ -144,12 +144,6 @@ fn links(
     };
     let ids = found.iter().map(|&link| network.links[link].id.to_string()).collect();
     Ok((found, ids))
-}
-
-impl Engine {
-    pub(super) fn tangent(&self) -> Option<Tangent<'_>> {
-        (self.solver.outcome() != Outcome::NotConverged).then(|| self.solver.tangent(&self.problem))?
-    }
 }
 
 impl Snapshot<'_> {

@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::input::Input;
 use super::outputs::guard_files;
+use super::values::one_of;
 use super::{Exit, UsageError};
-use crate::Network;
 use crate::formats::Format;
+use crate::{FlowUnit, Network};
 
 /// Write a network as an EPANET .inp file or as GeoJSON
 #[derive(clap::Args)]
@@ -14,6 +15,7 @@ use crate::formats::Format;
 Examples:
   hullflow convert town.inp town.geojson --crs EPSG:32632
   hullflow convert town.geojson town.inp
+  hullflow convert town.inp town-gpm.inp --to-units GPM
   hullflow convert layers/ town.inp --units LPS --headloss H-W --field diameter=DN")]
 pub(super) struct Args {
     #[command(flatten)]
@@ -21,6 +23,10 @@ pub(super) struct Args {
     /// The file to write, ending in .inp or .geojson
     #[arg(value_name = "OUT", required = true)]
     out: PathBuf,
+    /// Convert every number, so that it is the same physical model with this flow unit
+    #[arg(long, value_name = "UNIT", ignore_case = true)]
+    #[arg(value_parser = one_of(FlowUnit::ALL.map(|unit| (unit.keyword(), unit))))]
+    to_units: Option<FlowUnit>,
     /// Replace OUT even if it is a GIS layer, and not a whole network
     #[arg(long)]
     force: bool,
@@ -36,7 +42,11 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
         let message = format!("{out} looks like one of the layers; name an output after it, or give --force");
         return Err(UsageError(message).into());
     }
-    let network = args.input.load()?;
+    let mut network = args.input.load()?;
+    if let Some(flow) = args.to_units {
+        network = network.to_units(flow)?;
+        network.notices().iter().for_each(|notice| tell!("note: {notice}"));
+    }
     guard_files();
     for remark in network.write_apart_from(&args.out, &args.input.paths())? {
         tell!("note: {remark}");

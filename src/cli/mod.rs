@@ -10,7 +10,6 @@ macro_rules! tell {
     };
 }
 
-pub mod binding;
 mod calibrate;
 mod check;
 mod completions;
@@ -28,6 +27,7 @@ mod simulate;
 mod solve;
 mod study;
 mod values;
+mod variants;
 mod verify;
 
 use std::ffi::OsString;
@@ -50,6 +50,7 @@ enum Command {
     Solve(solve::Args),
     Simulate(simulate::Args),
     Study(study::Args),
+    Variants(variants::Args),
     Sensitivity(sensitivity::Args),
     Calibrate(calibrate::Args),
     Plot(plot::Args),
@@ -108,6 +109,7 @@ fn run(command: Command) -> anyhow::Result<Exit> {
         Command::Solve(args) => solve::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Study(args) => study::run(&args),
+        Command::Variants(args) => variants::run(&args),
         Command::Sensitivity(args) => sensitivity::run(&args),
         Command::Calibrate(args) => calibrate::run(&args),
         Command::Plot(args) => plot::run(&args),

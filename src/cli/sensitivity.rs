@@ -44,7 +44,7 @@ pub(super) struct Args {
     method: MethodFlag,
 }
 
-fn parse_output(text: &str) -> Result<Destination, &'static str> {
+pub(super) fn parse_output(text: &str) -> Result<Destination, &'static str> {
     let found =
         Destination::parse(text).ok().filter(|found| matches!(found.format, Format::Json | Format::Csv));
     found.ok_or("the name must end in .json or .csv, or be - for JSON on standard output")

@@ -12,11 +12,6 @@ use crate::output::{Format, Ranking, Report};
 use crate::study::{self, Hydrant, IsolationValve, Scenario, Study, StudyError, StudyKind};
 use crate::text::folded;
 
-/// The least pressure that studies hold junctions to by default.
-pub fn usual_min_pressure(network: &Network) -> f64 {
-    Study::new(network, StudyKind::Outage).settings.min_pressure
-}
-
 /// Solve one network many times: fire flow, outages, segments, valve failures, scenarios
 #[derive(clap::Args)]
 #[command(after_help = "\

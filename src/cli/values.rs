@@ -95,10 +95,13 @@ impl MethodFlag {
         self.level_tolerance.map_or(plain, Stepping::Within)
     }
 
+    pub fn engine(&self, network: &Arc<Network>) -> Engine {
+        Engine::new(Arc::clone(network), self.get()).with_stepping(self.stepping())
+    }
+
     /// A run of this many seconds, which shares the network.
     pub fn run(&self, network: &Arc<Network>, duration: u64) -> Run {
-        Run::new(Engine::new(Arc::clone(network), self.get()).with_stepping(self.stepping()))
-            .with_duration(duration)
+        Run::new(self.engine(network)).with_duration(duration)
     }
 
     pub fn simulation<'a>(&self, network: &'a Network, duration: u64) -> Simulation<'a> {

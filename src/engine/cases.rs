@@ -1,6 +1,7 @@
 //! What a study does with an engine: it sets up one case after another from the same solved base.
 
 use super::{Demands, Engine};
+use crate::hydraulics::causes::Tangent;
 use crate::hydraulics::{Draw, Limits, Operation, Outcome};
 use crate::network::Mode;
 
@@ -14,11 +15,21 @@ impl Engine {
         self.plant.demands = Demands::new(self.network());
     }
 
+    /// The equations of the last answer, for its responses to small changes. `None` unless it converged.
+    pub(crate) fn tangent(&self) -> Option<Tangent<'_>> {
+        (self.outcome() != Outcome::NotConverged).then(|| self.solver.tangent(&self.problem))?
+    }
+
+    /// Starts its next solve from the answer of an engine of the same structure.
+    pub(crate) fn take_answer_of(&mut self, other: &Self) {
+        self.solver.restart_from(&other.solver);
+    }
+
     /// Forgets all that it solved and was told, and takes the problem and the answer of an engine that it
     /// was cloned from.
     pub(crate) fn restart_from(&mut self, other: &Self) {
         self.problem.clone_from(&other.problem);
-        self.solver.restart_from(&other.solver);
+        self.take_answer_of(other);
         self.plant.orders.clone_from(&other.plant.orders);
     }
 

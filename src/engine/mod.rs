@@ -21,6 +21,7 @@ use std::sync::Arc;
 
 pub(crate) use controls::{level_control_fires, time_to_level_control, time_to_timer};
 use demands::Demands;
+use edits::Edited;
 pub(crate) use levels::{Gain, TankResponse, WaterHeld};
 pub(crate) use orders::Cause;
 use plant::Plant;
@@ -53,10 +54,11 @@ use crate::network::{Network, Seconds};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Engine {
-    pub(crate) problem: Problem,
-    pub(crate) solver: Solver,
-    pub(crate) plant: Plant,
+    problem: Problem,
+    solver: Solver,
+    plant: Plant,
     stepping: Stepping,
+    edited: Edited,
 }
 
 impl std::fmt::Debug for Engine {
@@ -76,6 +78,7 @@ impl Clone for Engine {
             solver: self.solver.fork(&self.problem),
             plant: self.plant.clone(),
             stepping: self.stepping,
+            edited: self.edited.clone(),
         }
     }
 }
@@ -95,6 +98,7 @@ impl Engine {
             plant: Plant::new(&problem.network),
             problem,
             stepping: Stepping::default(),
+            edited: Edited::default(),
         }
     }
 
@@ -127,6 +131,8 @@ impl Engine {
 
     /// Goes back to time 0, with links and tanks as the model states them. The last answer stays as a start.
     pub fn rewind(&mut self) {
+        self.catch_up();
+        self.forget_present_edits();
         let network = Arc::clone(self.network());
         network
             .links
@@ -214,6 +220,7 @@ impl Engine {
 
     /// Applies the patterns, tank levels and controls of the present time.
     pub(crate) fn prepare(&mut self) {
+        self.catch_up();
         self.plant.prepare(&mut self.problem);
     }
 

@@ -44,6 +44,8 @@ struct Shape {
     by_volume: Vec<(f64, f64)>,
     is_cylinder: bool,
     per_foot: f64,
+    /// In the model's units.
+    floor: f64,
     /// Of the minimum and the maximum level.
     heads: [f64; 2],
     can_overflow: bool,
@@ -84,6 +86,7 @@ impl Storage {
             by_level,
             is_cylinder: tank.volume_curve.is_none(),
             per_foot,
+            floor,
             heads: [tank.min_level, tank.max_level].map(|level| (floor + level) / per_foot),
             can_overflow: tank.can_overflow,
         };
@@ -107,6 +110,11 @@ impl Storage {
     pub(super) fn set_level(&mut self, level: f64) {
         self.volume = self.volume_at(level).min(self.max_volume).max(self.min_volume);
         self.limit = [Limit::Top, Limit::Bottom].into_iter().find(|&limit| self.room_to(limit) <= 0.0);
+    }
+
+    /// In the model's units.
+    pub(super) fn level(&self) -> f64 {
+        self.head() * self.shape.per_foot - self.shape.floor
     }
 
     /// For a level in the model's units.

@@ -8,6 +8,7 @@ use foldhash::HashSet;
 use super::problem::{Problem, ReadError, Severity, outline};
 use super::section::Section;
 use super::source::{Source, line_ends};
+pub(super) use crate::network::Namespace;
 use crate::network::validity::MAX_MAGNITUDE;
 use crate::network::{Curve, CurvePurpose, Id, IdIndex, Link, LinkKind, Network, Node, Pattern};
 use crate::spelling::Advice;
@@ -26,15 +27,6 @@ pub(super) struct Origin {
     pub section: Option<Section>,
     /// In bytes of decoded text. `None` is the file as a whole.
     pub offset: Option<u32>,
-}
-
-/// The four sets of ids.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Namespace {
-    Node,
-    Link,
-    Pattern,
-    Curve,
 }
 
 #[derive(Default)]
@@ -214,13 +206,7 @@ impl Draft {
         if self.broken.contains(&(namespace, id.into())) {
             return;
         }
-        let network = &self.network;
-        let (kind, ids): (_, Box<dyn ExactSizeIterator<Item = &str>>) = match namespace {
-            Namespace::Node => ("node", Box::new(network.node_ids())),
-            Namespace::Link => ("link", Box::new(network.link_ids())),
-            Namespace::Pattern => ("pattern", Box::new(network.patterns.iter().map(|p| p.id.as_str()))),
-            Namespace::Curve => ("curve", Box::new(network.curves.iter().map(|c| c.id.as_str()))),
-        };
+        let (kind, ids) = (namespace.name(), self.network.ids(namespace));
         self.comparisons += ids.len();
         let guess =
             did_you_mean(id, ids.take(if self.comparisons <= MAX_COMPARISONS { usize::MAX } else { 0 }));
@@ -272,7 +258,7 @@ impl Draft {
     /// Notes a link whose ends or kind were at fault, and checks what there is of it.
     pub fn add_broken_link(&mut self, id: Id, ends: [Option<usize>; 2], kind: Option<&LinkKind>) {
         if let Some(kind) = kind {
-            self.judge(|judge| judge.link_kind(kind));
+            self.judge(|judge| judge.link_values(&Link::new(&id, 0, 0, kind.clone())));
         }
         self.broken.insert((Namespace::Link, id));
         self.loose_ends.extend(ends.into_iter().flatten());

@@ -22,6 +22,7 @@ pub(crate) mod words;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+pub use self::geojson::Lists;
 pub(crate) use self::geojson::{Properties, write_collection};
 pub(crate) use atomic::AtomicFile;
 pub use atomic::WriteError;

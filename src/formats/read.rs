@@ -132,7 +132,7 @@ impl Files<'_> {
         let mut draft = Draft::default();
         match self.format {
             Format::Inp => inp::read(&mut draft, &self.sources[0].text),
-            Format::GeoJson => geojson::read(&mut draft, &self.sources, options),
+            Format::GeoJson => geojson::read(&mut draft, &self.sources, options, None),
         }
         if options.crs.is_some() {
             draft.network.crs.clone_from(&options.crs);

@@ -1,7 +1,7 @@
 //! What someone who saves a network should know: what the file does not keep, and who will misread it.
 
 use super::{Format, lint};
-use crate::network::{Link, LinkKind, Mode, Network, Node, Options};
+use crate::network::{Link, Network, Node, Options};
 use crate::spelling::Advice;
 use crate::text::excerpt;
 
@@ -65,11 +65,12 @@ fn refusals(network: &Network) -> Vec<String> {
 
 /// What a network can hold, and the file cannot.
 fn losses(network: &Network, format: Format) -> impl Iterator<Item = String> {
-    let has_idle_speed = |link: &&Link| matches!(&link.kind, LinkKind::Pump(pump) if link.mode == Mode::Closed && ![0.0, 1.0].contains(&pump.speed));
-    let idle: Vec<&Link> = network.links.iter().filter(has_idle_speed).collect();
-    let speeds = idle.first().map(|pump| {
-        format!("the speed of a closed pump is not kept ({})", some("pump", &pump.id, idle.len()))
-    });
+    let idle: Vec<&Link> = network.links.iter().filter(|link| link.idle_speed().is_some()).collect();
+    let fate =
+        if format == Format::Inp { "is not kept" } else { "is kept, but not in an .inp copy of this file" };
+    let speeds = idle
+        .first()
+        .map(|pump| format!("the speed of a closed pump {fate} ({})", some("pump", &pump.id, idle.len())));
 
     let is_altered = |text: &&str| text.trim_ascii().len() < text.len() || text.contains(['\n', '\r']);
     let is_trimmed = |text: &&str| text.trim_ascii().len() < text.len();

@@ -2,8 +2,8 @@
 
 use super::validity::Judge;
 use super::{
-    Control, Curve, Energy, FlowUnit, Id, IdIndex, Link, Network, Node, Options, Pattern, Quality, Rule,
-    Times,
+    Control, Curve, Energy, FlowUnit, IdIndex, Link, Namespace, Network, Node, Options, Pattern, Quality,
+    Rule, Times,
 };
 use crate::text::excerpt;
 
@@ -35,7 +35,7 @@ pub struct ModelError {
     pub faults: Vec<String>,
 }
 
-/// To add to a network, or change it in ways that an [`Edit`](super::Edit) cannot.
+/// To change many things at once, and have them tested only at the end.
 impl From<Network> for Builder {
     fn from(network: Network) -> Self {
         Self(network)
@@ -67,12 +67,12 @@ impl Builder {
 
     /// Adds a time pattern.
     pub fn pattern(&mut self, id: &str, factors: impl Into<Vec<f64>>) -> usize {
-        add(&mut self.0.patterns, Pattern { id: id.into(), factors: factors.into(), comment: None })
+        add(&mut self.0.patterns, Pattern::new(id, factors))
     }
 
     /// Adds a curve.
     pub fn curve(&mut self, id: &str, points: impl Into<Vec<(f64, f64)>>) -> usize {
-        add(&mut self.0.curves, Curve { id: id.into(), points: points.into(), purpose: None, comment: None })
+        add(&mut self.0.curves, Curve::new(id, points))
     }
 
     /// The nodes so far.
@@ -128,56 +128,19 @@ impl Builder {
     /// The network, or everything that is wrong with it.
     pub fn build(self) -> Result<Network, ModelError> {
         let (mut network, mut faults) = (self.0, Vec::new());
-        index("pattern", network.patterns.iter().map(|pattern| &pattern.id), &mut faults);
-        index("curve", network.curves.iter().map(|curve| &curve.id), &mut faults);
-        network.node_index = index("node", network.nodes.iter().map(|node| &node.id), &mut faults);
-        network.link_index = index("link", network.links.iter().map(|link| &link.id), &mut faults);
+        let mut index = |namespace: Namespace| {
+            let repeat = |id| faults.push(format!("{} {}: duplicate id", namespace.name(), excerpt(id)));
+            IdIndex::of(network.ids(namespace), repeat)
+        };
+        let [_, _, nodes, links] =
+            [Namespace::Pattern, Namespace::Curve, Namespace::Node, Namespace::Link].map(&mut index);
+        (network.node_index, network.link_index) = (nodes, links);
+        faults.extend(network.faults());
 
         let mut judge = Judge::new(&network);
-        let mut blame = |judge: &mut Judge, kind: &str, id: &str| {
-            faults.extend(
-                judge.faults.drain(..).map(|fault| format!("{kind} {}: {}", excerpt(id), fault.message)),
-            );
-        };
-        for pattern in &network.patterns {
-            judge.sound_pattern(pattern);
-            blame(&mut judge, "pattern", &pattern.id);
-        }
-        for curve in &network.curves {
-            judge.sound_curve(curve);
-            blame(&mut judge, "curve", &curve.id);
-        }
-        for node in &network.nodes {
-            judge.sound_node(node);
-            blame(&mut judge, node.kind_name(), &node.id);
-        }
-        for link in &network.links {
-            judge.sound_link(link);
-            blame(&mut judge, link.kind_name(), &link.id);
-        }
-        for (number, control) in (1..).zip(&network.controls) {
-            judge.sound_control(control);
-            blame(&mut judge, "control", &number.to_string());
-        }
-        for rule in &network.rules {
-            judge.sound_rule(rule);
-            blame(&mut judge, "rule", &rule.id);
-        }
-        judge.sound_settings();
         judge.has_a_source();
         judge.has_links();
         faults.extend(judge.faults.into_iter().map(|fault| fault.message));
         if faults.is_empty() { Ok(network) } else { Err(ModelError { faults }) }
     }
-}
-
-fn index<'n>(kind: &str, ids: impl Iterator<Item = &'n Id>, faults: &mut Vec<String>) -> IdIndex {
-    let ids: Vec<&Id> = ids.collect();
-    let mut index = IdIndex::with_capacity(ids.len());
-    for (position, id) in ids.iter().enumerate() {
-        if index.insert(id, position, |i| ids[i]).is_err() {
-            faults.push(format!("{kind} {}: duplicate id", excerpt(id)));
-        }
-    }
-    index
 }

@@ -28,6 +28,22 @@ impl IdIndex {
         Self { positions: HashTable::with_capacity(capacity), hasher: RandomState::default() }
     }
 
+    /// The index of a whole list. `on_repeat` hears of each id that an earlier element has already.
+    pub fn of<'a>(ids: impl Iterator<Item = &'a str>, mut on_repeat: impl FnMut(&'a str)) -> Self {
+        let ids: Vec<_> = ids.collect();
+        let mut index = Self::with_capacity(ids.len());
+        for (position, id) in ids.iter().enumerate() {
+            index.insert(id, position, |i| ids[i]).unwrap_or_else(|_| on_repeat(id));
+        }
+        index
+    }
+
+    pub fn remove(&mut self, id: &str, position: usize) {
+        if let Ok(entry) = self.positions.find_entry(hash(&self.hasher, id), |&i| i as usize == position) {
+            entry.remove();
+        }
+    }
+
     /// The position of `id` or, failing that, of the first id that differs only in Unicode composition.
     pub fn find<'a>(&self, id: &str, id_at: impl Fn(usize) -> &'a str) -> Option<usize> {
         let hash = hash(&self.hasher, id);

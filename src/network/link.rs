@@ -1,5 +1,6 @@
 //! Pipes, pumps and valves.
 
+use super::property::Quantity;
 use super::{Id, Notes, Point};
 
 /// A pipe, pump or valve.
@@ -229,6 +230,15 @@ impl ValveKind {
         Self::ALL.into_iter().find(|kind| kind.name().eq_ignore_ascii_case(word))
     }
 
+    pub(crate) fn setting_quantity(self) -> Quantity {
+        match self {
+            Self::Prv | Self::Psv | Self::Pbv => Quantity::Pressure,
+            Self::Fcv => Quantity::Flow,
+            Self::Tcv => Quantity::Throttle,
+            Self::Gpv { .. } | Self::Pcv { .. } => Quantity::Plain,
+        }
+    }
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Prv => "PRV",
@@ -254,6 +264,22 @@ impl Link {
             vertices: Vec::new(),
             notes: None,
         }
+    }
+
+    /// How the model has it run: its mode, and its setting or speed. A closed pump's speed is 0.
+    pub(crate) fn stated(&self) -> (Mode, f64) {
+        match &self.kind {
+            LinkKind::Pipe(_) => (self.mode, 0.0),
+            LinkKind::Pump(pump) if self.mode == Mode::Closed || pump.speed == 0.0 => (Mode::Closed, 0.0),
+            LinkKind::Pump(pump) => (Mode::Normal, pump.speed),
+            LinkKind::Valve(valve) => (self.mode, valve.setting),
+        }
+    }
+
+    /// The speed at which a closed pump will run once it is opened, if that is not its full speed.
+    pub(crate) fn idle_speed(&self) -> Option<f64> {
+        let LinkKind::Pump(pump) = &self.kind else { return None };
+        (self.mode == Mode::Closed && ![0.0, 1.0].contains(&pump.speed)).then_some(pump.speed)
     }
 
     pub(crate) fn is_check_valve(&self) -> bool {

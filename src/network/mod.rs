@@ -6,13 +6,17 @@
 mod builder;
 mod constants;
 mod control;
+mod conversion;
 mod edit;
+mod element;
 mod graph;
 mod index;
 mod link;
 mod node;
 mod options;
+pub(crate) mod property;
 mod quality;
+mod references;
 mod series;
 mod soundness;
 mod units;
@@ -21,14 +25,18 @@ pub(crate) mod validity;
 pub use builder::{Builder, ModelError};
 pub(crate) use constants::*;
 pub use control::*;
-pub(crate) use edit::Target;
 pub use edit::{Edit, EditError};
+pub(crate) use edit::{Effect, Order, Scope, edit};
+pub(crate) use element::Namespace;
+pub use element::{ElementKind, Part};
 pub(crate) use graph::Adjacency;
 pub(crate) use index::IdIndex;
 pub use link::*;
 pub use node::*;
 pub use options::*;
+pub use property::{Property, Value};
 pub use quality::*;
+pub(crate) use references::Successor;
 pub use series::*;
 pub use units::{FlowUnit, PressureUnit, Units};
 
@@ -39,6 +47,8 @@ pub type Id = smol_str::SmolStr;
 pub type Seconds = u64;
 
 /// A valid pipe network, with its patterns, curves, controls and options.
+///
+/// The default is the one exception. It has no elements yet, and is there for [edits](Self::apply) to add them.
 #[derive(Debug, Clone, Default)]
 pub struct Network {
     pub(crate) title: Vec<String>,
@@ -56,7 +66,6 @@ pub struct Network {
     /// Whether the reader had to skip something about water quality.
     pub(crate) has_bad_quality: bool,
     /// The first fault in such a thing that it could not keep as text.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub(crate) dropped_quality: Option<String>,
     /// The name of the coordinate reference system, as GeoJSON's `crs` member gives it.
     pub(crate) crs: Option<String>,
@@ -68,6 +77,18 @@ pub struct Network {
     pub(crate) notices: Vec<String>,
     pub(crate) node_index: IdIndex,
     pub(crate) link_index: IdIndex,
+}
+
+/// Networks are equal if they state the same, whatever their reader remarked.
+impl PartialEq for Network {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.nodes, &self.links, &self.patterns, &self.curves, &self.controls, &self.rules)
+            == (&other.nodes, &other.links, &other.patterns, &other.curves, &other.controls, &other.rules)
+            && (&self.options, &self.times, &self.energy, &self.quality)
+                == (&other.options, &other.times, &other.energy, &other.quality)
+            && (&self.title, &self.crs, &self.kept, self.link_order)
+                == (&other.title, &other.crs, &other.kept, other.link_order)
+    }
 }
 
 /// Lines of an `.inp` section that have no hydraulic effect, kept to be written back.

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Id, Mixing, Notes, Point, Source};
+use super::{ElementKind, Id, Mixing, Notes, Point, Source};
 
 /// A junction, reservoir or tank.
 #[derive(Debug, Clone, PartialEq)]
@@ -103,13 +103,22 @@ impl Tank {
     }
 }
 
+impl Junction {
+    /// A blank demand before others stays, so that they keep their numbers.
+    pub(crate) fn drop_last_blanks(&mut self) {
+        while self.demands.pop_if(|demand| demand.is_blank()).is_some() {}
+    }
+}
+
 impl Demand {
+    pub(crate) const BLANK: Self = Self { base: 0.0, pattern: None, category: None };
+
     /// A demand without a category.
     pub fn new(base: f64, pattern: Option<usize>) -> Self {
         Self { base, pattern, category: None }
     }
 
-    /// Whether this says nothing at all. Readers leave such a demand out.
+    /// Whether this says nothing at all.
     pub(crate) fn is_blank(&self) -> bool {
         self.base == 0.0 && self.pattern.is_none() && self.category.is_none()
     }
@@ -131,7 +140,7 @@ impl Node {
     /// A junction with one demand, which may be 0.
     pub fn junction(id: &str, elevation: f64, demand: Demand) -> Self {
         let demands = Vec::from_iter((!demand.is_blank()).then_some(demand));
-        Self::new(id, elevation, NodeKind::Junction(Junction { demands, emitter: 0.0 }))
+        Self::new(id, elevation, NodeKind::Junction(Junction { demands, ..Junction::default() }))
     }
 
     /// A reservoir without a pattern.
@@ -161,10 +170,6 @@ impl Node {
 
     /// The word for this kind of node, as a person would write it mid-sentence.
     pub fn kind_name(&self) -> &'static str {
-        match self.kind {
-            NodeKind::Junction(_) => "junction",
-            NodeKind::Reservoir { .. } => "reservoir",
-            NodeKind::Tank(_) => "tank",
-        }
+        ElementKind::from(self).name()
     }
 }

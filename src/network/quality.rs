@@ -1,7 +1,7 @@
 //! What a model says about water quality. None of it affects the hydraulics.
 
 use super::validity::Judge;
-use super::{EditError, Link, LinkKind, Network, Node, NodeKind};
+use super::{EditError, Link, LinkKind, Namespace, Network, Node, NodeKind};
 use crate::text::excerpt;
 
 /// What is followed through the network.
@@ -259,18 +259,6 @@ impl Judge<'_> {
         }
     }
 
-    pub(super) fn node_quality(&mut self, node: &Node) {
-        self.amount("initial quality", node.initial_quality);
-        if let Some(source) = &node.source {
-            self.amount("source strength", source.strength);
-            self.names_pattern(source.pattern);
-        }
-        if let NodeKind::Tank(tank) = &node.kind {
-            self.mixing(tank.mixing);
-            self.finite("reaction coefficient", tank.bulk_reaction.unwrap_or(0.0));
-        }
-    }
-
     pub fn quality(&mut self, quality: &Quality) {
         self.amount("diffusivity", quality.diffusivity);
         self.amount("limiting potential", quality.limiting_potential);
@@ -282,7 +270,7 @@ impl Judge<'_> {
             ("roughness correlation", quality.roughness_correlation),
         ]);
         match quality.analysis {
-            Some(Analysis::Trace(node)) => self.names_node(node),
+            Some(Analysis::Trace(node)) => self.names(Namespace::Node, node),
             Some(Analysis::Shares) => self.error("a model cannot ask for shares, but a run can"),
             _ => {}
         }

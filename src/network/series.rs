@@ -1,5 +1,6 @@
 //! Time patterns and curves.
 
+use super::property::Quantity;
 use super::{Id, Seconds, Times};
 
 /// Multipliers that repeat. There is at least one.
@@ -15,6 +16,11 @@ pub struct Pattern {
 }
 
 impl Pattern {
+    /// A pattern without a comment.
+    pub fn new(id: &str, factors: impl Into<Vec<f64>>) -> Self {
+        Self { id: id.into(), factors: factors.into(), comment: None }
+    }
+
     pub(crate) fn at(&self, time: Seconds, times: &Times) -> f64 {
         let period = (time + times.pattern_start) / times.pattern_step();
         self.factors[(period % self.factors.len() as u64) as usize]
@@ -57,6 +63,16 @@ impl CurvePurpose {
     pub(crate) const ALL: [Self; 6] =
         [Self::Pump, Self::Efficiency, Self::Volume, Self::Headloss, Self::Valve, Self::Generic];
 
+    /// What its x and its y measure.
+    pub(crate) fn quantities(self) -> [Quantity; 2] {
+        match self {
+            Self::Pump | Self::Headloss => [Quantity::Flow, Quantity::Length],
+            Self::Efficiency => [Quantity::Flow, Quantity::Plain],
+            Self::Volume => [Quantity::Length, Quantity::Volume],
+            Self::Valve | Self::Generic => [Quantity::Plain, Quantity::Plain],
+        }
+    }
+
     pub(crate) fn keyword(self) -> &'static str {
         match self {
             Self::Pump => "PUMP",
@@ -79,6 +95,11 @@ pub(crate) enum PumpShape {
 }
 
 impl Curve {
+    /// A curve without a comment or a stated purpose.
+    pub fn new(id: &str, points: impl Into<Vec<(f64, f64)>>) -> Self {
+        Self { id: id.into(), points: points.into(), purpose: None, comment: None }
+    }
+
     /// `None` if this is no pump curve: its heads must fall as the flow rises.
     pub(crate) fn pump_shape(&self) -> Option<PumpShape> {
         let (h0, (q1, h1), (q2, h2)) = match self.points[..] {
@@ -115,4 +136,23 @@ pub(crate) fn on_segments(points: &[(f64, f64)], x: f64) -> (f64, f64) {
     let ((x0, y0), (x1, y1)) = (points[end - 1], points[end]);
     let slope = (y1 - y0) / (x1 - x0);
     (y0 + slope * (x - x0), slope)
+}
+
+/// The factors in text such as `1 1.2 0.8` or `[1, 1.2]`, if it has nothing else.
+pub(crate) fn factors_in(text: &str) -> Option<Vec<f64>> {
+    // Without brackets, a comma could be a decimal comma.
+    numbers_in(text).filter(|_| text.starts_with('[') || !text.contains(','))
+}
+
+/// The points in text such as `(0, 40), (15, 30)`, if it has nothing else.
+pub(crate) fn points_in(text: &str) -> Option<Vec<(f64, f64)>> {
+    let pairs = text.split([')', ']']).map(numbers_in).filter(|numbers| numbers != &Some(Vec::new()));
+    let points: Vec<_> =
+        pairs.map(|pair| Some(<[f64; 2]>::try_from(pair?).ok()?.into())).collect::<Option<_>>()?;
+    (text.starts_with(['(', '[']) && !points.is_empty()).then_some(points)
+}
+
+fn numbers_in(text: &str) -> Option<Vec<f64>> {
+    let words = text.split(|c: char| c.is_whitespace() || "[](,".contains(c)).filter(|word| !word.is_empty());
+    words.map(|word| word.parse().ok().filter(|number: &f64| number.is_finite())).collect()
 }

@@ -1,11 +1,47 @@
 //! What a reader's grammar ensures, tested on elements that a program made: finite numbers, and positions
 //! that exist. Each test goes on to those of `validity` if it passes.
 
+use super::property::{Access, DEMAND, Element, Quantity, Row};
 use super::validity::{Judge, MAX_MAGNITUDE};
 use super::{
-    Action, Control, Curve, DAY, Drive, Friction, Link, LinkKind, MAX_SECONDS, Measure, Mode, Node, NodeKind,
+    Action, Control, Curve, DAY, Link, MAX_SECONDS, Measure, Mode, Namespace, Network, Node, NodeKind,
     Pattern, Point, Premise, Rule, Seconds, Trigger, ValveKind,
 };
+use crate::text::excerpt;
+
+impl Network {
+    /// All that is wrong with its elements and settings. Each message names its element.
+    pub(super) fn faults(&self) -> Vec<String> {
+        let (mut judge, mut faults) = (Judge::new(self), Vec::new());
+        let mut blame = |kind: &str, id: &str, test: &dyn Fn(&mut Judge)| {
+            test(&mut judge);
+            faults.extend(
+                judge.faults.drain(..).map(|fault| format!("{kind} {}: {}", excerpt(id), fault.message)),
+            );
+        };
+        for pattern in &self.patterns {
+            blame("pattern", &pattern.id, &|judge| judge.sound_pattern(pattern));
+        }
+        for curve in &self.curves {
+            blame("curve", &curve.id, &|judge| judge.sound_curve(curve));
+        }
+        for node in &self.nodes {
+            blame(node.kind_name(), &node.id, &|judge| judge.sound_node(node));
+        }
+        for link in &self.links {
+            blame(link.kind_name(), &link.id, &|judge| judge.sound_link(link));
+        }
+        for (number, control) in (1..).zip(&self.controls) {
+            blame("control", &number.to_string(), &|judge| judge.sound_control(control));
+        }
+        for rule in &self.rules {
+            blame("rule", &rule.id, &|judge| judge.sound_rule(rule));
+        }
+        judge.sound_settings();
+        faults.extend(judge.faults.into_iter().map(|fault| fault.message));
+        faults
+    }
+}
 
 impl Judge<'_> {
     pub(super) fn finite(&mut self, what: &str, value: f64) {
@@ -25,26 +61,26 @@ impl Judge<'_> {
         values.into_iter().for_each(|(what, value)| self.finite(what, value));
     }
 
-    fn within(&mut self, what: &str, position: impl Into<Option<usize>>, count: usize) {
-        if let Some(position) = position.into().filter(|&position| position >= count) {
-            self.error(format!("there is no {what} at position {position}"));
+    pub(super) fn names(&mut self, namespace: Namespace, position: impl Into<Option<usize>>) {
+        if let Some(position) = position.into().filter(|&position| position >= self.network.count(namespace))
+        {
+            self.error(format!("there is no {} at position {position}", namespace.name()));
         }
     }
 
-    pub(super) fn names_pattern(&mut self, pattern: Option<usize>) {
-        self.within("pattern", pattern, self.network.patterns.len());
-    }
-
-    fn names_curve(&mut self, curve: Option<usize>) {
-        self.within("curve", curve, self.network.curves.len());
-    }
-
-    pub(super) fn names_node(&mut self, node: usize) {
-        self.within("node", node, self.network.nodes.len());
-    }
-
-    fn names_link(&mut self, link: usize) {
-        self.within("link", link, self.network.links.len());
+    fn sound_rows<E: 'static>(&mut self, element: &E, rows: impl IntoIterator<Item = &'static Row<E>>) {
+        for row in rows {
+            match &row.access {
+                Access::Number(Quantity::Setting, _, place) => {
+                    (place.get)(element).into_iter().for_each(|setting| self.sound_setting(setting))
+                }
+                Access::Number(.., place) => {
+                    (place.get)(element).into_iter().for_each(|value| self.finite(row.words, value))
+                }
+                Access::Reference(referent, place) => self.names(referent.namespace(), (place.get)(element)),
+                Access::Flag(_) | Access::Word(..) | Access::Text(..) => {}
+            }
+        }
     }
 
     fn place(&mut self, point: &Point) {
@@ -75,72 +111,20 @@ impl Judge<'_> {
     }
 
     pub(super) fn sound_node(&mut self, node: &Node) {
-        self.finite("elevation", node.elevation);
-        self.node_quality(node);
-        node.position.iter().for_each(|point| self.place(point));
-        match &node.kind {
-            NodeKind::Junction(junction) => {
-                self.finite("emitter coefficient", junction.emitter);
-                for demand in &junction.demands {
-                    self.finite("demand", demand.base);
-                    self.names_pattern(demand.pattern);
-                }
-            }
-            NodeKind::Reservoir { pattern } => self.names_pattern(*pattern),
-            NodeKind::Tank(tank) => {
-                self.all_finite([
-                    ("initial level", tank.initial_level),
-                    ("minimum level", tank.min_level),
-                    ("maximum level", tank.max_level),
-                    ("diameter", tank.diameter),
-                    ("minimum volume", tank.min_volume),
-                ]);
-                self.names_curve(tank.volume_curve);
-            }
+        self.sound_rows(node, node.rows());
+        node.demands().iter().for_each(|demand| self.sound_rows(demand, DEMAND));
+        if let NodeKind::Tank(tank) = &node.kind {
+            self.mixing(tank.mixing);
         }
         if self.faults.is_empty() {
+            self.ranges(node, Node::COMMON_ROWS);
             self.node(node);
         }
     }
 
     pub(super) fn sound_link(&mut self, link: &Link) {
-        self.names_node(link.from);
-        self.names_node(link.to);
+        self.sound_rows(link, link.rows());
         link.vertices.iter().for_each(|point| self.place(point));
-        match &link.kind {
-            LinkKind::Pipe(pipe) => {
-                let (Friction::Roughness(friction) | Friction::Resistance(friction)) = pipe.friction;
-                self.all_finite([
-                    ("length", pipe.length),
-                    ("diameter", pipe.diameter),
-                    ("roughness", friction),
-                    ("minor loss", pipe.minor_loss),
-                    ("leak area", pipe.leakage.area),
-                    ("leak expansion", pipe.leakage.expansion),
-                    ("bulk coefficient", pipe.bulk_reaction.unwrap_or(0.0)),
-                    ("wall coefficient", pipe.wall_reaction.unwrap_or(0.0)),
-                ]);
-            }
-            LinkKind::Pump(pump) => {
-                self.all_finite([("speed", pump.speed), ("energy price", pump.price)]);
-                match pump.drive {
-                    Drive::Curve(curve) => self.names_curve(Some(curve)),
-                    Drive::Power(power) => self.finite("power", power),
-                }
-                self.names_curve(pump.efficiency_curve);
-                self.names_pattern(pump.speed_pattern);
-                self.names_pattern(pump.price_pattern);
-            }
-            LinkKind::Valve(valve) => {
-                self.all_finite([("diameter", valve.diameter), ("minor loss", valve.minor_loss)]);
-                self.sound_setting(valve.setting);
-                match valve.kind {
-                    ValveKind::Gpv { curve } => self.names_curve(Some(curve)),
-                    ValveKind::Pcv { curve } => self.names_curve(curve),
-                    _ => {}
-                }
-            }
-        }
         match link.mode {
             Mode::Closed => self.action(link, Action::Close),
             Mode::FixedOpen if link.valve_kind().is_none() => self.error("only a valve can be fixed open"),
@@ -155,7 +139,7 @@ impl Judge<'_> {
     }
 
     fn sound_action(&mut self, link: usize, action: Action) {
-        self.names_link(link);
+        self.names(Namespace::Link, link);
         if let Action::Set(setting) = action {
             self.sound_setting(setting);
         }
@@ -169,7 +153,7 @@ impl Judge<'_> {
             Trigger::Time(time) => self.time("a time", time, MAX_SECONDS),
             Trigger::Clock(time) => self.time("a clock time", time, DAY - 1),
             Trigger::Node { node, value, .. } => {
-                self.names_node(node);
+                self.names(Namespace::Node, node);
                 self.finite("level or pressure", value);
             }
         }
@@ -182,34 +166,19 @@ impl Judge<'_> {
             self.error("it needs an IF clause and a THEN clause");
         }
         rule.actions().for_each(|(link, action)| self.sound_action(link, action));
-        for &premise in rule.conditions.iter().flatten() {
+        for mut premise in rule.conditions.iter().flatten().copied() {
             match premise {
-                Premise::Number { of, value, .. } => {
-                    match of {
-                        Measure::Setting(_) => self.sound_setting(value),
-                        _ => self.finite("value", value),
-                    }
-                    self.measure(of);
-                }
-                Premise::Status { link, .. } => self.names_link(link),
+                Premise::Number { of: Measure::Setting(_), value, .. } => self.sound_setting(value),
+                Premise::Number { value, .. } => self.finite("value", value),
+                Premise::Status { .. } => {}
                 Premise::Time { value, .. } | Premise::Clock { value, .. } => {
                     self.time("a time", value, MAX_SECONDS)
                 }
             }
+            premise.subject().into_iter().for_each(|(namespace, position)| self.names(namespace, *position));
             if self.faults.is_empty() {
                 self.premise(premise);
             }
-        }
-    }
-
-    fn measure(&mut self, measure: Measure) {
-        use Measure::{Demand, DrainTime, FillTime, Flow, Head, Level, Pressure, Setting, SystemDemand};
-        match measure {
-            Demand(node) | Head(node) | Level(node) | Pressure(node) | FillTime(node) | DrainTime(node) => {
-                self.names_node(node)
-            }
-            Flow(link) | Setting(link) => self.names_link(link),
-            SystemDemand => {}
         }
     }
 
@@ -238,7 +207,7 @@ impl Judge<'_> {
         }
         self.pressure_driven_demand(Some(options.required_pressure));
         options.default_pattern.iter().for_each(|id| self.id(id));
-        self.names_pattern(energy.price_pattern);
+        self.names(Namespace::Pattern, energy.price_pattern);
         self.quality(&self.network.quality);
         let steps = [times.hydraulic_step, times.pattern_step, times.report_step, times.rule_step];
         for time in steps.into_iter().chain([times.duration, times.pattern_start, times.report_start]) {

@@ -3,9 +3,10 @@
 //! A reader has NaN stand for a number that it has already reported, so the tests of single elements let it
 //! pass. What comes from a program is first held to the tests in `soundness`.
 
+use super::property::{Access, Element, Range, Row};
 use super::{
-    Action, Curve, DemandModel, Drive, Friction, Link, LinkKind, Measure, Network, Node, NodeKind, Pipe,
-    Premise, Pump, Relation, Tank, Valve, ValveKind,
+    Action, Curve, DemandModel, Drive, Link, LinkKind, Measure, Network, Node, NodeKind, Premise, Pump,
+    Relation, Tank, Valve, ValveKind,
 };
 use crate::text::excerpt;
 
@@ -15,6 +16,19 @@ pub const MAX_MAGNITUDE: f64 = 1e15;
 const MAX_THROTTLE: f64 = 1e100;
 /// Smaller dimensions would overflow the head-loss laws.
 const MIN_POSITIVE: f64 = 1e-15;
+
+impl Range {
+    #[inline]
+    pub fn holds(self, value: f64) -> bool {
+        let least = match self {
+            Self::Any => -MAX_MAGNITUDE,
+            Self::NotNegative => 0.0,
+            Self::ZeroOrPositive if value == 0.0 => 0.0,
+            Self::Positive | Self::ZeroOrPositive => MIN_POSITIVE,
+        };
+        (least..=MAX_MAGNITUDE).contains(&value)
+    }
+}
 
 pub struct Fault {
     pub message: String,
@@ -56,12 +70,33 @@ impl<'n> Judge<'n> {
         }
     }
 
+    #[inline]
+    pub fn range(&mut self, what: &str, range: Range, value: f64) {
+        match range {
+            Range::Any => {}
+            Range::ZeroOrPositive if value == 0.0 => {}
+            Range::NotNegative => self.not_negative(what, value),
+            Range::Positive | Range::ZeroOrPositive => self.positive(what, value),
+        }
+    }
+
+    #[inline]
+    pub(super) fn ranges<E>(&mut self, element: &E, rows: &[Row<E>]) {
+        for row in rows {
+            if let Access::Number(_, range, place) = &row.access
+                && *range != Range::Any
+                && let Some(value) = (place.get)(element).filter(|&value| !range.holds(value))
+            {
+                self.range(row.words, *range, value);
+            }
+        }
+    }
+
     pub fn node(&mut self, node: &Node) {
         self.id(&node.id);
-        match &node.kind {
-            NodeKind::Junction(junction) => self.not_negative("emitter coefficient", junction.emitter),
-            NodeKind::Reservoir { .. } => {}
-            NodeKind::Tank(tank) => self.tank(tank),
+        self.ranges(node, Node::rows_of(node.into()));
+        if let NodeKind::Tank(tank) = &node.kind {
+            self.tank(tank);
         }
     }
 
@@ -77,11 +112,6 @@ impl<'n> Judge<'n> {
 
     fn tank(&mut self, tank: &Tank) {
         let Tank { initial_level, min_level, max_level, .. } = *tank;
-        self.not_negative("minimum level", min_level);
-        self.not_negative("minimum volume", tank.min_volume);
-        if tank.diameter != 0.0 {
-            self.positive("diameter", tank.diameter);
-        }
         if tank.diameter == 0.0 {
             // Its head is fixed, so its limits mean nothing.
             self.not_negative("initial level", initial_level);
@@ -107,44 +137,27 @@ impl<'n> Judge<'n> {
         if link.from == link.to {
             self.error(format!("both ends are at node {}", excerpt(&self.network.nodes[link.from].id)));
         }
-        self.link_kind(&link.kind);
+        self.link_values(link);
     }
 
-    pub fn link_kind(&mut self, kind: &LinkKind) {
-        match kind {
-            LinkKind::Pipe(pipe) => self.pipe(pipe),
+    /// All but its id and its ends.
+    pub fn link_values(&mut self, link: &Link) {
+        self.ranges(link, Link::rows_of(link.into()));
+        match &link.kind {
+            LinkKind::Pipe(_) => {}
             LinkKind::Pump(pump) => self.pump(pump),
             LinkKind::Valve(valve) => self.valve(valve),
         }
     }
 
-    fn pipe(&mut self, pipe: &Pipe) {
-        self.positive("length", pipe.length);
-        self.positive("diameter", pipe.diameter);
-        match pipe.friction {
-            Friction::Roughness(roughness) => self.positive("roughness", roughness),
-            Friction::Resistance(resistance) => self.positive("resistance", resistance),
-        }
-        self.not_negative("minor loss", pipe.minor_loss);
-        self.not_negative("leak area", pipe.leakage.area);
-        self.not_negative("leak expansion", pipe.leakage.expansion);
-    }
-
     fn pump(&mut self, pump: &Pump) {
-        self.not_negative("speed", pump.speed);
-        self.not_negative("energy price", pump.price);
         if let Some(pattern) = pump.speed_pattern.map(|pattern| &self.network.patterns[pattern])
             && pattern.factors.iter().any(|&factor| factor < 0.0)
         {
             self.error(format!("speed pattern {} has a negative speed", excerpt(&pattern.id)));
         }
-        let curve = match pump.drive {
-            Drive::Power(power) => {
-                self.positive("power", power);
-                return;
-            }
-            Drive::Curve(curve) => &self.network.curves[curve],
-        };
+        let Drive::Curve(curve) = pump.drive else { return };
+        let curve = &self.network.curves[curve];
         let is_reported = curve.points.is_empty() || curve.points.iter().any(|(x, y)| (x + y).is_nan());
         if !is_reported && curve.pump_shape().is_none() {
             self.error_with(
@@ -164,8 +177,6 @@ impl<'n> Judge<'n> {
 
     fn valve(&mut self, valve: &Valve) {
         self.setting(Some(valve.kind), valve.setting);
-        self.positive("diameter", valve.diameter);
-        self.not_negative("minor loss", valve.minor_loss);
         if let ValveKind::Gpv { curve } = valve.kind
             && self.network.curves[curve].points.len() < 2
         {
@@ -259,6 +270,9 @@ const MAX_RULE_STEPS: u64 = 10 * MAX_STEPS;
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Unsolvable {
+    /// It is the default network, to which nothing has been added.
+    #[error("the network has no nodes or links")]
+    Empty,
     /// The run would not end in any useful time.
     #[error(
         "the run would take {steps} steps of {step} s, and the limit is {limit}; \
@@ -300,6 +314,9 @@ impl Network {
     /// # Ok::<(), hullflow::ReadError>(())
     /// ```
     pub fn require_solvable(&self, duration: u64) -> Result<(), Unsolvable> {
+        if self.links.is_empty() {
+            return Err(Unsolvable::Empty);
+        }
         if let Some((valve, curve)) =
             self.links.iter().find_map(|link| Some((link, self.falling_loss(link)?)))
         {

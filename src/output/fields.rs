@@ -228,7 +228,10 @@ impl Field {
     }
 
     pub(super) fn cell(&self, result: &impl Measured) -> Cell<'static> {
-        let value = Measured::reader(self)(result);
+        self.cell_of(Measured::reader(self)(result))
+    }
+
+    pub(crate) fn cell_of(&self, value: f64) -> Cell<'static> {
         match self.form {
             _ if !value.is_finite() => Cell::Empty,
             Form::Number => value.into(),

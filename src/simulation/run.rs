@@ -62,7 +62,8 @@ pub struct Run {
 
 impl Run {
     /// A run from the engine's present state to the end of the model's duration.
-    pub fn new(engine: Engine) -> Self {
+    pub fn new(mut engine: Engine) -> Self {
+        engine.catch_up();
         Self {
             duration: engine.network().times.duration,
             solved: None,

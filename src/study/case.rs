@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::shutdown::Members;
 use super::{Boundary, Hydrant, Segment};
-use crate::network::{Analysis, Edit, EditError, Link, LinkKind, Mode, Target};
+use crate::network::{Analysis, Edit, EditError, Link, LinkKind, Mode};
 use crate::{Method, Network, Stepping, Unsolvable};
 
 /// One question about a network. It names elements by id, and gives values in the model's units.
@@ -108,7 +108,7 @@ impl From<EditError> for StudyError {
     fn from(error: EditError) -> Self {
         match error {
             EditError::Unknown { kind, id } => Self::Unknown { kind, id },
-            EditError::Invalid(message) => Self::Invalid(message),
+            other => Self::Invalid(other.to_string()),
         }
     }
 }
@@ -172,24 +172,12 @@ fn require(holds: bool, message: impl FnOnce() -> String) -> Result<(), StudyErr
 
 /// A case whose ids have been looked up.
 pub(super) enum Job<'c> {
-    FireFlow {
-        junction: usize,
-    },
-    HydrantCurve {
-        junction: usize,
-    },
+    FireFlow { junction: usize },
+    HydrantCurve { junction: usize },
     Shutdown(&'c Arc<Segment>, Members),
     FailureToClose(&'c Boundary, [Members; 2]),
-    Failure {
-        link: usize,
-        mode: Mode,
-        stuck: Option<Stuck>,
-    },
-    /// Each edit with the position of its node or link.
-    Scenario {
-        name: &'c str,
-        edits: Vec<(Target, &'c Edit)>,
-    },
+    Failure { link: usize, mode: Mode, stuck: Option<Stuck> },
+    Scenario { name: &'c str, edits: &'c [Edit] },
 }
 
 fn is_valve(link: &Link) -> bool {
@@ -251,10 +239,7 @@ impl Case {
                 let mode = if *stuck == Stuck::Open { Mode::FixedOpen } else { Mode::Closed };
                 Job::Failure { link: network.expect_link(id, "valve", is_valve)?, mode, stuck: Some(*stuck) }
             }
-            Self::Scenario(Scenario { name, edits }) => {
-                let edits = edits.iter().map(|edit| Ok((edit.resolve(network)?, edit)));
-                Job::Scenario { name, edits: edits.collect::<Result<_, StudyError>>()? }
-            }
+            Self::Scenario(Scenario { name, edits }) => Job::Scenario { name, edits },
         })
     }
 }

@@ -19,6 +19,7 @@
 
 mod base;
 mod case;
+pub(crate) mod change;
 mod failure;
 mod fire;
 mod lasting;
@@ -69,6 +70,7 @@ pub fn run_watched(
 ) -> Result<Vec<Row>, StudyError> {
     settings.check()?;
     let jobs = cases.iter().map(|case| case.resolve(network)).collect::<Result<Vec<Job>, _>>()?;
+    scenario::check(network, cases, settings)?;
     let required = fire::required_flows(network, settings)?;
     let start = Start::new(network, settings, cancel)?;
     let is_failure =

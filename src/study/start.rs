@@ -47,6 +47,7 @@ impl<'a> Start<'a> {
         if self.settings.demand_factor != 1.0 {
             let edit = Edit::DemandFactor(None, self.settings.demand_factor);
             engine.apply(&[edit]).expect("the settings were checked");
+            engine.catch_up();
         }
         engine
     }

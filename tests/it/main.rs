@@ -7,6 +7,7 @@ mod calibration;
 mod cases;
 mod disjunctive;
 mod disjunctive_random;
+mod edits;
 mod engine;
 mod equations;
 mod files;
@@ -30,4 +31,5 @@ mod tanks;
 #[path = "../../benches/support/mod.rs"]
 mod towns;
 mod valve_states;
+mod variants;
 mod verify;

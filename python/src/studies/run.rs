@@ -87,8 +87,8 @@ pub fn study(
         let mut study = set_up(&network, &kind, &options)?;
         (study.settings.method, study.settings.stepping) = (solving.method, solving.stepping);
         if study.kind == StudyKind::Scenarios {
-            let scenarios = serde_json::from_str::<Vec<_>>(&subjects)?.into_iter().map(Subject::scenario);
-            study.scenarios = scenarios.collect::<Result<_>>()?;
+            let scenarios = serde_json::from_str::<Vec<Subject>>(&subjects)?.into_iter();
+            study.scenarios = scenarios.map(|subject| subject.scenario(&network)).collect::<Result<_>>()?;
         } else {
             study.ids = Some(serde_json::from_str(&subjects)?);
         }

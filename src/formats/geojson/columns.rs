@@ -73,15 +73,14 @@ impl Columns {
     }
 
     pub fn values<'a>(&'a self, record: &'a Record) -> Values<'a> {
-        let mut values = Values { record, slots: [None; NAMES.len()], later_demands: Vec::new() };
+        let mut values = Values { record, slots: vec![None; NAMES.len()], later_demands: Vec::new() };
         for (field, cell) in &self.defaults {
-            values.slots[*field as usize] =
-                Some(Slot { cell, key: field.name(), rank: Rank::Default, rival: None });
+            values.slots[field.0] = Some(Slot { cell, key: field.name(), rank: Rank::Default, rival: None });
         }
         for (key, cell) in &record.cells {
             let name = self.keys.names[*key].as_str();
             match self.meanings[*key] {
-                Column::Field(field, rank) => match &mut values.slots[field as usize] {
+                Column::Field(field, rank) => match &mut values.slots[field.0] {
                     Some(held) if held.rank == rank && held.cell != cell => held.rival = Some(name),
                     Some(held) if held.rank <= rank => {}
                     slot => *slot = Some(Slot { cell, key: name, rank, rival: None }),
@@ -181,14 +180,14 @@ pub(super) struct Slot<'a> {
 /// One feature's properties, by field.
 pub(super) struct Values<'a> {
     pub record: &'a Record,
-    slots: [Option<Slot<'a>>; NAMES.len()],
+    slots: Vec<Option<Slot<'a>>>,
     /// In the order of their numbers.
     pub later_demands: Vec<(u32, Field, Slot<'a>)>,
 }
 
 impl<'a> Values<'a> {
     pub fn get(&self, field: Field) -> Option<Slot<'a>> {
-        self.slots[field as usize]
+        self.slots[field.0]
     }
 
     /// Whether the feature itself has the field, and no default stands in.

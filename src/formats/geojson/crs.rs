@@ -16,6 +16,10 @@ fn epsg_code(crs: &str) -> Option<u32> {
     }
 }
 
+pub(super) fn is_same(one: &str, other: &str) -> bool {
+    one == other || epsg_code(one).is_some_and(|code| Some(code) == epsg_code(other))
+}
+
 /// The unit of the commonest systems. For any other the user is asked.
 pub(super) fn unit_of(crs: &str) -> Option<CoordinateUnit> {
     match epsg_code(crs)? {
@@ -46,7 +50,6 @@ pub(super) fn common(draft: &mut Draft, layers: &[Layer], options: &ReadOptions)
     let stated = layers.iter().find_map(|layer| Some((layer.crs.clone()?, layer.name.as_str())));
     let is_of_a_layer = stated.is_some();
     let (first, owner) = stated.or_else(|| Some((draft.network.crs.clone()?, "the companion")))?;
-    let is_same = |crs| crs == first || epsg_code(crs).is_some_and(|code| Some(code) == epsg_code(&first));
     // GeoJSON without a CRS is in degrees by its standard. A companion's CRS is that of the model that the
     // layers came from, and is believed unless they look like degrees.
     let fits = |layer: &Layer| match unit_of(&first) {
@@ -56,7 +59,7 @@ pub(super) fn common(draft: &mut Draft, layers: &[Layer], options: &ReadOptions)
     };
     for layer in layers {
         let (fault, other_way) = match layer.crs.as_deref() {
-            Some(crs) if !is_same(crs) => (format!("is in {}", excerpt(crs)), String::new()),
+            Some(crs) if !is_same(crs, &first) => (format!("is in {}", excerpt(crs)), String::new()),
             None if !fits(layer) => (
                 "states no CRS".into(),
                 format!("; if they are in one already, name it with {}", Advice::Crs),
@@ -77,6 +80,6 @@ fn points<'a>(layer: &'a Layer) -> impl Iterator<Item = &'a Point> {
     layer.records.iter().flat_map(|record| record.shape.parts()).flatten()
 }
 
-fn could_be_degrees(point: &Point) -> bool {
+pub(super) fn could_be_degrees(point: &Point) -> bool {
     point.x.abs() <= 360.0 && point.y.abs() <= 90.0
 }

@@ -1,15 +1,38 @@
 //! The properties that a feature can have, and the names that they go by.
 
+use std::sync::LazyLock;
+
 use super::layer::Keys;
 use crate::formats::Dialect;
-use crate::network::ValveKind;
+use crate::network::property::ReadBy;
+use crate::network::{Part, ValveKind};
 
-/// Declares each field with its name in hullflow's own files, then its names elsewhere.
+/// A position in [`NAMES`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Field(pub usize);
+
+/// Each field's name in hullflow's own files, then its names elsewhere. The properties that go by one name, and
+/// that the reader takes as the table of properties has them, are not declared here but added from that table.
+pub(super) static NAMES: LazyLock<Vec<(Field, Vec<&str>)>> = LazyLock::new(|| {
+    let mut names: Vec<Vec<&str>> = DECLARED.iter().map(|names| names.to_vec()).collect();
+    let kinds = [Part::Nodes, Part::Links].into_iter().flat_map(Part::kinds);
+    for property in
+        kinds.flat_map(|kind| kind.properties()).filter(|property| property.reading != ReadBy::Hand)
+    {
+        if names.iter().all(|names| names[0] != property.name()) {
+            names.push(vec![property.name()]);
+        }
+    }
+    (0..).map(Field).zip(names).collect()
+});
+
 macro_rules! fields {
     ($($field:ident: $($name:literal)+,)+) => {
-        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-        pub(super) enum Field { $($field),+ }
-        pub(super) const NAMES: &[(Field, &[&str])] = &[$((Field::$field, &[$($name),+])),+];
+        enum Position { $($field),+ }
+        // Those that the table reads are here only for their other names.
+        #[allow(non_upper_case_globals, dead_code)]
+        impl Field { $(pub const $field: Self = Self(Position::$field as usize);)+ }
+        const DECLARED: &[&[&str]] = &[$(&[$($name),+]),+];
     };
 }
 
@@ -34,10 +57,7 @@ fields! {
     Diameter: "diameter" "diam" "tank_diameter",
     Roughness: "roughness",
     Resistance: "resistance",
-    MinorLoss: "minor_loss",
     CheckValve: "check_valve" "cv",
-    LeakArea: "leak_area",
-    LeakExpansion: "leak_expansion",
     Status: "status" "initial_status" "valve_status",
     Curve: "curve" "pump_curve" "pump_curve_name" "head_curve" "vol_curve" "vol_curve_name" "volume_curve"
         "headloss_curve" "headloss_curve_name",
@@ -55,14 +75,11 @@ fields! {
     MinimumPressure: "minimum_pressure",
     RequiredPressure: "required_pressure",
     PressureExponent: "pressure_exponent",
-    InitialQuality: "initial_quality",
     SourceType: "source_type",
     SourceStrength: "source_strength",
     SourcePattern: "source_pattern",
     MixingModel: "mixing_model",
     MixingFraction: "mixing_fraction",
-    BulkReaction: "bulk_reaction",
-    WallReaction: "wall_reaction",
     Tag: "tag",
     Comment: "comment" "description",
 }
@@ -82,11 +99,16 @@ pub(super) fn is_cut_from(cut: &str, full: &str) -> bool {
 
 impl Field {
     pub fn name(self) -> &'static str {
-        NAMES[self as usize].1[0]
+        NAMES[self.0].1[0]
+    }
+
+    /// The field with this name in hullflow's own files.
+    pub fn of(name: &str) -> Option<Self> {
+        NAMES.iter().find(|(_, names)| names[0] == name).map(|(field, _)| *field)
     }
 
     pub fn named(key: &str) -> Option<(Self, Rank)> {
-        let names = || NAMES.iter().flat_map(|&(field, names)| names.iter().map(move |&name| (field, name)));
+        let names = || NAMES.iter().flat_map(|(field, names)| names.iter().map(|&name| (*field, name)));
         let plain_key = plain(key);
         let is_same = |name: &str| {
             name.bytes().filter(|&b| b != b'_').map(|b| b.to_ascii_lowercase()).eq(plain_key.bytes())

@@ -4,11 +4,11 @@ use super::Reader;
 use super::columns::Values;
 use super::fields::{Field, Kind};
 use super::geometry::Shape;
-use super::scale::Quantity;
 use crate::formats::Dialect;
 use crate::formats::draft::Namespace;
+use crate::network::property::Quantity;
 use crate::network::{
-    CurvePurpose, Drive, Friction, Leakage, Link, LinkKind, Mode, Pipe, Point, Pump, Valve, ValveKind,
+    CurvePurpose, Drive, Friction, Link, LinkKind, Mode, Pipe, Point, Pump, Valve, ValveKind,
 };
 use crate::spelling::Advice;
 use crate::text::excerpt;
@@ -47,17 +47,22 @@ impl Reader<'_> {
             Kind::Valve(kind) => self.valve(values, &id, kind, status),
             _ => Some(self.pipe(values, &line, kind, status)),
         };
+        let built = built.map(|(kind, mode)| {
+            let mut link = Link { mode, ..Link::new(&id, 0, 0, kind) };
+            self.listed(values, &mut link);
+            link
+        });
         match (ends, built) {
-            ([Some(from), Some(to)], Some((kind, mode))) => {
+            ([Some(from), Some(to)], Some(link)) => {
                 let vertices = match (&values.record.shape, line) {
                     (Shape::Points(points), _) => points.clone(),
                     (_, Ok(Some(line))) => self.inner_points(line, from, to),
                     _ => Vec::new(),
                 };
                 let notes = self.notes(values);
-                self.draft.add_link(Link { id, from, to, kind, mode, vertices, notes });
+                self.draft.add_link(Link { from, to, vertices, notes, ..link });
             }
-            (_, built) => self.draft.add_broken_link(id, ends, built.as_ref().map(|(kind, _)| kind)),
+            (_, built) => self.draft.add_broken_link(id, ends, built.as_ref().map(|link| &link.kind)),
         }
     }
 
@@ -137,20 +142,7 @@ impl Reader<'_> {
             self.draft
                 .error_with("a check valve cannot be closed", "to close the pipe, take its check valve away");
         }
-        let mut pipe = Pipe {
-            bulk_reaction: None,
-            wall_reaction: None,
-            length,
-            diameter: self.required(values, Field::Diameter, Quantity::Diameter),
-            friction,
-            minor_loss: self.or_zero(values, Field::MinorLoss, Quantity::Plain),
-            has_check_valve,
-            leakage: Leakage {
-                area: self.or_zero(values, Field::LeakArea, Quantity::Plain),
-                expansion: self.or_zero(values, Field::LeakExpansion, Quantity::Plain),
-            },
-        };
-        self.pipe_quality(values, &mut pipe);
+        let pipe = Pipe { friction, has_check_valve, ..Pipe::new(length, f64::NAN, f64::NAN) };
         (LinkKind::Pipe(pipe), if status == Some(Status::Closed) { Mode::Closed } else { Mode::Normal })
     }
 
@@ -174,17 +166,21 @@ impl Reader<'_> {
         let drive = self.drive(values, id);
         // WNTR holds a speed from [STATUS] as the pump's setting.
         let setting = values.get(Field::Setting).filter(|_| self.dialect == Dialect::Wntr);
-        let speed = self.number(setting.or(values.get(Field::Speed)), Quantity::Plain).unwrap_or(1.0);
-        let (speed, mode) =
-            if status == Some(Status::Closed) { (0.0, Mode::Closed) } else { (speed, Mode::Normal) };
+        let stated = self.number(setting.or(values.get(Field::Speed)), Quantity::Plain);
+        let (speed, mode) = match status {
+            // Other programs state a speed of 1 for every pump.
+            Some(Status::Closed) => {
+                (stated.filter(|&speed| speed > 0.0 && speed != 1.0).unwrap_or(0.0), Mode::Closed)
+            }
+            _ => (stated.unwrap_or(1.0), Mode::Normal),
+        };
         let efficiency = self.curve(values.get(Field::EfficiencyCurve), id, CurvePurpose::Efficiency);
         let pump = Pump {
             speed,
             speed_pattern: self.pattern(values.get(Field::Pattern)),
             efficiency_curve: efficiency.unwrap_or(None),
-            price: self.or_zero(values, Field::Price, Quantity::Price),
             price_pattern: self.pattern(values.get(Field::PricePattern)),
-            drive: drive?,
+            ..Pump::new(drive?)
         };
         Some((LinkKind::Pump(Box::new(pump)), mode))
     }
@@ -212,8 +208,6 @@ impl Reader<'_> {
         implied: Option<ValveKind>,
         status: Option<Status>,
     ) -> Option<(LinkKind, Mode)> {
-        let diameter = self.required(values, Field::Diameter, Quantity::Diameter);
-        let minor_loss = self.or_zero(values, Field::MinorLoss, Quantity::Plain);
         let mut kind = self.valve_kind(values, implied)?;
         let mode = match (status, kind) {
             (Some(Status::Closed), _) => Mode::Closed,
@@ -221,25 +215,26 @@ impl Reader<'_> {
             (Some(Status::Open), _) => Mode::FixedOpen,
             _ => Mode::Normal,
         };
-        let (own_field, quantity) = match &mut kind {
-            ValveKind::Prv | ValveKind::Psv | ValveKind::Pbv => (Field::PressureSetting, Quantity::Pressure),
-            ValveKind::Fcv => (Field::FlowSetting, Quantity::Flow),
-            ValveKind::Tcv => (Field::ThrottleSetting, Quantity::Throttle),
+        let own_field = match &mut kind {
+            ValveKind::Prv | ValveKind::Psv | ValveKind::Pbv => Field::PressureSetting,
+            ValveKind::Fcv => Field::FlowSetting,
+            ValveKind::Tcv => Field::ThrottleSetting,
             ValveKind::Pcv { curve } => {
                 *curve = self.curve(values.get(Field::Curve), id, CurvePurpose::Valve).ok()?;
-                (Field::Setting, Quantity::Plain)
+                Field::Setting
             }
             ValveKind::Gpv { curve } => {
                 *curve = self.headloss_curve(values, id)?;
-                return Some((LinkKind::Valve(Valve { kind, diameter, setting: 0.0, minor_loss }), mode));
+                return Some((Valve::new(kind, f64::NAN, 0.0).into(), mode));
             }
         };
         let field = if values.get(own_field).is_some() { own_field } else { Field::Setting };
+        let quantity = kind.setting_quantity();
         let setting = match mode {
             Mode::Normal => self.required(values, field, quantity),
             Mode::FixedOpen | Mode::Closed => self.or_zero(values, field, quantity),
         };
-        Some((LinkKind::Valve(Valve { kind, diameter, setting, minor_loss }), mode))
+        Some((Valve::new(kind, f64::NAN, setting).into(), mode))
     }
 
     fn headloss_curve(&mut self, values: &Values, id: &str) -> Option<usize> {

@@ -3,6 +3,7 @@
 //! One reader takes both. They differ in where the settings come from (the `hullflow` member, or a
 //! companion and the user's options), in their property names, and in their units.
 
+mod amend;
 mod columns;
 mod crs;
 mod fields;
@@ -10,6 +11,7 @@ mod geometry;
 mod header;
 mod layer;
 mod links;
+mod listed;
 mod nodes;
 mod quality;
 mod scale;
@@ -20,6 +22,7 @@ use std::collections::BTreeSet;
 
 use foldhash::{HashMap, HashSet};
 
+pub use amend::Lists;
 pub(super) use write::write;
 pub(crate) use write::{Properties, write_collection};
 
@@ -28,7 +31,7 @@ use super::inp::{Companion, Omissions};
 use super::problem::Severity;
 use super::source::Source;
 use super::{Dialect, ReadOptions};
-use crate::network::{FlowUnit, Friction, Id, LinkKind};
+use crate::network::{FlowUnit, Friction, Id, LinkKind, Network};
 use crate::spelling::Advice;
 use crate::text::{agree, listing};
 use columns::Columns;
@@ -36,6 +39,7 @@ use fields::Kind;
 use geometry::Map;
 use header::Header;
 use layer::{Keys, Layer};
+use listed::ListedFields;
 use scale::Scale;
 
 /// Turns features into nodes and links.
@@ -54,6 +58,7 @@ struct Reader<'a> {
     /// Every id in the layers, if some feature needs one made up.
     stated_ids: HashSet<Id>,
     ids_made: usize,
+    listed: ListedFields,
 }
 
 /// Names that nothing defines, gathered for a single message.
@@ -65,8 +70,9 @@ struct Missing {
     curve_columns: BTreeSet<String>,
 }
 
-/// Reads the layers in `sources`, the last of which is the companion if `options` name one.
-pub(super) fn read(draft: &mut Draft, sources: &[Source], options: &ReadOptions) {
+/// Reads the layers in `sources`, the last of which is the companion if `options` name one. The features come
+/// after the nodes and links of `base`.
+pub(super) fn read(draft: &mut Draft, sources: &[Source], options: &ReadOptions, base: Option<&Network>) {
     let count = sources.len() - usize::from(options.companion.is_some());
     let mut keys = Keys::default();
     let parsed =
@@ -92,6 +98,8 @@ pub(super) fn read(draft: &mut Draft, sources: &[Source], options: &ReadOptions)
     }
     draft.network.options.formula = options.formula.unwrap_or(draft.network.options.formula);
 
+    base.into_iter().for_each(|base| amend::carry_over(draft, base));
+
     let mut reader = Reader {
         scale: Scale::new(draft, dialect, options),
         map: Map::new(draft.network.crs.as_deref(), options),
@@ -104,6 +112,7 @@ pub(super) fn read(draft: &mut Draft, sources: &[Source], options: &ReadOptions)
         inline_patterns: HashMap::default(),
         stated_ids: HashSet::default(),
         ids_made: 0,
+        listed: ListedFields::default(),
     };
     reader.read_features(&layers);
     reader.report_gaps();

@@ -4,19 +4,24 @@ use super::Reader;
 use super::columns::{Slot, Values};
 use super::fields::{Field, Kind};
 use super::geometry::Shape;
-use super::scale::Quantity;
+use crate::network::property::Quantity;
 use crate::network::{CurvePurpose, Demand, DemandModel, Junction, Node, NodeKind, Point, Tank};
 
 impl Reader<'_> {
     pub fn node(&mut self, values: &Values, kind: Kind) {
         let id = self.begin(values, kind);
-        // A layer of reservoirs may well call their level an elevation.
-        let is_head = kind == Kind::Reservoir
-            && (values.get(Field::Head).is_some() || !values.states(Field::Elevation));
-        let elevation =
-            self.required(values, if is_head { Field::Head } else { Field::Elevation }, Quantity::Length);
+        let mut elevation = f64::NAN;
         let kind = match kind {
-            Kind::Reservoir => NodeKind::Reservoir { pattern: self.pattern(values.get(Field::Pattern)) },
+            Kind::Reservoir => {
+                // A layer of reservoirs may well call their level an elevation.
+                let is_head = values.get(Field::Head).is_some() || !values.states(Field::Elevation);
+                elevation = self.required(
+                    values,
+                    if is_head { Field::Head } else { Field::Elevation },
+                    Quantity::Length,
+                );
+                NodeKind::Reservoir { pattern: self.pattern(values.get(Field::Pattern)) }
+            }
             Kind::Tank => NodeKind::Tank(Box::new(self.tank(values, &id))),
             _ => NodeKind::Junction(self.junction(values)),
         };
@@ -25,6 +30,7 @@ impl Reader<'_> {
             notes: self.notes(values),
             ..Node::new(id, elevation, kind)
         };
+        self.listed(values, &mut node);
         self.node_quality(values, &mut node);
         self.draft.add_node(node);
     }
@@ -47,11 +53,14 @@ impl Reader<'_> {
         let mut demands = vec![self.demand(PARTS.map(|field| values.get(field)))];
         for group in values.later_demands.chunk_by(|a, b| a.0 == b.0) {
             let slots = PARTS.map(|field| group.iter().find(|entry| entry.1 == field).map(|entry| entry.2));
+            // Each keeps its number, even if this feature lacks one before it.
+            demands.resize(group[0].0 as usize - 1, Demand::BLANK);
             demands.push(self.demand(slots));
         }
-        demands.retain(|demand| !demand.is_blank());
         self.refuse_own_pressure_limits(values);
-        Junction { demands, emitter: self.or_zero(values, Field::Emitter, Quantity::Emitter) }
+        let mut junction = Junction { demands, ..Junction::default() };
+        junction.drop_last_blanks();
+        junction
     }
 
     fn demand(&mut self, [base, pattern, category]: [Option<Slot>; 3]) -> Demand {
@@ -80,15 +89,9 @@ impl Reader<'_> {
 
     fn tank(&mut self, values: &Values, id: &str) -> Tank {
         Tank {
-            initial_level: self.required(values, Field::Level, Quantity::Length),
-            min_level: self.or_zero(values, Field::MinLevel, Quantity::Length),
-            max_level: self.required(values, Field::MaxLevel, Quantity::Length),
-            diameter: self.required(values, Field::Diameter, Quantity::Length),
-            min_volume: self.or_zero(values, Field::MinVolume, Quantity::Volume),
             volume_curve: self.curve(values.get(Field::Curve), id, CurvePurpose::Volume).unwrap_or(None),
             can_overflow: self.flag(values, Field::Overflow),
-            mixing: Default::default(),
-            bulk_reaction: None,
+            ..Tank::cylinder(0.0, 0.0..=0.0, 0.0)
         }
     }
 }

@@ -6,10 +6,10 @@ use super::Reader;
 use super::columns::Values;
 use super::fields::Field;
 use super::header::choose;
-use super::scale::Quantity;
 use crate::formats::Dialect;
 use crate::formats::draft::{Draft, Namespace};
-use crate::network::{Mixing, Network, Node, NodeKind, Pipe, Quality, Source, SourceKind, WallOrder};
+use crate::network::property::Quantity;
+use crate::network::{Mixing, Network, Node, NodeKind, Quality, Source, SourceKind, WallOrder};
 
 /// The member `quality`.
 #[derive(Serialize, Deserialize)]
@@ -74,7 +74,7 @@ impl Member {
 impl Reader<'_> {
     /// What `read` makes of a property, if the feature has it and it is sound. Other programs' layers state
     /// quality in their own ways, and get it from a companion.
-    fn quality<T>(
+    pub fn quality<T>(
         &mut self,
         values: &Values,
         field: Field,
@@ -84,10 +84,6 @@ impl Reader<'_> {
         self.draft.begin_quality();
         let value = read(self);
         self.draft.end_quality().then_some(value?)
-    }
-
-    fn coefficient(&mut self, values: &Values, field: Field) -> Option<f64> {
-        self.quality(values, field, |reader| reader.number(values.get(field), Quantity::Plain))
     }
 
     fn amount(&mut self, values: &Values, field: Field) -> f64 {
@@ -107,10 +103,6 @@ impl Reader<'_> {
     }
 
     pub fn node_quality(&mut self, values: &Values, node: &mut Node) {
-        let initial = self.quality(values, Field::InitialQuality, |reader| {
-            Some(reader.amount(values, Field::InitialQuality))
-        });
-        node.initial_quality = initial.unwrap_or(0.0);
         let stated =
             [Field::SourceType, Field::SourcePattern].into_iter().find(|&field| values.get(field).is_some());
         node.source = self.quality(values, stated.unwrap_or(Field::SourceStrength), |reader| {
@@ -123,7 +115,6 @@ impl Reader<'_> {
             }))
         });
         if let NodeKind::Tank(tank) = &mut node.kind {
-            tank.bulk_reaction = self.coefficient(values, Field::BulkReaction);
             let mixing = self.quality(values, Field::MixingModel, |reader| {
                 let model = reader.choice(values, Field::MixingModel, &Mixing::ALL, Mixing::keyword)?;
                 let model =
@@ -132,10 +123,5 @@ impl Reader<'_> {
             });
             tank.mixing = mixing.unwrap_or_default();
         }
-    }
-
-    pub fn pipe_quality(&mut self, values: &Values, pipe: &mut Pipe) {
-        pipe.bulk_reaction = self.coefficient(values, Field::BulkReaction);
-        pipe.wall_reaction = self.coefficient(values, Field::WallReaction);
     }
 }

@@ -2,25 +2,10 @@
 
 use crate::formats::draft::Draft;
 use crate::formats::{Dialect, LengthUnit, ReadOptions};
+use crate::network::property::Quantity;
 use crate::network::{FlowUnit, Formula, METRES_PER_FOOT, PressureUnit};
 use crate::spelling::Advice;
-
-#[derive(Debug, Clone, Copy)]
-pub(super) enum Quantity {
-    Plain,
-    /// A TCV's loss coefficient, which has a limit of its own.
-    Throttle,
-    Length,
-    Volume,
-    Diameter,
-    Flow,
-    Pressure,
-    Roughness,
-    Resistance,
-    Emitter,
-    Power,
-    Price,
-}
+use crate::text::tidy;
 
 /// The size of each unit of one system, in base SI units.
 struct System {
@@ -122,6 +107,8 @@ impl Scale {
         let factor = match quantity {
             Quantity::Roughness if self.formula == Formula::DarcyWeisbach => ratio(|system| system.roughness),
             Quantity::Plain | Quantity::Throttle | Quantity::Roughness => 1.0,
+            // Programs that export layers leave these as their model states them.
+            Quantity::PerLength | Quantity::WallReaction | Quantity::Setting => 1.0,
             Quantity::Length => length,
             Quantity::Volume => length.powi(3),
             Quantity::Diameter => ratio(|system| system.diameter),
@@ -139,9 +126,4 @@ impl Scale {
     pub fn length_of(&self, metres: f64) -> f64 {
         tidy(metres / self.network.length)
     }
-}
-
-/// Drops a conversion's rounding error, so that a level still equals the limit that it equalled.
-fn tidy(value: f64) -> f64 {
-    format!("{value:.11e}").parse().unwrap_or(value)
 }

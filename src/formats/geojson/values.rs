@@ -5,10 +5,10 @@ use super::columns::{Slot, Values};
 use super::fields::{Field, Kind, Rank};
 use super::geometry::Shape;
 use super::layer::Cell;
-use super::scale::Quantity;
 use crate::formats::Dialect;
 use crate::formats::draft::Namespace;
-use crate::network::{CurvePurpose, Id, Notes};
+use crate::network::property::{Quantity, truth_of};
+use crate::network::{CurvePurpose, Id, Notes, factors_in, points_in};
 use crate::spelling::Advice;
 use crate::text::excerpt;
 
@@ -107,12 +107,10 @@ impl Reader<'_> {
 
     pub fn flag(&mut self, values: &Values, field: Field) -> bool {
         let Some(word) = self.text(values.get(field)) else { return false };
-        let is_any = |words: [&str; 5]| words.iter().any(|known| known.eq_ignore_ascii_case(&word));
-        let is_true = is_any(["true", "yes", "1", "t", "y"]);
-        if !is_true && !is_any(["false", "no", "0", "f", "n"]) {
+        truth_of(&word).unwrap_or_else(|| {
             self.draft.unknown_word(field.name(), &word, &["true", "false"]);
-        }
-        is_true
+            false
+        })
     }
 
     /// The pattern that a property names or holds.
@@ -126,9 +124,7 @@ impl Reader<'_> {
         if let Some(known) = named.or_else(|| self.inline_patterns.get(text.as_str()).copied()) {
             return Some(known);
         }
-        // Without brackets, a comma could be a decimal comma.
-        let is_listed = text.starts_with('[') || !text.contains(',');
-        if let Some(factors) = numbers_in(&text).filter(|factors| is_listed && factors.len() >= least) {
+        if let Some(factors) = factors_in(&text).filter(|factors| factors.len() >= least) {
             let id = self
                 .draft
                 .unused_id(Namespace::Pattern, &format!("inline-{}", self.inline_patterns.len() + 1));
@@ -184,19 +180,12 @@ impl Reader<'_> {
     }
 
     fn inline_curve(&mut self, text: &str, owner: &str, purpose: CurvePurpose) -> Result<usize, ()> {
-        let (x, y) = match purpose {
-            CurvePurpose::Pump | CurvePurpose::Headloss => (Quantity::Flow, Quantity::Length),
-            CurvePurpose::Efficiency => (Quantity::Flow, Quantity::Plain),
-            CurvePurpose::Volume => (Quantity::Length, Quantity::Volume),
-            CurvePurpose::Valve | CurvePurpose::Generic => (Quantity::Plain, Quantity::Plain),
-        };
+        let [x, y] = purpose.quantities();
         let mut convert =
             |value, quantity| self.draft.bounded("curve value", self.scale.convert(value, quantity));
-        let pairs = text.split([')', ']']).map(numbers_in).filter(|numbers| numbers != &Some(Vec::new()));
-        let points: Option<Vec<_>> = pairs
-            .map(|numbers| <[f64; 2]>::try_from(numbers?).ok().map(|[a, b]| (convert(a, x), convert(b, y))))
-            .collect();
-        let Some(points) = points.filter(|points| !points.is_empty()) else {
+        let points = points_in(text)
+            .map(|points| Vec::from_iter(points.iter().map(|&(a, b)| (convert(a, x), convert(b, y)))));
+        let Some(points) = points else {
             self.draft.error_with(
                 format!("\"{}\" is not a curve", excerpt(text)),
                 "write pairs: (0, 40), (15, 30)",
@@ -205,10 +194,4 @@ impl Reader<'_> {
         };
         Ok(self.draft.add_own_curve(owner, purpose, &points))
     }
-}
-
-/// The finite numbers in `1 1.2 0.8`, `[1, 1.2]` or `(0, 40`, if there is nothing else.
-fn numbers_in(text: &str) -> Option<Vec<f64>> {
-    let words = text.split(|c: char| c.is_whitespace() || "[](,".contains(c)).filter(|word| !word.is_empty());
-    words.map(|word| word.parse().ok().filter(|number: &f64| number.is_finite())).collect()
 }

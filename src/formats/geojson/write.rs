@@ -8,10 +8,11 @@ use serde_json::json;
 use super::fields::Field;
 use super::header::{FORMAT, time_fields};
 use crate::formats::inp::{control_text, rule_lines};
-use crate::network::{
-    Drive, Friction, Link, LinkKind, Mixing, Mode, Network, Node, NodeKind, Notes, Pipe, Point, Pump, Valve,
-    ValveKind,
-};
+use crate::network::property::{DEMAND, Element, Presence, Row};
+use crate::network::{Demand, Link, Network, Node, Point, Value};
+
+/// The properties that files of results have too, after the kind and the id.
+const IDENTITY: [&str; 4] = ["from", "to", "check_valve", "valve_type"];
 
 /// A feature's properties, in the order that they are added.
 pub(crate) type Properties = JsonObject;
@@ -36,11 +37,11 @@ pub(crate) fn write_collection(
     let nodes = nodes.map(|(index, rest)| {
         let node = &network.nodes[index];
         let geometry = node.position.map(|point| Geometry::new_point(pair(point)));
-        (geometry, Sheet::new(network, node.kind_name(), &node.id).properties, rest)
+        (geometry, Sheet::identity(network, &node.id, node), rest)
     });
     let links = links.map(|(index, rest)| {
         let link = &network.links[index];
-        (line(network, link), link_identity(network, link), rest)
+        (line(network, link), Sheet::identity(network, &link.id, link), rest)
     });
     let mut text = Vec::new();
     for (index, (geometry, mut properties, rest)) in nodes.chain(links).enumerate() {
@@ -90,32 +91,10 @@ fn line(network: &Network, link: &Link) -> Option<Geometry> {
     }
 }
 
-fn link_identity(network: &Network, link: &Link) -> Properties {
-    let kind = match link.kind {
-        LinkKind::Pipe(_) => "pipe",
-        LinkKind::Pump(_) => "pump",
-        LinkKind::Valve(_) => "valve",
-    };
-    let mut sheet = Sheet::new(network, kind, &link.id);
-    sheet.put(Field::From, network.nodes[link.from].id.as_str());
-    sheet.put(Field::To, network.nodes[link.to].id.as_str());
-    match &link.kind {
-        LinkKind::Pipe(pipe) => sheet.put(Field::CheckValve, pipe.has_check_valve),
-        LinkKind::Pump(_) => {}
-        LinkKind::Valve(valve) => sheet.put(Field::ValveType, valve.kind.name()),
-    }
-    sheet.properties
-}
-
 /// Writes a network in hullflow's own form.
 pub(in crate::formats) fn write(network: &Network, out: &mut dyn Write) -> io::Result<()> {
-    let filled = |fill: &dyn Fn(&mut Sheet)| {
-        let mut sheet = Sheet { network, properties: Properties::with_capacity(8) };
-        fill(&mut sheet);
-        sheet.properties
-    };
-    let nodes = network.nodes.iter().map(|node| filled(&|sheet| sheet.node(node)));
-    let links = network.links.iter().map(|link| filled(&|sheet| sheet.link(link)));
+    let nodes = network.nodes.iter().map(|node| Sheet::new(network).node(node));
+    let links = network.links.iter().map(|link| Sheet::new(network).link(link));
     write_collection(out, network, ("hullflow", &header(network)), nodes.enumerate(), links.enumerate())
 }
 
@@ -126,7 +105,7 @@ fn without_nulls(mut value: JsonValue) -> JsonValue {
     value
 }
 
-fn header(network: &Network) -> JsonValue {
+pub(super) fn header(network: &Network) -> JsonValue {
     let Network { options, energy, .. } = network;
     let mut times = network.times.clone();
     let times = time_fields(&mut times).map(|(name, seconds)| (name, *seconds));
@@ -177,137 +156,57 @@ fn header(network: &Network) -> JsonValue {
     }))
 }
 
-/// Fills in one feature's properties, leaving out those that are rare and unset.
+/// Fills in one feature's properties, leaving out those that are absent, or rare and unset.
 struct Sheet<'a> {
     network: &'a Network,
     properties: Properties,
 }
 
 impl<'a> Sheet<'a> {
-    fn new(network: &'a Network, kind: &str, id: &str) -> Self {
-        let mut sheet = Self { network, properties: Properties::with_capacity(14) };
-        sheet.put(Field::Kind, kind);
-        sheet.put(Field::Id, id);
-        sheet
+    fn new(network: &'a Network) -> Self {
+        Self { network, properties: Properties::with_capacity(14) }
     }
 
-    fn put(&mut self, field: Field, value: impl Into<JsonValue>) {
-        self.put_as(field.name().into(), value.into());
+    /// Its kind and id, and what else tells what it is and where.
+    fn identity<E: Element>(network: &'a Network, id: &str, element: &E) -> Properties {
+        let mut sheet = Self::new(network);
+        sheet.properties.insert(Field::Kind.name().into(), element.kind().name().into());
+        sheet.properties.insert(Field::Id.name().into(), id.into());
+        sheet.put(element, IDENTITY.iter().filter_map(|name| element.row(name)), "");
+        sheet.properties
     }
 
-    fn put_as(&mut self, name: String, value: JsonValue) {
-        if !value.is_null() {
-            self.properties.insert(name, value);
-        }
-    }
-
-    fn put_unless_zero(&mut self, field: Field, value: f64) {
-        self.put(field, (value != 0.0).then_some(value));
-    }
-
-    fn pattern(&self, pattern: Option<usize>) -> JsonValue {
-        pattern.map(|pattern| self.network.patterns[pattern].id.as_str()).into()
-    }
-
-    fn put_curve(&mut self, field: Field, curve: Option<usize>) {
-        self.put(field, curve.map(|curve| self.network.curves[curve].id.as_str()));
-    }
-
-    fn notes(&mut self, notes: Option<&Notes>) {
-        self.put(Field::Tag, notes.and_then(|notes| notes.tag.as_deref()));
-        self.put(Field::Comment, notes.and_then(|notes| notes.comment.as_deref()));
-    }
-
-    fn node(&mut self, node: &Node) {
-        let is_reservoir = matches!(node.kind, NodeKind::Reservoir { .. });
-        self.put(if is_reservoir { Field::Head } else { Field::Elevation }, node.elevation);
-        match &node.kind {
-            NodeKind::Junction(junction) => {
-                self.put(Field::Demand, 0.0);
-                for (index, demand) in junction.demands.iter().enumerate() {
-                    let suffix = if index == 0 { String::new() } else { format!("_{}", index + 1) };
-                    let name = |field: Field| format!("{}{suffix}", field.name());
-                    self.put_as(name(Field::Demand), demand.base.into());
-                    self.put_as(name(Field::Pattern), self.pattern(demand.pattern));
-                    self.put_as(name(Field::Category), demand.category.as_deref().into());
+    fn put<E: 'static>(
+        &mut self,
+        element: &E,
+        rows: impl IntoIterator<Item = &'static Row<E>>,
+        suffix: &str,
+    ) {
+        for row in rows {
+            let value = match (row.value(element, self.network), row.presence) {
+                (Value::Absent, _) | (_, Presence::Geometry) | (Value::Number(0.0), Presence::Rare) => {
+                    continue;
                 }
-                self.put_unless_zero(Field::Emitter, junction.emitter);
-            }
-            NodeKind::Reservoir { pattern } => self.put(Field::Pattern, self.pattern(*pattern)),
-            NodeKind::Tank(tank) => {
-                self.put(Field::Level, tank.initial_level);
-                self.put(Field::MinLevel, tank.min_level);
-                self.put(Field::MaxLevel, tank.max_level);
-                self.put(Field::Diameter, tank.diameter);
-                self.put_unless_zero(Field::MinVolume, tank.min_volume);
-                self.put_curve(Field::Curve, tank.volume_curve);
-                self.put(Field::Overflow, tank.can_overflow);
-                self.put(Field::MixingModel, (tank.mixing != Mixing::Mixed).then(|| tank.mixing.keyword()));
-                self.put(Field::MixingFraction, tank.mixing.fraction());
-                self.put(Field::BulkReaction, tank.bulk_reaction);
-            }
+                (Value::Number(number), _) => number.into(),
+                (Value::Flag(flag), _) => flag.into(),
+                (Value::Text(text), _) => text.into(),
+            };
+            self.properties.insert([row.name, suffix].concat(), value);
         }
-        self.put_unless_zero(Field::InitialQuality, node.initial_quality);
-        if let Some(source) = &node.source {
-            self.put(Field::SourceType, source.kind.keyword());
-            self.put(Field::SourceStrength, source.strength);
-            self.put(Field::SourcePattern, self.pattern(source.pattern));
-        }
-        self.notes(node.notes.as_deref());
     }
 
-    fn link(&mut self, link: &Link) {
-        match &link.kind {
-            LinkKind::Pipe(pipe) => self.pipe(pipe),
-            LinkKind::Pump(pump) => self.pump(pump, link.mode),
-            LinkKind::Valve(valve) => self.valve(valve),
+    fn node(mut self, node: &Node) -> Properties {
+        self.put(node, node.rows().take(1), "");
+        let blank = (node.is_junction() && node.demands().is_empty()).then_some(&Demand::BLANK);
+        for (number, demand) in (1..).zip(node.demands().iter().chain(blank)) {
+            self.put(demand, DEMAND, &if number == 1 { String::new() } else { format!("_{number}") });
         }
-        let status = match (link.mode, &link.kind) {
-            (Mode::Closed, _) => "closed",
-            (Mode::Normal, LinkKind::Valve(_)) => "active",
-            _ => "open",
-        };
-        self.put(Field::Status, status);
-        self.notes(link.notes.as_deref());
+        self.put(node, node.rows().skip(1), "");
+        self.properties
     }
 
-    fn pipe(&mut self, pipe: &Pipe) {
-        self.put(Field::Length, pipe.length);
-        self.put(Field::Diameter, pipe.diameter);
-        match pipe.friction {
-            Friction::Roughness(roughness) => self.put(Field::Roughness, roughness),
-            Friction::Resistance(resistance) => self.put(Field::Resistance, resistance),
-        }
-        self.put(Field::MinorLoss, pipe.minor_loss);
-        self.put_unless_zero(Field::LeakArea, pipe.leakage.area);
-        self.put_unless_zero(Field::LeakExpansion, pipe.leakage.expansion);
-        self.put(Field::BulkReaction, pipe.bulk_reaction);
-        self.put(Field::WallReaction, pipe.wall_reaction);
-    }
-
-    fn pump(&mut self, pump: &Pump, mode: Mode) {
-        match pump.drive {
-            Drive::Curve(curve) => self.put_curve(Field::Curve, Some(curve)),
-            Drive::Power(power) => self.put(Field::Power, power),
-        }
-        // Without its speed of 0, a closed pump runs once its status is changed.
-        self.put(Field::Speed, (mode != Mode::Closed).then_some(pump.speed));
-        self.put(Field::Pattern, self.pattern(pump.speed_pattern));
-        self.put_curve(Field::EfficiencyCurve, pump.efficiency_curve);
-        self.put_unless_zero(Field::Price, pump.price);
-        self.put(Field::PricePattern, self.pattern(pump.price_pattern));
-    }
-
-    fn valve(&mut self, valve: &Valve) {
-        self.put(Field::Diameter, valve.diameter);
-        match valve.kind {
-            ValveKind::Gpv { curve } => self.put_curve(Field::Curve, Some(curve)),
-            ValveKind::Pcv { curve } => {
-                self.put(Field::Setting, valve.setting);
-                self.put_curve(Field::Curve, curve);
-            }
-            _ => self.put(Field::Setting, valve.setting),
-        }
-        self.put(Field::MinorLoss, valve.minor_loss);
+    fn link(mut self, link: &Link) -> Properties {
+        self.put(link, link.rows().filter(|row| !IDENTITY.contains(&row.name)), "");
+        self.properties
     }
 }

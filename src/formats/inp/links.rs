@@ -4,7 +4,7 @@ use super::rows::Row;
 use super::{choose, lookup};
 use crate::formats::draft::{Draft, Namespace};
 use crate::network::{
-    CurvePurpose, Drive, Formula, Friction, Id, Leakage, Link, LinkKind, Mode, Pipe, Pump, Valve, ValveKind,
+    CurvePurpose, Drive, Formula, Id, Leakage, Link, LinkKind, Mode, Pipe, Pump, Valve, ValveKind,
 };
 
 const PIPE_FORM: &str = "id node1 node2 length diameter roughness [minor-loss] [status]";
@@ -35,16 +35,13 @@ pub(super) fn pipe(draft: &mut Draft, row: &Row) {
     let status = row.get(if is_status_early { 6 } else { 7 });
     let (mode, has_check_valve) =
         status.and_then(|word| choose(draft, "status", word, &STATUSES)).unwrap_or((Mode::Normal, false));
-    let pipe = Pipe {
-        bulk_reaction: None,
-        wall_reaction: None,
-        length: row.number_or(draft, 3, "length", length),
-        diameter: row.number_or(draft, 4, "diameter", diameter),
-        friction: Friction::Roughness(row.number_or(draft, 5, "roughness", roughness)),
-        minor_loss: if is_status_early { 0.0 } else { row.number_or(draft, 6, "minor loss", 0.0) },
-        has_check_valve,
-        leakage: Leakage::default(),
-    };
+    let plain = Pipe::new(
+        row.number_or(draft, 3, "length", length),
+        row.number_or(draft, 4, "diameter", diameter),
+        row.number_or(draft, 5, "roughness", roughness),
+    );
+    let minor_loss = if is_status_early { 0.0 } else { row.number_or(draft, 6, "minor loss", 0.0) };
+    let pipe = Pipe { minor_loss, has_check_valve, ..plain };
     add(draft, row, id, Some(LinkKind::Pipe(pipe)), mode);
 }
 
@@ -147,7 +144,7 @@ fn valve_of(draft: &mut Draft, row: &Row) -> Option<Valve> {
         }
         _ => (kind, row.get(5).map_or(0.0, |text| draft.setting(text))),
     };
-    Some(Valve { kind, diameter, setting, minor_loss })
+    Some(Valve { minor_loss, ..Valve::new(kind, diameter, setting) })
 }
 
 pub(super) fn leakage(draft: &mut Draft, row: &Row) {

@@ -173,6 +173,7 @@ pub(super) fn read(draft: &mut Draft, text: &str) {
 
     let mut demands = nodes::DemandReader::new(draft);
     file.each_row(draft, Section::Demands, |draft, row| demands.read(draft, row));
+    demands.finish(draft);
     file.each_row(draft, Section::Emitters, nodes::emitter);
     file.each_row(draft, Section::Leakage, links::leakage);
     file.each_row(draft, Section::Status, controls::status);

@@ -11,7 +11,7 @@ pub(super) fn junction(draft: &mut Draft, row: &Row) {
     let base = row.number_or(draft, 2, "demand", 0.0);
     let demand = Demand { base, pattern: row.reference(draft, 3, Namespace::Pattern), category: None };
     let demands = if demand.is_blank() { Vec::new() } else { vec![demand] };
-    let kind = NodeKind::Junction(Junction { demands, emitter: 0.0 });
+    let kind = NodeKind::Junction(Junction { demands, ..Junction::default() });
     draft.add_node(Node { notes: row.notes(), ..Node::new(id, elevation, kind) });
 }
 
@@ -33,8 +33,6 @@ fn tank(draft: &mut Draft, row: &Row) -> Tank {
     row.has(draft, 6, "id elevation level min-level max-level diameter [min-volume [curve [overflow]]]");
     let has_curve = !row.word(7).starts_with('*');
     Tank {
-        mixing: Default::default(),
-        bulk_reaction: None,
         initial_level: row.number_or(draft, 2, "initial level", f64::NAN),
         min_level: row.number_or(draft, 3, "minimum level", f64::NAN),
         max_level: row.number_or(draft, 4, "maximum level", f64::NAN),
@@ -45,6 +43,7 @@ fn tank(draft: &mut Draft, row: &Row) -> Tank {
             .get(8)
             .and_then(|word| choose(draft, "overflow", word, &YES_OR_NO))
             .unwrap_or(false),
+        ..Tank::cylinder(0.0, 0.0..=0.0, 0.0)
     }
 }
 
@@ -81,8 +80,14 @@ impl DemandReader {
             if !std::mem::replace(&mut self.is_replaced[node], true) {
                 junction.demands.clear();
             }
-            if !demand.is_blank() {
-                junction.demands.push(demand);
+            junction.demands.push(demand);
+        }
+    }
+
+    pub fn finish(self, draft: &mut Draft) {
+        for (node, _) in draft.network.nodes.iter_mut().zip(self.is_replaced).filter(|pair| pair.1) {
+            if let NodeKind::Junction(junction) = &mut node.kind {
+                junction.drop_last_blanks();
             }
         }
     }

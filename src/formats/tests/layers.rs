@@ -308,3 +308,48 @@ fn the_schema_lists_all_that_is_written() {
         }
     }
 }
+
+#[test]
+fn the_schema_agrees_with_the_table_of_properties() {
+    use crate::network::Part;
+    use crate::network::property::{Presence, Range, ReadBy};
+
+    let [first, later]: [Value; 2] = [
+        include_str!("../../../assets/schema/network-1.schema.json"),
+        include_str!("../../../assets/schema/network-2.schema.json"),
+    ]
+    .map(|text| serde_json::from_str(text).unwrap());
+    for kind in [Part::Nodes, Part::Links].into_iter().flat_map(Part::kinds) {
+        let (own, properties) = (&first["$defs"][kind.name()], kind.properties());
+        for name in own["properties"]
+            .as_object()
+            .unwrap()
+            .keys()
+            .filter(|name| !["kind", "id"].contains(&name.as_str()))
+        {
+            assert!(kind.property("", name).is_ok(), "{name} of a {kind:?}");
+        }
+        for property in properties.iter().filter(|property| property.presence != Presence::Geometry) {
+            let (name, what) = (property.name(), format!("{} of a {kind:?}", property.name()));
+            let stated = own["properties"]
+                .get(name)
+                .or(later["$defs"]["feature"]["properties"].get(name))
+                .expect(&what);
+            let Some((_, range)) = property.number else { continue };
+            assert!(stated["type"].to_string().contains("number"), "{what}");
+            match range {
+                Range::Any => {}
+                Range::Positive => assert_eq!(stated["exclusiveMinimum"], 0, "{what}"),
+                Range::NotNegative | Range::ZeroOrPositive => assert_eq!(stated["minimum"], 0, "{what}"),
+            }
+            match property.presence {
+                Presence::Default(value) => assert_eq!(stated["default"].as_f64(), Some(value), "{what}"),
+                Presence::Rare => assert_eq!(stated["default"], 0, "{what}"),
+                Presence::Required if property.reading == ReadBy::Table => {
+                    assert!(own["required"].as_array().unwrap().contains(&name.into()), "{what}")
+                }
+                _ => {}
+            }
+        }
+    }
+}

@@ -75,9 +75,14 @@ impl Solver {
         }
     }
 
+    /// A solver with the same settings, for any problem.
+    pub fn afresh(&self, problem: &Problem) -> Self {
+        Self { cancel: self.cancel.clone(), ..Self::new(problem, self.method) }
+    }
+
     /// A solver for the same nodes and links in another structure, which starts from this one's heads and flows.
     pub fn moved_to(&self, problem: &Problem) -> Self {
-        let mut next = Self { cancel: self.cancel.clone(), ..Self::new(problem, self.method) };
+        let mut next = self.afresh(problem);
         let (nodes, links) = (problem.network.nodes.len(), problem.network.links.len());
         let old = if self.start == Start::Forecast { &self.previous } else { &self.iterate.answer.point };
         let new = &mut next.iterate.answer.point;

@@ -33,14 +33,8 @@ pub struct Operation {
 impl Operation {
     /// As the model states it.
     pub fn of(link: &Link) -> Self {
-        match &link.kind {
-            LinkKind::Pipe(_) => Self { mode: link.mode, setting: 0.0 },
-            LinkKind::Pump(pump) if link.mode == Mode::Closed || pump.speed == 0.0 => {
-                Self { mode: Mode::Closed, setting: 0.0 }
-            }
-            LinkKind::Pump(pump) => Self { mode: Mode::Normal, setting: pump.speed },
-            LinkKind::Valve(valve) => Self { mode: link.mode, setting: valve.setting },
-        }
+        let (mode, setting) = link.stated();
+        Self { mode, setting }
     }
 
     /// What `action` leaves of it, on this link.
@@ -204,6 +198,10 @@ impl Problem {
     pub fn shut_branches(&self) -> impl Iterator<Item = usize> {
         let is_shut = |device: &&Device| device.kind == Kind::Shut || device.gate == Gate::Neither;
         self.devices.iter().filter(is_shut).map(|device| device.branch)
+    }
+
+    pub fn operations(&self) -> &[Operation] {
+        &self.operation
     }
 
     pub fn operation(&self, link: usize) -> Operation {

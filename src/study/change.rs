@@ -1,0 +1,139 @@
+//! One row of a table of scenarios, as an edit.
+
+use super::Scenario;
+use crate::formats::table::Numbers;
+use crate::network::{Edit, EditError, ElementKind, Network, Part, Property, Value};
+use crate::text::excerpt;
+
+const CHANGES: &str = "demand, status, out of service, setting, roughness, roughness factor, head and level, \
+    or the name of any other property";
+
+/// A row's value.
+#[derive(Clone, Copy)]
+pub(crate) enum Given<'a> {
+    /// As a program holds it.
+    Typed(&'a Value),
+    /// As a spreadsheet spells it.
+    Spelt(&'a str, Numbers),
+}
+
+impl Given<'_> {
+    fn text(self) -> String {
+        match self {
+            Self::Typed(value) => value.to_string(),
+            Self::Spelt(text, _) => text.into(),
+        }
+    }
+
+    fn number(self, read: fn(Numbers, &str) -> Result<f64, String>) -> Result<f64, EditError> {
+        match self {
+            Self::Typed(Value::Number(number)) => Ok(*number),
+            Self::Typed(_) => read(Numbers::WITH_A_POINT, &self.text()),
+            Self::Spelt(text, numbers) => read(numbers, text),
+        }
+        .map_err(EditError::Invalid)
+    }
+
+    /// A blank leaves a property out.
+    pub fn value(self, property: Property) -> Result<Value, EditError> {
+        match self.text() {
+            text if text.is_empty() => Ok(Value::Absent),
+            _ if property.is_number() => self.number(Numbers::amount).map(Value::Number),
+            text => Ok(Value::Text(text)),
+        }
+    }
+}
+
+impl Scenario {
+    /// The edit that a row of [a table](Self::read_table) stands for. A blank `id`, or `*`, is all elements.
+    pub fn change(network: &Network, change: &str, id: &str, value: &Value) -> Result<Edit, EditError> {
+        edit(network, change, id, Given::Typed(value))
+    }
+}
+
+pub(super) fn edit(network: &Network, change: &str, id: &str, value: Given) -> Result<Edit, EditError> {
+    let invalid = |message: String| Err(EditError::Invalid(message));
+    let one = || match id {
+        "" => Err(EditError::Invalid(format!("the change \"{}\" needs an id", excerpt(change)))),
+        _ => Ok(id.to_owned()),
+    };
+    let one_or_all = (!id.is_empty() && id != "*").then(|| id.to_owned());
+    let (amount, factor) = (|| value.number(Numbers::amount), || value.number(Numbers::factor));
+    Ok(match change.to_lowercase().replace([' ', '_', '-'], "").as_str() {
+        "demand" | "demandfactor" => Edit::DemandFactor(one_or_all, factor()?),
+        "status" => Edit::status(&one()?, &value.text())?,
+        "outofservice" if value.text().is_empty() => Edit::OutOfService(one()?),
+        "outofservice" => {
+            return invalid(format!("\"{change}\" takes no value, but has \"{}\"", excerpt(&value.text())));
+        }
+        "setting" | "speed" => Edit::Setting(one()?, amount()?),
+        "roughness" => Edit::Roughness(one_or_all, amount()?),
+        "roughnessfactor" => Edit::RoughnessFactor(one_or_all, factor()?),
+        "head" => Edit::Head(one()?, amount()?),
+        "level" => Edit::Level(one()?, amount()?),
+        _ => {
+            let Some(named) = Named::new(change) else {
+                return invalid(format!("unknown change \"{}\"; the changes are {CHANGES}", excerpt(change)));
+            };
+            let (part, _, property) = named.find(network, &one()?)?;
+            Edit::Set(part, one()?, named.name, value.value(property)?)
+        }
+    })
+}
+
+/// A property as a table names it: `diameter`, `leak area`, or with its owner, `tank diameter` or `node tag`.
+pub(crate) struct Named {
+    pub name: String,
+    /// Those that are meant, and have it.
+    kinds: Vec<ElementKind>,
+}
+
+impl Named {
+    /// `None` if no element has such a property.
+    pub fn new(words: &str) -> Option<Self> {
+        let words = words.trim().to_lowercase().replace([' ', '-'], "_");
+        let all = || [Part::Nodes, Part::Links].into_iter().flat_map(Part::kinds).copied();
+        let among = |name: &str, is_meant: &dyn Fn(ElementKind) -> bool| {
+            // In a table of scenarios, plain `demand` is a factor.
+            let name = if name == "base_demand" { "demand" } else { name };
+            let kinds =
+                Vec::from_iter(all().filter(|&kind| is_meant(kind) && kind.property("", name).is_ok()));
+            (!kinds.is_empty()).then(|| Self { name: name.into(), kinds })
+        };
+        among(&words, &|_| true).or_else(|| {
+            let (owner, name) = words.split_once('_')?;
+            among(name, &|kind| [kind.name(), kind.part().name()].contains(&owner))
+        })
+    }
+
+    /// The element with this id that has the property, and its position.
+    pub fn find(&self, network: &Network, id: &str) -> Result<(Part, usize, Property), EditError> {
+        let parts = [Part::Nodes, Part::Links]
+            .into_iter()
+            .filter(|&part| self.kinds.iter().any(|kind| kind.part() == part));
+        let elements = parts.clone().filter_map(|part| {
+            let position = network.find(part.into(), id)?;
+            Some((network.kind_at(part, position), position))
+        });
+        let fitting = Vec::from_iter(elements.clone().filter(|(kind, _)| self.kinds.contains(kind)));
+        match (&fitting[..], elements.into_iter().next()) {
+            (&[(kind, position)], _) => Ok((kind.part(), position, kind.property(id, &self.name)?)),
+            (&[(node, _), (link, _)], _) => Err(EditError::Invalid(format!(
+                "a {0} and a {1} are both called \"{2}\"; write \"{0} {3}\" or \"{1} {3}\"",
+                node.name(),
+                link.name(),
+                excerpt(id),
+                self.name
+            ))),
+            (_, Some((kind, _))) if kind.property(id, &self.name).is_err() => Err(kind.lacks(id, &self.name)),
+            _ => {
+                let kind = match (&self.kinds[..], &Vec::from_iter(parts)[..]) {
+                    ([kind], _) => kind.name(),
+                    (_, [part]) => part.name(),
+                    _ => "node or link",
+                };
+                Err(EditError::Unknown { kind, id: id.into() })
+            }
+        }
+    }
+}

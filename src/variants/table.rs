@@ -1,0 +1,126 @@
+//! Variants from a CSV table, with a variant in each row and a property of one element in each column.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Cells, Table, Variants};
+use crate::formats::source::Source;
+use crate::formats::table::sheet::Sheet;
+use crate::network::{Part, Property, Scope, Value, edit};
+use crate::study::change::{Given, Named};
+use crate::text::{excerpt, listing};
+use crate::{Encoding, Network, Problem, ReadError};
+
+const NAMES: &str = "variant";
+
+/// One property of one element.
+struct Column {
+    place: usize,
+    part: Part,
+    position: usize,
+    name: String,
+    property: Property,
+}
+
+impl Column {
+    fn new(network: &Network, place: usize, words: &str, id: &str) -> Result<Self, String> {
+        let named =
+            Named::new(words).ok_or_else(|| format!("no element has a property \"{}\"", excerpt(words)))?;
+        let (part, position, property) = named.find(network, id.trim()).map_err(|error| error.to_string())?;
+        Ok(Self { place, part, position, name: named.name, property })
+    }
+}
+
+impl Variants {
+    /// Reads a CSV table that has the names in a column `variant`, and columns such as `roughness:P1` or
+    /// `tank diameter:T1`. A blank cell is no change. Every row is checked against the network.
+    ///
+    /// The encoding is detected unless it is stated. Also returns remarks on the reading that a user should see.
+    pub fn read_table(
+        path: impl AsRef<Path>,
+        network: &Network,
+        encoding: Option<Encoding>,
+    ) -> Result<(Self, Vec<String>), ReadError> {
+        let path = path.as_ref();
+        let fault = |line: usize, message: String| ReadError::from(Problem::at_line(path, line, message));
+        let source = Source::open(path, encoding)?;
+        let is_header = |cells: &[String]| cells.iter().any(|cell| cell.eq_ignore_ascii_case(NAMES));
+        let sheet = Sheet::find(path, &source.text.replace("\r\n", "\n").replace('\r', "\n"), is_header)?
+            .ok_or_else(|| fault(1, format!("no row is a header with the column {NAMES}")))?;
+
+        let (header, mut notices) = (&sheet.header, Vec::from_iter(source.notice.clone()));
+        let names = header.cells.iter().position(|cell| cell.eq_ignore_ascii_case(NAMES)).unwrap_or(0);
+        let (mut columns, mut unused) = (Vec::new(), Vec::new());
+        let mut seen = foldhash::HashSet::default();
+        for (place, title) in header.cells.iter().enumerate().filter(|&(place, _)| place != names) {
+            let blame =
+                |cause: String| fault(header.number, format!("column \"{}\": {cause}", excerpt(title)));
+            match title.split_once(':') {
+                Some((words, id)) => {
+                    let column = Column::new(network, place, words, id).map_err(blame)?;
+                    if !seen.insert((column.part, column.position, column.name.clone())) {
+                        return Err(blame("an earlier column sets the same".into()));
+                    }
+                    columns.push(column);
+                }
+                None if sheet.rows.iter().all(|row| row.cells[place].is_empty()) => {}
+                None => unused.push(if title.is_empty() {
+                    format!("number {}", place + 1)
+                } else {
+                    title.clone()
+                }),
+            }
+        }
+        if columns.is_empty() {
+            return Err(fault(
+                header.number,
+                "no column names a property and an id, as roughness:P1 does".into(),
+            ));
+        }
+        if sheet.rows.is_empty() {
+            return Err(fault(header.number, "the table has no variants".into()));
+        }
+        notices.extend((!unused.is_empty()).then(|| format!("columns not used: {}", listing(unused.iter()))));
+
+        let mut known = foldhash::HashSet::default();
+        if let Some(row) =
+            sheet.rows.iter().find(|row| row.cells[names].is_empty() || !known.insert(&row.cells[names]))
+        {
+            return Err(fault(row.number, "each variant needs a name of its own".into()));
+        }
+        let mut variants = Self::new(sheet.rows.iter().map(|row| row.cells[names].clone()).collect());
+        let numeric = columns.iter().filter(|column| column.property.is_number()).map(|column| column.place);
+        let numbers = sheet.numbers(&Vec::from_iter(numeric));
+        for group in columns.chunk_by(|a, b| (a.part, &a.name) == (b.part, &b.name)) {
+            let cells = sheet.rows.iter().flat_map(|row| group.iter().map(move |column| (row, column)));
+            let values = cells.map(|(row, column)| {
+                let value = Given::Spelt(&row.cells[column.place], numbers).value(column.property);
+                value.map_err(|cause| {
+                    fault(row.number, format!("column \"{}\": {cause}", excerpt(&header.cells[column.place])))
+                })
+            });
+            let cells = if group[0].property.is_number() {
+                let number = |value| if let Value::Number(number) = value { number } else { f64::NAN };
+                Cells::Numbers(values.map(|value| value.map(number)).collect::<Result<_, _>>()?)
+            } else {
+                Cells::Values(values.collect::<Result<_, _>>()?)
+            };
+            let positions = group.iter().map(|column| column.position).collect();
+            variants.tables.push(Table {
+                part: group[0].part,
+                property: group[0].name.clone(),
+                positions,
+                cells,
+            });
+        }
+
+        let shared = Arc::new(network.clone());
+        for (variant, row) in sheet.rows.iter().enumerate() {
+            let edits = variants.edits(variant, network);
+            let made = edits
+                .and_then(|edits| edit(&mut Arc::clone(&shared), &edits, Scope::Engine, &mut Vec::new()));
+            made.map_err(|cause| fault(row.number, cause.to_string()))?;
+        }
+        Ok((variants, notices.iter().map(|notice| format!("{}: {notice}", path.display())).collect()))
+    }
+}
