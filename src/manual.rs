@@ -14,3 +14,6 @@ mod library {}
 
 #[doc = include_str!("../docs/studies.md")]
 mod studies {}
+
+#[doc = include_str!("../docs/solve.md")]
+mod solve {}

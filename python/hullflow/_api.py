@@ -16,7 +16,7 @@ from ._errors import (
 from ._network import Network
 from ._pictures import Page, Picture
 from ._reading import build, check, from_geojson, from_inp, from_wntr, read
-from ._results import Run, State, Variants
+from ._results import Run, State, Variants, Verdict
 from ._steps import Step, Steps
 
 __all__ = [
@@ -39,6 +39,7 @@ __all__ = [
     "UnsolvedError",
     "UsageError",
     "Variants",
+    "Verdict",
     "build",
     "check",
     "from_geojson",

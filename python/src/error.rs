@@ -79,7 +79,12 @@ failures! {
         CalibrationError::NotConverged | CalibrationError::Failed(_) => Unsolved,
         _ => Usage
     }
-    output::Error { output::Error::Unknown { .. } => UnknownId, output::Error::Invalid(_) => Usage, _ => Internal }
+    output::Error {
+        output::Error::Unknown { .. } => UnknownId,
+        output::Error::Invalid(_) => Usage,
+        output::Error::File(_) => File,
+        _ => Internal
+    }
     InvalidValue { _ => Usage }
     UnknownEncoding { _ => Usage }
     SettingsError { _ => Usage }

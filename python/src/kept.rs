@@ -35,11 +35,8 @@ impl Request {
         let mut file = ResultFile::new(self.path)?;
         (file.export.nodes, file.export.links) = (self.nodes, self.links);
         (file.export.has_bom, file.export.has_short_names) = (self.bom, self.short_names);
-        match write(&file) {
-            Ok(()) => Ok(Vec::from_iter(file.export.format.remark(network))),
-            Err(output::Error::File(error)) => Err(error.into()),
-            Err(other) => Err(other.into()),
-        }
+        write(&file)?;
+        Ok(Vec::from_iter(file.export.format.remark(network)))
     }
 }
 

@@ -3,8 +3,6 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-
 use super::input::Input;
 use super::outputs::{Image, Sink, require_distinct};
 use super::presenting::{Presenting, present};
@@ -14,15 +12,6 @@ use crate::output::{Labels, LinkQuantity, NodeQuantity, Plot, View};
 
 /// Stands for the analysis of `quality` until the network is read.
 const ANY_ANALYSIS: Option<Analysis> = Some(Analysis::Age);
-
-fn one_of<T: Copy + Send + Sync + 'static>(
-    choices: impl Into<Vec<(&'static str, T)>>,
-) -> impl TypedValueParser<Value = T> {
-    let choices = choices.into();
-    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(move |word| {
-        choices.iter().find(|choice| choice.0 == word).map(|choice| choice.1).ok_or("no such choice")
-    })
-}
 
 /// Draw a map or a chart, as SVG or PNG
 #[derive(clap::Args)]

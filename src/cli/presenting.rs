@@ -51,6 +51,3 @@ pub(super) fn present<T>(
     notes.iter().for_each(|note| tell!("note: {note}"));
     Ok((content, outcome.into()))
 }
-
-// Nothing calls it any more. This line goes when it does.
-const _: () = _ = MethodFlag::simulation;

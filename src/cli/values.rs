@@ -7,14 +7,16 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::UsageError;
 use crate::network::Analysis;
-use crate::simulation::{Run, Simulation};
+pub(super) use crate::parse_time;
+use crate::simulation::Run;
 use crate::{Encoding, Method, Network, Unsolvable};
 use crate::{Engine, Stepping};
 
-pub(super) fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
-    choices: [(&'static str, T); N],
+pub(super) fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: impl Into<Vec<(&'static str, T)>>,
 ) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(choices.map(|(name, _)| name)).try_map(move |word| {
+    let choices = choices.into();
+    PossibleValuesParser::new(choices.iter().map(|&(name, _)| name)).try_map(move |word| {
         let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(&word));
         found.map(|&(_, value)| value).ok_or("no such choice")
     })
@@ -104,20 +106,12 @@ impl MethodFlag {
         Run::new(self.engine(network)).with_duration(duration)
     }
 
-    pub fn simulation<'a>(&self, network: &'a Network, duration: u64) -> Simulation<'a> {
-        Simulation::new(network, self.get()).with_stepping(self.stepping()).with_duration(duration)
-    }
-
     pub fn get(&self) -> Method {
         match self.method {
             MethodName::Auto => Method::Auto,
             MethodName::Hull => Method::Hull,
         }
     }
-}
-
-pub(super) fn parse_time(text: &str) -> Result<u64, String> {
-    crate::parse_time(text).map_err(|error| error.to_string())
 }
 
 /// Drawn on standard error, and only if that is a terminal.

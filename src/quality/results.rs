@@ -57,7 +57,7 @@ pub struct MassBalance {
     /// In pipes and tanks at the end.
     pub stored: f64,
     /// A mass below this is the rounding of the clock, where water is hardly any age.
-    pub(super) resolution: f64,
+    pub(crate) resolution: f64,
 }
 
 impl MassBalance {

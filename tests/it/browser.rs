@@ -45,10 +45,6 @@ pub struct Browser {
 }
 
 impl Browser {
-    pub fn start() -> Self {
-        Self::start_or_skip().expect("this test needs Chromium")
-    }
-
     /// `None` without Chromium, after saying that the rest of the test is skipped.
     pub fn start_or_skip() -> Option<Self> {
         let Some(chromium) = find_chromium() else {

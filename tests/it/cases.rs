@@ -37,6 +37,7 @@ fn check(name: &str, expected: &Value, method: Method) {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn every_case_gives_its_answer_by_both_methods() {
     let expected: Value =
         serde_json::from_str(&std::fs::read_to_string(project_file("tests/cases/expected.json")).unwrap())

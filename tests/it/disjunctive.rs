@@ -19,6 +19,7 @@ fn assert_root(body: &str, expected: f64) {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn a_step_outside_a_domain_is_cut_back() {
     assert_root("var x start 100; ln(x) = -3", (-3f64).exp());
     assert_root("var x start 100; sqrt(x) = 0.5", 0.25);
@@ -26,6 +27,7 @@ fn a_step_outside_a_domain_is_cut_back() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn a_start_outside_a_domain_or_on_a_flat_spot_is_left() {
     assert_root("var x start -40; ln(x - 7) = 0", 8.0);
     assert_root("var x in [0, inf] start 0; sqrt(x) = 3", 9.0);
@@ -34,6 +36,7 @@ fn a_start_outside_a_domain_or_on_a_flat_spot_is_left() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn a_term_that_is_undefined_at_the_start_can_be_chosen() {
     let terms =
         "disjunction; term: y = x; x <= 5; term: y = 5 + sqrt(x - 5); x >= 5; term: y = ln(-1 - x); end";
@@ -41,6 +44,7 @@ fn a_term_that_is_undefined_at_the_start_can_be_chosen() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn a_step_is_damped_by_alpha_if_the_error_grew() {
     for damping in [0.25, 0.4] {
         let mut settings = Settings::default();
@@ -54,11 +58,13 @@ fn a_step_is_damped_by_alpha_if_the_error_grew() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn a_stall_in_one_term_leads_to_another() {
     assert_root("var x in [-9, 9] start 0; disjunction; term: x^2 = -0.1; term: x^3 = 125; end", 5.0);
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn a_stall_names_the_equations_and_claims_nothing() {
     let solution = solve("var x, y\ny = 2\nimpossible: x^2 + y/2 = 0");
     assert_eq!(solution.outcome, Outcome::NotConverged(Stop::Stalled));
@@ -72,6 +78,7 @@ fn a_stall_names_the_equations_and_claims_nothing() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn the_iteration_limit_is_kept() {
     let mut settings = Settings::default();
     settings.max_iterations = 3;
@@ -81,6 +88,7 @@ fn the_iteration_limit_is_kept() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn very_large_and_very_small_numbers_are_solved() {
     assert_root("var x start 60; exp(x) = 2", 2f64.ln());
     assert_root("var x; x^2 = 2e20", 2e20f64.sqrt());
@@ -91,6 +99,7 @@ fn very_large_and_very_small_numbers_are_solved() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn wide_bounds_do_not_make_a_planted_solution_infeasible() {
     let mut rng = fastrand::Rng::with_seed(3);
     for case in 0..24 {
@@ -119,6 +128,7 @@ fn wide_bounds_do_not_make_a_planted_solution_infeasible() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn huge_values_do_not_hide_a_conflict() {
     assert_eq!(solve("var x, y in [-1e18, 1e18]; x = y; x + 1 = y").outcome, Outcome::Infeasible);
     assert_eq!(
@@ -129,6 +139,7 @@ fn huge_values_do_not_hide_a_conflict() {
 
 /// This system makes the presolve of HiGHS 1.16 corrupt the heap.
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn a_long_ring_of_equations_is_solved() {
     let mut model = Model::new();
     let ring: Vec<_> = (0..2000).map(|at| model.variable(format!("x{at}"), ..).unwrap()).collect();
@@ -146,6 +157,7 @@ fn a_free_variable_stays_near_its_start() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn each_choice_of_a_nonlinear_model_is_tried() {
     let body = "var x in [0, 9]; disjunction; term: x^2 = 4; term: x^2 = 100; term: x^3 = 27; end";
     let all = model(body).solve_all(&Settings::default()).unwrap();
@@ -155,6 +167,7 @@ fn each_choice_of_a_nonlinear_model_is_tried() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn a_refused_part_leaves_the_model_as_it_was() {
     let mut model = Model::new();
     let x = model.variable("x", 0.0..).unwrap();

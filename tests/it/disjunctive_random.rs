@@ -141,11 +141,13 @@ fn agrees_with_enumeration(formulation: Formulation) {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn the_hull_agrees_with_enumeration() {
     agrees_with_enumeration(Formulation::Hull);
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn big_m_agrees_with_enumeration() {
     agrees_with_enumeration(Formulation::BigM);
 }

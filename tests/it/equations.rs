@@ -28,6 +28,7 @@ fn terms(result: &Value) -> Vec<&str> {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn example_1_is_solved_by_its_relaxation() {
     let result = solved(&[&project_file("assets/models/example-1.model")]);
     assert_eq!(result["variables"], json!({"u": 1.0, "v": 1.0}));
@@ -38,6 +39,7 @@ fn example_1_is_solved_by_its_relaxation() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn example_3_has_exactly_two_solutions() {
     let first = [
         47.5, 20.75772, 56.26246, 24.42085, 36.12125, 36.53359, 33.21235, 41.51544, 16.36197, 1.66062,
@@ -60,6 +62,7 @@ fn example_3_has_exactly_two_solutions() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn example_4_converges_from_ones() {
     let result = solved(&["example-4"]);
     assert_values(&result, "x", &[12.234295, 1.765705, 1.117714, 0.057220], 5e-7);
@@ -68,6 +71,7 @@ fn example_4_converges_from_ones() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn example_5_gives_the_published_network() {
     let heads = [
         5.7146, 4.26726, 3.77697, 4.0144, 5.62219, 5.80476, 6.3341, 5.97815, 5.71347, 5.61861, 2.36686,
@@ -87,6 +91,7 @@ fn example_5_gives_the_published_network() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn friction_is_laminar_or_turbulent_or_neither() {
     let scratch = Scratch::new();
     let text = scratch.run(&["equations", "friction", "--show"]).stdout;
@@ -115,6 +120,7 @@ fn friction_is_laminar_or_turbulent_or_neither() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn an_infeasible_model_names_the_conflict_and_still_writes() {
     let scratch = Scratch::new();
     let run = scratch.write("m", CONFLICT).run(&[
@@ -137,6 +143,7 @@ fn an_infeasible_model_names_the_conflict_and_still_writes() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn summary_and_csv_have_the_values_and_terms() {
     let scratch = Scratch::new();
     let summary = scratch.run(&["equations", "example-3", "--all"]).stdout;
@@ -153,6 +160,7 @@ fn summary_and_csv_have_the_values_and_terms() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn every_common_encoding_is_read() {
     let text = "# m²\r\nformat 1\r\nvar x\r\n2*x = 1\r\n";
     let marked = format!("\u{feff}{text}");

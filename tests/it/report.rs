@@ -6,10 +6,10 @@ use crate::support::{Scratch, project_file};
 
 const READY: &str = "document.body?.dataset.ready";
 
-fn open(scratch: &Scratch) -> Browser {
-    let mut browser = Browser::start();
+fn open(scratch: &Scratch) -> Option<Browser> {
+    let mut browser = Browser::start_or_skip()?;
     browser.open(&scratch.path("r.html"), READY);
-    browser
+    Some(browser)
 }
 
 fn assert_quiet_and_offline(browser: &mut Browser) {
@@ -39,7 +39,7 @@ fn a_reader_can_explore_a_run() {
     assert_eq!(scratch.run(&["report", &town, "-o", "r.html"]).code, 0);
     let results = scratch.run(&["simulate", &town, "-o", "-"]).json();
     let pressure = |hour: usize| results["nodes"]["Dairy"]["pressure"][hour].as_f64().unwrap();
-    let browser = &mut open(&scratch);
+    let Some(browser) = &mut open(&scratch) else { return };
     assert_eq!(browser.texts("#verdict h2"), ["Solved"]);
 
     search(browser, "dair");
@@ -80,7 +80,7 @@ fn a_reader_can_explore_a_run() {
 fn an_infeasible_report_shows_its_cause_and_keeps_markup_as_text() {
     let scratch = Scratch::new();
     assert_eq!(scratch.write("n.inp", HOSTILE).run(&["report", "n.inp", "-o", "r.html"]).code, 3);
-    let browser = &mut open(&scratch);
+    let Some(browser) = &mut open(&scratch) else { return };
     assert_eq!(browser.texts("h1"), ["</title><script>alert(1)</script> a&b {{script}}"]);
     assert_eq!(browser.texts("#verdict h2"), ["Infeasible"]);
     assert!(browser.texts("#verdict li")[0].contains("</script><img>"));

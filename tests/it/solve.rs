@@ -18,6 +18,7 @@ const PAPER_FLOWS: [f64; 38] = [
 ];
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn both_methods_give_the_papers_answer_in_fewer_iterations() {
     let network = Network::read(project_file("networks/bullard-biegler.geojson")).unwrap();
     for method in [Method::Auto, Method::Hull] {

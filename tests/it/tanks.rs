@@ -24,6 +24,7 @@ fn warning(summary: &RunSummary, kind: WarningKind) -> Option<&str> {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn every_case_over_time_gives_its_answer() {
     let cases: Value =
         serde_json::from_slice(&std::fs::read(project_file("tests/cases/over-time/expected.json")).unwrap())

@@ -104,6 +104,7 @@ fn a_chain_of_psvs_into_a_zone_with_too_much_water_ends_with_a_verdict() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn the_answer_does_not_depend_on_the_method() {
     for (_, mut rng) in seeds(60) {
         assert_same(&Small::random(&mut rng, 4, 4), &mut rng, Units::Metric, Method::Hull);
@@ -177,6 +178,7 @@ fn the_hardest_of_60_000_such_networks_end_with_a_verdict_that_holds() {
 
 /// Switching alone goes round in a circle on each of these: two valves take one node from each other.
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn highs_finds_the_state_where_switching_cycles() {
     let dry_standby = "[JUNCTIONS]\nDry 0\nTown 0 13\n[RESERVOIRS]\nR 68\n[VALVES]\nStandby Dry Town 150 PRV 30 49\nDuty R Town 150 PRV 44 25";
     let two_sustainers = "[JUNCTIONS]\nEnd 0\nFar 0 4\nTown 0 3\n[RESERVOIRS]\nR 41\n[PUMPS]\nP Far R HEAD C\n[CURVES]\nC 25 25\n[VALVES]\nHigh Town End 150 PSV 61 35\nFeed R Town 150 FCV 13 33\nLow Town Far 150 PSV 45 60";

@@ -43,6 +43,7 @@ fn random_soft_system(seed: u64, disjunctions: usize, bound: f64) -> LinearSyste
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn example_1_takes_its_first_term() {
     let answer = solve(&example_1(2.0)).unwrap();
     assert_eq!((answer.values, answer.choice, answer.slack), (vec![1.0, 1.0], vec![0], 0.0));
@@ -51,6 +52,7 @@ fn example_1_takes_its_first_term() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn hard_rows_can_be_infeasible_and_soft_ones_cannot() {
     let mut system = example_1(3.0);
     assert_eq!(solve(&system), Err(MilpError::Infeasible));
@@ -60,6 +62,7 @@ fn hard_rows_can_be_infeasible_and_soft_ones_cannot() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn a_start_wins_a_tie_and_loses_to_a_better_choice() {
     let from = |total, term| {
         let search = Search { start: Some(vec![term]), ..Search::default() };
@@ -69,6 +72,7 @@ fn a_start_wins_a_tie_and_loses_to_a_better_choice() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn repeated_and_tiny_coefficients_are_tidied() {
     let mut system = example_1(2.0);
     system.bounds.push((f64::NEG_INFINITY, f64::INFINITY));
@@ -98,6 +102,7 @@ fn invalid_systems_are_errors() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn a_system_without_variables_is_judged_by_its_rows() {
     let mut system = LinearSystem::default();
     assert_eq!(solve(&system).unwrap().values, [0.0; 0]);
@@ -106,6 +111,7 @@ fn a_system_without_variables_is_judged_by_its_rows() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn a_wide_bound_does_not_let_a_term_leak() {
     // x = 0.001 is within reach of the first term if the second keeps y = 1e-12.
     let system = LinearSystem {
@@ -117,6 +123,7 @@ fn a_wide_bound_does_not_let_a_term_leak() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn the_least_slack_agrees_with_enumeration() {
     for seed in 0..24 {
         let system = random_soft_system(seed, 4, [10.0, 1e3, 1e6][seed as usize % 3]);
@@ -133,6 +140,7 @@ fn the_least_slack_agrees_with_enumeration() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn the_node_limit_returns_the_incumbent() {
     let system = random_soft_system(1, 20, 1e3);
     let start = vec![0; 20];
@@ -151,6 +159,7 @@ fn threads_get_the_same_answers() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn descent_can_make_branching_needless() {
     let pair = |variable| [0.0, 1.0].map(|value| vec![soft(&[(variable, 1.0)], Equal, value, 1.0)]).to_vec();
     let system = LinearSystem {

@@ -123,6 +123,7 @@ choice!(WarningKind {
     RuleOverruled,
 });
 
+record!(MassBalance { initial, inflow, reacted, outflow, stored, resolution });
 record!(Chatter { id, changes, start });
 record!(Diagnosis { nodes, links, shortfall, message });
 record!(Duty { link, setting, concern, is_shut_by_a_tank });
@@ -182,18 +183,6 @@ record!(Warning { kind, message });
 record!(WaterQuality { analysis, nodes, links, reaction_rates, shares });
 
 /// Its resolution is private to `quality`, and comes back as 0.
-impl Codec for MassBalance {
-    fn put(&self, out: &mut Vec<u8>) {
-        [self.initial, self.inflow, self.reacted, self.outflow, self.stored].put(out);
-    }
-
-    fn take(bytes: &mut &[u8]) -> Option<Self> {
-        let mut mass = Self::default();
-        [mass.initial, mass.inflow, mass.reacted, mass.outflow, mass.stored] = Codec::take(bytes)?;
-        Some(mass)
-    }
-}
-
 impl<R: Codec + Packable<Values: Codec>> Codec for Packed<R> {
     fn put(&self, out: &mut Vec<u8>) {
         self.values.put(out);
