@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::input::Input;
 use super::outputs::{Image, Sink, require_distinct};
 use super::presenting::{Presenting, present};
+use super::values::one_of;
 use super::{Exit, UsageError};
 use crate::network::Analysis;
 use crate::output::{Labels, LinkQuantity, NodeQuantity, Plot, View};

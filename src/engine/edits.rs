@@ -81,7 +81,11 @@ impl Engine {
                 Effect::Store(node) => self.restate_store(node),
                 Effect::Order(link, order) => self.obey(link, order),
                 Effect::Level(node, level) => self.set_level(node, level),
-                Effect::Law(_) | Effect::Analysis(..) | Effect::Everything | Effect::Renumbered(..) => {}
+                Effect::Law(_)
+                | Effect::Analysis(..)
+                | Effect::Everything
+                | Effect::PastIsVoid
+                | Effect::Renumbered(..) => {}
             }
         }
         if has_new_demands || is_restructured {
@@ -147,7 +151,11 @@ impl Engine {
             let old = std::mem::replace(&mut self.plant, Plant::new(&network));
             let plant = &mut self.plant;
             (plant.time, plant.spilled, plant.added) = (old.time, old.spilled, old.added);
-            (plant.orders.now, plant.orders.locked) = (old.time, old.orders.locked);
+            if effects.contains(&Effect::PastIsVoid) {
+                (plant.orders.now, plant.orders.locked) = (old.time, old.orders.locked);
+            } else {
+                plant.orders = old.orders;
+            }
             for (node, level) in self.edited.levels.clone() {
                 self.put_level(node, level);
             }

@@ -16,6 +16,8 @@ pub(crate) enum Effect {
     Analysis(Part, usize),
     /// Anything may have changed, and nodes or links may have been added.
     Everything,
+    /// What is remembered of earlier orders may name controls, rules or links that have moved.
+    PastIsVoid,
     Order(usize, Order),
     /// The tank's present level.
     Level(usize, f64),
@@ -40,7 +42,7 @@ impl Effect {
             Self::Law(link) | Self::Order(link, _) => Some((Part::Links, link)),
             Self::Demands(Some(node)) | Self::Store(node) | Self::Level(node, _) => Some((Part::Nodes, node)),
             Self::Analysis(part, position) => Some((*part, position)),
-            Self::Demands(None) | Self::Everything | Self::Renumbered(..) => None,
+            Self::Demands(None) | Self::Everything | Self::PastIsVoid | Self::Renumbered(..) => None,
         }
     }
 }

@@ -9,7 +9,8 @@ use crate::network::{IdIndex, Namespace, Network, Part};
 impl Editor<'_> {
     pub fn restructure(&mut self, edit: &Edit) -> Result<(), EditError> {
         // The results of a run's steps must fit together, and it has read the rest when it began.
-        if self.scope == Scope::Run && !matches!(edit, Edit::Pattern(_) | Edit::Curve(_)) {
+        let is_series = matches!(edit, Edit::Pattern(_) | Edit::Curve(_));
+        if self.scope == Scope::Run && !is_series {
             return Err(EditError::Invalid(
                 "a run that is under way cannot add or remove anything, or change controls, rules or settings".into(),
             ));
@@ -56,6 +57,7 @@ impl Editor<'_> {
             _ => unreachable!("`make` takes the other edits"),
         }
         self.effects.push(Effect::Everything);
+        self.effects.extend((!is_series).then_some(Effect::PastIsVoid));
         Ok(())
     }
 
