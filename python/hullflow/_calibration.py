@@ -132,6 +132,8 @@ class Calibrating(Core):
 
         by_quantity: Any = readings.items() if isinstance(readings, Mapping) else [(None, readings)]
         kinds = fit.items() if isinstance(fit, Mapping) else [(kind, None) for kind in id_list(fit)]
+        if not isinstance(sigma, Mapping | None):
+            raise UsageError('sigma is given by quantity, as in {"pressure": 0.5}')
         request = {
             "readings": [(_readings(one), name) for name, tables in by_quantity for one in _each(tables)],
             "fit": [(kind, _bounds(bounds)) for kind, bounds in kinds],

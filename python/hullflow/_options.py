@@ -63,6 +63,8 @@ def number(value: Any) -> float:
 
 def to_json(value: object) -> str:
     def plain(other: Any) -> object:
+        if isinstance(other, timedelta):
+            return other.total_seconds()
         if hasattr(other, "tolist"):
             return other.tolist()
         raise UsageError(f"{other!r} is no number, text or list")

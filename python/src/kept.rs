@@ -178,7 +178,7 @@ impl KeptRun {
         if !look.view()?.is_of_a_run() {
             return self.state(at.unwrap_or(0))?.plot(py, caption, look);
         } else if at.is_some() {
-            return Err(Kind::Usage.because("this view shows the whole run, and takes no time `at`").into());
+            return Err(Kind::Usage.because("this view shows the whole run, and takes no time `at`; run.state(at).plot() draws one instant").into());
         }
         let (run, mut plot) = (Arc::clone(&self.0), look.plot(caption)?);
         run.summary().quality.iter().for_each(|quality| plot.set_analysis(quality.analysis));

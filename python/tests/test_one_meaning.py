@@ -6,6 +6,7 @@ import pickle
 import signal
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 
 import numpy as np
 import pandas as pd
@@ -273,3 +274,56 @@ def test_a_forked_process_can_do_what_its_parent_did(town):
         finally:
             os._exit(1)
     assert os.waitpid(child, 0)[1] == 0
+
+
+def test_a_column_of_a_table_can_be_set_again(town):
+    town.set_links("status", {"PU1": "closed"})
+    before = town.to_geojson()
+    for part in ("nodes", "links"):
+        table = getattr(town, part)
+        for name in table.columns.drop("kind"):
+            getattr(town, f"set_{part}")(name, table[name])
+    assert town.to_geojson() == before
+
+
+def test_settings_take_their_natural_forms(town):
+    count, rule = (
+        len(town.settings["rules"]),
+        ["RULE a", "IF SYSTEM TIME > 4", "THEN PIPE P7 STATUS IS CLOSED"],
+    )
+    town.add(rules="\n".join(rule), controls="LINK P1 CLOSED AT TIME 3")
+    town.add(rules=["RULE b", *rule[1:], "rule c", *rule[1:]])
+    town.configure(times={"duration": "6h", "report_step": timedelta(minutes=30)}, units="LPS")
+    settings = town.settings
+    assert (len(settings["rules"]), settings["times"]["duration"], settings["times"]["report_step"]) == (
+        count + 3,
+        21600,
+        1800,
+    )
+    with pytest.raises(hullflow.EditError, match="LINK P3 CLOSED AT 4"):
+        town.add(controls=["LINK P1 CLOSED AT TIME 3", "LINK P3 CLOSED AT 4"])
+    with pytest.raises(hullflow.EditError, match="duration"):
+        town.configure(times={"duration": "soon"})
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda net: net.configure(patterns={"Homes": None}), "now constant"),
+        (lambda net: net.configure(options={"default_pattern": "homes"}), "now constant"),
+        (lambda net: net.add(patterns={"Homes": [1, 2]}), "replaced: Homes"),
+    ],
+)
+def test_a_change_that_may_not_be_meant_gets_a_notice(town, change, words):
+    with pytest.warns(hullflow.Notice, match=words):
+        change(town)
+
+
+@pytest.mark.filterwarnings("ignore::hullflow.Notice")
+def test_lines_are_measured_in_the_stated_unit():
+    nodes = {"a": {"kind": "reservoir", "head": 9, "x": 0, "y": 0}, "b": {"elevation": 0, "x": 300, "y": 400}}
+    line = {"type": "LineString", "coordinates": [[0, 0], [300, 400]]}
+    links = {"p": {"geometry": line, "diameter": 100, "roughness": 120}}
+    assert hullflow.build(nodes, links, units="LPS", coordinates="ft").links.loc[
+        "p", "length"
+    ] == pytest.approx(152.4)

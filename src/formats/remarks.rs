@@ -1,12 +1,9 @@
 //! What someone who saves a network should know: what the file does not keep, and who will misread it.
 
 use super::{Format, lint};
-use crate::network::{Link, Network, Node, Options};
+use crate::network::{LEAST_PRESSURE_RANGE, Link, Network, Node, Options};
 use crate::spelling::Advice;
 use crate::text::excerpt;
-
-/// EPANET's least gap between the minimum and the required pressure.
-const LEAST_PRESSURE_RANGE: f64 = 0.1;
 
 pub(super) fn on_writing(network: &Network, format: Format) -> Vec<String> {
     let own = match format {

@@ -17,5 +17,7 @@ pub const LIFT_PER_HP: f64 = 8.814;
 pub const GRAVITY: f64 = 32.2;
 /// At 20 °C, in ft²/s.
 pub const WATER_VISCOSITY: f64 = 1.1e-5;
+/// EPANET's least gap between the minimum and the required pressure, and its default.
+pub const LEAST_PRESSURE_RANGE: f64 = 0.1;
 /// The exponent of flow in the Hazen-Williams formula.
 pub const FRICTION_EXPONENT: f64 = 1.852;

@@ -2,8 +2,8 @@
 
 use super::property::{Access, DEMAND, Element, Quantity, Referent, Row};
 use super::{
-    Action, Curve, CurvePurpose, EditError, FlowUnit, Formula, Link, Measure, Namespace, Network, NodeKind,
-    Premise, Trigger, ValveKind, WallOrder,
+    Action, Curve, CurvePurpose, DemandModel, Drive, EditError, FlowUnit, Formula, LEAST_PRESSURE_RANGE,
+    Link, LinkKind, Measure, Namespace, Network, NodeKind, Premise, Trigger, ValveKind, WallOrder,
 };
 use crate::text::{listing, tidy};
 
@@ -161,6 +161,14 @@ impl Conversion<'_> {
         let (mut options, mut quality) = (self.new.options.clone(), self.new.quality.clone());
         self.convert(&mut options.minimum_pressure, Quantity::Pressure);
         self.convert(&mut options.required_pressure, Quantity::Pressure);
+        // EPANET refuses a smaller gap, even where demands are fixed and it has no effect.
+        if options.demand_model == DemandModel::Fixed {
+            let least = options.minimum_pressure + LEAST_PRESSURE_RANGE;
+            let old = &self.old.options;
+            let was_default = old.required_pressure == old.minimum_pressure + LEAST_PRESSURE_RANGE;
+            options.required_pressure =
+                if was_default { least } else { options.required_pressure.max(least) };
+        }
         self.convert(&mut quality.wall_reaction, Quantity::WallReaction);
         self.convert(&mut quality.roughness_correlation, Quantity::WallReaction);
         // Up to these limits they are areas per second, and above them they are relative.
@@ -229,6 +237,14 @@ impl Network {
         {
             new.notices.push(
                 "under D-W the roughness correlation depends on the units, so wall reactions will differ"
+                    .into(),
+            );
+        }
+        let has_power =
+            |link: &Link| matches!(&link.kind, LinkKind::Pump(pump) if matches!(pump.drive, Drive::Power(_)));
+        if is_another_system && self.links.iter().any(has_power) {
+            new.notices.push(
+                "EPANET has a constant-power pump in kW deliver 1.341 times its power, so its results for the two models will differ"
                     .into(),
             );
         }

@@ -238,6 +238,13 @@ impl Network {
         self.controls.iter().map(|control| (control.link, control.action)).chain(by_rules)
     }
 
+    /// A junction with a demand that names no pattern.
+    pub(crate) fn user_of_default_pattern(&self) -> Option<&Node> {
+        self.nodes
+            .iter()
+            .find(|node| node.demands().iter().any(|demand| demand.base != 0.0 && demand.pattern.is_none()))
+    }
+
     /// The pattern of demands that name none.
     pub(crate) fn default_pattern(&self) -> Option<usize> {
         let id = self.options.default_pattern.as_deref().unwrap_or("1");

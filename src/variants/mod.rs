@@ -66,6 +66,9 @@ pub enum Error {
         /// How many it has.
         given: usize,
     },
+    /// A table is of notes, which no result depends on.
+    #[error("a {0} changes no result, so variants cannot set it")]
+    NoEffect(String),
     /// The first variant whose values are refused.
     #[error("variant {name}: {cause}")]
     #[non_exhaustive]
@@ -128,6 +131,9 @@ impl Variants {
     }
 
     fn add(&mut self, given: usize, table: Table) -> Result<(), Error> {
+        if ["tag", "comment"].contains(&table.property.as_str()) {
+            return Err(Error::NoEffect(table.property));
+        }
         let needed = self.names.len().saturating_mul(table.positions.len());
         if given != needed {
             return Err(Error::Shape { property: table.property, needed, given });
@@ -150,7 +156,7 @@ impl Variants {
                 }
                 Cells::Values(values) => {
                     for (&position, value) in
-                        positions.iter().zip(&values[row]).filter(|pair| *pair.1 != Value::Absent)
+                        positions.iter().zip(&values[row]).filter(|pair| pair.1.trimmed() != Value::Absent)
                     {
                         let id = network.id_at(part.into(), network.expect_position(part, position)?);
                         edits.push(match (part, property.as_str()) {

@@ -51,20 +51,29 @@ impl Variants {
         let (header, mut notices) = (&sheet.header, Vec::from_iter(source.notice.clone()));
         let names = header.cells.iter().position(|cell| cell.eq_ignore_ascii_case(NAMES)).unwrap_or(0);
         let (mut columns, mut unused) = (Vec::new(), Vec::new());
+        let is_an_id = |id: &str| network.find_node(id.trim()).or(network.find_link(id.trim())).is_some();
         let mut seen = foldhash::HashSet::default();
         for (place, title) in header.cells.iter().enumerate().filter(|&(place, _)| place != names) {
             let blame =
                 |cause: String| fault(header.number, format!("column \"{}\": {cause}", excerpt(title)));
             match title.split_once(':') {
-                Some((words, id)) => {
+                Some((words, id)) if Named::new(words).is_some() || is_an_id(id) => {
                     let column = Column::new(network, place, words, id).map_err(blame)?;
                     if !seen.insert((column.part, column.position, column.name.clone())) {
                         return Err(blame("an earlier column sets the same".into()));
                     }
                     columns.push(column);
                 }
-                None if sheet.rows.iter().all(|row| row.cells[place].is_empty()) => {}
-                None => unused.push(if title.is_empty() {
+                _ if title
+                    .rsplit_once([' ', '_', '.', '='])
+                    .is_some_and(|(words, id)| Named::new(words).is_some() && is_an_id(id)) =>
+                {
+                    return Err(blame(
+                        "put a colon between the property and the id, as in roughness:P1".into(),
+                    ));
+                }
+                _ if sheet.rows.iter().all(|row| row.cells[place].is_empty()) => {}
+                _ => unused.push(if title.is_empty() {
                     format!("number {}", place + 1)
                 } else {
                     title.clone()
@@ -106,12 +115,9 @@ impl Variants {
                 Cells::Values(values.collect::<Result<_, _>>()?)
             };
             let positions = group.iter().map(|column| column.position).collect();
-            variants.tables.push(Table {
-                part: group[0].part,
-                property: group[0].name.clone(),
-                positions,
-                cells,
-            });
+            let table = Table { part: group[0].part, property: group[0].name.clone(), positions, cells };
+            let added = variants.add(sheet.rows.len() * group.len(), table);
+            added.map_err(|error| fault(header.number, error.to_string()))?;
         }
 
         let shared = Arc::new(network.clone());

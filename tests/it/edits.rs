@@ -9,7 +9,7 @@ use hullflow::simulation::Run;
 use hullflow::study::{self, Case, Finding, Scenario, Settings};
 use hullflow::{Engine, FlowUnit, LinkStatus, Method, Network, Outcome, Solution};
 
-use crate::support::{assert_near, project_file, seeds};
+use crate::support::{Scratch, assert_near, project_file, seeds};
 
 fn town() -> Network {
     Network::read(project_file("networks/town.inp")).unwrap()
@@ -199,6 +199,8 @@ fn an_edit_is_refused_as_a_file_would_be() {
         (Edit::RemoveLinks(vec!["PU1".into()]), "link PU1 cannot be removed while control 1"),
         (Edit::RemovePatterns(vec!["Shops".into()]), "pattern Shops cannot be removed while junction"),
         (Edit::Curve(Curve::new(&town().curves()[0].id, [(0.0, 1.0), (5.0, 9.0)])), "not a valid pump curve"),
+        (Edit::RemovePatterns(vec!["Homes".into()]), "by default, names it"),
+        (Edit::Setting("PU1".into(), f64::NAN), "cannot be NaN"),
         (Edit::Model(Box::default()), "no reservoir or tank"),
     ] {
         let mut engine = Engine::new(town(), Method::Auto);
@@ -223,6 +225,7 @@ fn each_edit_is_judged_by_what_the_earlier_ones_left() {
     assert!(run.apply(&[fuller.clone(), higher.clone()]).is_err());
     run.apply(&[higher]).unwrap();
     run.apply(&[fuller]).unwrap();
+    assert!(run.apply(&[Edit::set_node("Tower", "initial_quality", 1.0)]).is_err());
     assert!(run.apply(&[Edit::RemoveLinks(vec!["P7".into()])]).is_err());
     assert_near(run.solve().solution().node("Tower").unwrap().pressure.unwrap(), 8.0, 1e-9);
 }
@@ -290,4 +293,12 @@ fn a_converted_model_runs_as_the_original_does() {
             assert!((metres - feet * 0.3048).abs() < 1e-3 + 1e-6 * metres.abs(), "{id} at seed {seed}");
         }
     }
+}
+
+#[test]
+fn a_converted_model_is_one_that_epanet_opens() {
+    let text = "[RESERVOIRS]\nR 50\n[JUNCTIONS]\nJ 0 20\n[PUMPS]\nP R J POWER 5";
+    let metric = Network::from_inp(text).unwrap().to_units(FlowUnit::Lps).unwrap();
+    assert!(metric.notices()[0].contains("1.341 times"));
+    assert_eq!(metric.write(Scratch::new().path("metric.inp")).unwrap(), [""; 0]);
 }

@@ -20,13 +20,13 @@ fn command(table: &str, flags: &[&str]) -> (Run, String) {
 
 #[test]
 fn the_command_gives_what_each_edited_model_gives() {
-    let table = "variant;roughness:P1;tank diameter:Tower;status:P7;pattern:Dairy;remark\n\
+    let table = "variant;roughness:P1;tank diameter:Tower;status:P7;pattern:Dairy;Note: who\n\
                  as built;;;;;none\n=worn;70,5;12;closed;Shops;\n";
     let (run, csv) = command(
         table,
         &["--duration", "2h", "--nodes", "Market", "--results", "head", "-o", "out.csv", "-o", "-"],
     );
-    assert!(run.code == 0 && run.stderr.contains("columns not used: remark"), "{run:?}");
+    assert!(run.code == 0 && run.stderr.contains("columns not used: Note: who"), "{run:?}");
     let mut worn = town();
     worn.apply(&[
         Edit::set_link("P1", "roughness", 70.5),
@@ -52,6 +52,8 @@ fn a_bad_table_is_refused_with_its_line_and_cause() {
         ("variant,diameter:P99\na,1", 1, "no node or link \"P99\""),
         ("variant,length:PU1\na,1", 1, "pump PU1: it has no length"),
         ("variant,length:P1,Length:P1\na,1,2", 1, "an earlier column"),
+        ("variant,length:P1,length P2\na,1,2", 1, "put a colon"),
+        ("variant,tag:P1\na,old", 1, "changes no result"),
         ("variant,length\na,1", 1, "no column names a property"),
         ("variant,length:P1\na,1\na,2", 3, "a name of its own"),
         ("variant,length:P1\na,1\nb,long", 3, "column \"length:P1\""),

@@ -2,29 +2,20 @@
 
 use geojson::{JsonObject, JsonValue};
 use serde::Deserialize;
-use serde_json::json;
 use serde_json::value::RawValue;
 
 use super::crs;
 use super::header::FORMAT;
+use super::merge::{Lists, merge};
 use crate::formats::draft::{Draft, Namespace};
 use crate::formats::source::Source;
 use crate::formats::{CoordinateUnit, Problem, ReadOptions, Severity};
 use crate::network::{EditError, Network, Node, Successor};
 use crate::spelling::Advice;
-use crate::text::excerpt;
+use crate::text::{excerpt, listing};
 
 /// The most faults that one refusal lists.
 const FAULTS_SHOWN: usize = 10;
-
-/// What an amendment's lists of controls, rules, patterns and curves do to those of the network.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Lists {
-    /// They come after them. A pattern or curve takes the place of one with the same id.
-    Append,
-    /// They take their place.
-    Replace,
-}
 
 #[derive(Deserialize)]
 #[serde(expecting = "a GeoJSON FeatureCollection")]
@@ -43,6 +34,8 @@ impl Network {
     /// The features are added, and may name what the network has. Their CRS must be the network's. The objects
     /// of the `hullflow` member are merged into the network's, and its `crs` names another system for the same
     /// coordinates. Its `patterns` and `curves` may also be objects of numbers by id, with null to remove one.
+    /// Its `times` may be text such as `24h`, its `controls` and `rules` plain text, and its `coordinates` the unit
+    /// that lines are measured in.
     ///
     /// The [notices](Self::notices) of the result are those of the amendment.
     ///
@@ -59,12 +52,18 @@ impl Network {
         let Amendment { crs, hullflow: mut given, features } =
             serde_json::from_str(geojson).map_err(|error| invalid(&error))?;
         let mut notices = Vec::new();
-        let label = match given.remove("crs") {
-            None => self.crs.clone(),
-            Some(name) => serde_json::from_value(name)
-                .map_err(|_| invalid(&"a crs must be a name, such as EPSG:32632"))?,
+        let label = word(&mut given, "crs")?.unwrap_or_else(|| self.crs.clone());
+        let options = ReadOptions {
+            crs: self.common_crs(label, crs.as_ref(), &mut notices)?,
+            coordinate_unit: (word(&mut given, "coordinates")?
+                .flatten()
+                .map(|unit| unit.parse())
+                .transpose())
+            .map_err(|error| invalid(&error))?,
+            ..ReadOptions::default()
         };
-        let label = self.common_crs(label, crs.as_ref(), &mut notices)?;
+        let names_its_default =
+            given.get("options").is_some_and(|options| options.get("default_pattern").is_some());
 
         // An empty network has no settings to keep, so those that are left out get their defaults.
         let kept = (!self.nodes.is_empty()).then(|| super::write::header(self));
@@ -72,27 +71,23 @@ impl Network {
             if let Some(JsonValue::Object(members)) = kept { members } else { JsonObject::new() };
         header.insert("format".into(), FORMAT.into());
         given.into_iter().for_each(|(name, value)| merge(&mut header, name, value, lists));
-        let text = format!(
-            r#"{{"type": "FeatureCollection", "hullflow": {}, "features": {}}}"#,
-            JsonValue::Object(header),
-            features.map_or("[]", RawValue::get)
-        );
+        // With a line for each setting, control and clause, a fault can quote its own.
+        let header = format!("{:#}", JsonValue::Object(header));
+        let features = features.map_or("[]", RawValue::get);
+        let text =
+            format!("{{\"type\": \"FeatureCollection\", \"hullflow\": {header},\n\"features\": {features}}}");
 
-        let sources = [Source::from_text(&text).map_err(|error| invalid(&error))?];
-        let (mut draft, options) = (
-            Draft::default(),
-            ReadOptions { crs: label.filter(|name| !name.is_empty()), ..ReadOptions::default() },
-        );
+        let (sources, mut draft) =
+            ([Source::from_text(&text).map_err(|error| invalid(&error))?], Draft::default());
         super::read(&mut draft, &sources, &options, Some(self));
         draft.settle_default_pattern();
         draft.require_a_network();
-        // The lines of that text would mean nothing to the user, so only the messages are told.
         let (mut network, problems) = draft.into_parts(&sources);
         let (errors, remarks): (Vec<_>, _) =
             problems.iter().partition(|problem| problem.severity() == Severity::Error);
         if !errors.is_empty() {
-            let messages: Vec<_> = errors.into_iter().take(FAULTS_SHOWN).map(Problem::message).collect();
-            return Err(invalid(&messages.join("\n")));
+            let messages = errors.into_iter().take(FAULTS_SHOWN).map(|error| in_words(error, &header));
+            return Err(invalid(&Vec::from_iter(messages).join("\n")));
         }
         if let Some(fault) = &network.dropped_quality {
             return Err(invalid(fault));
@@ -102,15 +97,53 @@ impl Network {
         notices.extend(
             remarks.into_iter().map(Problem::message).filter(is_news).take(FAULTS_SHOWN).map(String::from),
         );
-        let (old, new) = (self.units(), network.units());
-        if !self.nodes.is_empty() && (old.flow, old.pressure) != (new.flow, new.pressure) {
+        notices.extend(self.surprises(&network, lists, names_its_default));
+        network.notices = notices;
+        Ok(network)
+    }
+
+    /// What an amendment did to this network that its author may not have meant.
+    fn surprises(&self, new: &Self, lists: Lists, names_its_default: bool) -> Vec<String> {
+        let mut notices = Vec::new();
+        if self.nodes.is_empty() {
+            return notices;
+        }
+        if (self.units().flow, self.units().pressure) != (new.units().flow, new.units().pressure) {
             notices.push(format!(
                 "the units were relabelled, and no number was converted; {} converts",
                 Advice::ToUnits
             ));
         }
-        network.notices = notices;
-        Ok(network)
+        let [before, after] =
+            [self, new].map(|network| Some(&network.patterns[network.default_pattern()?].id));
+        if before != after
+            && !(names_its_default && after.is_some())
+            && new.user_of_default_pattern().is_some()
+        {
+            let id = excerpt(new.options.default_pattern.as_deref().unwrap_or("1"));
+            notices.push(match after {
+                Some(_) => {
+                    format!("demands that name no pattern now follow \"{id}\", which is the default pattern")
+                }
+                None => format!(
+                    "there is no default pattern \"{id}\", so demands that name no pattern are now constant"
+                ),
+            });
+        }
+        // Appending keeps the order.
+        let patterns =
+            self.patterns.iter().zip(&new.patterns).filter(|(old, new)| old.factors != new.factors);
+        let curves = self.curves.iter().zip(&new.curves).filter(|(old, new)| old.points != new.points);
+        let replaced =
+            patterns.map(|(old, new)| (&old.id, &new.id)).chain(curves.map(|(old, new)| (&old.id, &new.id)));
+        let replaced = Vec::from_iter(replaced.filter(|(old, new)| old == new).map(|(id, _)| id));
+        if lists == Lists::Append && !replaced.is_empty() {
+            let ids = listing(replaced.into_iter());
+            notices.push(format!(
+                "the network had patterns or curves with these ids, which are now replaced: {ids}"
+            ));
+        }
+        notices
     }
 
     /// The CRS of the network with these features in it. Nothing is reprojected, so the two must agree.
@@ -146,38 +179,23 @@ impl Network {
     }
 }
 
-fn merge(header: &mut JsonObject, name: String, value: JsonValue, lists: Lists) {
-    let numbers = match name.as_str() {
-        "patterns" => Some("factors"),
-        "curves" => Some("points"),
-        _ => None,
-    };
-    let is_appended =
-        lists == Lists::Append && (numbers.is_some() || ["controls", "rules"].contains(&name.as_str()));
-    let blank = if numbers.is_some() { json!([]) } else { JsonValue::Null };
-    match (header.entry(name).or_insert(blank), value, numbers) {
-        (JsonValue::Array(series), JsonValue::Object(by_id), Some(field)) => {
-            for (id, values) in by_id {
-                match (series.iter().position(|item| item["id"] == id), values) {
-                    (Some(position), JsonValue::Null) => _ = series.remove(position),
-                    (Some(position), values) => series[position][field] = values,
-                    (None, JsonValue::Null) => {}
-                    (None, values) => series.push(json!({"id": id, field: values})),
-                }
-            }
-        }
-        (JsonValue::Array(own), JsonValue::Array(more), _) if is_appended => {
-            let kept = own.len();
-            for item in more {
-                match own[..kept].iter().position(|known| numbers.is_some() && known["id"] == item["id"]) {
-                    Some(position) => own[position] = item,
-                    None => own.push(item),
-                }
-            }
-        }
-        (JsonValue::Object(own), JsonValue::Object(more), _) => own.extend(more),
-        (own, value, _) => *own = value,
-    }
+/// Takes out a member that is text or null. `None` if it is not given.
+fn word(given: &mut JsonObject, name: &str) -> Result<Option<Option<String>>, EditError> {
+    let word = given.remove(name).map(serde_json::from_value::<Option<String>>).transpose();
+    let word = word.map_err(|_| EditError::Invalid(format!("{name} must be text")))?;
+    Ok(word.map(|word| word.filter(|word| !word.is_empty())))
+}
+
+/// The user has never seen the text that was read, so a line of its `header` is quoted and not numbered.
+fn in_words(problem: &Problem, header: &str) -> String {
+    let line = problem.line.and_then(|line| header.lines().nth(line - 1));
+    let quote = line
+        .map(|line| line.trim().trim_end_matches(','))
+        .filter(|line| line.contains('"') && !line.ends_with(['{', '[']));
+    // The other hints about features are for files and their columns.
+    let hint = problem.hint().filter(|hint| line.is_some() || hint.starts_with("did you mean"));
+    let quote = quote.map(|line| format!("{line:.200}: ")).unwrap_or_default();
+    format!("{quote}{}{}", problem.message(), hint.map(|hint| format!("; {hint}")).unwrap_or_default())
 }
 
 /// Adds the nodes and links of `base` to a draft that has its patterns and curves, which may have moved.

@@ -12,6 +12,7 @@ mod header;
 mod layer;
 mod links;
 mod listed;
+mod merge;
 mod nodes;
 mod quality;
 mod scale;
@@ -22,7 +23,7 @@ use std::collections::BTreeSet;
 
 use foldhash::{HashMap, HashSet};
 
-pub use amend::Lists;
+pub use merge::Lists;
 pub(super) use write::write;
 pub(crate) use write::{Properties, write_collection};
 

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::source::Source;
 use super::{Encoding, Problem, ReadError};
 use crate::text::excerpt;
-use numbers::{Mark, Reading};
+use numbers::{Mark, Parsed};
 
 /// Where a table comes from. Any path converts to one.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -96,7 +96,7 @@ impl<const N: usize> Table<N> {
     pub fn numbers(&self, column: usize) -> Numbers {
         let values = self.rows.iter().map(|row| row.cells[column].as_str());
         let mut proofs = (values.clone()).filter_map(|value| {
-            if let Reading::Certain(_, mark) = numbers::read(value) { mark } else { None }
+            if let Parsed::Certain(_, mark) = numbers::read(value) { mark } else { None }
         });
         let has = |character: char| values.clone().any(|value| value.contains(character));
         Numbers(match proofs.next() {
@@ -115,13 +115,13 @@ impl Numbers {
     /// A number or a percentage.
     pub fn factor(self, text: &str) -> Result<f64, String> {
         match (numbers::read(text), self.0) {
-            (Reading::Certain(number, _), _)
-            | (Reading::Either(number, _), Some(Mark::Point))
-            | (Reading::Either(_, number), Some(Mark::Comma)) => Ok(number),
-            (Reading::Either(a, b), None) => Err(format!(
+            (Parsed::Certain(number, _), _)
+            | (Parsed::Either(number, _), Some(Mark::Point))
+            | (Parsed::Either(_, number), Some(Mark::Comma)) => Ok(number),
+            (Parsed::Either(a, b), None) => Err(format!(
                 "\"{text}\" could be {a} or {b}; write it with more or fewer decimals, and no thousands mark"
             )),
-            (Reading::Invalid, _) => Err(format!("the value \"{}\" is not a number", excerpt(text))),
+            (Parsed::Invalid, _) => Err(format!("the value \"{}\" is not a number", excerpt(text))),
         }
     }
 

@@ -8,7 +8,7 @@ pub enum Mark {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Reading {
+pub enum Parsed {
     /// With the mark that it proves the file to use, if any.
     Certain(f64, Option<Mark>),
     /// Such as `1,250`: its value if the mark is a point, and if it is a comma.
@@ -16,17 +16,17 @@ pub enum Reading {
     Invalid,
 }
 
-pub fn read(text: &str) -> Reading {
+pub fn read(text: &str) -> Parsed {
     let (digits, scale) = text.trim().strip_suffix('%').map_or((text, 1.0), |digits| (digits, 100.0));
     let digits = digits.trim().replace('\u{2212}', "-");
     let [point, comma] = [('.', ','), (',', '.')]
         .map(|(mark, group)| with_mark(&digits, mark, group).map(|value| value / scale));
     match (point, comma) {
-        (Some(a), Some(b)) if a == b => Reading::Certain(a, None),
-        (Some(a), Some(b)) => Reading::Either(a, b),
-        (Some(value), None) => Reading::Certain(value, Some(Mark::Point)),
-        (None, Some(value)) => Reading::Certain(value, Some(Mark::Comma)),
-        (None, None) => Reading::Invalid,
+        (Some(a), Some(b)) if a == b => Parsed::Certain(a, None),
+        (Some(a), Some(b)) => Parsed::Either(a, b),
+        (Some(value), None) => Parsed::Certain(value, Some(Mark::Point)),
+        (None, Some(value)) => Parsed::Certain(value, Some(Mark::Comma)),
+        (None, None) => Parsed::Invalid,
     }
 }
 
@@ -44,7 +44,7 @@ fn with_mark(text: &str, mark: char, group: char) -> Option<f64> {
 
 #[cfg(test)]
 mod tests {
-    use super::Reading::{Certain, Either, Invalid};
+    use super::Parsed::{Certain, Either, Invalid};
     use super::*;
 
     #[test]

@@ -10,9 +10,23 @@ use crate::text::{did_you_mean, excerpt};
 
 impl Editor<'_> {
     pub fn set(&mut self, part: Part, at: usize, name: &str, value: &Value) -> Result<(), EditError> {
+        let value = value.trimmed();
         match part {
-            Part::Nodes => self.set_of_node(at, name, value.trimmed()),
-            Part::Links => self.set_of_link(at, name, value.trimmed()),
+            _ if (is_nan(&value) || value == Value::Absent) && self.is_blank(part, at, name) => Ok(()),
+            Part::Nodes => self.set_of_node(at, name, value),
+            Part::Links => self.set_of_link(at, name, value),
+        }
+    }
+
+    /// Whether a table of all nodes or links has a gap here. Putting a gap back changes nothing.
+    fn is_blank(&self, part: Part, at: usize, name: &str) -> bool {
+        let (kind, id) = (self.network.kind_at(part, at), self.network.id_at(part.into(), at));
+        match (kind.property(id, name), self.network.value(part, id, name)) {
+            (Ok(_), _) if (kind, name) == (ElementKind::Pump, "setting") => true,
+            (Ok(property), Ok(value)) => {
+                value == Value::Absent || (property.presence, value) == (Presence::Rare, Value::Number(0.0))
+            }
+            _ => part.kinds().iter().any(|kind| kind.property(id, name).is_ok()),
         }
     }
 
@@ -31,6 +45,9 @@ impl Editor<'_> {
             return self.replace_node(at, node);
         }
         let row = node.row(name).ok_or_else(|| ElementKind::from(&node).lacks(&id, name))?;
+        if self.scope == Scope::Run && row.name == "initial_quality" && !self.network.is_source(&node) {
+            return Err(blame("the run has begun, so its initial quality can no longer change".into()));
+        }
         self.assign(row, &mut node, &id, value).map_err(blame)?;
         let (Some(Present::Level), NodeKind::Tank(tank)) = (row.present, &node.kind) else {
             return self.replace_node(at, node);

@@ -191,6 +191,9 @@ impl Editor<'_> {
     }
 
     fn set_present(&mut self, part: Part, at: usize, name: &str, value: f64) -> Result<(), EditError> {
+        if value.is_nan() {
+            return Err(EditError::Invalid(format!("a {name} cannot be NaN")));
+        }
         let scope = self.scope;
         self.scope = if scope == Scope::Model { scope } else { Scope::Run };
         let result = self.set(part, at, name, &value.into());

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::editor::{Editor, Undo, refuse};
 use super::{Edit, EditError, Effect, Scope};
 use crate::network::{IdIndex, Namespace, Network, Part};
+use crate::text::excerpt;
 
 impl Editor<'_> {
     pub fn restructure(&mut self, edit: &Edit) -> Result<(), EditError> {
@@ -81,6 +82,14 @@ impl Editor<'_> {
             gone.push((position, id));
         }
         successors.iter_mut().flatten().enumerate().for_each(|(position, successor)| *successor = position);
+
+        let default = self.network.default_pattern().filter(|_| namespace == Namespace::Pattern);
+        if let Some((_, id)) = gone.iter().find(|gone| Some(gone.0) == default)
+            && let Some(junction) = self.network.user_of_default_pattern()
+        {
+            let user = format!("junction {}, by default,", excerpt(&junction.id));
+            return Err(EditError::InUse { kind: namespace.name(), id: id.to_string(), user });
+        }
 
         let network = self.keep_whole();
         network.retain(namespace, &successors);
