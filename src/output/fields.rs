@@ -266,15 +266,23 @@ pub(super) trait Measured: Sized {
         FIELDS.iter().filter(|field| field.holders.are_nodes() == Self::IS_NODE)
     }
 
-    /// Gives `take` the value of each field that is wanted, which is asked by its row. The loop over the constant
-    /// table is unrolled, so that no reader is called through its pointer.
+    /// Gives `take` the value of each field that is wanted, which is asked by its row.
     #[inline(always)]
+    #[allow(clippy::get_first)]
     fn each_value(&self, is_wanted: impl Fn(usize, &Field) -> bool, mut take: impl FnMut(f64)) {
-        for (row, field) in FIELDS.iter().enumerate() {
-            if field.holders.are_nodes() == Self::IS_NODE && is_wanted(row, field) {
-                take(Self::reader(field)(self));
-            }
+        // Written out row by row, each reader is known to the compiler, and need not be called through its pointer.
+        macro_rules! rows {
+            ($($row:literal)*) => {
+                const { assert!(FIELDS.len() <= [$($row),*].len()) };
+                $(if let Some(field) = FIELDS.get($row)
+                    && field.holders.are_nodes() == Self::IS_NODE
+                    && is_wanted($row, field)
+                {
+                    take(Self::reader(field)(self));
+                })*
+            };
         }
+        rows!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31);
     }
 
     /// Those that the element at this position has.
