@@ -4,7 +4,6 @@ use rayon::prelude::*;
 use rmpfit::{MPConfig, MPError, MPFitter, MPPar, MPResult, MPSide, MPSuccess};
 
 use super::groups::{Adjust, Group};
-use super::sensitivity::roughness_of;
 use super::survey::{Computed, Survey, median, root_mean_square};
 use crate::hydraulics::causes::{Cause, Property, Tangent};
 use crate::{Engine, Network, Outcome};
@@ -153,7 +152,7 @@ fn growth(engine: &Engine, tangent: &Tangent, group: &Group) -> Cause {
         Adjust::Roughness => {
             for (cause, &link) in tangent.of_links(Property::Roughness, &group.links).iter().zip(&group.links)
             {
-                let roughness = roughness_of(&network.links[link]).unwrap_or(0.0);
+                let roughness = network.links[link].roughness().unwrap_or(0.0);
                 sum.flows.extend(cause.flows.iter().map(|&(branch, flow)| (branch, flow * roughness)));
             }
         }

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::str::FromStr;
 
-use super::sensitivity::roughness_of;
 use crate::formats::table::Table;
 use crate::formats::words::choice;
 use crate::network::{Formula, Friction, Leakage, LinkKind, Network, NodeKind, Notes};
@@ -75,7 +74,7 @@ impl Adjust {
             _ => false,
         });
         let links = (0..network.links.len()).filter(|&link| match (self, &network.links[link].kind) {
-            (Self::Roughness, _) => roughness_of(&network.links[link]).is_some(),
+            (Self::Roughness, _) => network.links[link].roughness().is_some(),
             (Self::Leakage, LinkKind::Pipe(pipe)) => pipe.leakage != Leakage::default(),
             _ => false,
         });

@@ -1,7 +1,7 @@
 //! Tables of derivatives at one solved instant, in the model's units.
 
 use crate::hydraulics::causes::{Effect, Property, Tangent};
-use crate::network::{EditError, Friction, Link, LinkKind, LinkStatus, Network, ValveKind};
+use crate::network::{EditError, Link, LinkKind, LinkStatus, Network, ValveKind};
 use crate::{Margin, MarginKind, Snapshot};
 
 /// A device is about to switch within this head in ft, or this share of its present or typical flow.
@@ -114,11 +114,6 @@ impl Parameter {
     }
 }
 
-pub(super) fn roughness_of(link: &Link) -> Option<f64> {
-    let LinkKind::Pipe(pipe) = &link.kind else { return None };
-    if let Friction::Roughness(roughness) = pipe.friction { Some(roughness) } else { None }
-}
-
 /// Positions, and their ids.
 type Chosen = (Vec<usize>, Vec<String>);
 
@@ -176,7 +171,7 @@ impl Snapshot<'_> {
         let (changed, columns) = match to {
             Parameter::Demand => nodes(network, columns, "junction"),
             Parameter::Roughness => {
-                links(network, columns, "pipe with a roughness called", |link| roughness_of(link).is_some())
+                links(network, columns, "pipe with a roughness called", |link| link.roughness().is_some())
             }
             Parameter::Diameter => {
                 links(network, columns, "pipe", |link| matches!(link.kind, LinkKind::Pipe(_)))

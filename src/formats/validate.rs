@@ -2,6 +2,7 @@
 
 use super::draft::{Draft, Namespace};
 use super::problem::Severity;
+use crate::network::LEAST_PRESSURE_RANGE;
 use crate::network::validity::{Judge, MAX_MAGNITUDE};
 
 impl Draft {
@@ -58,7 +59,7 @@ impl Draft {
         let options = &mut self.network.options;
         let minimum = options.minimum_pressure;
         let usable = required.filter(|&required| required > minimum || required.is_nan());
-        options.required_pressure = usable.unwrap_or((minimum + 0.1).max(minimum.next_up()));
+        options.required_pressure = usable.unwrap_or((minimum + LEAST_PRESSURE_RANGE).max(minimum.next_up()));
         self.bounded("the required pressure", self.network.options.required_pressure);
         self.judge(|judge| judge.pressure_driven_demand(required));
     }

@@ -318,6 +318,12 @@ impl Link {
         !matches!(&self.kind, LinkKind::Pipe(pipe) if !pipe.has_check_valve)
     }
 
+    /// `None` unless it is a pipe whose friction is stated by a roughness.
+    pub(crate) fn roughness(&self) -> Option<f64> {
+        let LinkKind::Pipe(pipe) = &self.kind else { return None };
+        if let Friction::Roughness(roughness) = pipe.friction { Some(roughness) } else { None }
+    }
+
     pub(crate) fn diameter(&self) -> Option<f64> {
         match &self.kind {
             LinkKind::Pipe(pipe) => Some(pipe.diameter),

@@ -36,22 +36,21 @@ pub(super) fn check(network: &Network, cases: &[Case], settings: &Settings) -> R
     }
     let mut base = Arc::new(network.clone());
     edit(&mut base, &[Edit::DemandFactor(None, settings.demand_factor)])?;
+    let duration = settings.at.saturating_add(settings.duration);
+    let was_solvable = base.require_solvable(duration).is_ok();
     let check = |Scenario { name, edits }: &Scenario| {
         let mut edited = Arc::clone(&base);
         edit(&mut edited, edits)?;
-        if !Arc::ptr_eq(&base, &edited) {
-            let invalid = |cause: String| StudyError::Invalid(format!("scenario {name}: {cause}"));
-            let duration = settings.at.saturating_add(settings.duration);
-            let was_solvable = base.require_solvable(duration).is_ok();
-            edited
-                .require_solvable(duration)
-                .err()
-                .filter(|_| was_solvable)
-                .map_or(Ok(()), |error| Err(invalid(error.to_string())))?;
-            analysis(settings, &base, &edited)
-                .map_err(|_| invalid("it removes the node that is traced".into()))?;
+        if Arc::ptr_eq(&base, &edited) {
+            return Ok(());
         }
-        Ok(())
+        let invalid = |cause: String| StudyError::Invalid(format!("scenario {name}: {cause}"));
+        if was_solvable {
+            edited.require_solvable(duration).map_err(|error| invalid(error.to_string()))?;
+        }
+        analysis(settings, &base, &edited)
+            .map(drop)
+            .map_err(|_| invalid("it removes the node that is traced".into()))
     };
     scenarios.into_par_iter().map(check).collect::<Vec<_>>().into_iter().collect()
 }

@@ -62,8 +62,7 @@ impl Results {
 
     /// The worst of all variants.
     pub fn outcome(&self) -> Outcome {
-        let has = |outcome: &Outcome| self.verdicts.iter().any(|verdict| verdict.outcome == *outcome);
-        [Outcome::NotConverged, Outcome::Infeasible].into_iter().find(has).unwrap_or(Outcome::Solved)
+        self.verdicts.iter().map(|verdict| verdict.outcome).max().unwrap_or(Outcome::Solved)
     }
 
     fn add_verdict<'d>(&mut self, name: &str, outcome: Outcome, causes: impl Iterator<Item = &'d Diagnosis>) {

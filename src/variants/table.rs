@@ -4,12 +4,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Cells, Table, Variants};
-use crate::formats::source::Source;
 use crate::formats::table::sheet::Sheet;
 use crate::network::{Part, Property, Scope, Value, edit};
 use crate::study::change::{Given, Named};
 use crate::text::{excerpt, listing};
-use crate::{Encoding, Network, Problem, ReadError};
+use crate::{Encoding, Network, Problem, ReadError, TableSource};
 
 const NAMES: &str = "variant";
 
@@ -43,12 +42,12 @@ impl Variants {
     ) -> Result<(Self, Vec<String>), ReadError> {
         let path = path.as_ref();
         let fault = |line: usize, message: String| ReadError::from(Problem::at_line(path, line, message));
-        let source = Source::open(path, encoding)?;
+        let (text, notice) = TableSource::from(path).open(encoding)?;
         let is_header = |cells: &[String]| cells.iter().any(|cell| cell.eq_ignore_ascii_case(NAMES));
-        let sheet = Sheet::find(path, &source.text.replace("\r\n", "\n").replace('\r', "\n"), is_header)?
+        let sheet = Sheet::find(path, &text, is_header)?
             .ok_or_else(|| fault(1, format!("no row is a header with the column {NAMES}")))?;
 
-        let (header, mut notices) = (&sheet.header, Vec::from_iter(source.notice.clone()));
+        let header = &sheet.header;
         let names = header.cells.iter().position(|cell| cell.eq_ignore_ascii_case(NAMES)).unwrap_or(0);
         let (mut columns, mut unused) = (Vec::new(), Vec::new());
         let is_an_id = |id: &str| network.find_node(id.trim()).or(network.find_link(id.trim())).is_some();
@@ -89,7 +88,8 @@ impl Variants {
         if sheet.rows.is_empty() {
             return Err(fault(header.number, "the table has no variants".into()));
         }
-        notices.extend((!unused.is_empty()).then(|| format!("columns not used: {}", listing(unused.iter()))));
+        let unused = (!unused.is_empty())
+            .then(|| format!("{}: columns not used: {}", path.display(), listing(unused.iter())));
 
         let mut known = foldhash::HashSet::default();
         if let Some(row) =
@@ -127,6 +127,6 @@ impl Variants {
                 .and_then(|edits| edit(&mut Arc::clone(&shared), &edits, Scope::Engine, &mut Vec::new()));
             made.map_err(|cause| fault(row.number, cause.to_string()))?;
         }
-        Ok((variants, notices.iter().map(|notice| format!("{}: {notice}", path.display())).collect()))
+        Ok((variants, notice.into_iter().chain(unused).collect()))
     }
 }

@@ -7,9 +7,7 @@ use super::effect::{Reach, reach};
 use super::{Edit, EditError, Effect, Order};
 use crate::network::property::{Access, Element, Place, ROUGHNESS};
 use crate::network::validity::{Judge, MAX_MAGNITUDE};
-use crate::network::{
-    Action, Friction, Link, LinkKind, LinkStatus, Namespace, Network, Node, NodeKind, Part, ValveKind,
-};
+use crate::network::{Link, LinkKind, LinkStatus, Namespace, Network, Node, NodeKind, Part, ValveKind};
 use crate::text::excerpt;
 
 /// What is being edited, which decides what a status, setting or level is.
@@ -65,11 +63,6 @@ pub(super) fn refuse(kind: &str, id: &str, cause: impl AsRef<str>) -> EditError 
 
 fn require_factor(holds: bool, message: impl FnOnce() -> String) -> Result<(), EditError> {
     if holds { Ok(()) } else { Err(EditError::Invalid(message())) }
-}
-
-fn roughness_of(link: &Link) -> Option<f64> {
-    let LinkKind::Pipe(pipe) = &link.kind else { return None };
-    if let Friction::Roughness(roughness) = pipe.friction { Some(roughness) } else { None }
 }
 
 fn bases(nodes: &mut [Node]) -> impl Iterator<Item = &mut f64> {
@@ -223,19 +216,17 @@ impl Editor<'_> {
     pub fn replace_link(&mut self, at: usize, link: Link) -> Result<(), EditError> {
         let (network, old) = (&**self.network, &self.network.links[at]);
         self.judge(link.kind_name(), &link.id, |judge| judge.sound_link(&link))?;
-        let is_of_another_kind = link.kind_name() != old.kind_name();
-        if is_of_another_kind {
-            let own = network.actions().filter(|action| action.0 == at);
-            let mut own = own.map(|(_, action)| action).collect::<Vec<Action>>().into_iter();
-            let subject = format!("a control or rule acts on it, but as a {}", link.kind_name());
-            own.try_for_each(|action| {
-                let mut judge = Judge::new(network);
-                judge.action(&link, action);
-                let fault = judge.faults.pop();
-                fault.map_or(Ok(()), |fault| {
-                    Err(refuse(old.kind_name(), &old.id, format!("{subject} {}", fault.message)))
-                })
-            })?;
+        if link.kind_name() != old.kind_name() {
+            let mut judge = Judge::new(network);
+            network
+                .actions()
+                .filter(|action| action.0 == at)
+                .for_each(|(_, action)| judge.action(&link, action));
+            if let Some(fault) = judge.faults.first() {
+                let cause =
+                    format!("a control or rule acts on it, but as a {} {}", link.kind_name(), fault.message);
+                return Err(refuse(old.kind_name(), &old.id, cause));
+            }
         }
         match reach(old, &link) {
             Reach::Nothing => {}
@@ -277,14 +268,14 @@ impl Editor<'_> {
             format!("a roughness or its factor must be above 0, not {given}")
         })?;
         let network = &**self.network;
-        let is_bare = |link: &&Link| matches!(link.kind, LinkKind::Pipe(_)) && roughness_of(link).is_none();
+        let is_bare = |link: &&Link| matches!(link.kind, LinkKind::Pipe(_)) && link.roughness().is_none();
         let first_bare = || network.links.iter().find(is_bare).map(|pipe| pipe.id.as_str());
         let expect =
-            |id| network.expect_link(id, "pipe with a roughness called", |link| roughness_of(link).is_some());
+            |id| network.expect_link(id, "pipe with a roughness called", |link| link.roughness().is_some());
         let links =
             id.or_else(first_bare).map(expect).transpose()?.map_or(0..network.links.len(), |at| at..at + 1);
         let values: Vec<_> =
-            links.filter_map(|at| Some((at, change(roughness_of(&network.links[at])?)))).collect();
+            links.filter_map(|at| Some((at, change(network.links[at].roughness()?)))).collect();
         self.set_numbers(Part::Links, ROUGHNESS.name, &values)
     }
 
