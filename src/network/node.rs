@@ -163,6 +163,11 @@ impl Node {
         if let NodeKind::Junction(junction) = &self.kind { &junction.demands } else { &[] }
     }
 
+    /// Whether it is a junction with a base demand above 0, whatever its pattern says at the moment.
+    pub(crate) fn is_customer(&self) -> bool {
+        self.demands().iter().any(|demand| demand.base > 0.0)
+    }
+
     /// Whether it is neither a tank nor a reservoir.
     pub fn is_junction(&self) -> bool {
         matches!(self.kind, NodeKind::Junction(_))

@@ -42,7 +42,7 @@ impl<'a> Base<'a> {
         read_pressures(&engine, &mut pressures);
         let min_pressure = settings.min_pressure / network.units().pressure_per_foot();
         let consumers: Vec<usize> =
-            (0..network.nodes.len()).filter(|&node| engine.asked_demands()[node] > 0.0).collect();
+            (0..network.nodes.len()).filter(|&node| network.nodes[node].is_customer()).collect();
         let mut floors = vec![f64::NEG_INFINITY; network.nodes.len()];
         for &node in consumers.iter().filter(|&&node| pressures[node] >= min_pressure) {
             floors[node] = engine.elevations()[node] + min_pressure;
