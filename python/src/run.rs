@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use hullflow::network::Analysis;
 use hullflow::output::{self, FieldTables, Keep, Recorder, State};
+use hullflow::quality::Horizon;
 use hullflow::simulation::{Event, Run};
 use hullflow::{Outcome, Solution};
 use pyo3::prelude::*;
@@ -14,7 +15,7 @@ use crate::edits::{Part, Values, edits};
 use crate::error::{Kind, Result};
 use crate::kept::{KeptRun, KeptState};
 use crate::model::{Model, lock};
-use crate::settings::{Solving, analysis, choose};
+use crate::settings::{Solving, analysis, analysis_over, choose};
 use crate::work::{self, Job, Watch, briefly};
 
 /// The memory that a stepped run may take, unless it is told to keep all. A loop that never asks for its
@@ -46,7 +47,7 @@ pub fn solve(
     quality: &str,
 ) -> PyResult<KeptState> {
     let network = model.get().network(py);
-    let analysis = analysis(&network, Some(quality))?;
+    let analysis = analysis_over(Horizon::Steady, &network, Some(quality))?;
     if analysis == Some(Analysis::Chemical) {
         return Err(Kind::Usage.because("a chemical needs a run over time: use simulate").into());
     }

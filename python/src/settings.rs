@@ -4,6 +4,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use hullflow::network::Analysis;
+use hullflow::quality::Horizon;
 use hullflow::simulation::Run;
 use hullflow::{Engine, Method, Network, Stepping};
 use pyo3::prelude::*;
@@ -24,10 +25,19 @@ pub fn parsed<T: FromStr<Err: Into<Failure>>>(text: Option<impl AsRef<str>>) -> 
     text.map(|text| text.as_ref().parse().map_err(Into::into)).transpose()
 }
 
-/// The analysis that a word names, or else the model's own.
+/// The analysis of a run that a word names, or else the model's own.
 pub fn analysis(network: &Network, name: Option<&str>) -> Result<Option<Analysis>> {
+    analysis_over(Horizon::Run, network, name)
+}
+
+pub fn analysis_over(horizon: Horizon, network: &Network, name: Option<&str>) -> Result<Option<Analysis>> {
+    let refusal = |error: &dyn std::error::Error| Kind::Usage.because(format!("quality: {error}"));
     let named = name.map(|name| network.analysis_named(name)).unwrap_or(Ok(network.analysis()));
-    named.map_err(|error| Kind::Usage.because(format!("quality: {error}")))
+    let analysis = named.map_err(|error| refusal(&error))?;
+    analysis
+        .map_or(Ok(()), |analysis| analysis.check_memory(network, horizon))
+        .map_err(|error| refusal(&error))?;
+    Ok(analysis)
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]

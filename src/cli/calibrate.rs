@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::input::Input;
-use super::outputs::{Image, Sink, extension, require_distinct};
+use super::outputs::{Image, Sink, commit_all, extension, require_distinct};
 use super::values::{MethodFlag, one_of, parse_time, unsolvable};
 use super::{Exit, UsageError};
 use crate::calibration::{
@@ -153,7 +153,7 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
             CalibrationError::Unsolvable(error) => unsolvable(error),
             other => other.into(),
         })?;
-    let sinks = args.open_outputs()?;
+    let mut sinks = args.open_outputs()?;
     let found = match calibrator.run(&Cancel::default()) {
         Err(error @ CalibrationError::NotConverged) => {
             tell!("error: {error}");
@@ -163,18 +163,18 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     };
 
     let report = Report { source: args.input.file_name(), ..Report::default() };
-    for (&(_, product), mut sink) in args.outputs.iter().zip(sinks) {
+    for (&(_, product), sink) in args.outputs.iter().zip(&mut sinks) {
         match product {
-            Product::Data(format) => Export::new(format).calibration(&found, &mut sink)?,
-            Product::Charts(image) => image.write(&found.picture(report.source.as_deref()), &mut sink)?,
+            Product::Data(format) => Export::new(format).calibration(&found, sink)?,
+            Product::Charts(image) => image.write(&found.picture(report.source.as_deref()), sink)?,
             Product::Page => sink.write_all(report.calibration(&found)?.as_bytes())?,
             Product::Model(format) => {
                 let model = found.fitted().expect("such an output was refused without --fit");
-                model.write_as(format, &mut sink)?.iter().for_each(|remark| tell!("note: {remark}"))
+                model.write_as(format, sink)?.iter().for_each(|remark| tell!("note: {remark}"))
             }
         }
-        sink.commit()?;
     }
+    commit_all(sinks)?;
     if args.outputs.iter().all(|output| output.0.is_some()) {
         let mut out = Sink::stdout();
         write!(out, "{found}")?;

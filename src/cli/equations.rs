@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow, bail};
 
-use super::outputs::{Destination, Sink, require_distinct, summary_stream};
+use super::outputs::{Destination, Sink, commit_all, require_distinct, summary_stream};
 use super::values::EncodingFlag;
 use super::{Exit, UsageError};
 use crate::Encoding;
@@ -113,7 +113,7 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     require_distinct(args.output.iter().map(|output| output.path.as_deref()))?;
     let model = Model::parse(&text).map_err(|error| anyhow!(point_at(&args.model, &text, &error)))?;
     let sinks = args.output.iter().map(|output| output.open(std::slice::from_ref(&args.model)));
-    let sinks = sinks.collect::<anyhow::Result<Vec<_>>>()?;
+    let mut sinks = sinks.collect::<anyhow::Result<Vec<_>>>()?;
 
     let report = solve(&model, args).map_err(|error| match error {
         SettingsError::TooManyChoices(_) => {
@@ -121,10 +121,10 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
         }
         _ => UsageError(error.to_string()),
     })?;
-    for (mut sink, output) in sinks.into_iter().zip(&args.output) {
-        report.write(&Export::new(output.format), &mut sink)?;
-        sink.commit()?;
+    for (sink, output) in sinks.iter_mut().zip(&args.output) {
+        report.write(&Export::new(output.format), sink)?;
     }
+    commit_all(sinks)?;
     let mut summary = summary_stream(args.output.iter());
     report.write_summary(&mut summary)?;
     summary.flush()?;

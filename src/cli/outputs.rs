@@ -118,6 +118,13 @@ impl Sink {
     }
 }
 
+/// Gives files their names only once all are written, so that one that fails replaces none.
+pub(super) fn commit_all(sinks: impl IntoIterator<Item = Sink>) -> anyhow::Result<()> {
+    let mut sinks = Vec::from_iter(sinks);
+    sinks.iter_mut().try_for_each(Sink::flush)?;
+    sinks.into_iter().try_for_each(Sink::commit)
+}
+
 impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.attempt(|out| out.write_all(bytes)).map(|()| bytes.len())

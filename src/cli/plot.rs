@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::input::Input;
-use super::outputs::{Image, Sink, require_distinct};
+use super::outputs::{Image, Sink, commit_all, require_distinct};
 use super::presenting::{Presenting, present};
 use super::values::one_of;
 use super::{Exit, UsageError};
@@ -95,17 +95,17 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
         return Err(UsageError("--quality needs --node-value quality or --link-value quality".into()).into());
     }
     let files = args.outputs.iter().map(|(path, image)| Ok((Sink::file(path, &inputs)?, *image)));
-    let files = files.collect::<anyhow::Result<Vec<_>>>()?;
+    let mut files = files.collect::<anyhow::Result<Vec<_>>>()?;
     plot.check(network)?;
     let run = args.presenting.run(network, plot.view.is_of_a_run())?;
     if plot.view.is_of_a_run() && run.duration() == 0 {
         return Err(UsageError("this view needs a run over time, as in --duration 24h".into()).into());
     }
     let (picture, exit) = present(run, |run, progress| plot.simulate(run, progress))?;
-    for (mut file, image) in files {
-        image.write(&picture, &mut file)?;
-        file.commit()?;
+    for (file, image) in &mut files {
+        image.write(&picture, file)?;
     }
+    commit_all(files.into_iter().map(|(file, _)| file))?;
     Ok(exit)
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::input::Input;
-use super::outputs::{Destination, open_all, summary_stream};
+use super::outputs::{Destination, commit_all, open_all, summary_stream};
 use super::values::{MethodFlag, one_of, parse_time, run_length};
 use super::{Exit, UsageError};
 use crate::Outcome;
@@ -53,7 +53,7 @@ pub(super) fn parse_output(text: &str) -> Result<Destination, &'static str> {
 pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     let network = Arc::new(args.input.load()?);
     let mut run = args.method.run(&network, run_length(&network, Some(args.at))?);
-    let sinks = open_all(args.outputs.iter(), &network, &args.input.paths())?;
+    let mut sinks = open_all(args.outputs.iter(), &network, &args.input.paths())?;
     let state = run.last_state(&network);
     let outcome = state.outcome();
     let table =
@@ -69,13 +69,13 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
         state.diagnosis().iter().for_each(|cause| tell!("warning: {}", cause.message));
     }
     let sheet = Sheet { network: &network, outcome, time: args.at, of: args.of, to: args.to, table: &table };
-    for (destination, mut sink) in args.outputs.iter().zip(sinks) {
+    for (destination, sink) in args.outputs.iter().zip(&mut sinks) {
         match destination.format {
-            Format::Csv => sheet.write_csv(&mut sink),
-            _ => sheet.write_json(&mut sink),
+            Format::Csv => sheet.write_csv(sink),
+            _ => sheet.write_json(sink),
         }?;
-        sink.commit()?;
     }
+    commit_all(sinks)?;
     let mut out = summary_stream(args.outputs.iter());
     sheet.write_summary(&mut out)?;
     out.flush()?;

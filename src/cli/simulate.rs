@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Exit;
 use super::input::Input;
-use super::outputs::{Destination, ELSEWHERE, Outputs, open_all, summary_stream};
+use super::outputs::{Destination, ELSEWHERE, Outputs, commit_all, open_all, summary_stream};
 use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length};
 use crate::output::relay::Relay;
 use crate::output::summary::{self, ROWS_SHOWN};
@@ -91,11 +91,13 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     bar.finish_and_clear();
 
     let totals = run.summary();
+    let mut sinks = Vec::new();
     for mut writer in writers? {
         writer.events(&events);
-        writer.finish(&totals)?.commit()?;
+        sinks.push(writer.finish(&totals)?);
     }
-    log.into_iter().try_for_each(|log| log.finish()?.commit())?;
+    sinks.extend(log.map(|log| log.finish()).transpose()?);
+    commit_all(sinks)?;
     events.truncate(ROWS_SHOWN);
     let mut out = summary_stream(destinations);
     summary::write_run(&mut out, network, run.duration(), &totals, &events, &ELSEWHERE)?;

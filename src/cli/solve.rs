@@ -4,11 +4,12 @@ use std::io;
 use std::sync::Arc;
 
 use super::input::Input;
-use super::outputs::{ELSEWHERE, Outputs, open_all, summary_stream};
+use super::outputs::{ELSEWHERE, Outputs, commit_all, open_all, summary_stream};
 use super::values::{MethodFlag, analysis_named, parse_time, run_length};
 use super::{Exit, UsageError};
 use crate::network::Analysis;
 use crate::output::{listing, summary};
+use crate::quality::Horizon;
 
 /// Find the flows, pressures and valve states at one instant
 #[derive(clap::Args)]
@@ -42,12 +43,12 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     // The process is about to end, and freeing a large network piece by piece takes a while.
     let network = &*Box::leak(Box::new(Arc::new(args.input.load()?)));
     let selection = args.outputs.selection(network)?;
-    let analysis = analysis_named(network, args.quality.as_deref().unwrap_or("none"))?;
+    let analysis = analysis_named(network, args.quality.as_deref().unwrap_or("none"), Horizon::Steady)?;
     if analysis == Some(Analysis::Chemical) {
         return Err(UsageError("a chemical needs a run over time: use simulate".into()).into());
     }
     args.outputs.check_analysis(analysis)?;
-    let sinks = open_all(args.outputs.outputs.iter(), network, &args.input.paths())?;
+    let mut sinks = open_all(args.outputs.outputs.iter(), network, &args.input.paths())?;
     let solution = args.method.run(network, run_length(network, Some(args.at))?).last_state(network);
     let quality = analysis.and_then(|analysis| solution.steady_quality(analysis));
     let solution = solution.with_quality(quality);
@@ -55,10 +56,10 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
         _ = listing::iterations(network, solution.iterations()).write(&mut io::stderr());
         tell!("");
     }
-    for (destination, mut sink) in args.outputs.outputs.iter().zip(sinks) {
-        args.outputs.export(destination.format).solution(&solution, args.at, &mut sink)?;
-        sink.commit()?;
+    for (destination, sink) in args.outputs.outputs.iter().zip(&mut sinks) {
+        args.outputs.export(destination.format).solution(&solution, args.at, sink)?;
     }
+    commit_all(sinks)?;
     let mut out = summary_stream(args.outputs.outputs.iter());
     summary::write_solution(&mut out, &solution, &ELSEWHERE)?;
     if args.tables {

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::input::Input;
-use super::outputs::{BomFlag, Destination, Image, extension, open_all, summary_stream};
+use super::outputs::{BomFlag, Destination, Image, commit_all, extension, open_all, summary_stream};
 use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length, unsolvable};
 use super::{Exit, UsageError};
 use crate::Network;
@@ -301,18 +301,18 @@ pub(super) fn run(Args { question }: &Args) -> anyhow::Result<Exit> {
     let study = question.study(network)?;
     let cases = study.cases(network).map_err(refusal)?;
     let compared = question.compared(&study.scenarios)?;
-    let sinks = open_all(common.outputs.iter().map(|(destination, _)| destination), network, &inputs)?;
+    let mut sinks = open_all(common.outputs.iter().map(|(destination, _)| destination), network, &inputs)?;
 
     let bar = progress_bar(cases.len() as u64);
     let rows = study::run_watched(network, &cases, &study.settings, &crate::Cancel::default(), || bar.inc(1));
     bar.finish_and_clear();
 
     let ranking = Ranking::new(network, study.kind, &study.settings, rows.map_err(refusal)?)?;
-    for ((destination, content), mut sink) in common.outputs.iter().zip(sinks) {
+    for ((destination, content), sink) in common.outputs.iter().zip(&mut sinks) {
         match (content, compared) {
-            (Content::Rows, _) => common.bom.export(destination.format).study(&ranking, &mut sink)?,
-            (Content::Picture(image), None) => image.write(&ranking.picture(), &mut sink)?,
-            (Content::Picture(image), Some(pair)) => image.write(&ranking.difference(pair)?, &mut sink)?,
+            (Content::Rows, _) => common.bom.export(destination.format).study(&ranking, sink)?,
+            (Content::Picture(image), None) => image.write(&ranking.picture(), sink)?,
+            (Content::Picture(image), Some(pair)) => image.write(&ranking.difference(pair)?, sink)?,
             (Content::Page, _) => {
                 let source = inputs
                     .first()
@@ -321,8 +321,8 @@ pub(super) fn run(Args { question }: &Args) -> anyhow::Result<Exit> {
                 sink.write_all(Report { source, ..Report::default() }.study(&ranking, compared)?.as_bytes())?;
             }
         }
-        sink.commit()?;
     }
+    commit_all(sinks)?;
     let mut out = summary_stream(common.outputs.iter().map(|(destination, _)| destination));
     ranking.write_summary(&mut out)?;
     out.flush()?;

@@ -8,6 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::UsageError;
 use crate::network::Analysis;
 pub(super) use crate::parse_time;
+use crate::quality::Horizon;
 use crate::simulation::Run;
 use crate::{Encoding, Method, Network, Unsolvable};
 use crate::{Engine, Stepping};
@@ -68,12 +69,23 @@ pub(super) struct QualityFlag {
 
 impl QualityFlag {
     pub fn get(&self, network: &Network) -> Result<Option<Analysis>, UsageError> {
-        self.quality.as_deref().map_or(Ok(network.analysis()), |name| analysis_named(network, name))
+        self.quality
+            .as_deref()
+            .map_or(Ok(network.analysis()), |name| analysis_named(network, name, Horizon::Run))
     }
 }
 
-pub(super) fn analysis_named(network: &Network, name: &str) -> Result<Option<Analysis>, UsageError> {
-    network.analysis_named(name).map_err(|error| UsageError(format!("--quality: {error}")))
+pub(super) fn analysis_named(
+    network: &Network,
+    name: &str,
+    horizon: Horizon,
+) -> Result<Option<Analysis>, UsageError> {
+    let refusal = |error: &dyn std::error::Error| UsageError(format!("--quality: {error}"));
+    let analysis = network.analysis_named(name).map_err(|error| refusal(&error))?;
+    analysis
+        .map_or(Ok(()), |analysis| analysis.check_memory(network, horizon))
+        .map_err(|error| refusal(&error))?;
+    Ok(analysis)
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::input::Input;
-use super::outputs::{Destination, open_all, summary_stream};
+use super::outputs::{Destination, commit_all, open_all, summary_stream};
 use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length};
 use super::{Exit, UsageError};
 use crate::Outcome;
@@ -75,19 +75,19 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     let (variants, notices) = Variants::read_table(&args.table, &network, args.input.options().encoding)?;
     notices.iter().for_each(|notice| tell!("note: {notice}"));
     let inputs = [args.input.paths(), vec![args.table.clone()]].concat();
-    let sinks = open_all(args.outputs.iter(), &network, &inputs)?;
+    let mut sinks = open_all(args.outputs.iter(), &network, &inputs)?;
 
     let bar = progress_bar(variants.names().len() as u64);
     let results = variants.solve(args.method.engine(&network), &request, || bar.inc(1));
     bar.finish_and_clear();
     let results = results?;
-    for (destination, mut sink) in args.outputs.iter().zip(sinks) {
+    for (destination, sink) in args.outputs.iter().zip(&mut sinks) {
         match destination.format {
-            Format::Csv => results.write_csv(&mut sink),
-            _ => results.write_json(&mut sink),
+            Format::Csv => results.write_csv(sink),
+            _ => results.write_json(sink),
         }?;
-        sink.commit()?;
     }
+    commit_all(sinks)?;
     write_summary(&results, !args.outputs.is_empty(), &mut summary_stream(args.outputs.iter()))?;
     Ok(results.outcome().into())
 }

@@ -51,6 +51,19 @@ pub enum WriteError {
         /// The file to be written.
         path: PathBuf,
     },
+    /// The system refused the temporary file in which a long run's results wait.
+    #[error(
+    "cannot keep the results in the temporary folder {}; {} names another",
+    folder.display(),
+    if cfg!(windows) { "TMP" } else { "TMPDIR" }
+)]
+    #[non_exhaustive]
+    Temporary {
+        /// The system's folder for temporary files.
+        folder: PathBuf,
+        /// The system's reason.
+        source: io::Error,
+    },
     /// The path's extension names no format.
     #[error("cannot write {}: its name must end in .inp or .geojson", path.display())]
     #[non_exhaustive]

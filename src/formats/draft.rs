@@ -125,6 +125,10 @@ impl Draft {
         self.report(Severity::Warning, message, None);
     }
 
+    pub fn note(&mut self, message: impl Into<String>) {
+        self.report(Severity::Note, message, None);
+    }
+
     /// Until [`end_quality`](Self::end_quality), an error is a warning that leaves the hydraulics to run alone.
     pub fn begin_quality(&mut self) {
         (self.quality_is_sound, self.keeps_no_text) = (Some(true), true);

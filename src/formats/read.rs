@@ -138,6 +138,7 @@ impl Files<'_> {
             draft.network.crs.clone_from(&options.crs);
         }
         draft.settle_default_pattern();
+        draft.note_initial_values_of_a_trace();
         draft.require_a_network();
         draft
     }

@@ -2,8 +2,9 @@
 
 use super::draft::{Draft, Namespace};
 use super::problem::Severity;
-use crate::network::LEAST_PRESSURE_RANGE;
 use crate::network::validity::{Judge, MAX_MAGNITUDE};
+use crate::network::{Analysis, LEAST_PRESSURE_RANGE};
+use crate::text::listing;
 
 impl Draft {
     /// Tells whether `test` passed.
@@ -77,6 +78,23 @@ impl Draft {
         let stated = self.network.options.default_pattern.as_deref();
         if let Some(pattern) = stated.and_then(|id| self.find(Namespace::Pattern, id)) {
             self.network.options.default_pattern = Some(self.network.patterns[pattern].id.clone());
+        }
+    }
+
+    /// EPANET would start tanks from them.
+    pub fn note_initial_values_of_a_trace(&mut self) {
+        let Some(Analysis::Trace(traced)) = self.network.analysis() else { return };
+        let stated = self
+            .network
+            .nodes
+            .iter()
+            .enumerate()
+            .filter(|(at, node)| *at != traced && node.initial_quality != 0.0);
+        let ids = Vec::from_iter(stated.map(|(_, node)| &node.id));
+        if !ids.is_empty() {
+            let ids = listing(ids.into_iter());
+            self.go_to_model();
+            self.note(format!("a trace starts from 0, so these nodes' initial values, as under [QUALITY], are not used: {ids}"));
         }
     }
 

@@ -14,6 +14,7 @@ mod index;
 mod link;
 mod node;
 mod options;
+mod order;
 pub(crate) mod property;
 mod quality;
 mod references;
@@ -34,6 +35,7 @@ pub(crate) use index::IdIndex;
 pub use link::*;
 pub use node::*;
 pub use options::*;
+pub(crate) use order::FileOrder;
 pub use property::{Property, Value};
 pub use quality::*;
 pub(crate) use references::Successor;
@@ -73,6 +75,7 @@ pub struct Network {
     /// The order of an `.inp` file's link sections, where it is not the usual one. EPANET numbers
     /// links by it, which changes its rounding.
     pub(crate) link_order: Option<[LinkSection; 3]>,
+    pub(crate) file_order: FileOrder,
     /// What the reader wants the user to know, such as an encoding that it had to assume.
     pub(crate) notices: Vec<String>,
     pub(crate) node_index: IdIndex,

@@ -82,7 +82,7 @@ pub enum WallOrder {
 pub struct Source {
     /// What its strength means.
     pub kind: SourceKind,
-    /// A concentration, or a mass per minute.
+    /// A concentration, or a mass per minute. Below 0 it takes the chemical away, as far as there is any.
     pub strength: f64,
     /// Multiplies its strength.
     pub pattern: Option<usize>,
@@ -248,11 +248,6 @@ impl Analysis {
 }
 
 impl Judge<'_> {
-    fn amount(&mut self, what: &str, value: f64) {
-        self.finite(what, value);
-        self.not_negative(what, value);
-    }
-
     pub fn mixing(&mut self, mixing: Mixing) {
         if let Some(fraction) = mixing.fraction().filter(|&fraction| !(fraction > 0.0 && fraction <= 1.0)) {
             self.error(format!("the mixing fraction must be above 0 and at most 1, not {fraction}"));
@@ -260,9 +255,10 @@ impl Judge<'_> {
     }
 
     pub fn quality(&mut self, quality: &Quality) {
-        self.amount("diffusivity", quality.diffusivity);
-        self.amount("limiting potential", quality.limiting_potential);
+        self.finite("diffusivity", quality.diffusivity);
+        self.not_negative("diffusivity", quality.diffusivity);
         self.all_finite([
+            ("limiting potential", quality.limiting_potential),
             ("bulk order", quality.bulk_order),
             ("tank order", quality.tank_order),
             ("bulk coefficient", quality.bulk_reaction),

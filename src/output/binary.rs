@@ -2,15 +2,13 @@
 
 use std::io::{self, Seek, SeekFrom, Write};
 
-use tempfile::SpooledTempFile;
-
 use super::Error;
 use super::frame::Frame;
-use super::spool::scratch;
+use super::scratch::Scratch;
 use crate::hydraulics::{Duty, Packable};
 use crate::network::{
-    Analysis, FlowUnit, Friction, GRAVITY, Link, LinkKind, LinkStatus, Network, Node, NodeKind, PressureUnit,
-    ValveKind,
+    Analysis, FlowUnit, Formula, Friction, GRAVITY, Link, LinkKind, LinkStatus, Network, Node, NodeKind,
+    PressureUnit, ValveKind,
 };
 use crate::simulation::{PumpEnergy, RunSummary};
 use crate::{LinkResult, NodeResult, WarningKind};
@@ -37,7 +35,7 @@ fn count(value: usize) -> Word {
 /// The prologue holds the run's energy and length, so it is known last.
 enum Records<W> {
     /// They wait, and follow the prologue into the writer.
-    Waiting(SpooledTempFile),
+    Waiting(Scratch),
     /// They go straight to the writer, whose blank prologue is filled in later.
     InPlace { start: u64, seek: fn(&mut W, SeekFrom) -> io::Result<u64> },
 }
@@ -54,8 +52,12 @@ pub struct Binary<'a, W> {
     network: &'a Network,
     out: W,
     records: Records<W>,
-    /// The network's nodes in the file's order, which has junctions first.
+    /// The network's nodes in the file's order, which is EPANET's.
     order: Vec<usize>,
+    /// Likewise its links.
+    link_order: Vec<usize>,
+    /// Whether that differs from the network's own order.
+    has_moved_links: bool,
     scales: Vec<LinkScale>,
     roughness: Vec<Word>,
     words: Vec<Word>,
@@ -68,8 +70,7 @@ pub struct Binary<'a, W> {
 impl<'a, W: Write> Binary<'a, W> {
     pub fn new(network: &'a Network, out: W) -> Self {
         let units = network.units();
-        let mut order: Vec<usize> = (0..network.nodes.len()).collect();
-        order.sort_by_key(|&node| !network.nodes[node].is_junction());
+        let (order, link_order) = (network.epanet_node_order(), network.epanet_link_order());
         let scale = |link: &Link| match &link.kind {
             LinkKind::Pipe(pipe) if pipe.length > 0.0 => LinkScale {
                 headloss: 1000.0 / pipe.length,
@@ -80,6 +81,10 @@ impl<'a, W: Write> Binary<'a, W> {
         };
         let roughness = |link: &Link| match &link.kind {
             LinkKind::Pipe(pipe) => match pipe.friction {
+                // EPANET gives feet in place of thousandths of a foot or a metre.
+                Friction::Roughness(roughness) if network.options.formula == Formula::DarcyWeisbach => {
+                    real(roughness / (1000.0 * units.length_per_foot()))
+                }
                 Friction::Roughness(roughness) => real(roughness),
                 Friction::Resistance(_) => real(0.0),
             },
@@ -88,8 +93,10 @@ impl<'a, W: Write> Binary<'a, W> {
         Self {
             network,
             out,
-            records: Records::Waiting(scratch()),
+            records: Records::Waiting(Scratch::new()),
             order,
+            has_moved_links: !link_order.is_sorted(),
+            link_order,
             scales: network.links.iter().map(scale).collect(),
             roughness: network.links.iter().map(roughness).collect(),
             words: Vec::new(),
@@ -134,6 +141,7 @@ impl<'a, W: Write> Binary<'a, W> {
             .map(|(_, values)| Vec::from_iter(self.order.iter().map(|&node| values[node])));
         or_blank(words, &ordered.unwrap_or_default(), frame.nodes.len());
 
+        let first_of_links = words.len();
         let usual = || links.iter().map(|&values| LinkResult::usual(values));
         let scaled = || usual().zip(&self.scales);
         words.extend(usual().map(|link| real(link.flow)));
@@ -150,12 +158,18 @@ impl<'a, W: Write> Binary<'a, W> {
             if let Some(code) = special_status_code(duty) {
                 words[statuses + duty.link] = real(code);
             }
-            if let Some(setting) = duty.setting {
+            let is_gpv = matches!(self.network.links[duty.link].valve_kind(), Some(ValveKind::Gpv { .. }));
+            if let Some(setting) = duty.setting.filter(|_| !is_gpv) {
                 words[statuses + links.len() + duty.link] = real(setting);
             }
         }
         or_blank(words, &quality.reaction_rates, links.len());
         words.extend(scaled().map(|(link, scale)| real(friction_factor(link, scale))));
+        if self.has_moved_links {
+            for array in words.split_off(first_of_links).chunks_exact(links.len()) {
+                words.extend(self.link_order.iter().map(|&link| array[link]));
+            }
+        }
         if words.len() < BUFFER { Ok(()) } else { self.write_words() }
     }
 
@@ -191,7 +205,8 @@ impl<'a, W: Write> Binary<'a, W> {
     }
 
     fn prologue(&self, summary: Option<&RunSummary>) -> Result<Vec<Word>, Error> {
-        let (network, links) = (self.network, &self.network.links);
+        let network = self.network;
+        let links = Vec::from_iter(self.link_order.iter().map(|&link| &network.links[link]));
         let nodes = || self.order.iter().map(|&node| &network.nodes[node]);
         let junctions = nodes().filter(|node| node.is_junction()).count();
         let pumps = || links.iter().enumerate().filter(|(_, link)| link.is_pump());
@@ -201,11 +216,12 @@ impl<'a, W: Write> Binary<'a, W> {
 
         let mut words = vec![MAGIC.to_le_bytes(), VERSION.to_le_bytes()];
         words.extend([place.len(), place.len() - junctions, links.len(), pumps().count(), valves].map(count));
-        let (kind, traced, name) = match self.analysis {
-            None => (0, 0, ""),
-            Some(Analysis::Chemical) => (1, 0, network.quality.chemical.as_str()),
-            Some(Analysis::Age) => (2, 0, "AGE"),
-            Some(Analysis::Trace(node)) => (3, place.get(node).copied().unwrap_or(0), "TRACE"),
+        let (chemical, mass_unit) = (network.quality.chemical.as_str(), network.quality.unit.as_str());
+        let (kind, traced, name, unit) = match self.analysis {
+            None => (0, 0, chemical, ""),
+            Some(Analysis::Chemical) => (1, 0, chemical, mass_unit),
+            Some(Analysis::Age) => (2, 0, "AGE", "hrs"),
+            Some(Analysis::Trace(node)) => (3, place.get(node).copied().unwrap_or(0), "% from", "% from"),
             Some(Analysis::Shares) => return Err(Error::Invalid(NO_SHARES.into())),
         };
         words.extend([kind, traced].map(count));
@@ -220,7 +236,7 @@ impl<'a, W: Write> Binary<'a, W> {
         }
         (0..3).for_each(|line| push_text(&mut words, network.title.get(line).map_or("", |line| line), 80));
         // The names of the input file and the report file come first.
-        let unit = self.analysis.map_or("", |analysis| analysis.unit(network));
+
         [("", 260), ("", 260), (name, 32), (unit, 32)]
             .into_iter()
             .for_each(|(text, size)| push_text(&mut words, text, size));
@@ -242,7 +258,10 @@ impl<'a, W: Write> Binary<'a, W> {
         words.extend(links.iter().map(|link| real(link.diameter().unwrap_or(0.0))));
 
         let idle = PumpEnergy::default();
-        for (nth, (index, _)) in pumps().enumerate() {
+        // The summary has the pumps in the network's order.
+        let summed = Vec::from_iter((0..links.len()).filter(|&link| network.links[link].is_pump()));
+        for (index, _) in pumps() {
+            let nth = summed.partition_point(|&link| link < self.link_order[index]);
             let used = summary.and_then(|summary| summary.pumps.get(nth)).unwrap_or(&idle);
             let PumpEnergy {
                 utilization, efficiency, kwh_per_volume, mean_kw, peak_kw, cost_per_day, ..

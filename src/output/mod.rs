@@ -42,6 +42,7 @@ pub(crate) mod relay;
 #[cfg(feature = "plots")]
 pub(crate) mod report;
 mod rows;
+mod scratch;
 pub(crate) mod selection;
 pub(crate) mod sensitivity;
 mod series;

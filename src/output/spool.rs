@@ -3,12 +3,10 @@
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
-use tempfile::SpooledTempFile;
+use super::scratch::Scratch;
 
 /// The numbers in a block of rows.
 const BLOCK: usize = 1 << 19;
-/// The bytes that are kept out of the file, if they are all.
-const IN_MEMORY: usize = 1 << 23;
 
 /// Stands for the block from which a column varies, if it never has.
 const NEVER: u32 = u32::MAX;
@@ -28,12 +26,7 @@ pub struct Spool {
     first_row: Vec<f64>,
     varies_from: Vec<u32>,
     blocks: Vec<Block>,
-    file: SpooledTempFile,
-}
-
-/// Room for data that wait for the end of a run.
-pub fn scratch() -> SpooledTempFile {
-    SpooledTempFile::new(IN_MEMORY)
+    file: Scratch,
 }
 
 impl Spool {
@@ -46,7 +39,7 @@ impl Spool {
             first_row: Vec::new(),
             varies_from: vec![NEVER; width],
             blocks: Vec::new(),
-            file: scratch(),
+            file: Scratch::new(),
         }
     }
 
@@ -137,7 +130,7 @@ mod tests {
     fn columns_come_back_whole_whenever_they_start_to_vary() {
         let value = |row: u32, column: u32| f64::from(100 * row.saturating_sub(2 * column) + column);
         for (block_size, in_memory) in [(1, 0), (20, 100), (50, 0), (1000, 1000)] {
-            let mut spool = Spool { block_size, file: SpooledTempFile::new(in_memory), ..Spool::new(7) };
+            let mut spool = Spool { block_size, file: Scratch::spilling_at(in_memory), ..Spool::new(7) };
             for row in 0..11 {
                 spool.push(|values| values.extend((0..7).map(|column| value(row, column)))).unwrap();
             }

@@ -167,8 +167,8 @@ impl Carrier {
         if self.substance == Substance::Chemical {
             self.highest = self.values.iter().copied().fold(self.highest, f64::max);
         }
-        if self.substance == Substance::Birth || self.kinetics.iter().any(|law| *law != Kinetics::Inert) {
-            self.settle_still_junctions(&step);
+        if self.kinetics.iter().any(|law| *law != Kinetics::Inert) {
+            self.react_in_still_junctions(&step);
         }
     }
 
@@ -178,22 +178,21 @@ impl Carrier {
         }
     }
 
-    /// A junction that nothing flows into shows the mean of the water beside it.
-    fn settle_still_junctions(&mut self, step: &Interval) {
+    /// A junction that nothing flows into keeps its last water, which reacts as it would in the pipes beside it.
+    fn react_in_still_junctions(&mut self, step: &Interval) {
         for &node in &step.route.unfed {
             if step.layout.roles[node] != Role::Junction || step.flows.supply(node) > 0.0 {
                 continue;
             }
-            let beside = step.layout.adjacency.neighbours(node).filter_map(|(link, _)| {
-                Some(
-                    self.pipes[link].ends()?
-                        [usize::from(step.layout.pipework.ends[link][1] as usize == node)],
-                )
-            });
-            let (count, sum) = beside.fold((0.0, 0.0), |(count, sum), value| (count + 1.0, sum + value));
-            if count > 0.0 {
-                self.values[node] = sum / count;
-            }
+            let (links, value) = (step.layout.adjacency.neighbours(node), self.values[node]);
+            let pipes = links.filter(|&(link, _)| self.pipes[link].volume > 0.0);
+            let reacted = pipes.map(|(link, _)| self.kinetics(link).after(value, step.seconds));
+            let (count, sum) = reacted.fold((0.0, 0.0), |(count, sum), value| (count + 1.0, sum + value));
+            self.values[node] = if count > 0.0 {
+                sum / count
+            } else {
+                Kinetics::in_bulk(&step.layout.network).after(value, step.seconds)
+            };
         }
     }
 
@@ -291,7 +290,9 @@ impl Carrier {
                 Some(dose) => dose.apply(stream, supplied / outflow),
                 None => *stream = vec![Piece::flat(step.seconds, self.substance.supplied(node))],
             }
-            self.books.inflow += outflow * (mass(stream) - before);
+            let added = outflow * (mass(stream) - before);
+            self.books.inflow += added.max(0.0);
+            self.books.outflow += (-added).max(0.0);
         }
     }
 

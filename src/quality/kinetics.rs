@@ -14,6 +14,8 @@ const STEP_SHARE: f64 = 0.05;
 const MAX_STEPS: f64 = 4096.0;
 /// Growth without a limit must not overflow.
 const MAX_VALUE: f64 = 1e100;
+/// Below this share of its limit, growth goes as if the limit were still all ahead.
+const ONSET: f64 = 1e-4;
 /// How often a piece may be halved to follow a curve.
 pub const MAX_HALVINGS: u32 = 12;
 
@@ -40,6 +42,11 @@ impl Kinetics {
     pub fn in_tank(network: &Network, tank: &Tank) -> Self {
         let quality = &network.quality;
         Self::new(network, tank.bulk_reaction, quality.tank_order, (0.0, f64::INFINITY))
+    }
+
+    /// Away from any wall, with the common coefficient.
+    pub fn in_bulk(network: &Network) -> Self {
+        Self::new(network, None, network.quality.bulk_order, (0.0, f64::INFINITY))
     }
 
     /// At a flow in cfs.
@@ -112,7 +119,12 @@ impl Kinetics {
                 + self.follow(after, [time, times[1]], [middle, last], limits, to);
         }
         // This gives the line the mass of the parabola.
-        let shift = (2.0 / 3.0 * bulge).max(-first.min(last));
+        let (low, high) = (first.min(last), first.max(last));
+        let (floor, ceiling) = match self {
+            Self::Other(rates) => (rates.floor(low), rates.ceiling(high)),
+            _ => (0.0, MAX_VALUE),
+        };
+        let shift = (2.0 / 3.0 * bulge).min(ceiling - high).max(floor - low);
         let reacted = Piece::new(piece.size, first + shift, last + shift);
         to(reacted);
         reacted.mass()
@@ -130,29 +142,57 @@ impl Rates {
             }
             _ if limit == 0.0 => bulk * value.powf(order),
             _ => {
-                bulk * (bulk.signum() * (limit - value)).max(0.0) * value.max(1e-12 * limit).powf(order - 1.0)
+                // Below order 1, the power has no value at 0.
+                let base = if order < 1.0 { value.max(1e-12 * limit.abs()) } else { value };
+                bulk * (bulk.signum() * (limit - value)).max(0.0) * base.powf(order - 1.0)
             }
         };
         in_bulk + (self.wall * value).clamp(-self.wall_cap, self.wall_cap)
     }
 
+    /// The least that decay can make of this value.
+    fn floor(&self, value: f64) -> f64 {
+        let is_held = self.order > 0.0 && self.wall >= 0.0 && value >= self.limit;
+        if is_held { self.limit.max(0.0) } else { 0.0 }
+    }
+
+    /// The most that growth can make of this value.
+    fn ceiling(&self, value: f64) -> f64 {
+        let is_held = self.order > 0.0 && self.wall <= 0.0 && self.limit > 0.0 && value <= self.limit;
+        if is_held { self.limit } else { MAX_VALUE }
+    }
+
     fn after(&self, value: f64, seconds: f64) -> f64 {
         let Self { bulk, order, limit, wall, .. } = *self;
         match order {
+            // Such as clean water, though below order 1 the closed form would have it grow.
+            _ if self.at(value) == 0.0 => value,
             _ if wall != 0.0 => self.integrate(value, seconds),
             0.0.. if limit == 0.0 => {
                 let power = 1.0 - order;
                 (value.powf(power) + power * bulk * seconds).max(0.0).powf(1.0 / power)
             }
-            _ if self.at(value) == 0.0 => value,
             1.0 => limit + (value - limit) * (-bulk.abs() * seconds).exp(),
             _ => self.integrate(value, seconds),
         }
     }
 
+    /// Below order 1, growth to a limit starts infinitely fast, which no numerical step can follow. Until the
+    /// onset is over, C^(2 − n) rises by (2 − n) k L a second. Returns the value then, and the time that is left.
+    fn start(&self, value: f64, seconds: f64) -> (f64, f64) {
+        let Self { bulk, order, limit, .. } = *self;
+        if !(order > 0.0 && order < 1.0 && bulk > 0.0 && value < ONSET * limit) {
+            return (value, seconds);
+        }
+        let (power, pace) = (2.0 - order, (2.0 - order) * bulk * limit);
+        let time = (((ONSET * limit).powf(power) - value.powf(power)) / pace).min(seconds);
+        ((value.powf(power) + pace * time).powf(1.0 / power), seconds - time)
+    }
+
     /// By the classical Runge–Kutta method.
-    fn integrate(&self, mut value: f64, seconds: f64) -> f64 {
-        let mut rest = seconds;
+    fn integrate(&self, value: f64, seconds: f64) -> f64 {
+        let (floor, ceiling) = (self.floor(value), self.ceiling(value));
+        let (mut value, mut rest) = self.start(value, seconds);
         while rest > 0.0 {
             let a = self.at(value);
             if a == 0.0 || value == 0.0 && a < 0.0 {
@@ -161,12 +201,14 @@ impl Rates {
             let scale = value.max(a * seconds).max(f64::MIN_POSITIVE);
             let nudge = 1e-6 * scale * a.signum();
             let pace = (a.abs() / scale).max(((self.at(value + nudge) - a) / nudge).abs());
-            let step = (STEP_SHARE / pace).max(seconds / MAX_STEPS).min(rest);
+            // The steps at the start may be short, since they lengthen with the time that has passed.
+            let shortest = (seconds / MAX_STEPS).min(STEP_SHARE * (seconds - rest).max(1e-12 * seconds));
+            let step = (STEP_SHARE / pace).max(shortest).min(rest);
             let b = self.at(value + 0.5 * step * a);
             let c = self.at(value + 0.5 * step * b);
             let d = self.at(value + step * c);
             value += step / 6.0 * (a + 2.0 * (b + c) + d);
-            value = if value.is_nan() { MAX_VALUE } else { value.clamp(0.0, MAX_VALUE) };
+            value = if value.is_nan() { ceiling } else { value.clamp(floor, ceiling) };
             rest -= step;
         }
         value
@@ -252,6 +294,21 @@ mod tests {
         // Michaelis-Menten growth: limit × ln(C / C0) + C − C0 = k t.
         let grown = rates(0.8, -1.0, 2.0).after(1.0, 3.0);
         assert!((2.0 * grown.ln() + grown - 1.0 - 2.4).abs() < 1e-6);
+    }
+
+    #[test]
+    fn nothing_grows_from_nothing_unless_the_law_says_so() {
+        for (order, limit) in [(2.0, 100.0), (1.5, 100.0), (0.5, 0.0), (2.0, 0.0), (-1.0, 3.0)] {
+            assert_eq!(rates(0.5, order, limit).after(0.0, 1e3), 0.0, "{order} {limit}");
+        }
+        // At order ½, k t = 2 √L artanh(√(C / L)) − 2 √C.
+        for seconds in [1e-3, 1.0, 30.0] {
+            let root = rates(0.5, 0.5, 100.0).after(0.0, seconds).sqrt();
+            let time = (20.0 * (root / 10.0).atanh() - 2.0 * root) / 0.5;
+            assert!((time / seconds - 1.0).abs() < 1e-4, "{time} for {seconds}");
+        }
+        assert_eq!(rates(1e6, 0.5, 100.0).after(0.0, 3600.0), 100.0);
+        assert_eq!(rates(-1e6, 2.0, 1.0).after(5.0, 3600.0), 1.0);
     }
 
     #[test]

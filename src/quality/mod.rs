@@ -20,6 +20,7 @@
 mod carrier;
 mod kinetics;
 mod layout;
+mod memory;
 mod piece;
 mod queue;
 mod results;
@@ -31,6 +32,7 @@ mod transport;
 mod water;
 mod zone;
 
+pub use memory::{Horizon, TooLarge};
 pub use results::{MassBalance, WaterQuality};
 pub(crate) use route::Flows;
 pub(crate) use transport::Transport;

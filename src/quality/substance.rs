@@ -97,7 +97,7 @@ impl Substance {
 #[derive(Debug, Clone, Copy)]
 pub struct Dose {
     kind: SourceKind,
-    /// A concentration, or for a mass source the one that it adds to this outflow.
+    /// A concentration, or for a mass source the one that it adds to this outflow. Below 0 it takes away.
     strength: f64,
 }
 
@@ -114,7 +114,7 @@ impl Dose {
             .map_or(1.0, |pattern| network.patterns[pattern].at(time as Seconds, &network.times));
         let litres =
             if source.kind == SourceKind::Mass { 60.0 * LITRES_PER_CUBIC_FOOT * outflow } else { 1.0 };
-        Some(Self { kind: source.kind, strength: (source.strength * factor / litres).max(0.0) })
+        Some(Self { kind: source.kind, strength: source.strength * factor / litres })
     }
 
     /// Doses a stream, of which the share `supplied` is the node's own.
@@ -127,10 +127,13 @@ impl Dose {
         stream
             .iter_mut()
             .for_each(|piece| (piece.first, piece.last) = (piece.first + added, piece.last + added));
+        if added < 0.0 {
+            raise(stream, 0.0);
+        }
     }
 
     /// What leaves a reservoir of this value.
     pub fn of_reservoir(self, value: f64) -> f64 {
-        if self.kind == SourceKind::Setpoint { value.max(self.strength) } else { self.strength }
+        if self.kind == SourceKind::Setpoint { value.max(self.strength) } else { self.strength.max(0.0) }
     }
 }

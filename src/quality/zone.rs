@@ -26,8 +26,10 @@ impl Zone {
         for mut rest in inlet.iter().copied() {
             while rest.size > 0.0 {
                 // Each turn is so short that reaction alone stays within the tolerance.
-                let rate = [self.value, rest.first].map(|value| kinetics.rate(value).abs());
-                let turn = passage.tolerance.at(self.value.max(rest.first)) / rate[0].max(rate[1]);
+                let rate = kinetics.rate(self.value).abs().max(kinetics.rate(rest.first).abs());
+                let allowed = passage.tolerance.at(self.value.max(rest.first));
+                // Where there is no chemical yet, the tolerance is 0 too.
+                let turn = if rate == 0.0 { f64::INFINITY } else { allowed / rate };
                 let piece;
                 (piece, rest) =
                     rest.split(if is_still { rest.size } else { rest.size.min(turn.max(SHORTEST_TURN)) });
@@ -88,5 +90,22 @@ impl Zone {
         };
         let slope = (inlet.last - inlet.first) / inlet.size;
         Self { volume, value: inlet.last + (self.value - inlet.first) * kept - slope * lag }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::quality::piece::Tolerance;
+
+    #[test]
+    fn clean_water_passes_in_one_turn() {
+        let tolerance = Tolerance { floor: 0.0, share: 1e-3, origin: 0.0 };
+        for kinetics in &[Kinetics::Inert, Kinetics::FirstOrder(-1e-5)] {
+            let passage = Passage { inflow: 1.0, outflow: 1.0, seconds: 3600.0, kinetics, tolerance };
+            let (inlet, mut out) = ([Piece::flat(3600.0, 0.0)], Vec::new());
+            Zone { volume: 1e4, value: 0.0 }.pass(&passage, &inlet, &mut out);
+            assert_eq!(out, inlet);
+        }
     }
 }

@@ -121,6 +121,38 @@ fn long_ids_stay_apart_and_a_missing_head_is_no_number() {
     assert_eq!(file.periods[0][9], [120.0; 2]);
 }
 
+/// The values are those of EPANET's own file.
+#[test]
+fn elements_are_numbered_and_settings_stated_as_by_epanet() {
+    let (scratch, model) = (
+        Scratch::new(),
+        std::fs::read_to_string(project_file("tests/inputs/out_section_order.inp")).unwrap(),
+    );
+    let run = |model: &str| {
+        scratch.write("a.inp", model).run(&["simulate", "a.inp", "-o", "a.out"]);
+        std::fs::read(scratch.path("a.out")).unwrap()
+    };
+    let bytes = run(&model);
+    let file = read(&bytes);
+    assert_eq!(file.nodes.join(" "), "A B C D E F G H I T1 R1 R2");
+    assert_eq!(file.links.join(" "), "PRV PSV PBV FCV TCV GPV PCV PRVO PU P1 P2 P3 P4");
+    assert_eq!(file.starts[..13], [1, 1, 1, 1, 1, 1, 1, 1, 12, 11, 3, 5, 2]);
+    assert_eq!(file.periods[0][8], [4., 3., 4., 4., 4., 3., 4., 3., 3., 3., 3., 3., 2.]);
+    let settings = [20., 30., 5., 3., 50., 0., 40., 90., 0.9, 0.000_328, 0.000_656, 0.000_984, 0.000_984];
+    file.periods[0][9].iter().zip(settings).for_each(|(&got, want)| assert_near(got, want, 1e-6));
+    assert_near(file.periods[0][6][8], -54.1319, 1e-3);
+    assert_eq!(Reader(&bytes[852..]).id(), "hrs");
+    assert_eq!(Reader(&run(&model.replace("QUALITY AGE", "QUALITY TRACE R1"))[852..]).id(), "% from");
+
+    // A section may come twice, and each pump keeps its own energy.
+    let file = read(&run(&model.replace(
+        "[END]",
+        "[PUMPS]\nOFF R2 A HEAD HC SPEED 0\n[RESERVOIRS]\nT0 9 1 0 2 5\n[PIPES]\nP0 T0 R2 9 9 1",
+    )));
+    assert_eq!((file.links[12..].join(" "), &*file.nodes[12]), ("P4 OFF P0".into(), "T0"));
+    assert!(file.energy[0][4] > 6.0 && file.energy[1][4] == 0.0);
+}
+
 #[test]
 fn what_the_format_cannot_hold_is_refused() {
     let scratch = Scratch::with_town();

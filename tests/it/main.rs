@@ -17,6 +17,7 @@ mod library;
 mod outputs;
 mod plot;
 mod quality;
+mod quality_faults;
 mod recording;
 #[cfg(unix)]
 mod report;

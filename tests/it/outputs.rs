@@ -131,3 +131,25 @@ fn short_names_survive_a_shapefile() {
         assert!(cut.len() == long.len() && long.values().eq(short.values()));
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_output_that_fails_leaves_the_others_as_they_were() {
+    for (command, kind) in [("solve", "csv"), ("simulate", "json"), ("study outage", "csv"), ("plot", "svg")]
+    {
+        let (scratch, [first, second]) =
+            (Scratch::with_town(), ["a", "b"].map(|name| format!("{name}.{kind}")));
+        std::os::unix::fs::symlink("/dev/full", scratch.write(&first, "old").path(&second)).unwrap();
+        let run = scratch.run(&words(&format!("{command} town.inp -o {first} -o {second}")));
+        assert!(run.code == 1 && run.stderr.contains(&second), "{run:?}");
+        assert_eq!(scratch.read(&first), "old");
+    }
+}
+
+#[test]
+fn a_temporary_folder_that_is_missing_is_named() {
+    let scratch = Scratch::with_town();
+    let run = scratch.run_with(&words("simulate town.inp --duration 900d -o a.json"), &[("TMPDIR", "gone")]);
+    assert!(run.code == 1 && run.stderr.contains("folder gone; TMPDIR"), "{run:?}");
+    assert!(!scratch.path("a.json").exists());
+}

@@ -203,6 +203,7 @@ pub(super) fn carry_over(draft: &mut Draft, base: &Network) {
     let [patterns, curves] = [Namespace::Pattern, Namespace::Curve]
         .map(|namespace| Vec::from_iter(base.ids(namespace).map(|id| draft.find(namespace, id))));
     draft.reserve(base.nodes.len(), base.links.len());
+    draft.network.file_order = base.file_order.clone();
     // What is gone is reported once, at its first use.
     let follow = |draft: &mut Draft, follow: &mut dyn FnMut(Successor) -> Result<(), usize>| {
         let mut last = Namespace::Node;

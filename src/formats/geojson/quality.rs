@@ -86,11 +86,6 @@ impl Reader<'_> {
         self.draft.end_quality().then_some(value?)
     }
 
-    fn amount(&mut self, values: &Values, field: Field) -> f64 {
-        let value = self.or_zero(values, field, Quantity::Plain);
-        self.draft.not_negative(field.name(), value)
-    }
-
     fn choice<T: Copy>(
         &mut self,
         values: &Values,
@@ -110,7 +105,7 @@ impl Reader<'_> {
             let pattern = reader.text(values.get(Field::SourcePattern));
             Some(Box::new(Source {
                 kind: kind.unwrap_or(SourceKind::Concentration),
-                strength: reader.amount(values, Field::SourceStrength),
+                strength: reader.or_zero(values, Field::SourceStrength, Quantity::Plain),
                 pattern: pattern.and_then(|id| reader.draft.resolve(Namespace::Pattern, &id)),
             }))
         });

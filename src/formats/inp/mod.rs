@@ -23,6 +23,8 @@ mod trailer;
 mod write;
 mod write_settings;
 
+use std::sync::Arc;
+
 use foldhash::HashMap;
 
 pub(super) use companion::{Companion, Omissions};
@@ -30,10 +32,10 @@ pub(super) use phrases::{control_text, rule_lines};
 pub(super) use rules::RuleReader;
 pub(super) use write::write;
 
-use super::draft::Draft;
+use super::draft::{Draft, Origin};
 use super::problem::Severity;
 use super::section::Section;
-use crate::network::{KeptSection, LinkSection};
+use crate::network::{FileOrder, Id, KeptSection, LinkSection};
 use rows::{Row, Rows};
 use section::Block;
 
@@ -170,6 +172,7 @@ pub(super) fn read(draft: &mut Draft, text: &str) {
     file.each_row(draft, Section::Pumps, links::pump);
     file.each_row(draft, Section::Valves, links::valve);
     draft.network.link_order = file.unusual_link_order();
+    draft.network.file_order = file_order(draft);
 
     let mut demands = nodes::DemandReader::new(draft);
     file.each_row(draft, Section::Demands, |draft, row| demands.read(draft, row));
@@ -189,6 +192,23 @@ pub(super) fn read(draft: &mut Draft, text: &str) {
             "the file states no units, so they are EPANET's default: GPM, feet and inches",
             None,
         );
+    }
+}
+
+fn file_order(draft: &Draft) -> FileOrder {
+    fn by_line<'a>(elements: impl Iterator<Item = (&'a Id, &'a Origin)> + Clone) -> Arc<[Id]> {
+        if elements.clone().is_sorted_by_key(|(_, origin)| origin.offset) {
+            return Arc::default();
+        }
+        let mut elements = Vec::from_iter(elements);
+        elements.sort_by_key(|(_, origin)| origin.offset);
+        elements.into_iter().map(|(id, _)| id.clone()).collect()
+    }
+    let Draft { network, node_origins, link_origins, .. } = draft;
+    let stores = network.nodes.iter().zip(node_origins).filter(|(node, _)| !node.is_junction());
+    FileOrder {
+        stores: by_line(stores.map(|(node, origin)| (&node.id, origin))),
+        links: by_line(network.links.iter().map(|link| &link.id).zip(link_origins)),
     }
 }
 

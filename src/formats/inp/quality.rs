@@ -8,6 +8,7 @@ use super::trailer::quoted;
 use super::write::Writer;
 use super::{Section, choose, is, keep, lookup};
 use crate::formats::draft::{Draft, Namespace};
+use crate::formats::problem::Severity;
 use crate::network::{Analysis, LinkKind, Mixing, NodeKind, Quality, Source, SourceKind, WallOrder};
 use crate::text::excerpt;
 
@@ -30,6 +31,15 @@ pub(super) fn read(draft: &mut Draft, section: Section, row: &Row) {
     if draft.about_quality(|draft| read(draft, row)).is_none() {
         keep(draft, section, row.text.trim_ascii());
     }
+}
+
+/// A line of under `count` fields says nothing, so the analysis goes ahead without it, as in EPANET.
+fn is_whole(draft: &mut Draft, row: &Row, count: usize, form: &str) -> Option<()> {
+    if row.fields.len() < count {
+        let hint = Some(format!("expected: {form}"));
+        draft.report(Severity::Warning, "the line has too few fields, and is skipped", hint);
+    }
+    (row.fields.len() >= count).then_some(())
 }
 
 fn value(draft: &mut Draft, what: &str, text: &str) -> Option<f64> {
@@ -77,7 +87,7 @@ fn option(draft: &mut Draft, row: &Row) -> Option<()> {
 }
 
 fn initial(draft: &mut Draft, row: &Row) -> Option<()> {
-    row.has(draft, 2, "node value").then_some(())?;
+    is_whole(draft, row, 2, "node value")?;
     let (nodes, text) = match row.get(2) {
         None => (vec![draft.resolve(Namespace::Node, row.word(0))?], row.word(1)),
         Some(text) => (range(draft.network.node_ids(), row.word(0), row.word(1)), text),
@@ -90,11 +100,11 @@ fn initial(draft: &mut Draft, row: &Row) -> Option<()> {
 fn source(draft: &mut Draft, row: &Row) -> Option<()> {
     let kinds = SourceKind::ALL.map(|kind| (kind.keyword(), kind.keyword().len(), kind));
     let at = if row.word(1).starts_with(char::is_alphabetic) { 2 } else { 1 };
-    row.has(draft, at + 1, "node type strength [pattern]").then_some(())?;
+    is_whole(draft, row, at + 1, "node type strength [pattern]")?;
     let node = draft.resolve(Namespace::Node, row.word(0))?;
     let kind =
         if at == 2 { choose(draft, "source type", row.word(1), &kinds)? } else { SourceKind::Concentration };
-    let strength = amount(draft, "source strength", row.word(at))?;
+    let strength = value(draft, "source strength", row.word(at))?;
     let pattern = match row.word(at + 1) {
         "" | "*" => None,
         id => Some(draft.resolve(Namespace::Pattern, id)?),
@@ -104,7 +114,7 @@ fn source(draft: &mut Draft, row: &Row) -> Option<()> {
 }
 
 fn mixing(draft: &mut Draft, row: &Row) -> Option<()> {
-    row.has(draft, 2, "tank model [fraction]").then_some(())?;
+    is_whole(draft, row, 2, "tank model [fraction]")?;
     let node = draft.resolve(Namespace::Node, row.word(0))?;
     let models = Mixing::ALL.map(|model| (model.keyword(), model.keyword().len(), model));
     let mut model = choose(draft, "mixing model", row.word(1), &models)?;
@@ -129,7 +139,7 @@ const PLACES: [(&str, usize, Place); 3] =
     [("BULK", 4, Place::Bulk), ("WALL", 4, Place::Wall), ("TANK", 4, Place::Tank)];
 
 fn reaction(draft: &mut Draft, row: &Row) -> Option<()> {
-    row.has(draft, 3, "two words and a value, such as GLOBAL BULK -0.5").then_some(())?;
+    is_whole(draft, row, 3, "two words and a value, such as GLOBAL BULK -0.5")?;
     let (word, text) = (row.word(0), row.word(row.fields.len() - 1));
     if let Some(place) = lookup(word, &PLACES) {
         let value = value(draft, "reaction coefficient", text)?;
@@ -149,7 +159,7 @@ fn reaction(draft: &mut Draft, row: &Row) -> Option<()> {
             (_, value) => draft.network.quality.bulk_reaction = value,
         }
     } else if is(word, "LIMIT") {
-        draft.network.quality.limiting_potential = amount(draft, "limiting potential", text)?;
+        draft.network.quality.limiting_potential = value(draft, "limiting potential", text)?;
     } else if is(word, "ROUG") {
         draft.network.quality.roughness_correlation = value(draft, "roughness correlation", text)?;
     } else {

@@ -90,7 +90,7 @@ pub const ANY_NODE: &[Row<Node>] = &[
         .read_by(ReadBy::QualityTable),
     Of::new("source_type", Access::Word(|| SourceKind::ALL.map(SourceKind::keyword).into(), SOURCE_TYPE))
         .stale(Stale::Nothing),
-    Of::number("source_strength", Plain, NotNegative, SOURCE_STRENGTH)
+    Of::number("source_strength", Plain, Any, SOURCE_STRENGTH)
         .called("source strength")
         .presence(Optional)
         .stale(Stale::Nothing)
