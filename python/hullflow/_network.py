@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from . import _native, _wntr
+from . import _native
 from ._calibration import Calibrating
 from ._editing import Editing
 from ._errors import tell
@@ -52,7 +52,11 @@ class Network(Editing, Solves, Sensitivities, Calibrating, Studies, Pictures):
 
     def to_wntr(self) -> WaterNetworkModel:
         """The network as WNTR's model. Raises `ModelError` for what WNTR cannot hold."""
-        return _wntr.parse(self.to_inp(), self._source)
+        from . import _wntr
+
+        model, notices = _wntr.to_wntr(self._model, self._source)
+        tell(notices)
+        return model
 
     def __repr__(self) -> str:
         name = f" {self._source}" if self._source else ""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypedDict
 
 import pandas as pd
 
-from . import _native, _wntr
+from . import _native
 from ._document import Elements, amendment
 from ._errors import tell
 from ._network import Network, problems
@@ -105,9 +105,11 @@ def from_geojson(text: str) -> Network:
 
 
 def from_wntr(model: WaterNetworkModel, units: str | None = None) -> Network:
-    """WNTR's model, in the flow unit of its `.inp` file or in this one."""
-    own = _native.from_text("inp", _wntr.to_inp(model, units))
-    tell(_notices(own))
+    """WNTR's model, in its `inpfile_units` or this flow unit. Raises `ModelError` for what cannot cross."""
+    from . import _wntr
+
+    own, notices = _wntr.from_wntr(model, units)
+    tell(notices)
     return Network(own)
 
 
