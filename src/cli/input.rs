@@ -31,7 +31,7 @@ pub(super) struct Input {
     /// Read a property from a column of another name, as in diameter=DN. May be repeated
     #[arg(long = "field", value_name = "PROPERTY=COLUMN", help_heading = LAYERS, value_parser = pair)]
     fields: Vec<(String, String)>,
-    /// Give features that lack a property this value, as in roughness=120. May be repeated
+    /// Give features that lack a property this value, as in roughness=120, or for one kind pipe.diameter=150. May be repeated
     #[arg(long = "default", value_name = "PROPERTY=VALUE", help_heading = LAYERS, value_parser = pair)]
     #[arg(hide_short_help = true)]
     defaults: Vec<(String, String)>,

@@ -39,6 +39,7 @@ pub(super) struct Draft {
     pub node_origins: Vec<Origin>,
     pub link_origins: Vec<Origin>,
     pub control_origins: Vec<Origin>,
+    pub pattern_origins: Vec<Origin>,
     pub default_pattern_origin: Origin,
     pattern_index: IdIndex,
     curve_index: IdIndex,
@@ -46,6 +47,8 @@ pub(super) struct Draft {
     pub broken: HashSet<(Namespace, Id)>,
     /// The nodes of broken links, which may be less cut off than they seem.
     pub loose_ends: Vec<usize>,
+    /// Set while lines are read for a second time.
+    pub tells_only_errors: bool,
     problems: Vec<(Origin, Problem)>,
     counts: [usize; 3],
     comparisons: usize,
@@ -90,19 +93,25 @@ impl Draft {
         mut message: String,
         hint: Option<String>,
     ) {
+        let mut cause = cause.map(String::from);
         if let (Some(is_sound), Severity::Error) = (&mut self.quality_is_sound, severity) {
+            // Such lines are one matter, whichever ids they quote.
+            cause.get_or_insert_with(|| outline(&String::from_iter(message.split('"').step_by(2))));
             (*is_sound, self.network.has_bad_quality, severity) = (false, true, Severity::Warning);
             if self.keeps_no_text {
                 self.network.dropped_quality.get_or_insert_with(|| message.clone());
             }
             message += ", so the file's water quality is not run";
         }
+        if self.tells_only_errors && severity != Severity::Error {
+            return;
+        }
         let count = &mut self.counts[severity as usize];
         *count += 1;
         if *count > MAX_PROBLEMS {
             return;
         }
-        let (cause, subject) = (cause.map_or_else(|| outline(&message), Into::into), self.subject.clone());
+        let (cause, subject) = (cause.unwrap_or_else(|| outline(&message)), self.subject.clone());
         if let Some((kind, id)) = &self.subject {
             message = format!("{kind} {}: {message}", excerpt(id));
         }
@@ -277,6 +286,7 @@ impl Draft {
     pub fn pattern_named(&mut self, id: &str) -> usize {
         let patterns = &mut self.network.patterns;
         self.pattern_index.insert(id, patterns.len(), |i| &patterns[i].id).err().unwrap_or_else(|| {
+            self.pattern_origins.push(self.at);
             patterns.push(Pattern { id: id.into(), factors: Vec::new(), comment: None });
             patterns.len() - 1
         })

@@ -31,7 +31,8 @@ pub struct ReadOptions {
     pub formula: Option<Formula>,
     /// Pairs of one of hullflow's property names and the layers' name for it.
     pub fields: Vec<(String, String)>,
-    /// Pairs of a property name and its value for features that have none.
+    /// Pairs of a property name and its value for features that have none. Here and in `fields`, a name such as
+    /// `pipe.diameter` is for one kind of feature.
     pub defaults: Vec<(String, String)>,
     /// Columns that have a name of hullflow's but another meaning, and are not to be read.
     pub skipped_columns: Vec<String>,

@@ -286,6 +286,10 @@ impl Link {
         matches!(&self.kind, LinkKind::Pipe(pipe) if pipe.has_check_valve)
     }
 
+    pub(crate) fn is_pipe(&self) -> bool {
+        matches!(self.kind, LinkKind::Pipe(_))
+    }
+
     pub(crate) fn is_pump(&self) -> bool {
         matches!(self.kind, LinkKind::Pump(_))
     }

@@ -10,8 +10,10 @@ mod disjunctive_random;
 mod edits;
 mod engine;
 mod equations;
+mod file_faults;
 mod files;
 mod inputs;
+mod layer_faults;
 mod library;
 #[cfg(unix)]
 mod outputs;

@@ -92,11 +92,8 @@ impl Network {
         if let Some(fault) = &network.dropped_quality {
             return Err(invalid(fault));
         }
-        // Lines about quality that could not be read have been read again, and are no news.
-        let is_news = |remark: &&str| !(self.has_bad_quality && remark.contains("water quality is not run"));
-        notices.extend(
-            remarks.into_iter().map(Problem::message).filter(is_news).take(FAULTS_SHOWN).map(String::from),
-        );
+
+        notices.extend(remarks.into_iter().map(Problem::message).take(FAULTS_SHOWN).map(String::from));
         notices.extend(self.surprises(&network, lists, names_its_default));
         network.notices = notices;
         Ok(network)

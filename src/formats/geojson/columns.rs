@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use foldhash::HashSet;
 
-use super::fields::{Field, NAMES, Rank, dialect_names, is_cut_from, plain};
+use super::fields::{Field, Kind, NAMES, Rank, dialect_names, is_cut_from, plain};
 use super::layer::{Cell, Keys, Record};
 use crate::formats::draft::{Draft, Origin};
 use crate::formats::problem::Severity;
@@ -13,96 +13,187 @@ use crate::network::Id;
 use crate::spelling::Advice;
 use crate::text::{did_you_mean, excerpt, folded, listing};
 
+/// What a column or a default gives a feature.
 #[derive(Clone, Copy)]
-enum Column {
-    Field(Field, Rank),
-    /// `demand_2`, `pattern_2`, `category_2` and so on.
-    LaterDemand(Field, u32),
-    Unused,
+struct Meaning {
+    field: Field,
+    /// The number in `demand_2`, `pattern_2`, `category_2` and so on.
+    later_demand: Option<u32>,
+    rank: Rank,
+    /// The one kind of feature that it is for.
+    only: Option<Kind>,
+}
+
+impl Meaning {
+    fn of(field: Field, rank: Rank) -> Self {
+        Self { field, later_demand: None, rank, only: None }
+    }
+
+    fn named(name: &str) -> Option<Self> {
+        if let Some((field, number @ 2..)) = numbered(name) {
+            return Some(Self {
+                later_demand: Some(number),
+                only: Some(Kind::Junction),
+                ..Self::of(field, Rank::Own)
+            });
+        }
+        Field::named(name).map(|(field, rank, only)| Self { only, ..Self::of(field, rank) })
+    }
+
+    /// A property as an option names it: `diameter`, or for one kind `pipe.diameter`. `None` after a report.
+    fn of_option(draft: &mut Draft, text: &str, rank: Rank) -> Option<Self> {
+        let (word, name) = text.split_once('.').map_or((None, text), |(word, name)| (Some(word), name));
+        let (kind, meaning) = (word.and_then(Kind::named), Self::named(name));
+        match (word, meaning) {
+            (Some(word), _) if kind.is_none() => draft.unknown_word("kind", word, &Kind::NAMES),
+            (_, Some(meaning)) => return Some(Self { rank, only: kind.or(meaning.only), ..meaning }),
+            (_, None) => {
+                draft.unknown_word("property", name, &Vec::from_iter(NAMES.iter().map(|(_, names)| names[0])))
+            }
+        }
+        None
+    }
+
+    fn is_for(&self, kind: Kind) -> bool {
+        self.only.is_none_or(|only| only.covers(kind))
+    }
+}
+
+/// One of the layers' property names.
+#[derive(Default)]
+struct Column {
+    /// What the user reads from it.
+    mapped: Vec<Meaning>,
+    /// What its name means, for the features that none of those is for.
+    own: Option<Meaning>,
     /// Left out at the user's wish.
-    Skipped,
+    is_skipped: bool,
+}
+
+impl Column {
+    fn is_unknown(&self) -> bool {
+        self.mapped.is_empty() && self.own.is_none() && !self.is_skipped
+    }
+
+    /// All that it may mean, as long as the feature's kind is not known.
+    fn meanings(&self, kind: Option<Kind>) -> impl Iterator<Item = &Meaning> {
+        let fits = move |meaning: &&Meaning| kind.is_none_or(|kind| meaning.is_for(kind));
+        let is_replaced = self
+            .mapped
+            .iter()
+            .any(|meaning| kind.map_or(meaning.only.is_none(), |kind| meaning.is_for(kind)));
+        self.mapped.iter().chain(self.own.iter().filter(move |_| !is_replaced)).filter(fits)
+    }
+}
+
+/// A value for the features that lack a property.
+pub(super) struct Fallback {
+    /// The property as the user wrote it.
+    pub name: String,
+    pub cell: Cell,
+    meaning: Meaning,
+}
+
+impl Fallback {
+    pub fn field(&self) -> Field {
+        self.meaning.field
+    }
 }
 
 /// What each property name of the layers means.
 pub(super) struct Columns {
     keys: Keys,
-    meanings: Vec<Column>,
-    defaults: Vec<(Field, Cell)>,
+    columns: Vec<Column>,
+    /// Of two for one feature, the later counts.
+    pub defaults: Vec<Fallback>,
 }
 
 impl Columns {
     pub fn new(draft: &mut Draft, keys: Keys, dialect: Dialect, options: &ReadOptions) -> Self {
-        let mut known = |(name, text): &(String, String)| {
-            let field = Field::named(name);
-            if field.is_none() {
-                draft.unknown_word(
-                    "property",
-                    name,
-                    &NAMES.iter().map(|(_, names)| names[0]).collect::<Vec<_>>(),
-                );
-            }
-            Some((field?.0, text.clone()))
-        };
-        let mapped: Vec<_> = options.fields.iter().filter_map(&mut known).collect();
-        let defaults = options.defaults.iter().filter_map(known);
-        let defaults = defaults.map(|(field, text)| (field, Cell::Text(text.into()))).collect();
+        let mapped = options
+            .fields
+            .iter()
+            .filter_map(|(name, column)| Some((Meaning::of_option(draft, name, Rank::Mapped)?, column)));
+        let mapped = Vec::from_iter(mapped);
+        let mut defaults = Vec::from_iter(options.defaults.iter().filter_map(|(name, value)| {
+            let meaning = Meaning::of_option(draft, name, Rank::Default)?;
+            Some(Fallback { name: name.clone(), cell: Cell::Text(value.into()), meaning })
+        }));
+        defaults.sort_by_key(|default| default.meaning.only.is_some());
+
         let is_called = |key: &str, name: &str| folded(key) == folded(name) || is_cut_from(key, name);
-        let named = mapped.iter().map(|(_, name)| name).chain(&options.skipped_columns);
+        let named = mapped.iter().map(|&(_, name)| name).chain(&options.skipped_columns);
         for name in named.filter(|name| !keys.names.iter().any(|key| is_called(key, name))) {
             let hint = did_you_mean(name, keys.names.iter().map(String::as_str))
                 .unwrap_or_else(|| format!("the layers have {}", listing(keys.names.iter())));
             draft.error_with(format!("no layer has a property \"{}\"", excerpt(name)), hint);
         }
-        let later = demand_numbers(&keys);
-        let meaning = |key: &String| {
+        let by_user =
+            || mapped.iter().map(|pair| pair.0).chain(defaults.iter().map(|default| default.meaning));
+        let later = demand_numbers(keys.names.iter().filter_map(|key| Meaning::named(key)).chain(by_user()));
+        let is_in_turn =
+            |meaning: &Meaning| meaning.later_demand.is_none_or(|number| later.contains(&number));
+        if let Some(Meaning { field, later_demand: Some(number), .. }) =
+            by_user().find(|meaning| !is_in_turn(meaning))
+        {
+            let message = format!("there is {}_{number}, but no demand_{}", field.name(), later.end);
+            draft.error_with(message, "number a junction's further demands from 2, without gaps");
+        }
+        let column = |key: &String| {
             if options.skipped_columns.iter().any(|name| is_called(key, name)) {
-                return Column::Skipped;
+                return Column { is_skipped: true, ..Column::default() };
             }
-            let by_user = mapped.iter().map(|(field, name)| (*field, name.as_str(), Rank::Mapped));
-            let by_dialect = dialect_names(dialect).iter().map(|&(field, name)| (field, name, Rank::Dialect));
-            let stated = by_user.chain(by_dialect).find(|(_, name, _)| is_called(key, name));
-            match (stated, numbered(key)) {
-                (Some((field, _, rank)), _) => Column::Field(field, rank),
-                (None, Some((field, number))) if later.contains(&number) => {
-                    Column::LaterDemand(field, number)
-                }
-                _ => Field::named(key).map_or(Column::Unused, |(field, rank)| Column::Field(field, rank)),
+            let mapped = mapped.iter().filter(|(_, name)| is_called(key, name)).map(|pair| pair.0);
+            let by_dialect = dialect_names(dialect).iter().find(|(_, name)| is_called(key, name));
+            let own = by_dialect
+                .map(|&(field, _)| Meaning::of(field, Rank::Dialect))
+                .or_else(|| Meaning::named(key));
+            Column {
+                mapped: mapped.filter(is_in_turn).collect(),
+                own: own.filter(is_in_turn),
+                is_skipped: false,
             }
         };
-        Self { meanings: keys.names.iter().map(meaning).collect(), keys, defaults }
+        let columns = keys.names.iter().map(column).collect();
+        defaults.retain(|default| is_in_turn(&default.meaning));
+        Self { columns, keys, defaults }
     }
 
-    pub fn values<'a>(&'a self, record: &'a Record) -> Values<'a> {
+    /// What a feature of this kind has. Without a kind, what tells its kind and id.
+    pub fn values<'a>(&'a self, record: &'a Record, kind: Option<Kind>) -> Values<'a> {
         let mut values = Values { record, slots: vec![None; NAMES.len()], later_demands: Vec::new() };
-        for (field, cell) in &self.defaults {
-            values.slots[field.0] = Some(Slot { cell, key: field.name(), rank: Rank::Default, rival: None });
-        }
         for (key, cell) in &record.cells {
-            let name = self.keys.names[*key].as_str();
-            match self.meanings[*key] {
-                Column::Field(field, rank) => match &mut values.slots[field.0] {
-                    Some(held) if held.rank == rank && held.cell != cell => held.rival = Some(name),
-                    Some(held) if held.rank <= rank => {}
-                    slot => *slot = Some(Slot { cell, key: name, rank, rival: None }),
-                },
-                Column::LaterDemand(field, number) => {
-                    values.later_demands.push((
-                        number,
-                        field,
-                        Slot { cell, key: name, rank: Rank::Own, rival: None },
-                    ));
-                }
-                Column::Unused | Column::Skipped => {}
+            for meaning in self.columns[*key].meanings(kind) {
+                values.offer(meaning, cell, &self.keys.names[*key], Supplier::Column(*key));
+            }
+        }
+        for (index, Fallback { name, cell, meaning }) in self.defaults.iter().enumerate().rev() {
+            if kind.map_or(meaning.only.is_none(), |kind| meaning.is_for(kind)) {
+                values.offer(meaning, cell, name, Supplier::Default(index));
             }
         }
         values.later_demands.sort_by_key(|&(number, ..)| number);
         values
     }
 
+    pub fn name(&self, key: usize) -> &str {
+        &self.keys.names[key]
+    }
+
+    /// Whether the column means something for some kind of feature.
+    pub fn is_known(&self, key: usize) -> bool {
+        !self.columns[key].is_unknown() && !self.columns[key].is_skipped
+    }
+
+    /// The fields that a column gives a feature of this kind.
+    pub fn fields(&self, key: usize, kind: Kind) -> impl Iterator<Item = Field> {
+        self.columns[key].meanings(Some(kind)).map(|meaning| meaning.field)
+    }
+
     /// The properties that have values but no meaning, each with its first use.
     fn unused(&self) -> impl Iterator<Item = (&str, Origin)> {
-        let keys = self.keys.names.iter().zip(&self.keys.first_uses).zip(&self.meanings);
-        let unused = keys.filter(|(_, meaning)| matches!(meaning, Column::Unused));
+        let keys = self.keys.names.iter().zip(&self.keys.first_uses).zip(&self.columns);
+        let unused = keys.filter(|(_, column)| column.is_unknown());
         unused.filter_map(|((name, first_use), _)| Some((name.as_str(), (*first_use)?)))
     }
 
@@ -125,17 +216,13 @@ impl Columns {
         }
         if !others.is_empty() {
             draft.go_to_model();
-            draft.report(
-                Severity::Note,
-                format!("properties not used: {}", listing(others.into_iter())),
-                None,
-            );
+            draft.note(format!("properties not used: {}", listing(others.into_iter())));
         }
     }
 
     /// How a feature that lacks `field` might get it.
     pub fn hint_for(&self, record: &Record, field: Field) -> String {
-        let unused = record.cells.iter().filter(|(key, _)| matches!(self.meanings[*key], Column::Unused));
+        let unused = record.cells.iter().filter(|(key, _)| self.columns[*key].is_unknown());
         let name = field.name();
         let column = closest(name, unused.map(|(key, _)| self.keys.names[*key].as_str()));
         match column {
@@ -162,9 +249,19 @@ fn numbered(key: &str) -> Option<(Field, u32)> {
 }
 
 /// The numbers of further demands. They have no gaps, which tells them from a forecast such as `demand_30`.
-fn demand_numbers(keys: &Keys) -> Range<u32> {
-    let numbers: HashSet<_> = keys.names.iter().filter_map(|key| numbered(key)).collect();
-    2..(2..u32::MAX).find(|&number| !numbers.contains(&(Field::Demand, number))).unwrap_or(2)
+fn demand_numbers(meanings: impl Iterator<Item = Meaning>) -> Range<u32> {
+    let demands = meanings.filter(|meaning| meaning.field == Field::Demand);
+    let numbers: HashSet<_> = demands.filter_map(|meaning| meaning.later_demand).collect();
+    2..(2..u32::MAX).find(|number| !numbers.contains(number)).unwrap_or(2)
+}
+
+/// Where a value comes from.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Supplier {
+    /// By its position in [`Keys`].
+    Column(usize),
+    /// By its position in [`Columns::defaults`].
+    Default(usize),
 }
 
 #[derive(Clone, Copy)]
@@ -173,6 +270,7 @@ pub(super) struct Slot<'a> {
     /// The property's name in the file.
     pub key: &'a str,
     pub rank: Rank,
+    pub supplier: Supplier,
     /// Another property with an equal claim and another value.
     pub rival: Option<&'a str>,
 }
@@ -186,6 +284,26 @@ pub(super) struct Values<'a> {
 }
 
 impl<'a> Values<'a> {
+    /// Takes the value, unless one with a better claim is held. Of two defaults, the first stays.
+    fn offer(&mut self, meaning: &Meaning, cell: &'a Cell, key: &'a str, supplier: Supplier) {
+        let Meaning { field, rank, .. } = *meaning;
+        let slot = Slot { cell, key, rank, supplier, rival: None };
+        let held = match meaning.later_demand {
+            None => self.slots[field.0].get_or_insert(slot),
+            Some(number) => {
+                match self.later_demands.iter_mut().find(|held| (held.0, held.1) == (number, field)) {
+                    Some(held) => &mut held.2,
+                    None => return self.later_demands.push((number, field, slot)),
+                }
+            }
+        };
+        if rank < held.rank {
+            *held = slot;
+        } else if rank == held.rank && rank != Rank::Default && held.cell != cell {
+            held.rival = Some(key);
+        }
+    }
+
     pub fn get(&self, field: Field) -> Option<Slot<'a>> {
         self.slots[field.0]
     }

@@ -80,9 +80,21 @@ fields! {
     SourcePattern: "source_pattern",
     MixingModel: "mixing_model",
     MixingFraction: "mixing_fraction",
+    InitialQuality: "initial_quality",
+    BulkReaction: "bulk_reaction" "bulk_coeff",
+    WallReaction: "wall_reaction" "wall_coeff",
     Tag: "tag",
     Comment: "comment" "description",
 }
+
+/// The names that say which kind of feature they are for. Any other feature passes them by.
+const NAMES_OF_ONE_KIND: [(Kind, &[&str]); 5] = [
+    (Kind::Junction, &["demand_pattern"]),
+    (Kind::Reservoir, &["head_pattern", "head_pattern_name"]),
+    (Kind::Tank, &["tank_diameter", "vol_curve", "vol_curve_name", "volume_curve"]),
+    (Kind::Pump, &["speed_pattern", "speed_pattern_name", "pump_curve", "pump_curve_name", "head_curve"]),
+    (Kind::Valve(None), &["valve_status", "headloss_curve", "headloss_curve_name"]),
+];
 
 /// Shapefiles cut names to this many characters.
 const SHAPEFILE_NAME: usize = 10;
@@ -107,7 +119,8 @@ impl Field {
         NAMES.iter().find(|(_, names)| names[0] == name).map(|(field, _)| *field)
     }
 
-    pub fn named(key: &str) -> Option<(Self, Rank)> {
+    /// The field that a name stands for, its rank, and the kind of feature if it is for only one.
+    pub fn named(key: &str) -> Option<(Self, Rank, Option<Kind>)> {
         let names = || NAMES.iter().flat_map(|(field, names)| names.iter().map(|&name| (*field, name)));
         let plain_key = plain(key);
         let is_same = |name: &str| {
@@ -116,7 +129,8 @@ impl Field {
         let (field, name) = names()
             .find(|(_, name)| is_same(name))
             .or_else(|| names().find(|(_, name)| is_cut_from(key, name)))?;
-        Some((field, if name == field.name() { Rank::Own } else { Rank::Alias }))
+        let only = NAMES_OF_ONE_KIND.iter().find(|(_, names)| names.contains(&name)).map(|&(kind, _)| kind);
+        Some((field, if name == field.name() { Rank::Own } else { Rank::Alias }, only))
     }
 }
 
@@ -153,6 +167,11 @@ impl Kind {
             Self::Pump => "pump",
             Self::Valve(_) => "valve",
         }
+    }
+
+    /// Whether `other` is of this kind. A pipe may have a check valve, and a valve be of any type.
+    pub fn covers(self, other: Self) -> bool {
+        self == other || matches!(self, Self::Pipe | Self::Valve(None)) && self.name() == other.name()
     }
 
     pub fn named(word: &str) -> Option<Self> {

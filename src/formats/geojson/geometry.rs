@@ -75,12 +75,12 @@ impl Shape {
     }
 }
 
-type Located = GeomWithData<[f64; 3], usize>;
+pub(super) type Located = GeomWithData<[f64; 3], usize>;
 
 /// Distances between coordinates.
 pub(super) struct Map {
     unit: Option<CoordinateUnit>,
-    tolerance: f64,
+    pub tolerance: f64,
     ellipsoid: Geodesic,
     /// Built when the first end needs it.
     nodes: Option<RTree<Located>>,
@@ -118,7 +118,7 @@ impl Map {
     }
 
     /// A place in a space where short straight distances are in the tolerance's unit.
-    fn in_space(&self, point: Point) -> [f64; 3] {
+    pub fn in_space(&self, point: Point) -> [f64; 3] {
         if let Some((longitude, latitude)) = self.on_globe(point) {
             let ((east, front), (up, out)) =
                 (longitude.to_radians().sin_cos(), latitude.to_radians().sin_cos());
@@ -131,6 +131,12 @@ impl Map {
     pub fn gap(&self, a: Point, b: Point) -> f64 {
         let (a, b) = (self.in_space(a), self.in_space(b));
         a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
+    }
+
+    /// The most that a straight line of this length in space strays from the line on the map.
+    pub fn bow(&self, length: f64) -> f64 {
+        // A parallel far from the equator bends a few times as much as the globe does.
+        self.on_globe(Point { x: 0.0, y: 0.0 }).map_or(0.0, |_| length * length / EARTH_RADIUS)
     }
 
     fn distance_text(&self, distance: f64) -> String {
@@ -228,6 +234,11 @@ impl Map {
         };
         draft.error_with(message, hint);
         None
+    }
+
+    /// Whether any line's end was looked up by its place.
+    pub fn has_snapped(&self) -> bool {
+        self.nodes.is_some()
     }
 
     /// A wrong unit of the coordinates shows in nothing but this total.

@@ -2,14 +2,18 @@
 
 use std::collections::BTreeMap;
 
+use foldhash::HashSet;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::layer::{Json, Layer};
+use super::number::{Flag, Number};
 use crate::formats::ReadOptions;
 use crate::formats::draft::{Draft, Namespace};
 use crate::formats::inp;
-use crate::network::{DAY, DemandModel, FlowUnit, Formula, LinkSection, MAX_SECONDS, PressureUnit, Times};
+use crate::network::{
+    DAY, DemandModel, FlowUnit, Formula, LinkSection, MAX_SECONDS, Network, PressureUnit, Times,
+};
 use crate::spelling::Advice;
 
 /// Format 2 adds water quality. A network without any is written as format 1, which more programs read.
@@ -18,7 +22,7 @@ pub(super) const FORMAT: u32 = 2;
 #[derive(Deserialize)]
 #[serde(expecting = "an object")]
 struct Version {
-    format: f64,
+    format: Number,
 }
 
 /// The parts stay unparsed until they are read, so that each has its line.
@@ -26,7 +30,7 @@ struct Version {
 #[serde(default, deny_unknown_fields)]
 struct Parts<'a> {
     #[serde(rename = "format")]
-    _format: f64,
+    _format: Number,
     title: Vec<String>,
     #[serde(borrow)]
     units: Option<&'a RawValue>,
@@ -53,32 +57,32 @@ struct Units {
 #[serde(deny_unknown_fields, expecting = "an object")]
 struct Options {
     headloss: Option<String>,
-    specific_gravity: Option<f64>,
-    viscosity: Option<f64>,
+    specific_gravity: Option<Number>,
+    viscosity: Option<Number>,
     default_pattern: Option<String>,
-    demand_multiplier: Option<f64>,
+    demand_multiplier: Option<Number>,
     demand_model: Option<String>,
-    minimum_pressure: Option<f64>,
-    required_pressure: Option<f64>,
-    pressure_exponent: Option<f64>,
-    emitter_exponent: Option<f64>,
-    emitter_backflow: Option<bool>,
+    minimum_pressure: Option<Number>,
+    required_pressure: Option<Number>,
+    pressure_exponent: Option<Number>,
+    emitter_exponent: Option<Number>,
+    emitter_backflow: Option<Flag>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object")]
 struct Energy {
-    efficiency: Option<f64>,
-    price: Option<f64>,
+    efficiency: Option<Number>,
+    price: Option<Number>,
     price_pattern: Option<String>,
-    demand_charge: Option<f64>,
+    demand_charge: Option<Number>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object")]
 struct Pattern {
     id: String,
-    factors: Vec<f64>,
+    factors: Vec<Number>,
     comment: Option<String>,
 }
 
@@ -86,7 +90,7 @@ struct Pattern {
 #[serde(deny_unknown_fields, expecting = "an object")]
 struct Curve {
     id: String,
-    points: Vec<(f64, f64)>,
+    points: Vec<(Number, Number)>,
     purpose: Option<String>,
     comment: Option<String>,
 }
@@ -122,8 +126,8 @@ pub(super) fn choose<T: Copy>(
 
 type Check = fn(&mut Draft, &str, f64) -> f64;
 
-fn checked(draft: &mut Draft, what: &str, value: Option<f64>, check: Check) -> Option<f64> {
-    let value = draft.bounded(what, value?);
+fn checked(draft: &mut Draft, what: &str, value: Option<Number>, check: Check) -> Option<f64> {
+    let value = draft.bounded(what, value?.0);
     Some(check(draft, what, value))
 }
 
@@ -142,7 +146,7 @@ impl<'a> Header<'a> {
             draft.error_with("this file and another are each a whole network", "give one of them");
             return Err(());
         }
-        let Version { format } = json.parse(draft, text).ok_or(())?;
+        let Version { format: Number(format) } = json.parse(draft, text).ok_or(())?;
         if !(1..=FORMAT).any(|known| format == f64::from(known)) {
             let message =
                 format!("the file is of format {format}, and this version reads formats up to {FORMAT}");
@@ -214,7 +218,7 @@ impl<'a> Header<'a> {
             options.demand_model =
                 choose(draft, "demand model", &word, &DemandModel::ALL, DemandModel::keyword)?;
         }
-        options.emitters_backflow = stated.emitter_backflow.unwrap_or(options.emitters_backflow);
+        options.emitters_backflow = stated.emitter_backflow.map_or(options.emitters_backflow, |flag| flag.0);
         draft.network.options = options;
         draft.set_default_pattern(stated.default_pattern.unwrap_or_default().trim_ascii());
         let required = checked(draft, "required_pressure", stated.required_pressure, Draft::not_negative);
@@ -223,10 +227,10 @@ impl<'a> Header<'a> {
     }
 
     fn times(&self, draft: &mut Draft) -> Option<()> {
-        let stated: BTreeMap<String, f64> = self.json.parse(draft, self.parts.times?.get())?;
+        let stated: BTreeMap<String, Number> = self.json.parse(draft, self.parts.times?.get())?;
         let mut times = Times::default();
         let mut fields = time_fields(&mut times);
-        for (name, seconds) in stated {
+        for (name, Number(seconds)) in stated {
             match fields.iter_mut().find(|(known, _)| *known == name) {
                 Some((_, place))
                     if seconds.fract() == 0.0 && (0.0..=MAX_SECONDS as f64).contains(&seconds) =>
@@ -263,7 +267,7 @@ impl<'a> Header<'a> {
         let Pattern { id, factors, comment } = self.json.parse(draft, raw.get())?;
         let id = draft.about("pattern", id.trim_ascii());
         validate_series(draft, Namespace::Pattern, &id, factors.len());
-        let factors = factors.into_iter().map(|factor| draft.bounded("multiplier", factor)).collect();
+        let factors = factors.into_iter().map(|factor| draft.bounded("multiplier", factor.0)).collect();
         let index = draft.pattern_named(&id);
         draft.network.patterns[index] = crate::network::Pattern { id, factors, comment };
         Some(())
@@ -278,7 +282,7 @@ impl<'a> Header<'a> {
             purpose.and_then(|word| choose(draft, "purpose", &word, &purposes, |known| known.keyword()));
         let index = draft.curve_named(&id);
         draft.network.curves[index] = crate::network::Curve { id, points: Vec::new(), purpose, comment };
-        for (x, y) in points {
+        for (Number(x), Number(y)) in points {
             let point = (draft.bounded("x", x), draft.bounded("y", y));
             draft.add_curve_point(index, point);
         }
@@ -286,7 +290,8 @@ impl<'a> Header<'a> {
     }
 
     /// Reads what depends on the features. These parts are lines in the syntax of `.inp` files.
-    pub fn read_operations(self, draft: &mut Draft) {
+    /// What there was to say of the lines that `base` has kept has been said.
+    pub fn read_operations(self, draft: &mut Draft, base: Option<&Network>) {
         let line = |draft: &mut Draft, raw: &'a RawValue| self.json.parse::<String>(draft, raw.get());
         for raw in &self.parts.controls {
             line(draft, raw).into_iter().for_each(|text| inp::read_control(draft, &text));
@@ -303,11 +308,16 @@ impl<'a> Header<'a> {
             self.json.parse::<super::quality::Member>(draft, raw.get()).and_then(|member| member.read(draft));
             draft.end_quality();
         }
+        let old: HashSet<_> =
+            base.iter().flat_map(|base| &base.kept).flat_map(|kept| kept.text.lines()).collect();
         for (section, lines) in &self.parts.kept {
             for raw in lines {
-                line(draft, raw).into_iter().for_each(|text| inp::read_kept(draft, section, &text));
+                let Some(text) = line(draft, raw) else { continue };
+                draft.tells_only_errors = old.contains(text.as_str());
+                inp::read_kept(draft, section, &text);
             }
         }
+        draft.tells_only_errors = false;
     }
 }
 

@@ -8,6 +8,7 @@ use serde_json::value::RawValue;
 
 use super::fields::Kind;
 use super::geometry::Shape;
+use super::number::number_in;
 use crate::formats::draft::{Draft, Origin};
 use crate::formats::problem::Severity;
 use crate::formats::source::Source;
@@ -151,7 +152,7 @@ fn crs_name(crs: &JsonValue) -> Option<String> {
     name.or_else(|| Some(format!("EPSG:{}", properties["code"].as_u64()?)))
 }
 
-/// The feature, if all that is wrong with it is the letter case or spacing of its type words.
+/// The feature, if all that is wrong with it is the letter case or spacing of its type words, or coordinates as text.
 fn respelt(raw: &RawValue) -> Option<Feature> {
     let mut value: JsonValue = serde_json::from_str(raw.get()).ok()?;
     for word in ["/type", "/geometry/type"] {
@@ -159,7 +160,15 @@ fn respelt(raw: &RawValue) -> Option<Feature> {
         let types = ["Feature", "Point", "MultiPoint", "LineString", "MultiLineString"];
         *word = types.into_iter().find(|known| known.eq_ignore_ascii_case(word.trim()))?.into();
     }
+    value.pointer_mut("/geometry/coordinates").into_iter().for_each(read_numbers);
     serde_json::from_value(value).ok()
+}
+
+fn read_numbers(value: &mut JsonValue) {
+    match value {
+        JsonValue::Array(items) => items.iter_mut().for_each(read_numbers),
+        _ => value.as_str().and_then(number_in).into_iter().for_each(|number| *value = number.into()),
+    }
 }
 
 fn record(draft: &mut Draft, json: Json, raw: &RawValue, keys: &mut Keys) -> Option<Record> {

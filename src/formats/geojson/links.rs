@@ -8,7 +8,7 @@ use crate::formats::Dialect;
 use crate::formats::draft::Namespace;
 use crate::network::property::Quantity;
 use crate::network::{
-    CurvePurpose, Drive, Friction, Link, LinkKind, Mode, Pipe, Point, Pump, Valve, ValveKind,
+    CurvePurpose, Drive, Friction, Id, Link, LinkKind, Mode, Pipe, Point, Pump, Valve, ValveKind,
 };
 use crate::spelling::Advice;
 use crate::text::excerpt;
@@ -25,10 +25,12 @@ impl Reader<'_> {
     pub fn link(&mut self, values: &Values, kind: Kind) {
         let id = self.begin(values, kind);
         let line = self.line(values);
+        let is_device = self.drawing.name_device(values, &id);
         let ends = [(Field::From, "start", 0), (Field::To, "end", 1)].map(|(field, which, side)| {
             match (self.text(values.get(field)), &line) {
                 (Some(node), _) => self.draft.resolve(Namespace::Node, &node),
-                (None, Ok(Some(line))) => self.map.node_at(self.draft, line[side * (line.len() - 1)], which),
+                (None, Ok(Some(line))) => self.node_at(&id, line[side * (line.len() - 1)], which),
+                (None, Ok(None)) if is_device => None,
                 (None, Ok(None)) => {
                     let hint = format!(
                         "draw it as a line, add that, or give {}",
@@ -54,6 +56,9 @@ impl Reader<'_> {
         });
         match (ends, built) {
             ([Some(from), Some(to)], Some(link)) => {
+                if matches!((&link.kind, &line), (LinkKind::Pipe(_), Ok(Some(_)))) {
+                    self.drawing.add_pipe(self.draft.network.links.len());
+                }
                 let vertices = match (&values.record.shape, line) {
                     (Shape::Points(points), _) => points.clone(),
                     (_, Ok(Some(line))) => self.inner_points(line, from, to),
@@ -64,6 +69,14 @@ impl Reader<'_> {
             }
             (_, built) => self.draft.add_broken_link(id, ends, built.as_ref().map(|link| &link.kind)),
         }
+    }
+
+    /// The node at a line's end, or `None` if the line or the pump or valve at that end is reported.
+    fn node_at(&mut self, id: &Id, end: Point, which: &str) -> Option<usize> {
+        if self.drawing.ends_at_a_device(id, end, &self.map) {
+            return None;
+        }
+        self.map.node_at(self.draft, end, which)
     }
 
     /// The feature's line if it has one, or `Err` after a report.

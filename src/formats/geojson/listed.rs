@@ -22,6 +22,7 @@ impl Reader<'_> {
             let value = match (row.reading, row.presence) {
                 (ReadBy::QualityTable, _) => self.quality(values, field, |reader| {
                     let value = reader.number(values.get(field), *quantity)?;
+                    let value = reader.draft.bounded(row.name, reader.scale.quality(value, field));
                     reader.draft.judge(|judge| judge.range(row.name, *range, value)).then_some(value)
                 }),
                 (_, Presence::Required) => Some(self.required(values, field, *quantity)),

@@ -14,8 +14,12 @@ mod links;
 mod listed;
 mod merge;
 mod nodes;
+mod number;
+mod overrides;
 mod quality;
 mod scale;
+mod unjoined;
+mod usage;
 mod values;
 mod write;
 
@@ -29,19 +33,22 @@ pub(crate) use write::{Properties, write_collection};
 
 use super::draft::{Draft, Namespace};
 use super::inp::{Companion, Omissions};
-use super::problem::Severity;
+
 use super::source::Source;
 use super::{Dialect, ReadOptions};
 use crate::network::{FlowUnit, Friction, Id, LinkKind, Network};
 use crate::spelling::Advice;
-use crate::text::{agree, listing};
-use columns::Columns;
+use crate::text::{agree, count_of, listing};
+use columns::{Columns, Values};
 use fields::Kind;
 use geometry::Map;
 use header::Header;
-use layer::{Keys, Layer};
+use layer::{Keys, Layer, Record};
 use listed::ListedFields;
+use overrides::Stated;
 use scale::Scale;
+use unjoined::Drawing;
+use usage::Usage;
 
 /// Turns features into nodes and links.
 struct Reader<'a> {
@@ -60,6 +67,8 @@ struct Reader<'a> {
     stated_ids: HashSet<Id>,
     ids_made: usize,
     listed: ListedFields,
+    usage: Usage,
+    drawing: Drawing,
 }
 
 /// Names that nothing defines, gathered for a single message.
@@ -101,8 +110,10 @@ pub(super) fn read(draft: &mut Draft, sources: &[Source], options: &ReadOptions,
 
     base.into_iter().for_each(|base| amend::carry_over(draft, base));
 
+    let quality = companion.as_ref().map(Companion::quality);
+    let drawing = Drawing::new(draft);
     let mut reader = Reader {
-        scale: Scale::new(draft, dialect, options),
+        scale: Scale::new(draft, dialect, quality, options),
         map: Map::new(draft.network.crs.as_deref(), options),
         missing: is_alone.then(Missing::default),
         draft,
@@ -114,15 +125,31 @@ pub(super) fn read(draft: &mut Draft, sources: &[Source], options: &ReadOptions,
         stated_ids: HashSet::default(),
         ids_made: 0,
         listed: ListedFields::default(),
+        usage: Usage::default(),
+        drawing,
     };
     reader.read_features(&layers);
     reader.report_gaps();
+    // A model's own export states how it is joined, and may be drawn anyhow.
+    let is_drawn = header.is_none() && matches!(dialect, Dialect::Gis | Dialect::Gusnet);
+    if is_drawn || reader.map.has_snapped() {
+        reader.drawing.report_tees(reader.draft, &reader.map);
+    }
+    reader.draft.go_to_model();
     if header.is_none() {
         reader.describe();
     }
+    if !reader.draft.has_errors() {
+        reader.usage.report(reader.draft, &columns);
+    }
     columns.report_unused(draft);
-    header.into_iter().for_each(|header| header.read_operations(draft));
-    companion.into_iter().for_each(|companion| companion.read_operations(draft, omissions(dialect)));
+    header.into_iter().for_each(|header| header.read_operations(draft, base));
+    if let Some(companion) = companion {
+        let stated = Stated::of(&draft.network);
+        companion.read_operations(draft, omissions(dialect));
+        draft.go_to_file(count);
+        stated.report_changes(draft);
+    }
 }
 
 fn omissions(dialect: Dialect) -> Omissions {
@@ -137,17 +164,22 @@ impl<'a> Reader<'a> {
     fn read_features(&mut self, layers: &'a [Layer]) {
         let records =
             || layers.iter().flat_map(|layer| layer.records.iter().map(move |record| (layer, record)));
-        let stated_id = |(_, record)| self.columns.values(record).stated_id();
+        let stated_id = |(_, record)| self.columns.values(record, None).stated_id();
         if records().any(|pair| stated_id(pair).is_none()) {
             self.stated_ids = records().filter_map(stated_id).collect();
         }
         let mut links = Vec::new();
         for (layer, record) in records() {
             self.draft.return_to(record.origin);
-            let values = self.columns.values(record);
+            let values = self.columns.values(record, None);
             match self.kind_of(&values, layer.kind) {
-                Some(kind @ (Kind::Junction | Kind::Reservoir | Kind::Tank)) => self.node(&values, kind),
-                Some(kind) => links.push((record, kind)),
+                Some(kind @ (Kind::Junction | Kind::Reservoir | Kind::Tank)) => {
+                    self.feature(record, kind, Self::node)
+                }
+                Some(kind) => {
+                    self.drawing.add_device(&values, kind, &self.map);
+                    links.push((record, kind));
+                }
                 None => {
                     let id = values.stated_id().unwrap_or_default();
                     self.draft.broken.extend([(Namespace::Node, id.clone()), (Namespace::Link, id)]);
@@ -162,11 +194,18 @@ impl<'a> Reader<'a> {
         }
         for (record, kind) in links {
             self.draft.return_to(record.origin);
-            self.link(&self.columns.values(record), kind);
+            self.feature(record, kind, Self::link);
         }
+        self.drawing.report_devices(self.draft);
         self.draft.go_to_model();
         self.map.report_snapping(self.draft);
         self.map.report_measuring(self.draft);
+    }
+
+    fn feature(&mut self, record: &'a Record, kind: Kind, read: fn(&mut Self, &Values, Kind)) {
+        let values = self.columns.values(record, Some(kind));
+        read(self, &values, kind);
+        self.usage.close(self.columns, &values, kind);
     }
 
     /// Names all that layers without a companion lack, in one error.
@@ -228,8 +267,9 @@ impl<'a> Reader<'a> {
         let (nodes, links) = (network.nodes.len(), network.links.len());
         let rest = if self.missing.is_some() { ", with no controls and a duration of 0" } else { "" };
         if !self.draft.has_errors() {
-            let message = format!("read {nodes} nodes and {links} links as {dialect}{whose}{rest}");
-            self.draft.report(Severity::Note, message, None);
+            let (nodes, links) = (count_of(nodes, "node"), count_of(links, "link"));
+            self.draft.note(format!("read {nodes} and {links} as {dialect}{whose}{rest}"));
+            self.usage.report_guesses(self.draft);
         }
     }
 }

@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::Reader;
 use super::columns::Values;
-use super::fields::Field;
+use super::fields::{Field, plain};
 use super::header::choose;
-use crate::formats::Dialect;
+use super::number::Number;
 use crate::formats::draft::{Draft, Namespace};
 use crate::network::property::Quantity;
 use crate::network::{Mixing, Network, Node, NodeKind, Quality, Source, SourceKind, WallOrder};
@@ -18,14 +18,14 @@ pub(super) struct Member {
     analysis: String,
     chemical: String,
     unit: String,
-    diffusivity: f64,
-    bulk_order: f64,
-    tank_order: f64,
-    wall_order: f64,
-    bulk_reaction: f64,
-    wall_reaction: f64,
-    limiting_potential: f64,
-    roughness_correlation: f64,
+    diffusivity: Number,
+    bulk_order: Number,
+    tank_order: Number,
+    wall_order: Number,
+    bulk_reaction: Number,
+    wall_reaction: Number,
+    limiting_potential: Number,
+    roughness_correlation: Number,
 }
 
 impl Default for Member {
@@ -41,14 +41,14 @@ impl Member {
             analysis: quality.analysis.map_or("none".into(), |analysis| analysis.name(network)),
             chemical: quality.chemical,
             unit: quality.unit,
-            diffusivity: quality.diffusivity,
-            bulk_order: quality.bulk_order,
-            tank_order: quality.tank_order,
-            wall_order: f64::from(quality.wall_order == WallOrder::First),
-            bulk_reaction: quality.bulk_reaction,
-            wall_reaction: quality.wall_reaction,
-            limiting_potential: quality.limiting_potential,
-            roughness_correlation: quality.roughness_correlation,
+            diffusivity: Number(quality.diffusivity),
+            bulk_order: Number(quality.bulk_order),
+            tank_order: Number(quality.tank_order),
+            wall_order: Number(f64::from(quality.wall_order == WallOrder::First)),
+            bulk_reaction: Number(quality.bulk_reaction),
+            wall_reaction: Number(quality.wall_reaction),
+            limiting_potential: Number(quality.limiting_potential),
+            roughness_correlation: Number(quality.roughness_correlation),
         }
     }
 
@@ -58,50 +58,49 @@ impl Member {
             analysis: analysis.map_err(|error| draft.error(error.to_string())).unwrap_or(None),
             chemical: self.chemical,
             unit: self.unit,
-            diffusivity: self.diffusivity,
-            bulk_order: self.bulk_order,
-            tank_order: self.tank_order,
-            wall_order: draft.wall_order(self.wall_order)?,
-            bulk_reaction: self.bulk_reaction,
-            wall_reaction: self.wall_reaction,
-            limiting_potential: self.limiting_potential,
-            roughness_correlation: self.roughness_correlation,
+            diffusivity: self.diffusivity.0,
+            bulk_order: self.bulk_order.0,
+            tank_order: self.tank_order.0,
+            wall_order: draft.wall_order(self.wall_order.0)?,
+            bulk_reaction: self.bulk_reaction.0,
+            wall_reaction: self.wall_reaction.0,
+            limiting_potential: self.limiting_potential.0,
+            roughness_correlation: self.roughness_correlation.0,
         };
         draft.judge(|judge| judge.quality(&quality)).then(|| draft.network.quality = quality)
     }
 }
 
+/// The models as WNTR and plug-ins spell them.
+fn other_mixing_name(word: &str) -> Option<Mixing> {
+    match &*plain(word) {
+        "mix1" | "fullymixed" => Some(Mixing::Mixed),
+        "mix2" | "twocomp" => Some(Mixing::TwoZones(1.0)),
+        _ => None,
+    }
+}
+
 impl Reader<'_> {
-    /// What `read` makes of a property, if the feature has it and it is sound. Other programs' layers state
-    /// quality in their own ways, and get it from a companion.
+    /// What `read` makes of a property, if the feature has it and it is sound.
     pub fn quality<T>(
         &mut self,
         values: &Values,
         field: Field,
         read: impl FnOnce(&mut Self) -> Option<T>,
     ) -> Option<T> {
-        values.get(field).filter(|_| self.dialect == Dialect::Gis)?;
+        values.get(field).filter(|_| self.scale.knows_quality())?;
         self.draft.begin_quality();
         let value = read(self);
         self.draft.end_quality().then_some(value?)
-    }
-
-    fn choice<T: Copy>(
-        &mut self,
-        values: &Values,
-        field: Field,
-        all: &[T],
-        name: fn(T) -> &'static str,
-    ) -> Option<T> {
-        let word = self.text(values.get(field))?;
-        choose(self.draft, field.name(), &word, all, name)
     }
 
     pub fn node_quality(&mut self, values: &Values, node: &mut Node) {
         let stated =
             [Field::SourceType, Field::SourcePattern].into_iter().find(|&field| values.get(field).is_some());
         node.source = self.quality(values, stated.unwrap_or(Field::SourceStrength), |reader| {
-            let kind = reader.choice(values, Field::SourceType, &SourceKind::ALL, SourceKind::keyword);
+            let kind = reader.text(values.get(Field::SourceType)).and_then(|word| {
+                choose(reader.draft, Field::SourceType.name(), &word, &SourceKind::ALL, SourceKind::keyword)
+            });
             let pattern = reader.text(values.get(Field::SourcePattern));
             Some(Box::new(Source {
                 kind: kind.unwrap_or(SourceKind::Concentration),
@@ -111,9 +110,14 @@ impl Reader<'_> {
         });
         if let NodeKind::Tank(tank) = &mut node.kind {
             let mixing = self.quality(values, Field::MixingModel, |reader| {
-                let model = reader.choice(values, Field::MixingModel, &Mixing::ALL, Mixing::keyword)?;
-                let model =
-                    model.with_fraction(reader.or_zero(values, Field::MixingFraction, Quantity::Plain));
+                let word = reader.text(values.get(Field::MixingModel))?;
+                let mut model = other_mixing_name(&word).or_else(|| {
+                    choose(reader.draft, Field::MixingModel.name(), &word, &Mixing::ALL, Mixing::keyword)
+                })?;
+                if model.fraction().is_some() {
+                    model =
+                        model.with_fraction(reader.or_zero(values, Field::MixingFraction, Quantity::Plain));
+                }
                 reader.draft.judge(|judge| judge.mixing(model)).then_some(model)
             });
             tank.mixing = mixing.unwrap_or_default();

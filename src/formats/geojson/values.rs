@@ -33,7 +33,10 @@ impl Reader<'_> {
         // A file that is named after its pipes may hold their nodes too.
         let of_layer = of_layer
             .filter(|&kind| is_link || kind != Kind::Pipe || !has(Field::Elevation) && !has(Field::Head));
-        of_layer.or(Some(match is_link {
+        if of_layer.is_some() {
+            return of_layer;
+        }
+        let kind = match is_link {
             _ if has(Field::ValveType) => Kind::Valve(None),
             _ if has(Field::PumpType) || has(Field::Power) => Kind::Pump,
             true if has(Field::Curve) => Kind::Pump,
@@ -41,16 +44,22 @@ impl Reader<'_> {
             false if has(Field::Level) || has(Field::MaxLevel) => Kind::Tank,
             false if has(Field::Head) && !has(Field::Demand) => Kind::Reservoir,
             false => Kind::Junction,
-        }))
+        };
+        self.usage.guess(kind);
+        Some(kind)
     }
 
     /// Starts on a feature, and gives its id, which is made up if it has none.
     pub fn begin(&mut self, values: &Values, kind: Kind) -> Id {
+        let of_kind = values.get(Field::Kind).filter(|slot| Kind::named(&slot.cell.text()) == Some(kind));
+        values.get(Field::Id).into_iter().chain(of_kind).for_each(|slot| self.usage.take(slot.supplier));
         let mut id = values.stated_id();
         while id.is_none() {
             self.ids_made += 1;
             let made = smol_str::format_smolstr!("{}-{}", kind.name(), self.ids_made);
-            id = Some(made).filter(|made| !self.stated_ids.contains(made));
+            id = Some(made)
+                .filter(|made| !self.stated_ids.contains(made))
+                .inspect(|made| self.usage.make_up(made));
         }
         self.draft.about(kind.name(), &id.unwrap_or_default())
     }
@@ -67,6 +76,7 @@ impl Reader<'_> {
                 format!("\"{}\" and \"{}\" mean the same, but differ", excerpt(slot.key), excerpt(rival));
             self.draft.error_with(message, format!("choose one with {}", Advice::AnyField));
         }
+        self.usage.take(slot.supplier);
         slot.cell
     }
 

@@ -1,10 +1,11 @@
 //! An `.inp` file that supplies what GeoJSON layers lack. Its own nodes and links are not read.
 
 use super::rows::Row;
-use super::{Section, Sections, controls, energy, is, links, nodes};
+use super::{Section, Sections, controls, energy, is, links, nodes, quality};
 use crate::formats::draft::{Draft, Namespace};
-use crate::formats::problem::Severity;
-use crate::network::NodeKind;
+
+use crate::network::{NodeKind, Quality};
+use crate::text::{agree, listing};
 
 /// What the program that wrote the layers is known to leave out of its elements.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,11 +38,24 @@ impl<'a> Companion<'a> {
         Self { source, file }
     }
 
+    /// Its analysis and its orders of reaction, ahead of the reading that reports on them.
+    pub fn quality(&self) -> Quality {
+        let mut draft = Draft::default();
+        for section in [Section::Options, Section::Reactions] {
+            self.file.each_row(&mut draft, section, |draft, row| {
+                if is(row.word(0), "QUAL") && quality::is_option(row) || is(row.word(0), "ORDER") {
+                    quality::read(draft, section, row);
+                }
+            });
+        }
+        draft.network.quality
+    }
+
     /// Reads what depends on the layers.
     pub fn read_operations(self, draft: &mut Draft, omissions: Omissions) {
         draft.go_to_file(self.source);
         match omissions {
-            Omissions::None => self.note_unused_demands(draft),
+            Omissions::None => self.note_unused_sections(draft),
             Omissions::LaterDemands => self.read_later_demands(draft),
             Omissions::OtherSections => {
                 let mut demands = nodes::DemandReader::new(draft);
@@ -58,6 +72,8 @@ impl<'a> Companion<'a> {
         self.file.each_row(draft, Section::Energy, |draft, row| {
             if !is(row.word(0), "PUMP") || draft.find(Namespace::Link, row.word(1)).is_some() {
                 energy::energy(draft, row);
+            } else {
+                skip(draft, Namespace::Link, row.word(1));
             }
         });
         self.file.read_operations(draft);
@@ -74,6 +90,8 @@ impl<'a> Companion<'a> {
         self.file.each_row(draft, section, |draft, row| {
             if draft.find(of, row.word(0)).is_some() {
                 read(draft, row);
+            } else {
+                skip(draft, of, row.word(0));
             }
         });
     }
@@ -95,13 +113,22 @@ impl<'a> Companion<'a> {
             let message = format!(
                 "added the demands after each junction's first ({count} in all), which WNTR leaves out"
             );
-            draft.report(Severity::Note, message, None);
+            draft.note(message);
         }
     }
 
-    fn note_unused_demands(&self, draft: &mut Draft) {
-        if self.file.has_rows(Section::Demands) {
-            draft.report(Severity::Note, "[DEMANDS] is not used; the demands are those of the layers", None);
+    fn note_unused_sections(&self, draft: &mut Draft) {
+        let sections = [Section::Demands, Section::Emitters, Section::Status, Section::Leakage].into_iter();
+        let unused = Vec::from_iter(sections.filter(|&section| self.file.has_rows(section)));
+        if !unused.is_empty() {
+            let names = listing(unused.iter().map(|section| format!("[{}]", section.name())));
+            let verb = agree(unused.len(), "is", "are");
+            draft.note(format!("{names} {verb} not used; the elements are as the layers have them"));
         }
     }
+}
+
+fn skip(draft: &mut Draft, of: Namespace, id: &str) {
+    draft.about(of.name(), id);
+    draft.warn("the layers do not have it, so this line is skipped");
 }

@@ -37,7 +37,12 @@ pub(super) fn status(draft: &mut Draft, row: &Row) {
     }
     if row.fields.len() == 2 {
         if let Some((link, action)) = link_action(draft, row.word(0), row.word(1)) {
-            apply(&mut draft.network.links[link], action);
+            let link = &mut draft.network.links[link];
+            apply(link, action);
+            if link.is_pipe() && matches!(action, Action::Set(_)) {
+                draft.about("pipe", row.word(0));
+                draft.warn("the number is ignored, as a pipe is only OPEN or CLOSED");
+            }
         }
     } else if let Some(action) = action(draft, row.word(2)) {
         status_range(draft, row, action);

@@ -31,6 +31,7 @@ pub(super) fn pipe(draft: &mut Draft, row: &Row) {
     let id = draft.about("pipe", row.word(0));
     let [length, diameter, roughness] =
         if row.fields.len() < 6 { assumed_sizes(draft, row) } else { [0.0; 3] };
+    row.ends_after(draft, 8);
     let is_status_early = row.fields.len() == 7 && lookup(row.word(6), &STATUSES).is_some();
     let status = row.get(if is_status_early { 6 } else { 7 });
     let (mode, has_check_valve) =
@@ -97,7 +98,11 @@ fn keyword_pump(draft: &mut Draft, row: &Row) -> Option<Pump> {
             Key::Pattern => speed_pattern = row.reference(draft, at, Namespace::Pattern),
         }
     }
-    if curve.or(power).is_none() {
+    // A last keyword that has no value.
+    row.ends_after(draft, row.fields.len() - usize::from(row.fields.len().is_multiple_of(2)));
+    if curve.and(power).is_some() {
+        draft.warn("its power is ignored, as it has a head curve");
+    } else if curve.or(power).is_none() {
         draft.error_with("it has neither a head curve nor a power", format!("expected: {PUMP_FORM}"));
     }
     Some(Pump { speed, speed_pattern, ..Pump::new(curve.or(power)?) })
@@ -133,6 +138,10 @@ fn valve_of(draft: &mut Draft, row: &Row) -> Option<Valve> {
     let diameter = draft.number("diameter", row.word(3));
     let minor_loss = row.number_or(draft, 6, "minor loss", 0.0);
     let kind = choose(draft, "valve type", row.word(4), &ValveKind::ALL.map(|kind| (kind.name(), 3, kind)))?;
+    row.ends_after(draft, if matches!(kind, ValveKind::Pcv { .. }) { 8 } else { 7 });
+    if row.fields.len() == 5 && !matches!(kind, ValveKind::Gpv { .. }) {
+        draft.warn("the line is short; assumed setting 0");
+    }
     let (kind, setting) = match kind {
         ValveKind::Gpv { .. } => {
             row.has(draft, 6, "id node1 node2 diameter GPV curve").then_some(())?;
@@ -153,6 +162,7 @@ pub(super) fn leakage(draft: &mut Draft, row: &Row) {
     }
     let link = draft.resolve(Namespace::Link, row.word(0));
     draft.about("link", row.word(0));
+    row.ends_after(draft, 3);
     let [area, expansion] = [(1, "leak area"), (2, "leak expansion")].map(|(index, what)| {
         let value = draft.number(what, row.word(index));
         draft.not_negative(what, value)

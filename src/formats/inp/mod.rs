@@ -150,6 +150,9 @@ impl<'a> Sections<'a> {
         for section in Section::KEPT.into_iter().filter(|&section| self.has_rows(section)) {
             self.lines(section).for_each(|line| keep(draft, section, line));
         }
+        self.each_row(draft, Section::Roughness, |draft, _| {
+            draft.warn("this section is ignored, as by EPANET; a pipe's roughness is on its own line");
+        });
         for kept in draft.network.kept.iter_mut().filter(|_| !self.names.is_empty()) {
             let restore = |line| trailer::replace_fields(line, |alias| self.names.get(alias).copied());
             kept.text = kept.text.lines().map(restore).collect::<Vec<_>>().join("\n");

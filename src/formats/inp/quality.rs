@@ -93,6 +93,10 @@ fn initial(draft: &mut Draft, row: &Row) -> Option<()> {
         Some(text) => (range(draft.network.node_ids(), row.word(0), row.word(1)), text),
     };
     let value = amount(draft, "initial quality", text)?;
+    if nodes.is_empty() {
+        draft.warn("three fields are read as a range of nodes, and no node is in this range");
+    }
+    row.ends_after(draft, 3);
     nodes.into_iter().for_each(|node| draft.network.nodes[node].initial_quality = value);
     Some(())
 }
@@ -109,7 +113,12 @@ fn source(draft: &mut Draft, row: &Row) -> Option<()> {
         "" | "*" => None,
         id => Some(draft.resolve(Namespace::Pattern, id)?),
     };
-    draft.network.nodes[node].source = Some(Box::new(Source { kind, strength, pattern }));
+    let source = Box::new(Source { kind, strength, pattern });
+    draft.about("node", row.word(0));
+    row.ends_after(draft, at + 2);
+    if draft.network.nodes[node].source.replace(source.clone()).is_some_and(|earlier| earlier != source) {
+        draft.warn("this source replaces its earlier one, as a node has only one");
+    }
     Some(())
 }
 
@@ -124,6 +133,9 @@ fn mixing(draft: &mut Draft, row: &Row) -> Option<()> {
     draft.judge(|judge| judge.mixing(model)).then_some(())?;
     if let NodeKind::Tank(tank) = &mut draft.network.nodes[node].kind {
         tank.mixing = model;
+    } else {
+        draft.about("node", row.word(0));
+        draft.warn("the mixing model is ignored, as only a tank can have one");
     }
     Some(())
 }
@@ -182,8 +194,18 @@ fn own_reaction(draft: &mut Draft, row: &Row, place: Place, value: f64) {
     };
     if elements.is_empty() {
         // EPANET runs such a file, so the analysis goes ahead.
-        draft.warn(format!("there is no element \"{}\", so its reaction is ignored", excerpt(first)));
+        let message = format!("there is no element \"{}\", so its reaction is ignored", excerpt(first));
+        draft.report_as(Some("no such element"), Severity::Warning, message, None);
         keep(draft, Section::Reactions, row.text.trim_ascii());
+    }
+    let is_fit = |at: usize| match place {
+        Place::Tank => matches!(draft.network.nodes[at].kind, NodeKind::Tank(_)),
+        _ => draft.network.links[at].is_pipe(),
+    };
+    if !elements.is_empty() && value != 0.0 && !elements.iter().copied().any(is_fit) {
+        let [part, kind] = if place == Place::Tank { ["node", "tank"] } else { ["link", "pipe"] };
+        draft.about(part, first);
+        draft.warn(format!("the reaction is ignored, as only a {kind} can have it"));
     }
     for at in elements {
         if place == Place::Tank {

@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use crate::formats::draft::{Draft, Namespace};
+use crate::formats::problem::Severity;
 use crate::network::Notes;
+use crate::text::excerpt;
 
 /// A line that has at least one field.
 #[derive(Default)]
@@ -61,6 +63,16 @@ impl<'a> Row<'a> {
             draft.error_with("the line has too few fields", format!("expected: {form}"));
         }
         self.fields.len() >= count
+    }
+
+    /// Warns of any fields after the first `count`, which are not read.
+    #[inline]
+    pub fn ends_after(&self, draft: &mut Draft, count: usize) {
+        if let Some(rest) = self.fields.get(count..).filter(|rest| !rest.is_empty()) {
+            let message = format!("the end of the line is ignored: \"{}\"", excerpt(&rest.join(" ")));
+            let hint = "a comment starts with a semicolon";
+            draft.report_as(Some("more fields"), Severity::Warning, message, Some(hint.into()));
+        }
     }
 
     #[inline]

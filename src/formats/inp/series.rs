@@ -43,6 +43,8 @@ pub(super) fn curve(draft: &mut Draft, row: &Row) {
     row.has(draft, 3, "id x y");
     if row.word(3).parse::<f64>().is_ok() {
         draft.error_with("the line has more than one point", "give each point a line of its own");
+    } else {
+        row.ends_after(draft, 3 + usize::from(purpose_named(row.word(3)).is_some()));
     }
     let point = (row.number_or(draft, 1, "x", f64::NAN), row.number_or(draft, 2, "y", f64::NAN));
     draft.add_curve_point(index, point);

@@ -264,6 +264,10 @@ pub(super) fn kept_setting(draft: &mut Draft, section: Section, row: &Row) {
 pub(super) fn time(draft: &mut Draft, row: &Row) {
     const IS_START: [(&str, usize, bool); 2] = [("TIMESTEP", 4, false), ("START", 4, true)];
     let Some(item) = known(draft, "time setting", row, &ITEMS) else { return };
+    if is(row.word(0), "STAT") && row.get(1).is_some_and(|word| !is(word, "NO")) {
+        let word = excerpt(row.word(1));
+        draft.note(format!("STATISTIC {word} is ignored: results are given for every report time"));
+    }
     let is_start = match item {
         Item::Kept => return keep(draft, Section::Times, row.text.trim_ascii()),
         Item::Pattern | Item::Report => choose(draft, "time setting", row.word(1), &IS_START),

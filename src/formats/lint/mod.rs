@@ -2,6 +2,7 @@
 
 mod plausibility;
 mod topology;
+mod unused;
 
 use super::draft::{Draft, Origin};
 use super::problem::Severity;
@@ -11,6 +12,10 @@ use crate::network::{Link, Network};
 pub(super) fn inspect(draft: &mut Draft) {
     let mut findings = topology::inspect(&draft.network, &draft.loose_ends);
     findings.extend(plausibility::inspect(&draft.network));
+    // What could not be read may have named a pattern.
+    if !draft.has_errors() {
+        findings.extend(unused::patterns(&draft.network));
+    }
     // A network that was not read from a file has no origins.
     let place = |origins: &[Origin], index: usize| origins.get(index).copied().unwrap_or_default();
     for Finding { severity, subject, message, hint, cause } in findings {
@@ -18,6 +23,9 @@ pub(super) fn inspect(draft: &mut Draft) {
         let (origin, about) = match subject {
             Subject::Network => (Default::default(), None),
             Subject::DefaultPattern => (draft.default_pattern_origin, None),
+            Subject::Pattern(i) => {
+                (place(&draft.pattern_origins, i), Some(("pattern", network.patterns[i].id.clone())))
+            }
             Subject::Control(i) => (place(&draft.control_origins, i), None),
             Subject::Node(i) => (
                 place(&draft.node_origins, i),
@@ -47,6 +55,7 @@ pub(super) fn misplaced_valves(network: &Network) -> Option<(&Link, usize)> {
 enum Subject {
     Network,
     DefaultPattern,
+    Pattern(usize),
     Control(usize),
     Node(usize),
     Link(usize),
