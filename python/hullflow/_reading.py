@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
     from wntr.network import WaterNetworkModel
 
-# A flawed file can have a notice for every line.
-_NOTICES_SHOWN = 10
+# A flawed file can have many notices. There is room for warnings after all the notes on how layers were read.
+_NOTICES_SHOWN = 20
 
 
 class Reading(TypedDict, total=False):

@@ -7,8 +7,8 @@ use crate::formats::files_in;
 use crate::{CoordinateUnit, Dialect, FlowUnit, Formula, LengthUnit, Network, ReadOptions};
 
 const LAYERS: &str = "GIS layers";
-/// A flawed file can have a notice for every line.
-const NOTICES_SHOWN: usize = 10;
+/// A flawed file can have many notices. There is room for warnings after all the notes on how layers were read.
+const NOTICES_SHOWN: usize = 20;
 
 #[derive(clap::Args)]
 pub(super) struct Input {

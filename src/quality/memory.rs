@@ -3,7 +3,7 @@
 use crate::network::{Analysis, Network};
 
 /// The bytes for each source at a node: its value, and the copies on their way to the results.
-const AT_NODE: u64 = 96;
+const AT_NODE: u64 = 40;
 /// What a run adds for each source at a node and in a link: a few pieces of a stream, or of a queue.
 const IN_TRANSIT: u64 = 256;
 /// Less than this is not worth asking the system about.
