@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import json
 import os
+import warnings
 from array import array
 from base64 import b64decode, b64encode
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from numbers import Real
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import pandas as pd
 
 from . import _native
 from ._cluster import spread
 from ._core import Core
-from ._errors import UsageError, tell
+from ._errors import ModelError, Notice, UsageError, tell
 from ._ids import as_text
 from ._options import (
     Outcome,
@@ -37,6 +38,8 @@ if TYPE_CHECKING:
     from distributed import Client
     from typing_extensions import Unpack
 
+    Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
+
     class Studying(Solving, total=False):
         """The keywords of every study."""
 
@@ -54,34 +57,46 @@ class Studies(Core):
         *,
         nodes: Iterable[str] | None = None,
         required: float | None = None,
-        hydrants: Mapping[str, float] | pd.Series[float] | str | os.PathLike[str] | None = None,
+        hydrants: Mapping[str, float] | pd.Series[float] | Table | None = None,
+        system_pressure: float | None = None,
         max_velocity: float | None = None,
         encoding: str | None = None,
         **how: Unpack[Studying],
     ) -> pd.DataFrame:
         """The largest extra flow at each junction that keeps pressures up, and whether it is `required`.
 
-        `hydrants` gives junctions their own required flows, by id or in a CSV file with the columns node and
-        required. Only they are studied, unless `nodes` is given.
+        `hydrants` gives junctions their own required flows, by id or in a table or CSV file with the columns node,
+        required and perhaps unit. Only they are studied, unless `nodes` is given. Customers keep `min_pressure`,
+        and all junctions keep `system_pressure`, which is by default a vacuum.
         """
-        if isinstance(hydrants, (str, os.PathLike)):
-            own = _told(*_native.read_hydrants(self._model, hydrants, encoding))
+        if isinstance(hydrants, (str, os.PathLike, pd.DataFrame)):
+            own = _told(*self._read_table(_native.read_hydrants, hydrants, encoding))
         else:
             own = [] if hydrants is None else [(_id(node), _number(flow)) for node, flow in hydrants.items()]
         if nodes is None and hydrants is not None and not own:
             nodes = []
-        options = {"min_pressure": min_pressure, "required_flow": required, "max_velocity": max_velocity}
-        return self._study("fireflow", nodes, {**options, "hydrants": own}, **how)
+        pressures = {"min_pressure": min_pressure, "system_pressure": system_pressure}
+        options = {"required_flow": required, "max_velocity": max_velocity, "hydrants": own}
+        return self._study("fireflow", nodes, {**pressures, **options}, **how)
 
     def study_hydrants(
-        self, nodes: Iterable[str], *, min_pressure: float = 0, **how: Unpack[Studying]
+        self,
+        nodes: Iterable[str],
+        *,
+        min_pressure: float = 0,
+        system_pressure: float | None = None,
+        **how: Unpack[Studying],
     ) -> pd.DataFrame:
-        """A row for each point of each junction's curve of `pressure` against `flow`, down to `min_pressure`."""
-        return self._study("hydrants", nodes, {"min_pressure": min_pressure}, **how)
+        """A row for each point of each junction's curve of `pressure` against `flow`, down to `min_pressure`.
+
+        A curve ends sooner where any junction falls to `system_pressure`, which is by default a vacuum.
+        """
+        pressures = {"min_pressure": min_pressure, "system_pressure": system_pressure}
+        return self._study("hydrants", nodes, pressures, **how)
 
     def study_segments(
         self,
-        valves: pd.DataFrame | str | os.PathLike[str] | None = None,
+        valves: Table | None = None,
         *,
         rank: Literal["segments", "valves"] = "segments",
         min_pressure: float | None = None,
@@ -92,17 +107,12 @@ class Studies(Core):
     ) -> pd.DataFrame:
         """What is lost while each segment is shut off, or what each valve adds by failing to close.
 
-        `valves` has the columns link, node and perhaps id, as a table, a CSV file or a GeoJSON layer. By default
-        they are the model's TCVs.
+        `valves` has the columns link, node and perhaps id and status, as a table, a CSV file or a GeoJSON layer.
+        By default they are the model's TCVs.
         """
         if rank not in ("segments", "valves"):
             raise UsageError(f'rank is "segments" or "valves", not {rank!r}')
-        if valves is None:
-            layer = None
-        elif isinstance(valves, pd.DataFrame):
-            layer = _valves(valves)
-        else:
-            layer = _told(*_native.read_valves(self._model, valves, encoding))
+        layer = None if valves is None else _told(*self._read_table(_native.read_valves, valves, encoding))
         kind = "segments" if rank == "segments" else "isolation_valves"
         options = {**_failing(min_pressure, service_pressure, duration), "valves": layer}
         return self._study(kind, None, options, **how)
@@ -135,7 +145,7 @@ class Studies(Core):
 
     def study_scenarios(
         self,
-        table: pd.DataFrame | str | os.PathLike[str],
+        table: Table,
         *,
         min_pressure: float | None = None,
         over_time: bool = False,
@@ -144,9 +154,13 @@ class Studies(Core):
         encoding: str | None = None,
         **how: Unpack[Studying],
     ) -> pd.DataFrame:
-        """Compares the variants in a table or CSV file with the columns scenario, change, id and value."""
+        """Compares the variants in a table or CSV file with the columns scenario, change, id and value.
+
+        A column `unit` gives the unit of each value.
+        """
         if isinstance(table, pd.DataFrame):
             subjects = _scenarios(table)
+            tell(_unread(table))
         else:
             subjects = _told(*_native.read_scenarios(self._model, table, encoding))
         length = {"over_time": bool(over_time), "duration": seconds_if_given(duration)}
@@ -164,6 +178,21 @@ class Studies(Core):
         return Page(
             _native.study_page(self._model, _shown(table, compare), title, self._source), _worst(table)
         )
+
+    def _read_table(
+        self, read: Callable[..., tuple[str, list[str]]], table: Table, encoding: str | None
+    ) -> tuple[str, list[str]]:
+        """A DataFrame goes to the reader of files, as the text that a file would hold."""
+        if not isinstance(table, pd.DataFrame):
+            return read(self._model, (table, None), encoding)
+        if table.empty:
+            return "[]", []
+        rows = [[as_text(cell) for cell in row] for row in table.itertuples(index=False)]
+        text = pd.DataFrame(rows, columns=table.columns).to_csv(index=False)
+        try:
+            return read(self._model, ("DataFrame", text), None)
+        except ModelError as error:
+            raise UsageError(str(error)) from None
 
     def _study(
         self,
@@ -195,6 +224,10 @@ class Studies(Core):
             row["diagnosis"] = " ".join(cause["message"] for cause in row["diagnosis"])
         table = pd.DataFrame(rows or {"id": [], "outcome": [], "diagnosis": []}).set_index("id")
         table.attrs = {"units": documents[0]["units"], "study": documents[0]["study"]}
+        sound = next((document["diagnosis"] for document in documents if document["diagnosis"]), [])
+        table.attrs["diagnosis"] = [cause["message"] for cause in sound]
+        if sound:
+            warnings.warn(f"short in the network as it is: {_first(table.attrs['diagnosis'])}", Notice, 3)
         if kind == "scenarios":
             table.attrs["pressures"] = {name: _packed(values) for name, values in lowest.items()}
         return table
@@ -239,8 +272,9 @@ def _shown(table: pd.DataFrame, compare: tuple[str, str] | None) -> dict[str, An
         raise UsageError("compare takes the names of two scenarios")
     kept = table.attrs.get("pressures", {}).items()
     rows = table.reset_index().to_json(orient="records", double_precision=15)
+    sound = to_json([{"message": message} for message in table.attrs.get("diagnosis", [])])
     return {
-        "json": f'{{"study": {to_json(table.attrs["study"])}, "rows": {rows}}}',
+        "json": f'{{"study": {to_json(table.attrs["study"])}, "diagnosis": {sound}, "rows": {rows}}}',
         "pressures": [(name, _unpacked(text)) for name, text in kept if name in table.index],
         "compare": compare,
     }
@@ -248,31 +282,37 @@ def _shown(table: pd.DataFrame, compare: tuple[str, str] | None) -> dict[str, An
 
 def _worst(table: pd.DataFrame) -> Outcome:
     faults: tuple[Outcome, ...] = ("not_converged", "infeasible")
-    return next((outcome for outcome in faults if (table["outcome"] == outcome).any()), "solved")
+    sound: Outcome = "infeasible" if table.attrs.get("diagnosis") else "solved"
+    return next((outcome for outcome in faults if (table["outcome"] == outcome).any()), sound)
 
 
-def _valves(table: pd.DataFrame) -> list[tuple[str | None, ...]]:
-    if not {"link", "node"} <= set(table.columns) or table["link"].isna().any():
-        raise UsageError("a table of valves needs the columns link and node, and a link in every row")
-    rows = table.reindex(columns=["id", "link", "node"]).itertuples(index=False)
-    valves = (tuple(None if pd.isna(cell) or cell == "" else _id(cell) for cell in row) for row in rows)
-    return list(dict.fromkeys(valves))
+def _first(messages: list[str]) -> str:
+    more = f' attrs["diagnosis"] has {len(messages) - 1} more.' if len(messages) > 1 else ""
+    return messages[0] + more
+
+
+_SCENARIO_COLUMNS = ["scenario", "change", "id", "value", "unit"]
+
+
+def _unread(table: pd.DataFrame) -> list[str]:
+    names = [str(name) for name, cells in table.items() if name not in _SCENARIO_COLUMNS and cells.notna().any()]
+    return [f"DataFrame: these columns are not read: {', '.join(names)}"] if names else []
 
 
 def _scenarios(table: pd.DataFrame) -> list[dict[str, Any]]:
-    columns = ["scenario", "change", "id", "value"]
-    if not set(columns) <= set(table.columns):
-        raise UsageError(f"a table of scenarios needs the columns {', '.join(columns)}")
+    if not set(_SCENARIO_COLUMNS[:4]) <= set(table.columns):
+        raise UsageError(f"a table of scenarios needs the columns {', '.join(_SCENARIO_COLUMNS[:4])}")
     changes: dict[str, list[object]] = {}
     current = None
-    for row in table[columns].itertuples(index=False):
-        name, change, target, value = (None if pd.isna(cell) or cell == "" else cell for cell in row)
+    for row in table.reindex(columns=_SCENARIO_COLUMNS).itertuples(index=False):
+        name, change, target, value, unit = (None if pd.isna(cell) or cell == "" else cell for cell in row)
         current = current if name is None else changes.setdefault(str(name), [])
         if current is None:
             raise UsageError("the first scenario has no name")
         if (change, target, value) != (None, None, None):
             is_number = isinstance(value, Real) and not isinstance(value, bool)
-            current.append([str(change or ""), _id(target), value if is_number else as_text(value)])
+            given = value if is_number else as_text(value)
+            current.append([str(change or ""), _id(target), given, as_text(unit)])
     return [{"id": name, "changes": own} for name, own in changes.items()]
 
 

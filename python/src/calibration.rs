@@ -15,9 +15,9 @@ use crate::settings::{Solving, choose, parsed};
 use crate::work::{Watch, briefly};
 
 /// A path, or a name and the text that such a file would hold.
-type Table = (PathBuf, Option<String>);
+pub type Table = (PathBuf, Option<String>);
 
-fn source((path, text): Table) -> TableSource {
+pub fn source((path, text): Table) -> TableSource {
     match text {
         Some(text) => TableSource::Text { name: path.display().to_string(), text },
         None => path.into(),

@@ -28,9 +28,9 @@ struct Subject {
     changes: Vec<Change>,
 }
 
-/// A row of a table of scenarios: its change, its id and its value.
+/// A row of a table of scenarios: its change, its id, its value and that value's unit.
 #[derive(Serialize, Deserialize)]
-struct Change(String, Option<String>, serde_json::Value);
+struct Change(String, Option<String>, serde_json::Value, Option<String>);
 
 impl Change {
     /// The row that stands for an edit, so that a table can be cut up and sent to other processes.
@@ -51,13 +51,14 @@ impl Change {
             change,
             id,
             if let Value::Number(number) = value { number.into() } else { value.to_string().into() },
+            None,
         ))
     }
 
     fn edit(self, network: &Network) -> std::result::Result<Edit, EditError> {
-        let Self(change, id, value) = self;
+        let Self(change, id, value, unit) = self;
         let value = value.as_f64().map_or_else(|| value.as_str().into(), Value::Number);
-        Scenario::change(network, &change, &id.unwrap_or_default(), &value)
+        Scenario::change_in(network, &change, &id.unwrap_or_default(), &value, &unit.unwrap_or_default())
     }
 }
 

@@ -95,3 +95,76 @@ def test_two_scenarios_are_compared(town):
 def test_a_valve_off_its_link_is_refused(town):
     with pytest.raises(hullflow.UsageError, match='"Quay" is not an end of pipe P1'):
         town.study_segments(pd.DataFrame({"link": ["P1"], "node": ["Quay"]}))
+
+
+INPUTS = "tests/inputs/studies/"
+
+
+def test_a_fire_stops_at_a_vacuum_or_the_system_pressure():
+    net = hullflow.read(INPUTS + "fire_vacuum.inp")
+    for floor, flow in [(None, 58.23), (0, 34.53)]:
+        fire = net.study_fireflow(14, nodes=["Hyd"], system_pressure=floor).iloc[0]
+        end = net.study_hydrants(["Hyd"], system_pressure=floor).iloc[-1]
+        assert [fire["available_flow"], end["flow"]] == pytest.approx([flow, flow], abs=0.03)
+        assert fire["limited_by"] == end["limited_by"] == "Suction"
+
+
+@pytest.mark.parametrize(
+    ("name", "node", "flow", "limit"),
+    [
+        ("idle_customer", "Hyd", 52.58, "School"),
+        ("fcv_loop", "hydrant", 6, "fcv"),
+        ("psv_zone", "j10", 13.773, "v0"),
+    ],
+)
+def test_a_fire_names_its_limit(name, node, flow, limit):
+    row = hullflow.read(f"{INPUTS}fire_{name}.inp").study_fireflow(14).loc[node]
+    assert (row["outcome"], row["limited_by"]) == ("solved", limit)
+    assert row["available_flow"] == pytest.approx(flow, abs=0.01)
+
+
+def test_what_is_short_already_is_told_once():
+    net = hullflow.read(INPUTS + "fireflow_stray_demand.inp")
+    with pytest.warns(hullflow.Notice, match="stray1 needs") as told:
+        table = net.study_fireflow(14)
+    assert len(told) == len(table.attrs["diagnosis"]) == 1 and told[0].filename == __file__
+    assert set(table["outcome"]) == {"solved"} and set(table["diagnosis"]) == {""}
+    page = net.report_study(table)
+    assert page.html.count("stray1 needs") == 1 and page.outcome == "infeasible"
+
+
+def test_an_outage_that_lasts_gives_its_worst():
+    row = hullflow.read(INPUTS + "outage_that_lasts.inp").study_outage(links=["supply"], duration="8h").iloc[0]
+    assert (row["junctions_below"], row["worst_junctions_below"]) == (0, 3)
+
+
+@pytest.mark.parametrize(
+    ("name", "losses"),
+    [("closed_pipe", [24, 28, 30, 31]), ("valve_status", [7, 9, 12, 15]), ("shut_valve", [4, 6, 7])],
+)
+def test_what_is_shut_bounds_a_segment(name, losses):
+    net, path = hullflow.read(f"{INPUTS}segment_{name}.inp"), f"{INPUTS}segment_{name}.csv"
+    for valves in [None] if name == "shut_valve" else [path, pd.read_csv(path)]:
+        table = net.study_segments(valves)
+        assert sorted(table["demand_lost"]) == pytest.approx(losses, abs=1e-3)
+        assert table["already_shut"].map(len).sum() == 2
+
+
+def test_a_table_converts_its_units_and_notes_its_other_columns(town):
+    net = hullflow.read(INPUTS + "fire_fcv_loop.inp")
+    frame = pd.DataFrame({"node": ["b"], "required": [80], "unit": ["gpm"], "owner": ["city"]})
+    with pytest.warns(hullflow.Notice, match="not read: owner"):
+        table = net.study_fireflow(14, hydrants=frame)
+    assert table.equals(net.study_fireflow(14, hydrants=INPUTS + "hydrants_unit.csv"))
+    assert table.loc["b", "required_flow"] == pytest.approx(5.047, abs=1e-3)
+
+    change = pd.DataFrame({"scenario": ["x"], "change": "head", "id": "Spring", "value": 91.44})
+    with pytest.warns(hullflow.Notice, match="not read: owner"):
+        stated = town.study_scenarios(change.assign(value=300, unit="ft", owner="city"))
+    assert stated.equals(town.study_scenarios(change))
+
+
+@pytest.mark.filterwarnings("ignore::hullflow.Notice")
+def test_readings_are_read_in_the_models_encoding():
+    net, path = hullflow.read(INPUTS + "cp1251.inp"), INPUTS + "cp1251-readings.csv"
+    assert net.calibrate(path).gauges.equals(net.calibrate(path, encoding="cp1251").gauges)

@@ -112,11 +112,11 @@ fn groups(
     settings: &Settings,
     on_notice: &mut dyn FnMut(String),
 ) -> Result<Vec<Group>, CalibrationError> {
-    let (labels, notice) = match &settings.groups {
+    let (labels, notices) = match &settings.groups {
         Some(table) => Labels::read(network, table, settings.encoding)?,
-        None => (Labels::of_tags(network), None),
+        None => (Labels::of_tags(network), Vec::new()),
     };
-    notice.into_iter().for_each(&mut *on_notice);
+    notices.into_iter().for_each(&mut *on_notice);
     let mut all: Vec<Group> = Vec::new();
     for &Fit { kind, bounds } in &settings.fit {
         let (name, groups) =

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::str::FromStr;
 
-use crate::formats::table::Table;
+use crate::formats::table::{Column, Table};
 use crate::formats::words::choice;
 use crate::network::{Formula, Friction, Leakage, LinkKind, Network, NodeKind, Notes};
 use crate::text::excerpt;
@@ -92,13 +92,13 @@ impl Labels {
         }
     }
 
-    /// From the columns `id` and `group`, with any notice. An id stands for the node and the link of that name.
+    /// From the columns `id` and `group`, with any notices. An id stands for the node and the link of that name.
     pub fn read(
         network: &Network,
         source: &TableSource,
         encoding: Option<Encoding>,
-    ) -> Result<(Self, Option<String>), ReadError> {
-        let table = Table::of(source, encoding, ["id", "group"])?;
+    ) -> Result<(Self, Vec<String>), ReadError> {
+        let table = Table::read(source, network, encoding, ["id", "group"].map(Column::Needed))?;
         let (mut nodes, mut links) = (vec![None; network.nodes.len()], vec![None; network.links.len()]);
         for row in table.rows.iter().filter(|row| !row.cells[1].is_empty()) {
             let [id, group] = &row.cells;
@@ -117,7 +117,7 @@ impl Labels {
                 }
             }
         }
-        Ok((Self { nodes, links, are_chosen: true }, table.notice))
+        Ok((Self { nodes, links, are_chosen: true }, table.notices))
     }
 
     /// One group for each label, by name. If the model has no tags for it, one group of `all`.

@@ -34,16 +34,18 @@ enum Question {
     Fireflow {
         #[command(flatten)]
         common: Common,
-        /// The pressure to keep at the junction, and at every demand junction that had it before
+        /// The pressure to keep at the junction, and at every customer that had it before
         #[arg(long, value_name = "P", allow_negative_numbers = true)]
         min_pressure: f64,
+        #[command(flatten)]
+        floor: Floor,
         /// Only these junctions
         #[arg(long, value_name = "ID,...", value_delimiter = ',')]
         nodes: Vec<String>,
         /// Pass the junctions that can give this flow, and fail the others
         #[arg(long, value_name = "Q")]
         required: Option<f64>,
-        /// A CSV file with the columns node and required. Only these junctions are studied, unless --nodes is given
+        /// A CSV file with the columns node, required and perhaps unit. Only these junctions are studied, unless --nodes is given
         #[arg(long, value_name = "FILE")]
         hydrants: Option<PathBuf>,
         /// The velocity that no pipe may pass, unless it did before
@@ -60,12 +62,14 @@ enum Question {
         /// The pressure at the hydrant at which its curve ends
         #[arg(long, value_name = "P", allow_negative_numbers = true, default_value_t = 0.0)]
         min_pressure: f64,
+        #[command(flatten)]
+        floor: Floor,
     },
     /// Shut off each part between isolation valves, and rank them by the demand lost
     Segments {
         #[command(flatten)]
         failures: Failures,
-        /// A CSV table or GeoJSON layer that gives each valve's link and node [default: the model's TCVs]
+        /// A CSV table or GeoJSON layer that gives each valve's link, node and perhaps status [default: the model's TCVs]
         #[arg(long, value_name = "FILE")]
         valves: Option<PathBuf>,
         /// What to rank
@@ -135,8 +139,15 @@ struct Common {
 }
 
 #[derive(clap::Args)]
+struct Floor {
+    /// The pressure to keep at every junction that had it before, customer or not [default: a vacuum]
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    system_pressure: Option<f64>,
+}
+
+#[derive(clap::Args)]
 struct Threshold {
-    /// Count the demand junctions that fall below this pressure [default: 20 psi, in the file's unit]
+    /// Count the customers that fall below this pressure [default: 20 psi, in the file's unit]
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
     min_pressure: Option<f64>,
 }
@@ -251,18 +262,20 @@ impl Question {
     fn study(&self, network: &Network) -> anyhow::Result<Study> {
         let encoding = self.common().input.text.encoding;
         Ok(match self {
-            Self::Fireflow { common, min_pressure, nodes, required, hydrants, max_velocity } => {
+            Self::Fireflow { common, min_pressure, floor, nodes, required, hydrants, max_velocity } => {
                 let mut study = common.study(network, StudyKind::FireFlow, Some(*min_pressure));
                 if let Some(path) = hydrants {
                     study.settings.hydrants = noted(Hydrant::read_table(path, network, encoding)?);
                 }
                 (study.settings.required_flow, study.settings.max_velocity) = (*required, *max_velocity);
+                study.settings.system_pressure = floor.system_pressure;
                 Study { ids: chosen(nodes), ..study }
             }
-            Self::Hydrants { common, nodes, min_pressure } => Study {
-                ids: chosen(nodes),
-                ..common.study(network, StudyKind::Hydrants, Some(*min_pressure))
-            },
+            Self::Hydrants { common, nodes, min_pressure, floor } => {
+                let mut study = common.study(network, StudyKind::Hydrants, Some(*min_pressure));
+                study.settings.system_pressure = floor.system_pressure;
+                Study { ids: chosen(nodes), ..study }
+            }
             Self::Segments { failures, valves, rank } => {
                 let kind = match rank {
                     Ranked::Segments => StudyKind::Segments,

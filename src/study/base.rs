@@ -1,7 +1,8 @@
 //! The solved network that every case starts from, and a thread's engine.
 
 use super::Settings;
-use super::lasting::Course;
+use super::floors::{Floors, vacuum};
+use super::lasting::Sound;
 use super::start::Start;
 use crate::engine::Engine;
 use crate::hydraulics::simd::{combine, largest_of, position_of};
@@ -18,17 +19,19 @@ pub struct Base<'a> {
     uncontrolled: Vec<(usize, Operation)>,
     /// Each node's pressure head in ft: see [`read_pressures`].
     pub pressures: Vec<f64>,
-    /// The junctions that ask for water at the start.
-    pub consumers: Vec<usize>,
-    /// The least head in ft that a fire may leave at each node, or −∞.
-    pub floors: Vec<f64>,
+    pub customers: Customers,
+    /// In ft: the pressure head that every junction should keep.
+    pub system_pressure: f64,
+    /// What a fire must leave, and what a hydrant's curve must, which pays no heed to customers.
+    pub fire_floors: Floors,
+    pub curve_floors: Floors,
     /// In cfs.
     pub shortfall: f64,
     pub unserved: f64,
     /// The pipes that keep to the velocity limit, each with its largest flow in cfs.
     pub flow_limits: Vec<(usize, f64)>,
     /// The sound network's run, if outages last.
-    pub course: Option<Course>,
+    pub sound: Option<Sound>,
 }
 
 impl<'a> Base<'a> {
@@ -41,21 +44,27 @@ impl<'a> Base<'a> {
         let mut pressures = Vec::new();
         read_pressures(&engine, &mut pressures);
         let min_pressure = settings.min_pressure / network.units().pressure_per_foot();
-        let consumers: Vec<usize> =
-            (0..network.nodes.len()).filter(|&node| network.nodes[node].is_customer()).collect();
-        let mut floors = vec![f64::NEG_INFINITY; network.nodes.len()];
-        for &node in consumers.iter().filter(|&&node| pressures[node] >= min_pressure) {
-            floors[node] = engine.elevations()[node] + min_pressure;
-        }
+        let (vacuum, customers) = (vacuum(&network), Customers::of(&start.network));
+        let system_pressure =
+            settings.system_pressure.map_or(vacuum, |least| least / network.units().pressure_per_foot());
+        // A junction that lacks the system pressure is still kept from a vacuum, unless that is allowed.
+        let floors = |of_customers: f64| {
+            Floors::new(&engine, &pressures, |node| {
+                let own = if customers.include(node) { of_customers } else { f64::NEG_INFINITY };
+                [own, system_pressure, vacuum.min(system_pressure)]
+            })
+        };
         Self {
             settings,
             min_pressure,
-            consumers,
-            floors,
+            system_pressure,
+            fire_floors: floors(min_pressure),
+            curve_floors: floors(f64::NEG_INFINITY),
+            customers,
             shortfall: engine.view().shortfall(),
             unserved: engine.view().total_unserved(),
             flow_limits: settings.max_velocity.map_or(Vec::new(), |most| flow_limits(&engine, most)),
-            course: None,
+            sound: None,
             uncontrolled,
             pressures,
             engine,
@@ -98,10 +107,27 @@ pub fn largest(
     Some(Extreme { id: network.nodes[node].id.to_string(), time: 0, value })
 }
 
-/// The lowest of these pressure heads at a junction that now asks the engine for water.
-pub fn lowest(engine: &Engine, pressures: &[f64]) -> Option<Extreme> {
-    let depth = |pressure: f64, demand: f64| if demand > 0.0 { -pressure } else { f64::NAN };
-    largest(engine.network(), pressures, engine.asked_demands(), depth, -1.0)
+/// 1 at each node that is a customer and 0 at the others, to be read beside the nodes' pressures.
+pub struct Customers(Vec<f64>);
+
+impl Customers {
+    pub fn of(network: &Network) -> Self {
+        Self(network.nodes.iter().map(|node| f64::from(node.is_customer())).collect())
+    }
+
+    pub fn include(&self, node: usize) -> bool {
+        self.0[node] > 0.0
+    }
+
+    pub fn nodes(&self) -> impl Iterator<Item = usize> {
+        (0..self.0.len()).filter(|&node| self.include(node))
+    }
+
+    /// The lowest of these pressure heads at a customer that has a supply.
+    pub fn lowest(&self, network: &Network, pressures: &[f64]) -> Option<Extreme> {
+        let depth = |pressure: f64, mark: f64| if mark > 0.0 { -pressure } else { f64::NAN };
+        largest(network, pressures, &self.0, depth, -1.0)
+    }
 }
 
 /// Its buffers outlive a case, but nothing in them reaches the next one.

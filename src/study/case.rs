@@ -51,8 +51,11 @@ pub struct Scenario {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
-    /// The pressure that junctions should keep.
+    /// The pressure that customers should keep: the junctions with a base demand.
     pub min_pressure: f64,
+    /// For fire flow and hydrants' curves: the pressure that every junction must keep, if it had it before. By
+    /// default a vacuum.
+    pub system_pressure: Option<f64>,
     /// For outages and stuck valves: the pressure at which a demand is fully served. By default the
     /// model's own if its demands depend on pressure, and otherwise `min_pressure`.
     pub service_pressure: Option<f64>,
@@ -125,6 +128,7 @@ impl Settings {
     pub fn new(min_pressure: f64) -> Self {
         Self {
             min_pressure,
+            system_pressure: None,
             service_pressure: None,
             required_flow: None,
             duration: 0,
@@ -148,6 +152,9 @@ impl Settings {
             "scenarios follow water quality only when they run over time".into()
         })?;
         require(self.min_pressure.is_finite(), || "the minimum pressure must be a number".into())?;
+        require(self.system_pressure.is_none_or(f64::is_finite), || {
+            "the system pressure must be a number".into()
+        })?;
         require(self.service_pressure.is_none_or(is_positive), || {
             "the service pressure must be above 0".into()
         })?;
@@ -178,6 +185,35 @@ pub(super) enum Job<'c> {
     FailureToClose(&'c Boundary, [Members; 2]),
     Failure { link: usize, mode: Mode, stuck: Option<Stuck> },
     Scenario { name: &'c str, edits: &'c [Edit] },
+}
+
+/// The kinds of case that ask the same of the sound network.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Family {
+    Fires,
+    Failures,
+    Scenarios,
+}
+
+/// What decides the state that a case starts from.
+#[derive(PartialEq, Eq)]
+pub(super) struct Premise<'c> {
+    pub family: Family,
+    /// The links that a shut isolation valve sits in.
+    pub shut: &'c [String],
+}
+
+impl Job<'_> {
+    pub fn premise(&self) -> Premise<'_> {
+        let (family, shut): (_, &[String]) = match self {
+            Self::FireFlow { .. } | Self::HydrantCurve { .. } => (Family::Fires, &[]),
+            Self::Shutdown(segment, _) => (Family::Failures, &segment.held_shut),
+            Self::FailureToClose(boundary, _) => (Family::Failures, &boundary.sides[0].held_shut),
+            Self::Failure { .. } => (Family::Failures, &[]),
+            Self::Scenario { .. } => (Family::Scenarios, &[]),
+        };
+        Premise { family, shut }
+    }
 }
 
 fn is_valve(link: &Link) -> bool {

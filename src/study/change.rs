@@ -1,8 +1,9 @@
 //! One row of a table of scenarios, as an edit.
 
 use super::Scenario;
-use crate::formats::table::Numbers;
-use crate::network::{Edit, EditError, ElementKind, Network, Part, Property, Value};
+use crate::formats::table::{Numbers, units};
+use crate::network::property::Quantity;
+use crate::network::{Edit, EditError, ElementKind, Network, Part, Property, Value, ValveKind};
 use crate::text::excerpt;
 
 const CHANGES: &str = "demand, status, out of service, setting, roughness, roughness factor, head and level, \
@@ -11,43 +12,73 @@ const CHANGES: &str = "demand, status, out of service, setting, roughness, rough
 /// A row's value.
 #[derive(Clone, Copy)]
 pub(crate) enum Given<'a> {
-    /// As a program holds it.
-    Typed(&'a Value),
-    /// As a spreadsheet spells it.
-    Spelt(&'a str, Numbers),
+    /// As a program holds it, with any unit.
+    Typed(&'a Value, &'a str),
+    /// As a spreadsheet spells it, with any unit that its column or row states.
+    Spelt { text: &'a str, unit: &'a str, numbers: Numbers },
 }
 
 impl Given<'_> {
     fn text(self) -> String {
         match self {
-            Self::Typed(value) => value.to_string(),
-            Self::Spelt(text, _) => text.into(),
+            Self::Typed(value, _) => value.to_string(),
+            Self::Spelt { text, .. } => text.into(),
         }
     }
 
-    fn number(self, read: fn(Numbers, &str) -> Result<f64, String>) -> Result<f64, EditError> {
+    /// `read` gets the way that numbers are spelt, the text and the unit.
+    fn number(self, read: impl Fn(Numbers, &str, &str) -> Result<f64, String>) -> Result<f64, EditError> {
         match self {
-            Self::Typed(Value::Number(number)) => Ok(*number),
-            Self::Typed(_) => read(Numbers::WITH_A_POINT, &self.text()),
-            Self::Spelt(text, numbers) => read(numbers, text),
+            Self::Typed(Value::Number(number), "") => Ok(*number),
+            Self::Typed(_, unit) => read(Numbers::WITH_A_POINT, &self.text(), unit),
+            Self::Spelt { text, unit, numbers } => read(numbers, text, unit),
         }
         .map_err(EditError::Invalid)
     }
 
-    /// A blank leaves a property out.
-    pub fn value(self, property: Property) -> Result<Value, EditError> {
-        match self.text() {
-            text if text.is_empty() => Ok(Value::Absent),
-            _ if property.is_number() => self.number(Numbers::amount).map(Value::Number),
-            text => Ok(Value::Text(text)),
+    /// In the model's units. `id` is that of the element, whose kind says what a setting measures.
+    fn amount(self, network: &Network, id: &str, quantity: Quantity) -> Result<f64, EditError> {
+        let valve = || network.links[network.find_link(id)?].valve_kind();
+        let quantity = match quantity {
+            Quantity::Setting => valve().map_or(Quantity::Plain, ValveKind::setting_quantity),
+            other => other,
+        };
+        self.number(|numbers, text, unit| numbers.measured(text, unit, quantity, network))
+    }
+
+    fn factor(self, network: &Network) -> Result<f64, EditError> {
+        self.number(|numbers, text, unit| {
+            let per = if text.ends_with('%') { Ok(1.0) } else { units::per(unit, Quantity::Plain, network) };
+            Ok(numbers.factor(text)? * per?)
+        })
+    }
+
+    /// For a property of the element `id`. A blank leaves it out.
+    pub fn value(self, network: &Network, id: &str, property: Property) -> Result<Value, EditError> {
+        match (self.text(), property.number) {
+            (text, _) if text.is_empty() => Ok(Value::Absent),
+            (_, Some((quantity, _))) => self.amount(network, id, quantity).map(Value::Number),
+            (text, None) => Ok(Value::Text(text)),
         }
     }
 }
 
 impl Scenario {
-    /// The edit that a row of [a table](Self::read_table) stands for. A blank `id`, or `*`, is all elements.
+    /// The edit that a row of [a table](Self::read_table) stands for. A blank `id`, or `*`, is all elements. A value
+    /// that is text may end in a unit, as `12 in` does.
     pub fn change(network: &Network, change: &str, id: &str, value: &Value) -> Result<Edit, EditError> {
-        edit(network, change, id, Given::Typed(value))
+        Self::change_in(network, change, id, value, "")
+    }
+
+    /// As [`change`](Self::change), for a value in this unit. A blank unit is the model's.
+    pub fn change_in(
+        network: &Network,
+        change: &str,
+        id: &str,
+        value: &Value,
+        unit: &str,
+    ) -> Result<Edit, EditError> {
+        edit(network, change, id, Given::Typed(value, unit))
     }
 }
 
@@ -58,7 +89,7 @@ pub(super) fn edit(network: &Network, change: &str, id: &str, value: Given) -> R
         _ => Ok(id.to_owned()),
     };
     let one_or_all = (!id.is_empty() && id != "*").then(|| id.to_owned());
-    let (amount, factor) = (|| value.number(Numbers::amount), || value.number(Numbers::factor));
+    let (amount, factor) = (|quantity| value.amount(network, id, quantity), || value.factor(network));
     Ok(match change.to_lowercase().replace([' ', '_', '-'], "").as_str() {
         "demand" | "demandfactor" => Edit::DemandFactor(one_or_all, factor()?),
         "status" => Edit::status(&one()?, &value.text())?,
@@ -66,17 +97,17 @@ pub(super) fn edit(network: &Network, change: &str, id: &str, value: Given) -> R
         "outofservice" => {
             return invalid(format!("\"{change}\" takes no value, but has \"{}\"", excerpt(&value.text())));
         }
-        "setting" | "speed" => Edit::Setting(one()?, amount()?),
-        "roughness" => Edit::Roughness(one_or_all, amount()?),
+        "setting" | "speed" => Edit::Setting(one()?, amount(Quantity::Setting)?),
+        "roughness" => Edit::Roughness(one_or_all, amount(Quantity::Roughness)?),
         "roughnessfactor" => Edit::RoughnessFactor(one_or_all, factor()?),
-        "head" => Edit::Head(one()?, amount()?),
-        "level" => Edit::Level(one()?, amount()?),
+        "head" => Edit::Head(one()?, amount(Quantity::Length)?),
+        "level" => Edit::Level(one()?, amount(Quantity::Length)?),
         _ => {
             let Some(named) = Named::new(change) else {
                 return invalid(format!("unknown change \"{}\"; the changes are {CHANGES}", excerpt(change)));
             };
             let (part, _, property) = named.find(network, &one()?)?;
-            Edit::Set(part, one()?, named.name, value.value(property)?)
+            Edit::Set(part, one()?, named.name, value.value(network, id, property)?)
         }
     })
 }

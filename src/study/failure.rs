@@ -1,10 +1,12 @@
 //! Links out of service, or a valve that sticks.
 
-use super::base::{Worker, largest, lowest};
-use super::lasting::Course;
-use super::{Finding, Impact, Row, Settings, Stuck};
+use super::answer::{Answer, diagnose};
+use super::base::{Base, Worker, largest};
+use super::{Finding, Impact, Settings, Stuck};
+use crate::engine::Engine;
 use crate::hydraulics::DemandLaw;
 use crate::network::{Mode, Network};
+use crate::simulation::Span;
 use crate::{Diagnosis, Outcome};
 
 /// Changes below these, in ft and cfs, are within the solver's tolerance.
@@ -27,12 +29,17 @@ pub fn demand_law(network: &Network, settings: &Settings) -> DemandLaw {
 pub struct Damage {
     pub impact: Impact,
     pub outcome: Outcome,
-    diagnosis: Vec<Diagnosis>,
+    diagnosis: Vec<Span<Diagnosis>>,
 }
 
 impl Damage {
-    pub fn row(self, id: &str, finding: impl FnOnce(Impact) -> Finding) -> Row {
-        Row { id: id.into(), outcome: self.outcome, finding: finding(self.impact), diagnosis: self.diagnosis }
+    pub fn answer(self, id: &str, finding: impl FnOnce(Impact) -> Finding) -> Answer {
+        Answer {
+            id: id.into(),
+            outcome: self.outcome,
+            finding: finding(self.impact),
+            diagnosis: self.diagnosis,
+        }
     }
 }
 
@@ -41,11 +48,9 @@ pub fn in_flow_units(network: &Network, flow: f64) -> f64 {
     if flow.abs() > NO_LOSS { flow * network.units().flow_per_cfs() } else { 0.0 }
 }
 
-pub fn solve(worker: &mut Worker, link: usize, mode: Mode, stuck: Option<Stuck>) -> Row {
-    let mut damage = assess(worker, &[link], mode);
-    let network = worker.engine.network();
-    damage.impact.backflow = in_flow_units(network, (-worker.engine.view().flow(link)).max(0.0));
-    damage.row(network.links[link].id.as_str(), |impact| match stuck {
+pub fn solve(worker: &mut Worker, link: usize, mode: Mode, stuck: Option<Stuck>) -> Answer {
+    let damage = assess(worker, &[link], mode);
+    damage.answer(worker.engine.network().links[link].id.as_str(), |impact| match stuck {
         Some(stuck) => Finding::StuckValve(stuck, impact),
         None => Finding::Outage(impact),
     })
@@ -56,37 +61,44 @@ pub fn assess(worker: &mut Worker, links: &[usize], mode: Mode) -> Damage {
     worker.restart();
     worker.engine.lock(links, mode);
     let outcome = worker.solve();
-
-    let (base, view, now) = (worker.base, worker.engine.view(), &worker.pressures);
-    let (network, consumers) = (worker.engine.network(), base.consumers.iter().copied());
-    let change = |sign: f64| {
-        let change = |now: f64, before: f64| sign * (now - before);
-        largest(network, now, &base.pressures, change, 1.0)
-            .filter(|extreme| extreme.value > NO_CHANGE * network.units().pressure_per_foot())
-    };
-    let impact = Impact {
-        demand_lost: in_flow_units(network, view.shortfall() - base.shortfall),
-        junctions_below: consumers
-            .filter(|&node| {
-                base.pressures[node] >= base.min_pressure && now[node] < base.min_pressure - NO_CHANGE
-            })
-            .count(),
-        lowest_pressure: lowest(&base.engine, now),
-        pressure_drop: change(-1.0),
-        pressure_rise: change(1.0),
-        backflow: 0.0,
-        lasting: None,
-    };
-    let Some(sound) = &base.course else {
-        return Damage { impact, outcome, diagnosis: worker.engine.explainer().diagnose() };
-    };
-    let course = Course::of(&worker.engine, base.settings.outage_duration);
-    let lasting = Some(course.against(sound, &worker.engine));
+    let (base, engine) = (worker.base, &worker.engine);
+    let before = Before { pressures: &base.pressures, shortfall: base.shortfall };
+    let impact = impact(base, engine, links, &worker.pressures, &before);
+    let Some(sound) = &base.sound else { return Damage { impact, outcome, diagnosis: diagnose(engine) } };
+    let (lasting, course) = sound.compare(base, engine, links, &impact);
     // The figures rest on the sound network's run too.
-    let doubt = if sound.outcome == Outcome::NotConverged { sound.outcome } else { outcome };
+    let doubt = if sound.course.outcome == Outcome::NotConverged { Outcome::NotConverged } else { outcome };
     Damage {
-        impact: Impact { lasting, ..impact },
+        impact: Impact { lasting: Some(lasting), ..impact },
         outcome: course.outcome.max(doubt),
         diagnosis: course.diagnosis,
+    }
+}
+
+/// The sound network at one instant, in ft and cfs.
+pub struct Before<'a> {
+    pub pressures: &'a [f64],
+    pub shortfall: f64,
+}
+
+/// What the failure of these links does at the instant that the engine has solved, with the pressure heads `now`.
+pub fn impact(base: &Base, engine: &Engine, links: &[usize], now: &[f64], before: &Before) -> Impact {
+    let (network, view) = (engine.network(), engine.view());
+    let change = |sign: f64| {
+        let change = |now: f64, before: f64| sign * (now - before);
+        largest(network, now, before.pressures, change, 1.0)
+            .filter(|extreme| extreme.value > NO_CHANGE * network.units().pressure_per_foot())
+    };
+    let falls_below = |&node: &usize| {
+        before.pressures[node] >= base.min_pressure && now[node] < base.min_pressure - NO_CHANGE
+    };
+    Impact {
+        demand_lost: in_flow_units(network, view.shortfall() - before.shortfall),
+        junctions_below: base.customers.nodes().filter(falls_below).count(),
+        lowest_pressure: base.customers.lowest(network, now),
+        pressure_drop: change(-1.0),
+        pressure_rise: change(1.0),
+        backflow: in_flow_units(network, links.iter().map(|&link| -view.flow(link)).fold(0.0, f64::max)),
+        lasting: None,
     }
 }

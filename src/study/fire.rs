@@ -2,12 +2,15 @@
 //!
 //! One solve, with the flow as an unknown, usually finds it. Where that fails, or where controls on pressures
 //! act, the answer is bracketed, since more flow never raises a head. Each trial aims at where the first watched
-//! junction would reach the minimum pressure, if its pressure fell as pipe friction grows.
+//! junction would reach its floor, if its pressure fell as pipe friction grows.
 
-use super::base::{Worker, lowest, read_pressures};
-use super::{CurvePoint, Element, Finding, FireFlow, Row, Settings, StudyError};
+use super::answer::{Answer, diagnose};
+use super::base::{Base, Worker, read_pressures};
+use super::floors::Floors;
+use super::{CurvePoint, Element, Finding, FireFlow, Settings, StudyError};
 use crate::hydraulics::Draw;
 use crate::network::FRICTION_EXPONENT;
+use crate::simulation::Span;
 use crate::{Diagnosis, Network, Outcome};
 
 /// The share of the answer within which the search ends.
@@ -25,14 +28,19 @@ const CURVE_STEPS: u32 = 10;
 struct Trial {
     flow: f64,
     outcome: Outcome,
-    /// By how much each watched junction is above the minimum pressure, and then each pipe under its flow limit.
+    /// By how much each watched junction is above its floor, and then each pipe under its flow limit.
     margins: Vec<f64>,
     /// The demand that the extra flow leaves unserved.
     unserved: f64,
-    diagnosis: Vec<Diagnosis>,
+    diagnosis: Vec<Span<Diagnosis>>,
 }
 
 impl Trial {
+    /// The extra flow that gets through, if a link holds some of it back.
+    fn capacity(&self) -> Option<f64> {
+        (self.unserved > 0.0 && self.outcome != Outcome::NotConverged).then_some(self.flow - self.unserved)
+    }
+
     fn is_allowed(&self) -> bool {
         self.outcome != Outcome::NotConverged
             && self.unserved == 0.0
@@ -42,8 +50,8 @@ impl Trial {
 
 struct Search<'w, 'b> {
     worker: &'w mut Worker<'b>,
-    /// The junction of the fire first.
-    watched: Vec<usize>,
+    /// The junctions with their floors, as pressure heads in ft. That of the fire is first.
+    watched: Vec<(usize, f64)>,
     flow_limits: &'b [(usize, f64)],
     drawn: f64,
 }
@@ -57,7 +65,7 @@ struct Found {
     limited_by: Option<Element>,
     is_limited_by_velocity: bool,
     outcome: Outcome,
-    diagnosis: Vec<Diagnosis>,
+    diagnosis: Vec<Span<Diagnosis>>,
 }
 
 /// The flow that each node must give to pass.
@@ -69,15 +77,17 @@ pub fn required_flows(network: &Network, settings: &Settings) -> Result<Vec<Opti
     Ok(flows)
 }
 
-/// From no flow to that which leaves the junction itself at the minimum pressure, whatever others are left with.
-pub fn curve(worker: &mut Worker, junction: usize) -> Row {
+/// The least pressure head in ft at the junction of the fire.
+fn own_floor(base: &Base) -> f64 {
+    base.min_pressure.max(base.system_pressure)
+}
+
+/// From no flow to that which leaves the junction itself at the minimum pressure, or any other at the system's.
+pub fn curve(worker: &mut Worker, junction: usize) -> Answer {
     let (base, network) = (worker.base, worker.base.engine.network());
-    worker.restart();
-    let mut search = Search { worker, watched: vec![junction], flow_limits: &[], drawn: 0.0 };
-    let (most, refused) = search.bracket();
-    let is_cut_short = refused.is_some_and(|trial| trial.outcome == Outcome::NotConverged);
-    let (mut outcome, mut points) =
-        (if is_cut_short { Outcome::NotConverged } else { most.outcome }, Vec::new());
+    let mut search = Search::new(worker, junction, &base.curve_floors, &[]);
+    let most = search.find();
+    let (mut outcome, mut points) = (most.outcome, Vec::new());
     for step in 0..=if most.flow > 0.0 { CURVE_STEPS } else { 0 } {
         let flow = most.flow * f64::from(step) / f64::from(CURVE_STEPS);
         outcome = outcome.max(search.attempt(flow).outcome);
@@ -86,14 +96,15 @@ pub fn curve(worker: &mut Worker, junction: usize) -> Row {
             flow: flow * units.flow_per_cfs(),
             pressure: Some(pressures[junction] * units.pressure_per_foot())
                 .filter(|pressure| pressure.is_finite()),
-            lowest_pressure: lowest(&base.engine, pressures),
+            lowest_pressure: base.customers.lowest(network, pressures),
+            limited_by: most.limited_by.clone().filter(|_| step == CURVE_STEPS || most.flow == 0.0),
         });
     }
     let id = network.nodes[junction].id.to_string();
-    Row { id, outcome, finding: Finding::HydrantCurve(points), diagnosis: most.diagnosis }
+    Answer { id, outcome, finding: Finding::HydrantCurve(points), diagnosis: most.diagnosis }
 }
 
-pub fn solve(worker: &mut Worker, junction: usize, required_flow: Option<f64>) -> Row {
+pub fn solve(worker: &mut Worker, junction: usize, required_flow: Option<f64>) -> Answer {
     let base = worker.base;
     let Found { flow, pressure, limited_by, is_limited_by_velocity, outcome, diagnosis } =
         solve_directly(worker, junction).unwrap_or_else(|| search(worker, junction));
@@ -109,17 +120,23 @@ pub fn solve(worker: &mut Worker, junction: usize, required_flow: Option<f64>) -
         is_limited_by_velocity,
         passes: required_flow.map(|required| available_flow >= required * (1.0 - ACCURACY)),
     };
-    Row { id: network.nodes[junction].id.to_string(), outcome, finding: Finding::FireFlow(fire), diagnosis }
+    Answer {
+        id: network.nodes[junction].id.to_string(),
+        outcome,
+        finding: Finding::FireFlow(fire),
+        diagnosis,
+    }
 }
 
 fn solve_directly(worker: &mut Worker, junction: usize) -> Option<Found> {
     let base = worker.base;
-    if !base.engine.needs_only_one_solve() || base.pressures[junction] <= base.min_pressure {
+    let own_floor = own_floor(base);
+    if !base.engine.needs_only_one_solve() || base.pressures[junction] <= own_floor {
         return None;
     }
     worker.restart();
-    let (engine, mut floors) = (&mut worker.engine, base.floors.clone());
-    floors[junction] = engine.elevations()[junction] + base.min_pressure;
+    let (engine, mut floors) = (&mut worker.engine, base.fire_floors.heads.clone());
+    floors[junction] = engine.elevations()[junction] + own_floor;
     let draw = Draw {
         node: junction,
         first: FIRST_FLOW,
@@ -132,47 +149,64 @@ fn solve_directly(worker: &mut Worker, junction: usize) -> Option<Found> {
         return None;
     }
     read_pressures(engine, &mut worker.pressures);
-    let is_too_low = |(&pressure, floor): (&f64, &f64)| pressure < base.min_pressure && floor.is_finite();
-    ((LEAST_FLOW..MOST_FLOW).contains(&flow) && !worker.pressures.iter().zip(&floors).any(is_too_low)).then(
-        || Found {
+    let pressures = &worker.pressures;
+    let any_is_low = pressures
+        .iter()
+        .zip(&base.fire_floors.pressures)
+        .fold(false, |any, (now, floor)| any | (now < floor));
+    ((LEAST_FLOW..MOST_FLOW).contains(&flow) && !any_is_low && pressures[junction] >= own_floor).then(|| {
+        Found {
             flow,
             pressure: worker.pressures[junction],
             limited_by: Some(Element::Node(engine.network().nodes[limit].id.to_string())),
             is_limited_by_velocity: false,
             outcome: engine.outcome(),
             diagnosis: Vec::new(),
-        },
-    )
+        }
+    })
 }
 
 fn search(worker: &mut Worker, junction: usize) -> Found {
     let base = worker.base;
-    let others =
-        base.consumers.iter().copied().filter(|&node| node != junction && base.floors[node].is_finite());
-    worker.restart();
-    let mut search = Search {
-        worker,
-        watched: [junction].into_iter().chain(others).collect(),
-        flow_limits: &base.flow_limits,
-        drawn: 0.0,
-    };
-    let (allowed, refused) = search.bracket();
-    let too_fast = refused.as_ref().and_then(|trial| search.too_fast(trial));
-    let is_limited_by_velocity = too_fast.is_some();
-    let limited_by = too_fast.or_else(|| search.limit(refused.as_ref().unwrap_or(&allowed)));
-    // If the solver and not the network ended the search, the flow is only a lower bound.
-    let is_cut_short = refused.is_some_and(|trial| trial.outcome == Outcome::NotConverged);
-    Found {
-        flow: allowed.flow,
-        pressure: allowed.margins[0] + base.min_pressure,
-        limited_by,
-        is_limited_by_velocity,
-        outcome: if is_cut_short { Outcome::NotConverged } else { allowed.outcome },
-        diagnosis: allowed.diagnosis,
-    }
+    Search::new(worker, junction, &base.fire_floors, &base.flow_limits).find()
 }
 
-impl Search<'_, '_> {
+/// How far to one side of a limit a trial is made, in cfs. Two such trials close the bracket.
+fn clearance(flow: f64) -> f64 {
+    0.4 * (ACCURACY * flow).max(LEAST_FLOW)
+}
+
+impl<'w, 'b> Search<'w, 'b> {
+    fn new(
+        worker: &'w mut Worker<'b>,
+        junction: usize,
+        floors: &Floors,
+        flow_limits: &'b [(usize, f64)],
+    ) -> Self {
+        let others = floors.pressures.iter().copied().enumerate();
+        let others = others.filter(|&(node, floor)| node != junction && floor.is_finite());
+        let watched = [(junction, own_floor(worker.base))].into_iter().chain(others).collect();
+        worker.restart();
+        Self { worker, watched, flow_limits, drawn: 0.0 }
+    }
+
+    fn find(&mut self) -> Found {
+        let (allowed, refused) = self.bracket();
+        let too_fast = refused.as_ref().and_then(|trial| self.too_fast(trial));
+        let is_limited_by_velocity = too_fast.is_some();
+        let limited_by = too_fast.or_else(|| self.limit(refused.as_ref().unwrap_or(&allowed), &allowed));
+        // If the solver and not the network ended the search, the flow is only a lower bound.
+        let is_cut_short = refused.is_some_and(|trial| trial.outcome == Outcome::NotConverged);
+        Found {
+            flow: allowed.flow,
+            pressure: allowed.margins[0] + self.watched[0].1,
+            limited_by,
+            is_limited_by_velocity,
+            outcome: if is_cut_short { Outcome::NotConverged } else { allowed.outcome },
+            diagnosis: allowed.diagnosis,
+        }
+    }
+
     /// The largest flow found to be allowed, and the least found not to be.
     fn bracket(&mut self) -> (Trial, Option<Trial>) {
         let (mut allowed, mut refused): (Trial, Option<Trial>) = (self.attempt(0.0), None);
@@ -181,13 +215,17 @@ impl Search<'_, '_> {
         }
         let (mut flow, mut last) = (FIRST_FLOW, (0.0, allowed.margins.clone()));
         for count in 1.. {
-            let trial = self.attempt(flow);
-            let estimate = if trial.unserved > 0.0 { flow - trial.unserved } else { crossing(&last, &trial) };
-            if trial.margins.iter().all(|margin| margin.is_finite()) {
-                last = (flow, trial.margins.clone());
+            let trial = self.attempt_near(flow);
+            // What a limiting link let through is known from the side that it refused.
+            let capacity = refused.as_ref().and_then(Trial::capacity).filter(|&most| most >= trial.flow);
+            let estimate = (trial.capacity())
+                .unwrap_or_else(|| crossing(&last, &trial).min(capacity.unwrap_or(f64::INFINITY)));
+            if trial.margins.iter().all(|&margin| margin > f64::NEG_INFINITY) {
+                last = (trial.flow, trial.margins.clone());
             }
             // Overshooting the estimate a little closes the bracket from its other side.
-            let aim = estimate * (1.0 + if trial.is_allowed() { 0.4 } else { -0.4 } * ACCURACY);
+            let side = if trial.is_allowed() { 1.0 } else { -1.0 };
+            let aim = estimate + side * clearance(estimate.min(MOST_FLOW));
             if trial.is_allowed() {
                 allowed = trial
             } else {
@@ -207,19 +245,34 @@ impl Search<'_, '_> {
         (allowed, refused)
     }
 
+    /// At the very flow at which a valve or tank starts to limit, rounding decides between its states, and a
+    /// solve may settle on neither. A flow just beside it serves the search as well.
+    fn attempt_near(&mut self, flow: f64) -> Trial {
+        let trial = self.attempt(flow);
+        if trial.outcome == Outcome::NotConverged {
+            self.attempt(flow + 0.5 * clearance(flow))
+        } else {
+            trial
+        }
+    }
+
     fn attempt(&mut self, flow: f64) -> Trial {
         let (base, worker) = (self.worker.base, &mut *self.worker);
-        worker.engine.add_fixed_demand(self.watched[0], flow - std::mem::replace(&mut self.drawn, flow));
+        worker.engine.add_fixed_demand(self.watched[0].0, flow - std::mem::replace(&mut self.drawn, flow));
         let outcome = worker.solve();
         let unserved = worker.engine.view().total_unserved() - base.unserved;
-        let pressures = self.watched.iter().map(|&node| worker.pressures[node] - base.min_pressure);
+        let pressures = self.watched.iter().map(|&(node, floor)| match worker.pressures[node] {
+            // A junction that needs no water may be cut off, as by a control that closes a link.
+            f64::NEG_INFINITY if node != self.watched[0].0 && !base.customers.include(node) => f64::INFINITY,
+            pressure => pressure - floor,
+        });
         let flows = self.flow_limits.iter().map(|&(pipe, most)| most - worker.engine.view().flow(pipe).abs());
         let trial = Trial {
             flow,
             outcome,
             margins: pressures.chain(flows).collect(),
             unserved: if unserved > 0.1 * LEAST_FLOW { unserved } else { 0.0 },
-            diagnosis: worker.engine.explainer().diagnose(),
+            diagnosis: diagnose(&worker.engine),
         };
         if outcome == Outcome::NotConverged {
             worker.restart();
@@ -238,18 +291,27 @@ impl Search<'_, '_> {
             .then(|| Element::Link(self.worker.base.engine.network().links[pipe].id.to_string()))
     }
 
-    fn limit(&self, trial: &Trial) -> Option<Element> {
+    /// What keeps a trial from being allowed, as the last that was `allowed` is.
+    fn limit(&self, trial: &Trial, allowed: &Trial) -> Option<Element> {
         let nodes = &self.worker.base.engine.network().nodes;
-        let junction = nodes[self.watched[0]].id.as_str();
-        let own =
-            trial.diagnosis.iter().find(|diagnosis| diagnosis.nodes.iter().any(|node| node == junction));
-        if let Some(link) = own
-            .or(trial.diagnosis.first().filter(|_| trial.unserved > 0.0))
-            .and_then(|diagnosis| diagnosis.links.first())
-        {
+        let junction = nodes[self.watched[0].0].id.as_str();
+        let own = trial.diagnosis.iter().find(|span| span.what.nodes.iter().any(|node| node == junction));
+        // Other districts may have been short all along, and by more.
+        let growth = |now: &Diagnosis| {
+            let then = allowed.diagnosis.iter().map(|span| &span.what);
+            let same = then.filter(|then| then.nodes.first().is_some_and(|node| now.nodes.contains(node)));
+            now.shortfall - same.map(|then| then.shortfall).sum::<f64>()
+        };
+        let caused = || {
+            let short =
+                trial.diagnosis.iter().filter(|span| trial.unserved > 0.0 && span.what.shortfall > 0.0);
+            short.max_by(|a, b| growth(&a.what).total_cmp(&growth(&b.what)))
+        };
+        if let Some(link) = own.or_else(caused).and_then(|span| span.what.links.first()) {
             return Some(Element::Link(link.clone()));
         }
-        let (&node, &margin) = self.watched.iter().zip(&trial.margins).min_by(|a, b| a.1.total_cmp(b.1))?;
+        let (&(node, _), &margin) =
+            self.watched.iter().zip(&trial.margins).min_by(|a, b| a.1.total_cmp(b.1))?;
         (margin < 0.0 && trial.outcome != Outcome::NotConverged)
             .then(|| Element::Node(nodes[node].id.to_string()))
     }
@@ -260,7 +322,7 @@ fn crossing((last_flow, last_margins): &(f64, Vec<f64>), trial: &Trial) -> f64 {
     let (from, to) = (last_flow.powf(FRICTION_EXPONENT), trial.flow.powf(FRICTION_EXPONENT));
     let zero_of = |(before, now): (&f64, &f64)| {
         let slope = (now - before) / (to - from);
-        if slope < 0.0 { to - now / slope } else { f64::INFINITY }
+        if slope < 0.0 && slope.is_finite() { to - now / slope } else { f64::INFINITY }
     };
     last_margins
         .iter()
@@ -274,7 +336,6 @@ fn crossing((last_flow, last_margins): &(f64, Vec<f64>), trial: &Trial) -> f64 {
 mod tests {
     use super::*;
     use crate::hydraulics::{Cancel, DemandLaw};
-    use crate::study::base::Base;
     use crate::study::start::Start;
 
     #[test]
@@ -282,7 +343,7 @@ mod tests {
         let mut town = Network::read("networks/town.inp").unwrap();
         town.controls.clear();
         let (settings, cancel) = (Settings::new(14.0), Cancel::default());
-        let base = Base::new(&Start::new(&town, &settings, &cancel).unwrap(), DemandLaw::Fixed);
+        let base = Base::new(&Start::new(&town, &settings, &[], &cancel).unwrap(), DemandLaw::Fixed);
         let (mut worker, mut count) = (Worker::new(&base), 0);
         for junction in (0..town.nodes.len()).filter(|&node| town.nodes[node].is_junction()) {
             let Some(direct) = solve_directly(&mut worker, junction) else { continue };

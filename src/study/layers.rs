@@ -1,74 +1,113 @@
 //! Isolation valves and hydrants, from the files that a utility keeps them in.
 
-use std::path::Path;
+use std::collections::BTreeSet;
 
 use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::IsolationValve;
-use super::segments::locate;
+use super::segments::{always_shut, locate};
 use crate::formats::Problem;
-use crate::formats::source::Source;
-use crate::formats::table::Table;
-use crate::text::excerpt;
-use crate::{Encoding, Network, ReadError};
+use crate::formats::table::sheet::unread_notice;
+use crate::formats::table::{Column, Table};
+use crate::network::property::Quantity;
+use crate::text::{count_of, excerpt, folded, listing};
+use crate::{Encoding, Network, ReadError, TableSource};
 
-/// Each valve's line with its link, node and id, and a remark on the reading.
-type Listed = (Vec<(usize, [String; 3])>, Option<String>);
+/// Each valve's line with its link, node, id and status, and remarks on the reading.
+type Listed = (Vec<(usize, [String; 4])>, Vec<String>);
+
+const VALVE_COLUMNS: [Column; 4] =
+    [Column::Needed("link"), Column::Needed("node"), Column::Optional("id"), Column::Optional("status")];
+
+/// Whether a status says that a valve is shut, if it says either.
+fn is_shut(status: &str) -> Option<bool> {
+    match folded(status).trim_start_matches("normally").trim_start_matches([' ', '_', '-']) {
+        "closed" | "close" | "shut" => Some(true),
+        "open" | "opened" => Some(false),
+        _ => None,
+    }
+}
 
 impl IsolationValve {
-    /// Reads a CSV table with the columns `link`, `node` and perhaps `id`, or a `.geojson` or `.json` layer with
-    /// those properties, and checks it against the network. Also returns remarks that a user should see.
+    /// Reads a CSV table with the columns `link`, `node` and perhaps `id` and `status`, or a `.geojson` or `.json`
+    /// layer with those properties, and checks it against the network. Also returns remarks that a user should see.
     pub fn read(
-        path: impl AsRef<Path>,
+        source: impl Into<TableSource>,
         network: &Network,
         encoding: Option<Encoding>,
     ) -> Result<(Vec<Self>, Vec<String>), ReadError> {
-        let path = path.as_ref();
+        let source = &source.into();
+        let path = source.path();
         let is_layer = path
             .extension()
             .is_some_and(|end| ["geojson", "json"].iter().any(|name| end.eq_ignore_ascii_case(name)));
-        let (rows, notice) = if is_layer { features(path, encoding)? } else { table_rows(path, encoding)? };
+        let (rows, mut remarks) = if is_layer {
+            features(source, network, encoding)?
+        } else {
+            let table = Table::read(source, network, encoding, VALVE_COLUMNS)?;
+            (table.rows.into_iter().map(|row| (row.line, row.cells)).collect(), table.notices)
+        };
         let fault = |line: usize, message: String| ReadError::from(Problem::at_line(path, line, message));
-        let (mut valves, mut lines, mut remarks) = (Vec::new(), Vec::new(), Vec::from_iter(notice));
+        let (mut valves, mut lines, mut statuses) = (Vec::new(), Vec::new(), Vec::new());
         let mut seen = foldhash::HashSet::default();
-        for (line, cells) in &rows {
+        for (line, [link, node, id, status]) in &rows {
             let [link, node, id] =
-                cells.each_ref().map(|cell| Some(cell.as_str()).filter(|cell| !cell.is_empty()));
+                [link, node, id].map(|cell| Some(cell.as_str()).filter(|cell| !cell.is_empty()));
             let link = link.ok_or_else(|| fault(*line, "the valve names no link".into()))?;
-            if seen.insert(cells) {
-                valves.push(Self::new(id, link, node));
+            let is_shut = is_shut(status) == Some(true);
+            if seen.insert((link, node, id, is_shut)) {
+                valves.push(Self { is_shut, ..Self::new(id, link, node) });
                 lines.push(*line);
+                statuses.push(status.as_str());
             } else {
                 remarks
                     .push(format!("{}:{line}: the valve is listed again, and counts once", path.display()));
             }
         }
         locate(network, &valves).map_err(|(index, error)| fault(lines[index], error.to_string()))?;
+        let unheeded = unheeded_statuses(network, &valves, &statuses);
+        remarks.extend(unheeded.map(|remark| format!("{}: {remark}", path.display())));
         if valves.is_empty() { Err(fault(1, "the file has no valves".into())) } else { Ok((valves, remarks)) }
     }
 }
 
-fn table_rows(path: &Path, encoding: Option<Encoding>) -> Result<Listed, ReadError> {
-    if let Ok(table) = Table::read(path, encoding, ["link", "node", "id"]) {
-        return Ok((table.rows.into_iter().map(|row| (row.line, row.cells)).collect(), table.notice));
-    }
-    let table = Table::read(path, encoding, ["link", "node"])?;
-    let rows = table.rows.into_iter().map(|row| {
-        let [link, node] = row.cells;
-        (row.line, [link, node, String::new()])
+/// Remarks on the statuses that mean nothing here, and on those that the model overrules.
+fn unheeded_statuses(
+    network: &Network,
+    valves: &[IsolationValve],
+    statuses: &[&str],
+) -> impl Iterator<Item = String> {
+    let unknown =
+        Vec::from_iter(statuses.iter().filter(|status| !status.is_empty() && is_shut(status).is_none()));
+    let words = listing(BTreeSet::from_iter(&unknown).into_iter());
+    let count = count_of(unknown.len(), "valve");
+    let unknown = (!unknown.is_empty())
+        .then(|| format!("a status other than open or closed is taken as open, for {count}: {words}"));
+
+    let is_always_shut = always_shut(network);
+    let overruled = valves.iter().zip(statuses).filter(|(valve, status)| {
+        is_shut(status) == Some(false)
+            && network.find_link(&valve.link).is_some_and(|link| is_always_shut[link])
     });
-    Ok((rows.collect(), table.notice))
+    let ids = listing(Vec::from_iter(overruled.map(|(valve, _)| &valve.id)).into_iter());
+    let overruled = (!ids.is_empty())
+        .then(|| format!("valves listed as open are taken as shut, as the model closes their links: {ids}"));
+    unknown.into_iter().chain(overruled)
 }
 
-fn features(path: &Path, encoding: Option<Encoding>) -> Result<Listed, ReadError> {
+fn features(
+    source: &TableSource,
+    network: &Network,
+    encoding: Option<Encoding>,
+) -> Result<Listed, ReadError> {
     #[derive(serde::Deserialize)]
     struct Layer<'a> {
         #[serde(borrow)]
         features: Vec<&'a RawValue>,
     }
-    let source = Source::open(path, encoding)?;
-    let text: &str = &source.text;
+    let (path, (text, notice)) = (source.path(), source.open(network, encoding)?);
+    let (text, names, mut unread) = (text.as_str(), VALVE_COLUMNS.map(Column::name), BTreeSet::new());
     let fault = |line: usize, error: serde_json::Error| {
         Problem::at_line(path, line, format!("this is not a GeoJSON layer of valves: {error}"))
     };
@@ -90,9 +129,13 @@ fn features(path: &Path, encoding: Option<Encoding>) -> Result<Listed, ReadError
                 other => other.to_string().trim_end_matches(".0").to_owned(),
             }
         };
-        rows.push((line, ["link", "node", "id"].map(property)));
+        rows.push((line, names.map(property)));
+        let stated =
+            feature["properties"].as_object().into_iter().flatten().filter(|(_, value)| !value.is_null());
+        let others = stated.filter(|(key, _)| !names.iter().any(|name| key.eq_ignore_ascii_case(name)));
+        unread.extend(others.map(|(key, _)| key.clone()));
     }
-    Ok((rows, source.notice.as_ref().map(|notice| format!("{}: {notice}", path.display()))))
+    Ok((rows, notice.into_iter().chain(unread_notice(path, &Vec::from_iter(unread))).collect()))
 }
 
 /// A junction, and the fire flow that it must give.
@@ -111,19 +154,25 @@ impl Hydrant {
         Self { node: node.into(), required_flow }
     }
 
-    /// Reads a CSV table with the columns `node` and `required`, and checks it against the network. Also
-    /// returns remarks that a user should see.
+    /// Reads a CSV table with the columns `node`, `required` and perhaps `unit`, and checks it against the network.
+    /// Also returns remarks that a user should see.
     pub fn read_table(
-        path: impl AsRef<Path>,
+        source: impl Into<TableSource>,
         network: &Network,
         encoding: Option<Encoding>,
     ) -> Result<(Vec<Self>, Vec<String>), ReadError> {
-        let table = Table::read(path.as_ref(), encoding, ["node", "required"])?;
-        let (numbers, mut lines, mut hydrants) = (table.numbers(1), foldhash::HashMap::default(), Vec::new());
+        let table = Table::read(
+            &source.into(),
+            network,
+            encoding,
+            [Column::Needed("node"), Column::Measured("required")],
+        )?;
+        let (mut lines, mut hydrants) = (foldhash::HashMap::default(), Vec::new());
         for row in &table.rows {
             let ([id, flow], fault) = (&row.cells, |message: String| table.error(row.line, message));
             let node = network.expect_node(id, "junction").map_err(|error| fault(error.to_string()))?;
-            let required_flow = numbers.amount(flow).map_err(fault)?;
+            let required_flow =
+                table.numbers.measured(flow, &row.unit, Quantity::Flow, network).map_err(fault)?;
             if !required_flow.is_finite() || required_flow <= 0.0 {
                 return Err(fault(format!("the required flow must be above 0, not {required_flow}")));
             }
@@ -135,6 +184,6 @@ impl Hydrant {
         if hydrants.is_empty() {
             return Err(table.error(1, "the table has no hydrants"));
         }
-        Ok((hydrants, Vec::from_iter(table.notice)))
+        Ok((hydrants, table.notices))
     }
 }

@@ -17,11 +17,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod answer;
 mod base;
 mod case;
 pub(crate) mod change;
 mod failure;
 mod fire;
+mod floors;
 mod lasting;
 mod layers;
 mod row;
@@ -37,8 +39,8 @@ use rayon::prelude::*;
 pub use case::{Case, Scenario, Settings, Stuck, StudyError};
 pub use layers::Hydrant;
 pub use row::{
-    CurvePoint, Element, EmptyTank, FailureToClose, Finding, FireFlow, Impact, Lasting, Row, ScenarioResult,
-    Shutdown,
+    CurvePoint, Element, EmptyTank, FailureToClose, Finding, FireFlow, Impact, Lasting, Peak, Row,
+    ScenarioResult, Shutdown, Worst,
 };
 pub use segments::{Boundary, IsolationValve, Segment, Segments};
 pub use setup::{Study, StudyKind};
@@ -47,9 +49,10 @@ pub use crate::network::Edit;
 
 use crate::hydraulics::{Cancel, DemandLaw};
 use crate::{Network, Outcome};
+use answer::{Answer, Shortages};
 use base::{Base, Worker};
-use case::Job;
-use lasting::Course;
+use case::{Family, Job, Premise};
+use lasting::Sound;
 use start::Start;
 
 /// Solves every case on rayon's threads, and returns one row for each, in the same order.
@@ -72,37 +75,67 @@ pub fn run_watched(
     let jobs = cases.iter().map(|case| case.resolve(network)).collect::<Result<Vec<Job>, _>>()?;
     scenario::check(network, cases, settings)?;
     let required = fire::required_flows(network, settings)?;
-    let start = Start::new(network, settings, cancel)?;
-    let is_failure =
-        |job: &Job| matches!(job, Job::Failure { .. } | Job::Shutdown(..) | Job::FailureToClose(..));
-    // What a failure costs is demand, so that must depend on pressure whatever the model says.
-    let base_for = |failures: bool, law: DemandLaw| {
-        jobs.iter().any(|job| is_failure(job) == failures).then(|| {
-            let mut base = Base::new(&start, law);
-            let lasts = failures && settings.outage_duration > 0;
-            base.course = lasts.then(|| Course::of(&base.engine, settings.outage_duration));
-            base
-        })
-    };
-    let bases =
-        [base_for(false, DemandLaw::of(network)), base_for(true, failure::demand_law(network, settings))];
-    let solve = |workers: &mut [Option<_>; 2], job: &Job| {
-        let which = usize::from(is_failure(job));
-        let base = bases[which].as_ref().expect("each kind of job has its base");
-        let worker = workers[which].get_or_insert_with(|| Worker::new(base));
-        let mut row = match job {
-            Job::FireFlow { junction } => fire::solve(worker, *junction, required[*junction]),
-            Job::HydrantCurve { junction } => fire::curve(worker, *junction),
-            Job::Shutdown(segment, members) => shutdown::solve(worker, segment, members),
-            Job::FailureToClose(boundary, sides) => shutdown::fail_to_close(worker, boundary, sides),
-            Job::Failure { link, mode, stuck } => failure::solve(worker, *link, *mode, *stuck),
-            Job::Scenario { name, edits } => scenario::solve(base, name, edits),
-        };
-        if start.is_in_doubt {
-            row.outcome = Outcome::NotConverged;
+    // Cases that start from the same state are solved together.
+    let mut groups: Vec<(Premise, Vec<usize>)> = Vec::new();
+    for (place, premise) in jobs.iter().map(Job::premise).enumerate() {
+        match groups.iter_mut().find(|group| group.0 == premise) {
+            Some(group) => group.1.push(place),
+            None => groups.push((premise, vec![place])),
         }
-        on_row();
-        if cancel.is_cancelled() { Err(StudyError::Cancelled) } else { Ok(row) }
+    }
+    let mut rows = Vec::with_capacity(jobs.len());
+    for (premise, places) in groups {
+        let start = Start::new(network, settings, premise.shut, cancel)?;
+        let base = base_for(network, &start, premise.family);
+        let solve = |worker: &mut Option<_>, &place: &usize| {
+            let answer = solve(worker.get_or_insert_with(|| Worker::new(&base)), &jobs[place], &required);
+            on_row();
+            if cancel.is_cancelled() { Err(StudyError::Cancelled) } else { Ok(answer) }
+        };
+        let answers: Vec<Answer> = places.par_iter().map_init(|| None, solve).collect::<Result<_, _>>()?;
+        let sound = shortages(&base, premise.family, &answers);
+        rows.extend(places.into_iter().zip(answers).map(|(place, answer)| {
+            let outcome = if start.is_in_doubt { Outcome::NotConverged } else { answer.outcome };
+            (place, Answer { outcome, ..answer }.row(&sound))
+        }));
+    }
+    rows.sort_by_key(|&(place, _)| place);
+    if cancel.is_cancelled() {
+        Err(StudyError::Cancelled)
+    } else {
+        Ok(rows.into_iter().map(|row| row.1).collect())
+    }
+}
+
+fn base_for<'a>(network: &Network, start: &Start<'a>, family: Family) -> Base<'a> {
+    if family != Family::Failures {
+        return Base::new(start, DemandLaw::of(network));
+    }
+    // What a failure costs is demand, so that must depend on pressure whatever the model says.
+    let mut base = Base::new(start, failure::demand_law(network, start.settings));
+    let seconds = start.settings.outage_duration;
+    base.sound = (seconds > 0).then(|| Sound::of(&base.engine, seconds));
+    base
+}
+
+fn solve(worker: &mut Worker, job: &Job, required: &[Option<f64>]) -> Answer {
+    match job {
+        Job::FireFlow { junction } => fire::solve(worker, *junction, required[*junction]),
+        Job::HydrantCurve { junction } => fire::curve(worker, *junction),
+        Job::Shutdown(segment, members) => shutdown::solve(worker, segment, members),
+        Job::FailureToClose(boundary, sides) => shutdown::fail_to_close(worker, boundary, sides),
+        Job::Failure { link, mode, stuck } => failure::solve(worker, *link, *mode, *stuck),
+        Job::Scenario { name, edits } => scenario::solve(worker.base, name, edits),
+    }
+}
+
+/// What goes short in the sound network, over the time that these cases last.
+fn shortages(base: &Base, family: Family, answers: &[Answer]) -> Shortages {
+    let diagnosis = match &base.sound {
+        _ if answers.iter().all(|answer| answer.diagnosis.is_empty()) => Vec::new(),
+        Some(sound) => sound.course.diagnosis.clone(),
+        None if family == Family::Scenarios => scenario::solve(base, "", &[]).diagnosis,
+        None => answer::diagnose(&base.engine),
     };
-    jobs.par_iter().map_init(|| [None, None], solve).collect()
+    Shortages::new(base.engine.network(), &diagnosis)
 }

@@ -13,12 +13,15 @@ use crate::{Diagnosis, Outcome};
 pub struct Row {
     /// The id of the junction, link, segment or isolation valve, or the scenario's name.
     pub id: String,
-    /// The verdict of the residual check on the state that the figures come from.
+    /// The verdict of the residual check on the state that the figures come from. It is about its own case, so
+    /// what goes short in the sound network too does not make it infeasible, unless the case is a scenario.
     pub outcome: Outcome,
     /// The figures.
     pub finding: Finding,
-    /// Who goes short and why, if the outcome is infeasible.
+    /// Who goes short because of this case and why, if the outcome is infeasible.
     pub diagnosis: Vec<Diagnosis>,
+    /// Shared among the rows.
+    pub(crate) sound_diagnosis: Option<Arc<[Diagnosis]>>,
 }
 
 /// The figures of a row, by the kind of its case.
@@ -79,8 +82,10 @@ pub struct CurvePoint {
     pub flow: f64,
     /// The junction's pressure. `None` if it is cut off.
     pub pressure: Option<f64>,
-    /// The lowest pressure at a demand junction that has a supply.
+    /// The lowest pressure at a customer that has a supply.
     pub lowest_pressure: Option<Extreme>,
+    /// At the last point: the junction whose pressure would fall too low, or the link that can pass no more.
+    pub limited_by: Option<Element>,
 }
 
 /// What shutting off a segment does.
@@ -125,6 +130,36 @@ pub struct Lasting {
     pub first_loss: Option<u64>,
     /// The tanks that run out sooner than in the sound network, the earliest first.
     pub empty_tanks: Vec<EmptyTank>,
+    /// The worst figures of any step.
+    pub worst: Worst,
+}
+
+/// Each figure of an [`Impact`] at its worst step, against the sound network at the same time.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Worst {
+    /// The most demand that is lost at once.
+    pub demand_lost: Peak<f64>,
+    /// The most customers at once that lose the minimum pressure.
+    pub junctions_below: Peak<usize>,
+    /// The lowest pressure at a customer that still has a supply.
+    pub lowest_pressure: Option<Extreme>,
+    /// The largest fall of pressure at any junction that still has a supply.
+    pub pressure_drop: Option<Extreme>,
+    /// The largest rise.
+    pub pressure_rise: Option<Extreme>,
+    /// The largest flow through the link against its direction.
+    pub backflow: Peak<f64>,
+}
+
+/// The most that a figure reaches.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Peak<T> {
+    /// That figure.
+    pub value: T,
+    /// When it is first reached, unless it is 0.
+    pub time: Option<u64>,
 }
 
 /// A tank that falls to its minimum level.
@@ -143,9 +178,9 @@ pub struct EmptyTank {
 pub struct Impact {
     /// How much less demand is served. Negative if more is.
     pub demand_lost: f64,
-    /// The demand junctions that had the minimum pressure, and no longer do.
+    /// The customers that had the minimum pressure, and no longer do.
     pub junctions_below: usize,
-    /// The lowest pressure at a demand junction that still has a supply.
+    /// The lowest pressure at a customer that still has a supply.
     pub lowest_pressure: Option<Extreme>,
     /// The largest fall of pressure at any junction that still has a supply.
     pub pressure_drop: Option<Extreme>,
@@ -161,17 +196,32 @@ impl Impact {
     pub(super) fn volume_lost(&self) -> Option<f64> {
         self.lasting.as_ref().map(|lasting| lasting.volume_lost)
     }
+
+    /// The demand lost, the customers that are low, the drop and the rise, at their worst.
+    fn sizes(&self) -> [f64; 4] {
+        let size = |extreme: &Option<Extreme>| extreme.as_ref().map_or(0.0, |extreme| extreme.value.abs());
+        let (lost, low, drop, rise) = match self.lasting.as_ref().map(|lasting| &lasting.worst) {
+            Some(worst) => (
+                worst.demand_lost.value,
+                worst.junctions_below.value,
+                &worst.pressure_drop,
+                &worst.pressure_rise,
+            ),
+            None => (self.demand_lost, self.junctions_below, &self.pressure_drop, &self.pressure_rise),
+        };
+        [lost, low as f64, size(drop), size(rise)]
+    }
 }
 
 /// How a variant does, at the worst of its steps.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ScenarioResult {
-    /// The lowest pressure at a demand junction that has a supply.
+    /// The lowest pressure at a customer that has a supply.
     pub lowest_pressure: Option<Extreme>,
     /// The highest pressure at any junction.
     pub highest_pressure: Option<Extreme>,
-    /// The demand junctions that are ever below the minimum pressure.
+    /// The customers that are ever below the minimum pressure.
     pub junctions_below: usize,
     /// The most that junctions draw at once.
     pub peak_demand: f64,
@@ -194,6 +244,11 @@ impl ScenarioResult {
 }
 
 impl Row {
+    /// Who goes short in the sound network and why, if they do in this case too. It is the same for all such rows.
+    pub fn sound_diagnosis(&self) -> &[Diagnosis] {
+        self.sound_diagnosis.as_deref().unwrap_or_default()
+    }
+
     pub(crate) fn impact(&self) -> Option<&Impact> {
         match &self.finding {
             Finding::Outage(impact)
@@ -210,24 +265,21 @@ impl Row {
     }
 
     fn badness(&self) -> (bool, f64, [f64; 3]) {
-        let size = |extreme: &Option<Extreme>| extreme.as_ref().map_or(0.0, |extreme| extreme.value.abs());
         let figures = match &self.finding {
             Finding::FireFlow(fire) => {
                 [-fire.available_flow, -fire.static_pressure.unwrap_or(f64::NEG_INFINITY), 0.0]
             }
             Finding::HydrantCurve(points) => [-points.last().map_or(0.0, |point| point.flow), 0.0, 0.0],
-            Finding::FailureToClose(failure) => [
-                failure.demand_added,
-                failure.impact.junctions_below as f64,
-                size(&failure.impact.pressure_drop),
-            ],
+            Finding::FailureToClose(failure) => {
+                let [_, low, drop, _] = failure.impact.sizes();
+                [failure.demand_added, low, drop]
+            }
             Finding::Outage(impact)
             | Finding::StuckValve(_, impact)
-            | Finding::Shutdown(Shutdown { impact, .. }) => [
-                impact.demand_lost,
-                impact.junctions_below as f64,
-                size(&impact.pressure_drop).max(size(&impact.pressure_rise)),
-            ],
+            | Finding::Shutdown(Shutdown { impact, .. }) => {
+                let [lost, low, drop, rise] = impact.sizes();
+                [lost, low, drop.max(rise)]
+            }
             Finding::Scenario(result) => [
                 result.peak_shortfall,
                 result.junctions_below as f64,

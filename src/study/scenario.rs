@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::base::{Base, lowest, read_pressures};
-use super::{Case, Edit, Finding, Row, Scenario, ScenarioResult, Settings, StudyError};
+use super::answer::Answer;
+use super::base::{Base, Customers, read_pressures};
+use super::{Case, Edit, Finding, Scenario, ScenarioResult, Settings, StudyError};
 use crate::network::{self, Analysis, EditError, Network, Scope};
 use crate::simulation::{Extreme, Run};
 
@@ -65,7 +66,7 @@ fn analysis(settings: &Settings, base: &Network, edited: &Network) -> Result<Opt
     }
 }
 
-pub fn solve(base: &Base, name: &str, edits: &[Edit]) -> Row {
+pub fn solve(base: &Base, name: &str, edits: &[Edit]) -> Answer {
     let mut engine = base.engine.clone();
     let Settings { at, duration, .. } = *base.settings;
     if at == 0 {
@@ -79,16 +80,15 @@ pub fn solve(base: &Base, name: &str, edits: &[Edit]) -> Row {
     let mut run =
         Run::new(engine).with_quality(quality).with_duration(if duration == 0 { 0 } else { at + duration });
     let (mut pressures, mut lowest_by_node) = (Vec::new(), vec![f64::NAN; network.nodes.len()]);
-    let mut was_below = vec![false; network.nodes.len()];
+    let (customers, mut was_below) = (Customers::of(network), vec![false; network.nodes.len()]);
     let (mut lowest_pressure, mut peak_demand, mut peak_shortfall): (Option<Extreme>, f64, f64) =
         (None, 0.0, 0.0);
     while run.advance() {
-        let (view, demands) = (run.engine().view(), run.engine().asked_demands());
+        let view = run.engine().view();
         read_pressures(run.engine(), &mut pressures);
         lowest_by_node.iter_mut().zip(&pressures).for_each(|(lowest, &now)| *lowest = lowest.min(now));
-        let consumers = (0..pressures.len()).filter(|&node| demands[node] > 0.0);
-        consumers.clone().for_each(|node| was_below[node] |= pressures[node] < base.min_pressure);
-        let low = lowest(run.engine(), &pressures);
+        customers.nodes().for_each(|node| was_below[node] |= pressures[node] < base.min_pressure);
+        let low = customers.lowest(network, &pressures);
         if let Some(low) =
             low.filter(|low| lowest_pressure.as_ref().is_none_or(|known| low.value < known.value))
         {
@@ -111,6 +111,6 @@ pub fn solve(base: &Base, name: &str, edits: &[Edit]) -> Row {
         quality: summary.quality,
         lowest_by_node: kept.map(|head| head * network.units().pressure_per_foot()).collect(),
     };
-    let diagnosis = summary.diagnosis.into_iter().map(|span| span.what).collect();
-    Row { id: name.to_owned(), outcome: summary.outcome, finding: Finding::Scenario(result), diagnosis }
+    let finding = Finding::Scenario(result);
+    Answer { id: name.to_owned(), outcome: summary.outcome, finding, diagnosis: summary.diagnosis }
 }

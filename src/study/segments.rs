@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Case, StudyError};
-use crate::network::{Adjacency, EditError, Network, ValveKind};
+use crate::network::{Action, Adjacency, EditError, LinkKind, Mode, Network, ValveKind};
 use crate::text::excerpt;
 
 /// A valve that can be closed to isolate a part of the network.
@@ -16,6 +16,8 @@ pub struct IsolationValve {
     pub link: String,
     /// The end of the link that it is beside. `None` if the whole link is the valve.
     pub node: Option<String>,
+    /// Whether it is closed in every case, whatever the model says of its link.
+    pub is_shut: bool,
 }
 
 /// Nodes and links that no valve parts.
@@ -28,8 +30,12 @@ pub struct Segment {
     pub nodes: Vec<String>,
     /// Its own links.
     pub links: Vec<String>,
-    /// The valves that isolate it.
+    /// The valves to close, to isolate it.
     pub valves: Vec<String>,
+    /// The valves and pipes that bound it too, and are always shut.
+    pub shut: Vec<String>,
+    /// The links of all the network's valves that are stated to be shut.
+    pub(super) held_shut: Arc<[String]>,
 }
 
 /// A valve between two segments.
@@ -61,10 +67,15 @@ pub struct Segments {
 }
 
 impl IsolationValve {
-    /// A valve in this link, beside this node. Without an id it is called `link@node`.
+    /// An open valve in this link, beside this node. Without an id it is called `link@node`.
     pub fn new(id: Option<&str>, link: &str, node: Option<&str>) -> Self {
         let place = || node.map_or_else(|| link.to_owned(), |node| format!("{link}@{node}"));
-        Self { id: id.map_or_else(place, str::to_owned), link: link.into(), node: node.map(str::to_owned) }
+        Self {
+            id: id.map_or_else(place, str::to_owned),
+            link: link.into(),
+            node: node.map(str::to_owned),
+            is_shut: false,
+        }
     }
 
     /// The model's throttle control valves, each as a whole link.
@@ -116,12 +127,57 @@ pub(super) fn locate(network: &Network, valves: &[IsolationValve]) -> Result<Vec
     (0..valves.len()).map(|index| place(index).map_err(|error| (index, error))).collect()
 }
 
+/// Whether each link is a pipe or valve that is closed at the start, and that no control or rule opens. A pump at
+/// rest isolates nothing.
+pub(super) fn always_shut(network: &Network) -> Vec<bool> {
+    let links = &network.links;
+    let mut is_shut = Vec::from_iter(links.iter().map(|link| link.mode == Mode::Closed && !link.is_pump()));
+    let controls = network.controls.iter().filter(|control| control.is_enabled);
+    let rules = network.rules.iter().filter(|rule| rule.is_enabled);
+    let ruled = rules.flat_map(|rule| rule.then.iter().chain(&rule.otherwise).copied());
+    for (link, action) in controls.map(|control| (control.link, control.action)).chain(ruled) {
+        let is_pipe = matches!(links[link].kind, LinkKind::Pipe(_));
+        is_shut[link] &= action == Action::Close || is_pipe && action == Action::Set(0.0);
+    }
+    is_shut
+}
+
+/// Something that may part two segments.
+struct Cut<'a> {
+    place: Place,
+    id: &'a str,
+    /// `None` if it is always shut.
+    to_close: Option<&'a IsolationValve>,
+}
+
+/// The valves, and then the links that are always shut. Such a link takes the place of any valve beside its ends.
+fn cuts<'a>(network: &'a Network, valves: &'a [IsolationValve], places: Vec<Place>) -> Vec<Cut<'a>> {
+    let (is_shut, mut cuts) = (always_shut(network), Vec::new());
+    let mut is_listed = vec![false; is_shut.len()];
+    for (valve, place @ (link, node)) in valves.iter().zip(places) {
+        if node.is_none() || !is_shut[link] {
+            is_listed[link] = true;
+            cuts.push(Cut {
+                place,
+                id: &valve.id,
+                to_close: (!valve.is_shut && !is_shut[link]).then_some(valve),
+            });
+        }
+    }
+    let closed = (0..is_shut.len()).filter(|&link| is_shut[link] && !is_listed[link]);
+    cuts.extend(closed.map(|link| Cut { place: (link, None), id: &network.links[link].id, to_close: None }));
+    cuts
+}
+
 impl Segments {
-    /// Every node and link falls in one segment, but for a link that is itself a valve.
+    /// Every node and link falls in one segment, but for a link that is itself a valve or is always shut.
     pub fn new(network: &Network, valves: &[IsolationValve]) -> Result<Self, StudyError> {
         let places = locate(network, valves).map_err(|(index, error)| {
             StudyError::Invalid(format!("valve {}: {error}", excerpt(&valves[index].id)))
         })?;
+        let held_shut: Arc<[String]> =
+            valves.iter().filter(|valve| valve.is_shut).map(|valve| valve.link.clone()).collect();
+        let cuts = cuts(network, valves, places);
         // A graph of nodes and then links, in which each link has an edge to each of its ends.
         let (nodes, links) = (network.nodes.len(), &network.links);
         let ends = |link: usize| [links[link].from, links[link].to];
@@ -129,7 +185,7 @@ impl Segments {
             (0..2 * links.len()).map(|edge| [nodes + edge / 2, ends(edge / 2)[edge % 2]].map(|at| at as u32));
         let graph = Adjacency::new(edges, nodes + links.len());
         let (mut is_cut, mut is_placed) = (vec![false; 2 * links.len()], vec![false; graph.node_count()]);
-        for &(link, node) in &places {
+        for &Cut { place: (link, node), .. } in &cuts {
             (0..2).for_each(|end| is_cut[2 * link + end] |= node.is_none_or(|node| node == ends(link)[end]));
             is_placed[nodes + link] |= node.is_none();
         }
@@ -147,13 +203,21 @@ impl Segments {
                 nodes: own_nodes.iter().map(|&node| network.nodes[node].id.to_string()).collect(),
                 links: own_links.iter().map(|&link| links[link - nodes].id.to_string()).collect(),
                 valves: Vec::new(),
+                shut: Vec::new(),
+                held_shut: Arc::clone(&held_shut),
             });
         }
-        let sides = places.iter().map(|&(link, node)| node.map_or(ends(link), |node| [node, nodes + link]));
-        let parting = valves.iter().zip(sides.map(|sides| sides.map(|side| owners[side])));
-        let parting: Vec<_> = parting.filter(|(_, [one, other])| one != other).collect();
-        for (valve, sides) in &parting {
-            sides.iter().for_each(|&side| segments[side].valves.push(valve.id.clone()));
+        let mut parting = Vec::new();
+        for Cut { place: (link, node), id, to_close } in cuts {
+            let sides = node.map_or(ends(link), |node| [node, nodes + link]).map(|side| owners[side]);
+            if sides[0] == sides[1] {
+                continue;
+            }
+            for side in sides {
+                let Segment { valves, shut, .. } = &mut segments[side];
+                if to_close.is_some() { valves } else { shut }.push(id.into());
+            }
+            parting.extend(to_close.map(|valve| (valve, sides)));
         }
         let segments: Vec<Arc<Segment>> = segments.into_iter().map(Arc::new).collect();
         let boundaries = parting.into_iter().map(|(valve, sides)| Boundary {
@@ -168,7 +232,7 @@ impl Segments {
         self.segments.iter().cloned().map(Case::Shutdown).collect()
     }
 
-    /// A case for each valve that parts two segments. No shutdown needs the others.
+    /// A case for each open valve that parts two segments. No shutdown needs the others.
     pub fn failures_to_close(&self) -> Vec<Case> {
         self.boundaries.iter().cloned().map(Case::FailureToClose).collect()
     }

@@ -1,8 +1,9 @@
 //! A segment that is shut off, and a valve that fails to close it.
 
+use super::answer::Answer;
 use super::base::Worker;
 use super::failure::{self, in_flow_units};
-use super::{Boundary, FailureToClose, Finding, Row, Segment, Shutdown, StudyError};
+use super::{Boundary, FailureToClose, Finding, Segment, Shutdown, StudyError};
 use crate::network::{Mode, Network};
 use std::sync::Arc;
 
@@ -39,7 +40,7 @@ fn shut(worker: &mut Worker, segments: &[&Members]) -> failure::Damage {
     failure::assess(worker, &links, Mode::Closed)
 }
 
-pub fn solve(worker: &mut Worker, segment: &Arc<Segment>, members: &Members) -> Row {
+pub fn solve(worker: &mut Worker, segment: &Arc<Segment>, members: &Members) -> Answer {
     let damage = shut(worker, &[members]);
     let [now, before] = [&worker.engine, &worker.base.engine].map(|engine| {
         let view = engine.view();
@@ -49,13 +50,13 @@ pub fn solve(worker: &mut Worker, segment: &Arc<Segment>, members: &Members) -> 
     let lost_inside = in_flow_units(network, now - before);
     let beyond = (damage.impact.demand_lost - lost_inside) / network.units().flow_per_cfs();
     let lost_beyond = in_flow_units(network, beyond);
-    damage.row(&segment.id, |impact| {
+    damage.answer(&segment.id, |impact| {
         Finding::Shutdown(Shutdown { segment: Arc::clone(segment), lost_inside, lost_beyond, impact })
     })
 }
 
 /// With the valve open, its two segments are one. That adds most to the shutdown of the one that costs less.
-pub fn fail_to_close(worker: &mut Worker, boundary: &Boundary, [one, other]: &[Members; 2]) -> Row {
+pub fn fail_to_close(worker: &mut Worker, boundary: &Boundary, [one, other]: &[Members; 2]) -> Answer {
     let alone = [shut(worker, &[one]), shut(worker, &[other])];
     let mut both = shut(worker, &[one, other]);
     both.outcome = alone.iter().map(|damage| damage.outcome).fold(both.outcome, Ord::max);
@@ -64,7 +65,7 @@ pub fn fail_to_close(worker: &mut Worker, boundary: &Boundary, [one, other]: &[M
     let network = worker.engine.network();
     let added = (both.impact.demand_lost - cost(side).1) / network.units().flow_per_cfs();
     let volume_added = both.impact.volume_lost().zip(cost(side).0).map(|(both, alone)| both - alone);
-    both.row(&boundary.valve.id, |impact| {
+    both.answer(&boundary.valve.id, |impact| {
         Finding::FailureToClose(FailureToClose {
             valve: boundary.valve.clone(),
             segment: boundary.sides[side].id.clone(),

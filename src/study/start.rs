@@ -5,12 +5,14 @@ use std::sync::Arc;
 use super::{Edit, Settings, StudyError};
 use crate::engine::Engine;
 use crate::hydraulics::{Cancel, DemandLaw};
-use crate::network::Network;
+use crate::network::{Mode, Network};
 use crate::simulation::Run;
 
 pub struct Start<'a> {
     pub settings: &'a Settings,
-    network: Arc<Network>,
+    pub network: Arc<Network>,
+    /// The links that are closed from time 0 on, whatever the model says.
+    shut: Vec<usize>,
     cancel: &'a Cancel,
     /// The model as it is, run up to a start after time 0.
     past: Option<Engine>,
@@ -19,9 +21,22 @@ pub struct Start<'a> {
 }
 
 impl<'a> Start<'a> {
-    pub fn new(network: &Network, settings: &'a Settings, cancel: &'a Cancel) -> Result<Self, StudyError> {
-        let mut start =
-            Self { settings, network: Arc::new(network.clone()), cancel, past: None, is_in_doubt: false };
+    pub fn new(
+        network: &Network,
+        settings: &'a Settings,
+        shut: &[String],
+        cancel: &'a Cancel,
+    ) -> Result<Self, StudyError> {
+        let shut =
+            shut.iter().map(|id| network.expect_link(id, "link", |_| true)).collect::<Result<_, _>>()?;
+        let mut start = Self {
+            settings,
+            network: Arc::new(network.clone()),
+            shut,
+            cancel,
+            past: None,
+            is_in_doubt: false,
+        };
         if settings.at > 0 {
             let mut run = Run::new(start.plain_engine(DemandLaw::of(network))).with_duration(settings.at);
             while run.advance() {}
@@ -35,6 +50,7 @@ impl<'a> Start<'a> {
         let mut engine = Engine::with_demand_law(Arc::clone(&self.network), law, self.settings.method)
             .with_stepping(self.settings.stepping);
         engine.set_cancel(self.cancel.clone());
+        engine.lock(&self.shut, Mode::Closed);
         engine
     }
 

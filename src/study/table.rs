@@ -5,14 +5,16 @@ use std::sync::Arc;
 
 use super::change::{self, Given};
 use super::{Scenario, scenario};
-use crate::formats::table::{Row, Table};
+use crate::formats::table::{Column, Row, Table};
 use crate::text::folded;
 use crate::{Encoding, Network, ReadError};
 
-const COLUMNS: [&str; 4] = ["scenario", "change", "id", "value"];
+const COLUMNS: [Column; 4] =
+    [Column::Needed("scenario"), Column::Needed("change"), Column::Needed("id"), Column::Measured("value")];
 
 impl Scenario {
-    /// Reads a CSV table with the columns `scenario`, `change`, `id` and `value`, and checks it against the network.
+    /// Reads a CSV table with the columns `scenario`, `change`, `id`, `value` and perhaps `unit`, and checks it
+    /// against the network.
     pub fn read_table(path: impl AsRef<Path>, network: &Network) -> Result<Vec<Self>, ReadError> {
         Ok(Self::read_table_with(path, network, None)?.0)
     }
@@ -24,16 +26,15 @@ impl Scenario {
         network: &Network,
         encoding: Option<Encoding>,
     ) -> Result<(Vec<Self>, Vec<String>), ReadError> {
-        let table = Table::read(path.as_ref(), encoding, COLUMNS)?;
-        Ok((scenarios(&table, network)?, Vec::from_iter(table.notice)))
+        let table = Table::read(&path.into(), network, encoding, COLUMNS)?;
+        Ok((scenarios(&table, network)?, table.notices))
     }
 }
 
 fn scenarios(table: &Table<4>, network: &Network) -> Result<Vec<Scenario>, ReadError> {
-    let numbers = table.numbers(3);
     let (mut scenarios, mut positions, mut current) = (Vec::new(), foldhash::HashMap::default(), None);
     let mut lines = Vec::new();
-    for &Row { line, cells: [ref name, ref change, ref id, ref value] } in &table.rows {
+    for &Row { line, cells: [ref name, ref change, ref id, ref value], ref unit } in &table.rows {
         // A merged cell is saved as a name above blanks.
         if !name.is_empty() {
             current = Some(*positions.entry(folded(name)).or_insert_with(|| {
@@ -43,7 +44,8 @@ fn scenarios(table: &Table<4>, network: &Network) -> Result<Vec<Scenario>, ReadE
         }
         let current = current.ok_or_else(|| table.error(line, "the scenario has no name"))?;
         if [change, id, value].iter().any(|cell| !cell.is_empty()) {
-            let edit = change::edit(network, change, id, Given::Spelt(value, numbers));
+            let edit =
+                change::edit(network, change, id, Given::Spelt { text: value, unit, numbers: table.numbers });
             scenarios[current].edits.push(edit.map_err(|error| table.error(line, error.to_string()))?);
             lines.resize_with(scenarios.len(), Vec::new);
             lines[current].push(line);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{Cells, Table, Variants};
 use crate::formats::table::sheet::Sheet;
+use crate::formats::table::units::name_and_unit;
 use crate::network::{Part, Property, Scope, Value, edit};
 use crate::study::change::{Given, Named};
 use crate::text::{excerpt, listing};
@@ -17,22 +18,28 @@ struct Column {
     place: usize,
     part: Part,
     position: usize,
+    id: String,
+    /// That of its heading, or blank.
+    unit: String,
     name: String,
     property: Property,
 }
 
 impl Column {
     fn new(network: &Network, place: usize, words: &str, id: &str) -> Result<Self, String> {
+        let is_an_id = network.find_node(id.trim()).or(network.find_link(id.trim())).is_some();
+        let (id, unit) = if is_an_id { (id.trim(), "") } else { name_and_unit(id.trim()) };
+        let (words, unit) = if unit.is_empty() { name_and_unit(words.trim()) } else { (words, unit) };
         let named =
             Named::new(words).ok_or_else(|| format!("no element has a property \"{}\"", excerpt(words)))?;
-        let (part, position, property) = named.find(network, id.trim()).map_err(|error| error.to_string())?;
-        Ok(Self { place, part, position, name: named.name, property })
+        let (part, position, property) = named.find(network, id).map_err(|error| error.to_string())?;
+        Ok(Self { place, part, position, id: id.into(), unit: unit.into(), name: named.name, property })
     }
 }
 
 impl Variants {
     /// Reads a CSV table that has the names in a column `variant`, and columns such as `roughness:P1` or
-    /// `tank diameter:T1`. A blank cell is no change. Every row is checked against the network.
+    /// `tank diameter:T1 (ft)`. A blank cell is no change. Every row is checked against the network.
     ///
     /// The encoding is detected unless it is stated. Also returns remarks on the reading that a user should see.
     pub fn read_table(
@@ -42,14 +49,14 @@ impl Variants {
     ) -> Result<(Self, Vec<String>), ReadError> {
         let path = path.as_ref();
         let fault = |line: usize, message: String| ReadError::from(Problem::at_line(path, line, message));
-        let (text, notice) = TableSource::from(path).open(encoding)?;
+        let (text, notice) = TableSource::from(path).open(network, encoding)?;
         let is_header = |cells: &[String]| cells.iter().any(|cell| cell.eq_ignore_ascii_case(NAMES));
         let sheet = Sheet::find(path, &text, is_header)?
             .ok_or_else(|| fault(1, format!("no row is a header with the column {NAMES}")))?;
 
         let header = &sheet.header;
         let names = header.cells.iter().position(|cell| cell.eq_ignore_ascii_case(NAMES)).unwrap_or(0);
-        let (mut columns, mut unused) = (Vec::new(), Vec::new());
+        let mut columns = Vec::new();
         let is_an_id = |id: &str| network.find_node(id.trim()).or(network.find_link(id.trim())).is_some();
         let mut seen = foldhash::HashSet::default();
         for (place, title) in header.cells.iter().enumerate().filter(|&(place, _)| place != names) {
@@ -71,12 +78,7 @@ impl Variants {
                         "put a colon between the property and the id, as in roughness:P1".into(),
                     ));
                 }
-                _ if sheet.rows.iter().all(|row| row.cells[place].is_empty()) => {}
-                _ => unused.push(if title.is_empty() {
-                    format!("number {}", place + 1)
-                } else {
-                    title.clone()
-                }),
+                _ => {}
             }
         }
         if columns.is_empty() {
@@ -88,6 +90,8 @@ impl Variants {
         if sheet.rows.is_empty() {
             return Err(fault(header.number, "the table has no variants".into()));
         }
+        let unused = sheet
+            .unread(|place| place == names || columns.binary_search_by_key(&place, |own| own.place).is_ok());
         let unused = (!unused.is_empty())
             .then(|| format!("{}: columns not used: {}", path.display(), listing(unused.iter())));
 
@@ -103,7 +107,8 @@ impl Variants {
         for group in columns.chunk_by(|a, b| (a.part, &a.name) == (b.part, &b.name)) {
             let cells = sheet.rows.iter().flat_map(|row| group.iter().map(move |column| (row, column)));
             let values = cells.map(|(row, column)| {
-                let value = Given::Spelt(&row.cells[column.place], numbers).value(column.property);
+                let given = Given::Spelt { text: &row.cells[column.place], unit: &column.unit, numbers };
+                let value = given.value(network, &column.id, column.property);
                 value.map_err(|cause| {
                     fault(row.number, format!("column \"{}\": {cause}", excerpt(&header.cells[column.place])))
                 })

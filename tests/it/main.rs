@@ -28,7 +28,10 @@ mod simulate;
 mod small_networks;
 mod solve;
 mod study;
+mod study_faults;
+mod study_limits;
 mod study_operations;
+mod study_tables;
 mod support;
 mod tanks;
 #[path = "../../benches/support/mod.rs"]

@@ -16,14 +16,15 @@ use crate::work::{Watch, briefly};
 /// cannot hold since some are infinite.
 pub type Pressures = Vec<(String, Vec<f64>)>;
 
-/// An isolation valve's id, link and node.
-type Valve = (Option<String>, String, Option<String>);
+/// An isolation valve's id, link and node, and whether it is shut.
+type Valve = (String, String, Option<String>, bool);
 
 /// What is absent keeps the library's default.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct Options {
     min_pressure: Option<f64>,
+    system_pressure: Option<f64>,
     service_pressure: Option<f64>,
     required_flow: Option<f64>,
     max_velocity: Option<f64>,
@@ -43,13 +44,18 @@ fn set_up(network: &Network, kind: &str, options: &str) -> Result<Study> {
     if options.over_time || options.duration.is_some() {
         study.run_over_time(network, options.duration);
     }
-    let valve = |(id, link, node): &Valve| IsolationValve::new(id.as_deref(), link, node.as_deref());
+    let valve = |(id, link, node, is_shut): &Valve| {
+        let mut valve = IsolationValve::new(Some(id), link, node.as_deref());
+        valve.is_shut = *is_shut;
+        valve
+    };
     study.valves = options.valves.map(|valves| valves.iter().map(valve).collect());
     let settings = &mut study.settings;
     if options.quality.is_some() {
         settings.quality = analysis(network, options.quality.as_deref())?;
     }
     settings.min_pressure = options.min_pressure.unwrap_or(settings.min_pressure);
+    settings.system_pressure = options.system_pressure;
     settings.service_pressure = options.service_pressure;
     settings.required_flow = options.required_flow;
     settings.max_velocity = options.max_velocity;

@@ -3,7 +3,8 @@
 use std::str::FromStr;
 
 use crate::formats::words::{InvalidValue, choice};
-use crate::network::{FlowUnit, METRES_PER_FOOT, Network, NodeKind, PressureUnit};
+use crate::network::property::Quantity;
+use crate::network::{Network, NodeKind};
 use crate::text::{did_you_mean, excerpt};
 
 /// What a gauge measures.
@@ -65,27 +66,12 @@ impl Measure {
         }
     }
 
-    /// The model's units in one of this unit. No unit is the model's.
-    pub(super) fn per(self, unit: &str, network: &Network) -> Result<f64, String> {
-        let is = |name: &str| name.replace('³', "3").eq_ignore_ascii_case(&unit.replace('³', "3"));
-        let own = match self {
-            _ if unit.is_empty() => return Ok(1.0),
-            Self::Flow => FlowUnit::ALL
-                .into_iter()
-                .find(|own| is(own.symbol()) || is(own.keyword()))
-                .map(FlowUnit::per_cfs),
-            Self::Pressure => {
-                (PressureUnit::ALL.into_iter().find(|own| is(own.symbol()) || is(own.keyword())))
-                    .map(|own| own.per_foot(network.options.specific_gravity))
-            }
-            Self::Head | Self::Level => {
-                [("m", METRES_PER_FOOT), ("ft", 1.0)].into_iter().find(|own| is(own.0)).map(|own| own.1)
-            }
-        };
-        let (name, usual) = (self.name(), self.unit(network));
-        own.map(|own| self.scale(network) / own).ok_or_else(|| {
-            format!("\"{}\" is no known unit of {name}; the model's is {usual}", excerpt(unit))
-        })
+    pub(super) fn quantity(self) -> Quantity {
+        match self {
+            Self::Pressure => Quantity::Pressure,
+            Self::Head | Self::Level => Quantity::Length,
+            Self::Flow => Quantity::Flow,
+        }
     }
 }
 

@@ -4,7 +4,8 @@ use super::stamp::{Scale, Stamp};
 use super::{Entry, Gauge, Measure, Readings, refusal};
 use crate::formats::ReadError;
 use crate::formats::table::Numbers;
-use crate::formats::table::sheet::{Line, Sheet};
+use crate::formats::table::sheet::{Line, Sheet, UNITS, column, unread_notice};
+use crate::formats::table::units::name_and_unit;
 use crate::network::Network;
 use crate::spelling::Advice;
 use crate::text::{composed, excerpt, folded, listing};
@@ -18,18 +19,6 @@ pub(super) struct Reader<'r, 'f> {
     pub file: &'f Readings,
     pub entries: &'r mut Vec<Entry<'f>>,
     pub notices: &'r mut Vec<String>,
-}
-
-/// A heading's name, and what it has in brackets at its end.
-fn name_and_unit(heading: &str) -> (&str, &str) {
-    let parts = heading.strip_suffix([')', ']']).and_then(|rest| rest.rsplit_once(['(', '[']));
-    parts.map_or((heading, ""), |(name, unit)| (name.trim(), unit.trim()))
-}
-
-fn column(header: &[String], names: &[&str]) -> Option<usize> {
-    names
-        .iter()
-        .find_map(|name| header.iter().position(|cell| name_and_unit(cell).0.eq_ignore_ascii_case(name)))
 }
 
 /// The column of times, and what its heading says of them.
@@ -87,7 +76,7 @@ impl Reader<'_, '_> {
     fn read_sheet(&mut self, sheet: &Sheet) -> Result<(), ReadError> {
         let (header, path) = (&sheet.header.cells, self.file.source.path());
         let (time, date, id) = (time_column(header), column(header, &["date"]), column(header, &IDS));
-        let (quantity, unit) = (column(header, &["quantity"]), column(header, &["unit", "units"]));
+        let (quantity, unit) = (column(header, &["quantity"]), column(header, &UNITS));
         let stamps: Vec<usize> = date.into_iter().chain(time.map(|time| time.0)).collect();
         let values = match id {
             Some(_) => self.long_columns(header),
@@ -95,20 +84,19 @@ impl Reader<'_, '_> {
             None => self.wide_columns(sheet, &stamps),
         };
         let values = values.map_err(|message| refusal(path, sheet.header.number, message))?;
-        let is_read = |at: &usize| {
-            [id, quantity, unit].contains(&Some(*at))
-                || stamps.contains(at)
-                || values.iter().any(|own| own.column == *at)
-        };
-        let unread: Vec<_> = (0..header.len()).filter(|at| !is_read(at) && !header[*at].is_empty()).collect();
-        if !unread.is_empty() {
-            let names = listing(unread.iter().map(|&at| excerpt(&header[at])));
-            if stamps.is_empty() {
-                let message = format!("no column is called time; rename one of {names}, or take them out");
-                return Err(refusal(path, sheet.header.number, message));
-            }
-            self.notices.push(format!("{}: these columns are not read: {names}", path.display()));
+        let unread = sheet.unread(|at| {
+            [id, quantity, unit].contains(&Some(at))
+                || stamps.contains(&at)
+                || values.iter().any(|own| own.column == at)
+        });
+        // A column with a heading may hold the times.
+        let named = Vec::from_iter(unread.iter().filter(|name| header.contains(name)));
+        if stamps.is_empty() && !named.is_empty() {
+            let names = listing(named.into_iter());
+            let message = format!("no column is called time; rename one of {names}, or take them out");
+            return Err(refusal(path, sheet.header.number, message));
         }
+        self.notices.extend(unread_notice(path, &unread));
         let numbers = sheet.numbers(&values.iter().map(|values| values.column).collect::<Vec<_>>());
         let (hours, scale) = (sheet.numbers(&stamps), time.map_or(Scale::Unstated, |time| time.1));
         let mut read_row = |Line { number, cells }: &Line| -> Result<(), String> {
@@ -130,7 +118,8 @@ impl Reader<'_, '_> {
                 let measure = values.measure.or(stated).or(self.file.quantity);
                 let gauge = values.gauge.map_or_else(|| self.gauge(cell(id), measure), Ok)?;
                 let unit = Some(cell(unit)).filter(|unit| !unit.is_empty()).unwrap_or(&values.unit);
-                let value = numbers.amount(&cells[values.column])? * gauge.measure.per(unit, self.network)?;
+                let value =
+                    numbers.measured(&cells[values.column], unit, gauge.measure.quantity(), self.network)?;
                 self.entries.push(Entry { path, line: *number, gauge, stamp, value });
             }
             Ok(())

@@ -71,7 +71,7 @@ pub fn read(
 ) -> Result<(Vec<Series>, Vec<String>), ReadError> {
     let (mut entries, mut notices) = (Vec::new(), Vec::new());
     for file in files {
-        let ((text, notice), before) = (file.source.open(options.encoding)?, entries.len());
+        let ((text, notice), before) = (file.source.open(network, options.encoding)?, entries.len());
         notices.extend(notice);
         layout::Reader { network, file, entries: &mut entries, notices: &mut notices }.read(&text)?;
         if entries.len() == before {

@@ -1,14 +1,20 @@
 //! The one reader of the CSV tables that users bring, as a spreadsheet in any locale saves them.
 
+mod ids;
 mod numbers;
 pub(crate) mod sheet;
+pub(crate) mod units;
 
 use std::path::{Path, PathBuf};
 
 use super::source::Source;
 use super::{Encoding, Problem, ReadError};
-use crate::text::excerpt;
+use crate::Network;
+use crate::network::property::Quantity;
+use crate::text::{excerpt, tidy};
 use numbers::{Mark, Parsed};
+use sheet::{Line, Sheet};
+use units::{name_and_unit, number_and_unit};
 
 /// Where a table comes from. Any path converts to one.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -40,70 +46,111 @@ impl TableSource {
         }
     }
 
-    /// The text, whose lines end in `\n`, and what the user should know of how it was decoded.
-    pub(crate) fn open(&self, encoding: Option<Encoding>) -> Result<(String, Option<String>), ReadError> {
-        let source = match self {
+    /// The text, whose lines end in `\n`, and what the user should know of how it was decoded. Unless the
+    /// encoding is stated or plain, it is the one in which the table names the network's elements.
+    pub(crate) fn open(
+        &self,
+        network: &Network,
+        encoding: Option<Encoding>,
+    ) -> Result<(String, Option<String>), ReadError> {
+        let mut source = match self {
             Self::File(path) => Source::open(path, encoding)?,
             Self::Text { text, .. } => Source::from_text(text)?,
         };
+        if encoding.is_none()
+            && source.notice.is_some()
+            && let Some(fitting) = ids::encoding_of_ids(self.path(), &source.text, network)
+        {
+            source = Source::open(self.path(), Some(fitting))?;
+            source.notice = Some(format!(
+                "the text is not UTF-8, and was read as {fitting}, in which it has the model's ids"
+            ));
+        }
         let notice = source.notice.map(|notice| format!("{}: {notice}", self.path().display()));
         Ok((source.text.replace("\r\n", "\n").replace('\r', "\n"), notice))
     }
 }
 
-/// The rows under a header that has all of `N` columns, in any order and among any others.
+/// A column that a table is read for.
+#[derive(Clone, Copy)]
+pub(crate) enum Column {
+    Needed(&'static str),
+    /// Its cells are blank if the table lacks it.
+    Optional(&'static str),
+    /// It is needed. Its unit may be in its heading, or in a column `unit`.
+    Measured(&'static str),
+}
+
+impl Column {
+    pub fn name(self) -> &'static str {
+        let (Self::Needed(name) | Self::Optional(name) | Self::Measured(name)) = self;
+        name
+    }
+
+    fn find(self, header: &[String]) -> Option<usize> {
+        match self {
+            Self::Measured(name) => sheet::column(header, &[name]),
+            _ => header.iter().position(|cell| cell.eq_ignore_ascii_case(self.name())),
+        }
+    }
+}
+
+/// The rows under a header that has `N` columns, in any order and among any others.
 pub(crate) struct Table<const N: usize> {
     path: PathBuf,
-    delimiter: u8,
+    /// How the measured column spells its numbers.
+    pub numbers: Numbers,
     /// None of them is blank.
     pub rows: Vec<Row<N>>,
     /// What the user should know of how the file was read.
-    pub notice: Option<String>,
+    pub notices: Vec<String>,
 }
 
 pub(crate) struct Row<const N: usize> {
     pub line: usize,
     /// Trimmed, and in the order that the columns were asked for.
     pub cells: [String; N],
+    /// That of the measured column, or blank.
+    pub unit: String,
 }
 
 impl<const N: usize> Table<N> {
-    pub fn read(path: &Path, encoding: Option<Encoding>, columns: [&str; N]) -> Result<Self, ReadError> {
-        Self::of(&path.into(), encoding, columns)
-    }
-
-    pub fn of(
+    pub fn read(
         source: &TableSource,
+        network: &Network,
         encoding: Option<Encoding>,
-        columns: [&str; N],
+        columns: [Column; N],
     ) -> Result<Self, ReadError> {
-        let (path, (text, notice)) = (source.path(), source.open(encoding)?);
-        let found = [b',', b';', b'\t', b'|']
-            .into_iter()
-            .find_map(|delimiter| Some((delimiter, rows(path, &text, delimiter, columns)?)));
-        let (delimiter, rows) = found.ok_or_else(|| {
-            Problem::at_line(path, 1, format!("no row is a header with the columns {}", columns.join(", ")))
+        let (path, (text, notice)) = (source.path(), source.open(network, encoding)?);
+        let needed = || columns.iter().filter(|column| !matches!(column, Column::Optional(_)));
+        let sheet = Sheet::find(path, &text, |cells| needed().all(|column| column.find(cells).is_some()))?;
+        let sheet = sheet.ok_or_else(|| {
+            let names = Vec::from_iter(needed().map(|column| column.name())).join(", ");
+            Problem::at_line(path, 1, format!("no row is a header with the columns {names}"))
         })?;
-        Ok(Self { path: path.into(), delimiter, rows: rows?, notice })
+        let header = &sheet.header.cells;
+        let places = columns.map(|column| column.find(header));
+        let measured =
+            columns.iter().zip(places).find(|own| matches!(own.0, Column::Measured(_))).and_then(|own| own.1);
+        let units = measured.and(sheet::column(header, &sheet::UNITS));
+        let usual_unit = measured.map_or("", |place| name_and_unit(&header[place]).1);
+        let row = |Line { number, cells }: &Line| {
+            let cell = |place: Option<usize>| place.map_or("", |place| cells[place].as_str());
+            let unit = Some(cell(units)).filter(|unit| !unit.is_empty()).unwrap_or(usual_unit);
+            Row { line: *number, cells: places.map(|place| cell(place).into()), unit: unit.into() }
+        };
+        let rows = sheet.rows.iter().map(row).filter(|row| row.cells.iter().any(|cell| !cell.is_empty()));
+        let unread = sheet.unread(|place| places.contains(&Some(place)) || units == Some(place));
+        Ok(Self {
+            path: path.into(),
+            numbers: sheet.numbers(measured.as_slice()),
+            rows: rows.collect(),
+            notices: notice.into_iter().chain(sheet::unread_notice(path, &unread)).collect(),
+        })
     }
 
     pub fn error(&self, line: usize, message: impl Into<String>) -> ReadError {
         Problem::at_line(&self.path, line, message.into()).into()
-    }
-
-    /// How to read the numbers of one column: by the decimal mark that some of them prove, or else by
-    /// the one that goes with the delimiter.
-    pub fn numbers(&self, column: usize) -> Numbers {
-        let values = self.rows.iter().map(|row| row.cells[column].as_str());
-        let mut proofs = (values.clone()).filter_map(|value| {
-            if let Parsed::Certain(_, mark) = numbers::read(value) { mark } else { None }
-        });
-        let has = |character: char| values.clone().any(|value| value.contains(character));
-        Numbers(match proofs.next() {
-            Some(first) => proofs.all(|mark| mark == first).then_some(first),
-            None if self.delimiter == b',' && !has(',') => Some(Mark::Point),
-            None => (self.delimiter == b';' && !has('.')).then_some(Mark::Comma),
-        })
     }
 }
 
@@ -112,6 +159,36 @@ impl<const N: usize> Table<N> {
 pub(crate) struct Numbers(Option<Mark>);
 
 impl Numbers {
+    pub const WITH_A_POINT: Self = Self(Some(Mark::Point));
+
+    /// By the decimal mark that some of these cells prove, or else by the one that goes with the delimiter.
+    fn of<'c>(cells: impl Iterator<Item = &'c str> + Clone, delimiter: u8) -> Self {
+        let values = cells.map(|cell| number_and_unit(cell).0);
+        let mut proofs = (values.clone()).filter_map(|value| {
+            if let Parsed::Certain(_, mark) = numbers::read(value) { mark } else { None }
+        });
+        let has = |character: char| values.clone().any(|value| value.contains(character));
+        Self(match proofs.next() {
+            Some(first) => proofs.all(|mark| mark == first).then_some(first),
+            None if delimiter == b',' && !has(',') => Some(Mark::Point),
+            None => (delimiter == b';' && !has('.')).then_some(Mark::Comma),
+        })
+    }
+
+    /// An amount in the model's units. It is given in the unit that follows it in its cell, or else in `unit`.
+    pub fn measured(
+        self,
+        text: &str,
+        unit: &str,
+        quantity: Quantity,
+        network: &Network,
+    ) -> Result<f64, String> {
+        let own = Some(number_and_unit(text)).filter(|own| units::is_unit(own.1, network));
+        let (text, unit) = own.unwrap_or((text, unit));
+        let (amount, factor) = (self.amount(text)?, units::per(unit, quantity, network)?);
+        Ok(if factor == 1.0 { amount } else { tidy(amount * factor) })
+    }
+
     /// A number or a percentage.
     pub fn factor(self, text: &str) -> Result<f64, String> {
         match (numbers::read(text), self.0) {
@@ -134,57 +211,4 @@ impl Numbers {
         }
         self.factor(text)
     }
-}
-
-/// `None` if this delimiter gives no header.
-fn rows<const N: usize>(
-    path: &Path,
-    text: &str,
-    delimiter: u8,
-    columns: [&str; N],
-) -> Option<Result<Vec<Row<N>>, ReadError>> {
-    let mut reader = csv::ReaderBuilder::new()
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true)
-        .trim(csv::Trim::All)
-        .from_reader(text.as_bytes());
-    let (mut records, mut is_fenced) = (reader.records().map_while(Result::ok), false);
-    let (width, columns) = records.find_map(|record| {
-        is_fenced ^= is_fence(&record);
-        let columns =
-            columns.map(|name| record.iter().position(|cell| unquoted(cell).eq_ignore_ascii_case(name)));
-        columns.iter().all(Option::is_some).then(|| (record.len(), columns.map(Option::unwrap_or_default)))
-    })?;
-    let row_of = |record: csv::StringRecord| {
-        let start =
-            record.position().map_or((1, 0), |position| (position.line() as usize, position.byte() as usize));
-        let line = start.0 + text.as_bytes()[start.1..].iter().take_while(|&&byte| byte == b'\n').count();
-        if record.iter().skip(width).any(|cell| !cell.is_empty()) {
-            let message =
-                "the row has more cells than the header; put a number with a decimal comma in quotes";
-            return Err(Problem::at_line(path, line, message.into()).into());
-        }
-        let cells = columns.map(|column| unquoted(record.get(column).unwrap_or_default()).to_owned());
-        Ok(Row { line, cells })
-    };
-    // What follows a closing fence is prose.
-    let records = records.take_while(|record| !(is_fenced && is_fence(record)));
-    let rows = records.filter(|record| !is_fence(record) && !is_ruled_line(record)).map(row_of);
-    Some(rows.filter(|row| !row.as_ref().is_ok_and(|row| row.cells.iter().all(String::is_empty))).collect())
-}
-
-/// Whether this starts or ends a block of code in Markdown.
-fn is_fence(record: &csv::StringRecord) -> bool {
-    record.get(0).is_some_and(|cell| cell.starts_with("```") || cell.starts_with("~~~"))
-}
-
-/// Whether this is the line under the header of a table in Markdown.
-fn is_ruled_line(record: &csv::StringRecord) -> bool {
-    record.as_slice().contains("---") && record.as_slice().chars().all(|c| matches!(c, '-' | ':'))
-}
-
-/// Quotes survive in a cell that has a space before them.
-fn unquoted(cell: &str) -> &str {
-    cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell).trim()
 }

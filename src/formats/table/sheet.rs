@@ -1,9 +1,14 @@
-//! A table whose columns are known only once its header is read.
+//! The cells of a table, under its header.
 
 use std::path::Path;
 
-use super::{Numbers, Row, Table, is_fence, is_ruled_line, unquoted};
+use super::Numbers;
+use super::units::name_and_unit;
 use crate::formats::{Problem, ReadError};
+use crate::text::listing;
+
+/// The headings of a column of units.
+pub(crate) const UNITS: [&str; 2] = ["unit", "units"];
 
 pub(crate) struct Sheet {
     delimiter: u8,
@@ -23,9 +28,9 @@ impl Sheet {
     pub fn find(
         path: &Path,
         text: &str,
-        is_header: fn(&[String]) -> bool,
+        is_header: impl Fn(&[String]) -> bool,
     ) -> Result<Option<Self>, ReadError> {
-        let Some(mut sheet) = b",;\t|".iter().find_map(|&delimiter| Self::split(text, delimiter, is_header))
+        let Some(mut sheet) = b",;\t|".iter().find_map(|&delimiter| Self::split(text, delimiter, &is_header))
         else {
             return Ok(None);
         };
@@ -41,7 +46,7 @@ impl Sheet {
         Ok(Some(sheet))
     }
 
-    fn split(text: &str, delimiter: u8, is_header: fn(&[String]) -> bool) -> Option<Self> {
+    fn split(text: &str, delimiter: u8, is_header: impl Fn(&[String]) -> bool) -> Option<Self> {
         let mut builder = csv::ReaderBuilder::new();
         builder.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All);
         let (mut header, mut rows, mut is_fenced) = (None, Vec::new(), false);
@@ -62,15 +67,49 @@ impl Sheet {
         Some(Self { delimiter, header: header?, rows })
     }
 
-    /// As [`Table::numbers`], for these columns together.
+    /// How to read the numbers of these columns together.
     pub fn numbers(&self, columns: &[usize]) -> Numbers {
-        let cells =
-            self.rows.iter().flat_map(|row| columns.iter().map(|&column| [row.cells[column].clone()]));
-        let rows = cells.map(|cells| Row { line: 0, cells }).collect();
-        Table { path: Default::default(), delimiter: self.delimiter, rows, notice: None }.numbers(0)
+        let cells = self.rows.iter().flat_map(|row| columns.iter().map(|&column| row.cells[column].as_str()));
+        Numbers::of(cells, self.delimiter)
+    }
+
+    /// The names of the columns that hold something and are not read.
+    pub fn unread(&self, is_read: impl Fn(usize) -> bool) -> Vec<String> {
+        let is_lost = |&(place, _): &(usize, &String)| {
+            !is_read(place) && self.rows.iter().any(|row| !row.cells[place].is_empty())
+        };
+        let name = |(place, title): (usize, &String)| {
+            if title.is_empty() { format!("number {}", place + 1) } else { title.clone() }
+        };
+        self.header.cells.iter().enumerate().filter(is_lost).map(name).collect()
     }
 }
 
-impl Numbers {
-    pub const WITH_A_POINT: Self = Self(Some(super::Mark::Point));
+/// The first column with the first of these names that any has, before a unit in brackets.
+pub(crate) fn column(header: &[String], names: &[&str]) -> Option<usize> {
+    names.iter().find_map(|name| {
+        let is_named = |title: &str| title.eq_ignore_ascii_case(name);
+        let exact = header.iter().position(|cell| is_named(cell));
+        exact.or_else(|| header.iter().position(|cell| is_named(name_and_unit(cell).0)))
+    })
+}
+
+pub(crate) fn unread_notice(path: &Path, names: &[String]) -> Option<String> {
+    (!names.is_empty())
+        .then(|| format!("{}: these columns are not read: {}", path.display(), listing(names.iter())))
+}
+
+/// Whether this starts or ends a block of code in Markdown.
+fn is_fence(record: &csv::StringRecord) -> bool {
+    record.get(0).is_some_and(|cell| cell.starts_with("```") || cell.starts_with("~~~"))
+}
+
+/// Whether this is the line under the header of a table in Markdown.
+fn is_ruled_line(record: &csv::StringRecord) -> bool {
+    record.as_slice().contains("---") && record.as_slice().chars().all(|c| matches!(c, '-' | ':'))
+}
+
+/// Quotes survive in a cell that has a space before them.
+fn unquoted(cell: &str) -> &str {
+    cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell).trim()
 }

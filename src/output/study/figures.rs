@@ -2,7 +2,7 @@
 
 use crate::output::cell::Cell;
 use crate::simulation::Extreme;
-use crate::study::{CurvePoint, Element, Finding, Impact, Row, Settings, Shutdown, Stuck};
+use crate::study::{CurvePoint, Element, Finding, Impact, Row, Settings, Shutdown, Stuck, Worst};
 
 pub type Cells<'a> = Vec<(&'static str, Cell<'a>)>;
 
@@ -27,23 +27,53 @@ fn impact_cells(impact: &Impact) -> Cells<'_> {
     cells
 }
 
+fn limit_cells(element: Option<&Element>, is_velocity: bool) -> [(&'static str, Cell<'_>); 2] {
+    let named = element.map(|element| match element {
+        Element::Node(id) => (id.as_str(), "node"),
+        Element::Link(id) => (id.as_str(), if is_velocity { "velocity" } else { "link" }),
+    });
+    let (limit, kind) = named.unzip();
+    [("limited_by", limit.into()), ("limit_is", kind.into())]
+}
+
+fn worst_cells(worst: &Worst, has_backflow: bool) -> Cells<'_> {
+    let time = |time: Option<u64>| Cell::from(time.map(Cell::Count));
+    let mut cells = vec![
+        ("worst_demand_lost", worst.demand_lost.value.into()),
+        ("worst_demand_lost_time", time(worst.demand_lost.time)),
+        ("worst_junctions_below", Cell::Count(worst.junctions_below.value as u64)),
+        ("worst_junctions_below_time", time(worst.junctions_below.time)),
+    ];
+    for ([value, place, when], found) in [
+        (["worst_lowest_pressure", "worst_lowest_at", "worst_lowest_time"], &worst.lowest_pressure),
+        (["worst_pressure_drop", "worst_drop_at", "worst_drop_time"], &worst.pressure_drop),
+        (["worst_pressure_rise", "worst_rise_at", "worst_rise_time"], &worst.pressure_rise),
+    ] {
+        cells.extend(extreme([value, place], found));
+        cells.push((when, time(found.as_ref().map(|found| found.time))));
+    }
+    if has_backflow {
+        cells.push(("worst_backflow", worst.backflow.value.into()));
+        cells.push(("worst_backflow_time", time(worst.backflow.time)));
+    }
+    cells
+}
+
+/// Whether a field's column follows `diagnosis` in a CSV file, so that those before keep their places.
+pub fn follows_diagnosis(kind: super::StudyKind, name: &str) -> bool {
+    name.starts_with("worst_")
+        || name == "already_shut"
+        || kind == super::StudyKind::Hydrants && ["limited_by", "limit_is"].contains(&name)
+}
+
 fn figures(row: &Row) -> Cells<'_> {
     match &row.finding {
         Finding::FireFlow(fire) => {
-            let (limit, kind) = fire
-                .limited_by
-                .as_ref()
-                .map(|element| match element {
-                    Element::Node(id) => (id.as_str(), "node"),
-                    Element::Link(id) => {
-                        (id.as_str(), if fire.is_limited_by_velocity { "velocity" } else { "link" })
-                    }
-                })
-                .unzip();
+            let [limit, kind] = limit_cells(fire.limited_by.as_ref(), fire.is_limited_by_velocity);
             vec![
                 ("available_flow", fire.available_flow.into()),
-                ("limited_by", limit.into()),
-                ("limit_is", kind.into()),
+                limit,
+                kind,
                 ("static_pressure", fire.static_pressure.into()),
                 ("residual_pressure", fire.residual_pressure.into()),
                 ("passes", fire.passes.map(Cell::Flag).into()),
@@ -119,12 +149,14 @@ pub fn records<'a>(row: &'a Row, settings: &Settings) -> Vec<Cells<'a>> {
                 ("first_empty_tank", first.map(|tank| tank.id.as_str()).into()),
                 ("first_empty_time", first.map(|tank| Cell::Count(tank.time)).into()),
             ]);
+            cells.extend(worst_cells(&lasting.worst, matches!(row.finding, Finding::StuckValve(..))));
         }
         return vec![cells];
     };
     let record = |point: &'a CurvePoint| {
         let own = [("flow", point.flow.into()), ("pressure", point.pressure.into())];
-        [head.clone(), own, extreme(["lowest_pressure", "lowest_at"], &point.lowest_pressure)].concat()
+        let lowest = extreme(["lowest_pressure", "lowest_at"], &point.lowest_pressure);
+        [head.clone(), own, lowest, limit_cells(point.limited_by.as_ref(), false)].concat()
     };
     points.iter().map(record).collect()
 }
@@ -133,8 +165,12 @@ pub fn records<'a>(row: &'a Row, settings: &Settings) -> Vec<Cells<'a>> {
 pub fn lists(row: &Row) -> Vec<(&'static str, Vec<Cell<'_>>)> {
     let mut lists = Vec::new();
     if let Finding::Shutdown(Shutdown { segment, .. }) = &row.finding {
-        for (name, ids) in [("valves", &segment.valves), ("links", &segment.links), ("nodes", &segment.nodes)]
-        {
+        for (name, ids) in [
+            ("valves", &segment.valves),
+            ("links", &segment.links),
+            ("nodes", &segment.nodes),
+            ("already_shut", &segment.shut),
+        ] {
             lists.push((name, ids.iter().map(|id| Cell::from(id.as_str())).collect()));
         }
     }
@@ -182,6 +218,7 @@ pub fn headlines(kind: super::StudyKind, about: &serde_json::Value) -> Vec<(&'st
             ("pressure", "Pressure"),
             ("lowest_pressure", "Lowest"),
             ("lowest_at", "At"),
+            ("limited_by", "Limited by"),
         ],
         StudyKind::Outage => {
             vec![("id", "Pipe"), lost, low, ("pressure_drop", "Largest drop"), ("drop_at", "At")]
@@ -235,10 +272,17 @@ pub fn headlines(kind: super::StudyKind, about: &serde_json::Value) -> Vec<(&'st
     if about["outage_duration"].is_u64()
         && ![StudyKind::FireFlow, StudyKind::Hydrants, StudyKind::Scenarios].contains(&kind)
     {
-        // These take the place of the first instant's details.
-        columns.retain(|column| {
-            ["id", "stuck", "demand_lost", "segment", "also_shut", "valves"].contains(&column.0)
-        });
+        // The worst of any step takes the place of the first instant's figures.
+        let at_its_worst = |(name, heading)| match name {
+            "id" | "stuck" | "segment" | "also_shut" | "valves" => Some((name, heading)),
+            "demand_lost" => Some(("worst_demand_lost", "Most lost")),
+            "junctions_below" => Some(("worst_junctions_below", "Most low")),
+            "backflow" => Some(("worst_backflow", "Most backflow")),
+            "pressure_drop" => Some(("worst_pressure_drop", "Largest drop")),
+            "pressure_rise" => Some(("worst_pressure_rise", "Largest rise")),
+            _ => None,
+        };
+        columns = columns.into_iter().filter_map(at_its_worst).collect();
         let volume = if kind == StudyKind::IsolationValves {
             ("volume_added", "Volume added")
         } else {

@@ -20,8 +20,8 @@ use super::csv::Csv;
 use super::json::{Lines, diagnosis};
 pub use crate::study::StudyKind;
 use crate::study::{Finding, Row, Settings};
-use crate::{Network, Outcome};
-use figures::{flat_records, lists, records};
+use crate::{Diagnosis, Network, Outcome};
+use figures::{Cells, flat_records, follows_diagnosis, lists, records};
 #[cfg(feature = "plots")]
 pub use sheet::StudySheet;
 
@@ -96,9 +96,15 @@ impl<'a> Ranking<'a> {
         &self.rows
     }
 
-    /// The worst of any row.
+    /// The worst of any row. It is also infeasible if the sound network has a [`diagnosis`](Self::diagnosis).
     pub fn outcome(&self) -> Outcome {
-        self.rows.iter().map(|row| row.outcome).max().unwrap_or(Outcome::Solved)
+        let sound = if self.diagnosis().is_empty() { Outcome::Solved } else { Outcome::Infeasible };
+        self.rows.iter().map(|row| row.outcome).fold(sound, Ord::max)
+    }
+
+    /// Who goes short in the sound network and why, which the rows do not repeat.
+    pub fn diagnosis(&self) -> &[Diagnosis] {
+        self.rows.iter().map(Row::sound_diagnosis).find(|found| !found.is_empty()).unwrap_or_default()
     }
 
     /// What was asked. The later members are there only if they were set.
@@ -110,6 +116,7 @@ impl<'a> Ranking<'a> {
             ("at", (settings.at > 0).then(|| json!(settings.at))),
             ("demand_factor", (settings.demand_factor != 1.0).then(|| json!(settings.demand_factor))),
             ("quality", settings.quality.map(|analysis| json!(analysis.name(self.network)))),
+            ("system_pressure", settings.system_pressure.map(Value::from)),
             ("max_velocity", settings.max_velocity.map(Value::from)),
             ("hydrants", (!settings.hydrants.is_empty()).then(|| json!(settings.hydrants.len()))),
             ("outage_duration", lasts.then(|| json!(settings.outage_duration))),
@@ -139,21 +146,28 @@ impl<'a> Ranking<'a> {
         Lines::document(out, |top| {
             top.heading(self.network, self.outcome())?;
             top.member("study", self.about())?;
+            top.array("diagnosis", self.diagnosis().iter().map(diagnosis))?;
             top.array("rows", self.objects())
         })
     }
 
     pub(super) fn write_csv(&self, out: impl Write) -> io::Result<()> {
-        let first = self.rows.first().and_then(|row| flat_records(row, self.settings).pop());
-        let names = first.map_or(vec!["id", "outcome"], |cells| cells.iter().map(|cell| cell.0).collect());
-        let mut csv = Csv::new(out, names.into_iter().chain(["diagnosis"]))?;
-        for row in &self.rows {
-            let messages: Vec<&str> =
-                row.diagnosis.iter().map(|diagnosis| diagnosis.message.as_str()).collect();
-            for cells in flat_records(row, self.settings) {
-                csv.row(cells.into_iter().map(|cell| cell.1).chain([messages.join(" ").into()]))?;
-            }
-        }
+        let mut lines = self.rows.iter().flat_map(|row| self.csv_records(row)).peekable();
+        let names = (lines.peek())
+            .map_or(vec!["id", "outcome", "diagnosis"], |cells| cells.iter().map(|cell| cell.0).collect());
+        let mut csv = Csv::new(out, names)?;
+        lines.try_for_each(|cells| csv.row(cells.into_iter().map(|cell| cell.1)))?;
         csv.finish().map(drop)
+    }
+
+    fn csv_records<'r>(&self, row: &'r Row) -> Vec<Cells<'r>> {
+        let messages =
+            Vec::from_iter(row.diagnosis.iter().map(|diagnosis| diagnosis.message.as_str())).join(" ");
+        let mut records = flat_records(row, self.settings);
+        for cells in &mut records {
+            cells.push(("diagnosis", messages.clone().into()));
+            cells.sort_by_key(|cell| follows_diagnosis(self.kind, cell.0));
+        }
+        records
     }
 }

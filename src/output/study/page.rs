@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::figures::{headlines, is_time};
+use super::sheet::SHORT_ALREADY;
 use super::{Ranking, StudyKind, StudySheet};
 use crate::output::plot::embed::font_faces;
 use crate::output::plot::geometry::Xy;
@@ -57,6 +58,7 @@ impl StudySheet<'_> {
             ),
             ("outcome", outcome),
             ("verdict", &verdict),
+            ("diagnosis", &self.sound_diagnosis()),
             ("chart", &chart.unwrap_or_default()),
             ("map", &svg::inline(map)?),
             ("note", &note),
@@ -80,7 +82,14 @@ impl StudySheet<'_> {
         words.extend(
             others.iter().filter(|other| other.0 > 0).map(|(count, what)| format!(", {count} {what}")),
         );
-        (if solved == self.rows.len() && failed == 0 { "solved" } else { "infeasible" }, words)
+        let is_well = solved == self.rows.len() && failed == 0 && self.diagnosis.is_empty();
+        (if is_well { "solved" } else { "infeasible" }, words)
+    }
+
+    fn sound_diagnosis(&self) -> String {
+        let items: String =
+            self.diagnosis.iter().map(|message| format!("<li>{}</li>", escape(message))).collect();
+        if items.is_empty() { items } else { format!("<p>{SHORT_ALREADY}:</p><ul>{items}</ul>") }
     }
 
     fn table_row(&self, row: &Value, rank: usize, columns: &[(&str, &str)], map: &Scene) -> String {

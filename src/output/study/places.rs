@@ -10,6 +10,7 @@ use super::{Ranking, StudyKind};
 use crate::Network;
 use crate::output::cell::Cell;
 use crate::output::geojson;
+use crate::output::json::diagnosis;
 use crate::study::{Finding, Row};
 
 fn nodes_of(row: &Row) -> &[String] {
@@ -76,7 +77,7 @@ impl Ranking<'_> {
             out,
             network,
             self.outcome(),
-            json!({"study": self.about()}),
+            json!({"study": self.about(), "diagnosis": Vec::from_iter(self.diagnosis().iter().map(diagnosis))}),
             nodes.into_iter(),
             links.into_iter(),
         )

@@ -10,6 +10,9 @@ use crate::output::plot::Element;
 use crate::study::Finding;
 use crate::text::{clock, count_of, number};
 
+/// Heads the diagnosis of the sound network, wherever people read it.
+pub(super) const SHORT_ALREADY: &str = "Short in the network as it is, which the rows do not repeat";
+
 /// The rows of a study that is no longer at hand as a [`Ranking`], ready to be drawn without solving anything.
 ///
 /// ```
@@ -26,6 +29,8 @@ pub struct StudySheet<'a> {
     pub(super) network: &'a Network,
     pub(super) kind: StudyKind,
     pub(super) about: Value,
+    /// The messages on what goes short in the sound network.
+    pub(super) diagnosis: Vec<String>,
     /// The worst first.
     pub(super) rows: Vec<Value>,
     /// Each scenario's name, and its [`lowest_by_node`](crate::study::ScenarioResult::lowest_by_node).
@@ -39,7 +44,15 @@ impl Ranking<'_> {
             _ => None,
         });
         let (network, kind, about) = (self.network, self.kind, self.about());
-        StudySheet { network, kind, about, rows: self.objects().collect(), pressures: pressures.collect() }
+        let diagnosis = self.diagnosis().iter().map(|diagnosis| diagnosis.message.clone()).collect();
+        StudySheet {
+            network,
+            kind,
+            about,
+            diagnosis,
+            rows: self.objects().collect(),
+            pressures: pressures.collect(),
+        }
     }
 }
 
@@ -50,22 +63,26 @@ impl<'a> StudySheet<'a> {
         #[derive(serde::Deserialize)]
         struct Document {
             study: Value,
+            #[serde(default)]
+            diagnosis: Vec<Value>,
             rows: Vec<Value>,
         }
         let refuse = |cause: String| Error::Invalid(format!("this is not the JSON of a study: {cause}"));
-        let Document { study: about, rows } =
+        let Document { study: about, diagnosis, rows } =
             serde_json::from_str(json).map_err(|error| refuse(error.to_string()))?;
         let kind = about["kind"].as_str().unwrap_or_default().parse::<StudyKind>();
         let kind = kind.map_err(|error| refuse(error.to_string()))?;
-        let mut sheet = Self { network, kind, about, rows, pressures };
+        let diagnosis = diagnosis.iter().filter_map(|one| Some(one["message"].as_str()?.into())).collect();
+        let mut sheet = Self { network, kind, about, diagnosis, rows, pressures };
         let is_lost = |row: &&Value| kind != StudyKind::Scenarios && sheet.elements(row).is_empty();
         if let Some(row) = sheet.rows.iter().find(is_lost) {
             return Err(Error::Invalid(format!("row {} has no place in this network", row["id"])));
         }
         let (field, sign) = (sheet.measure().0, if kind == StudyKind::FireFlow { -1.0 } else { 1.0 });
         let badness = |row: &Value| {
-            let figures = [field, "junctions_below", "pressure_drop"]
-                .map(|name| sign * row[name].as_f64().unwrap_or(0.0));
+            let figures =
+                [field, "worst_junctions_below", "worst_pressure_drop", "junctions_below", "pressure_drop"]
+                    .map(|name| sign * row[name].as_f64().unwrap_or(0.0));
             (row["outcome"] == "not_converged", row["passes"] == false, figures)
         };
         if kind != StudyKind::Hydrants {
@@ -121,6 +138,7 @@ pub(super) fn subtitle(network: &Network, kind: StudyKind, about: &Value, rows: 
         about["outage_duration"].as_u64().map(|seconds| format!("lasting {} h", clock(seconds))),
         figure("demand_factor").map(|factor| format!("demand × {factor}")),
         figure("min_pressure").map(|least| format!("minimum pressure {least} {}", units.pressure.symbol())),
+        figure("system_pressure").map(|least| format!("system pressure {least} {}", units.pressure.symbol())),
         figure("max_velocity").map(|most| format!("velocity up to {most} {}", units.velocity_symbol())),
     ];
     Vec::from_iter(parts.into_iter().flatten()).join(", ")

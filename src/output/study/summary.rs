@@ -3,14 +3,23 @@
 use std::io::{self, Write};
 
 use super::figures::{headlines, is_time, records};
-use super::sheet::subtitle;
+use super::sheet::{SHORT_ALREADY, subtitle};
 use super::{Ranking, StudyKind};
 use crate::Outcome;
 use crate::output::cell::Cell;
 use crate::output::summary::ROWS_SHOWN;
 use crate::output::table::Table;
-use crate::study::Finding;
+use crate::study::{Finding, Segment};
 use crate::text::{clock, listing, number};
+
+/// Those to close, and in brackets what is shut already.
+fn valves(segment: &Segment) -> String {
+    let to_close = listing(segment.valves.iter());
+    if segment.shut.is_empty() {
+        return to_close;
+    }
+    format!("{to_close} (shut: {})", listing(segment.shut.iter())).trim_start().into()
+}
 
 impl Ranking<'_> {
     pub(crate) fn write_summary(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -45,7 +54,7 @@ impl Ranking<'_> {
         if about["outage_duration"].is_u64() {
             writeln!(
                 out,
-                "Volumes are in {}, and times are from the start of the outage.",
+                "Volumes are in {}, times are from the start of the outage, and other figures are the worst of any step.",
                 units.volume_symbol()
             )?;
         }
@@ -71,13 +80,24 @@ impl Ranking<'_> {
                 match (cells.iter().find(|cell| cell.0 == name), &row.finding) {
                     (Some((_, Cell::Count(seconds))), _) if is_time(name) => clock(*seconds).into(),
                     (Some((_, cell)), _) => cell.clone(),
-                    (None, Finding::Shutdown(shutdown)) => listing(shutdown.segment.valves.iter()).into(),
+                    (None, Finding::Shutdown(shutdown)) => valves(&shutdown.segment).into(),
                     (None, _) => Cell::Empty,
                 }
             }));
         }
         let most = if self.kind == StudyKind::Hydrants { 3 * ROWS_SHOWN } else { ROWS_SHOWN };
         table.write_first(out, most, "-o FILE.csv has all")?;
+        let sound = self.diagnosis();
+        if !sound.is_empty() {
+            writeln!(out, "\n{SHORT_ALREADY}")?;
+            sound
+                .iter()
+                .take(ROWS_SHOWN)
+                .try_for_each(|diagnosis| writeln!(out, "- {}", diagnosis.message))?;
+        }
+        if sound.len() > ROWS_SHOWN {
+            writeln!(out, "- and {} more; -o FILE.json has all", sound.len() - ROWS_SHOWN)?;
+        }
         let diagnosed =
             rows.iter().take(ROWS_SHOWN).filter_map(|row| Some((&row.id, &row.diagnosis.first()?.message)));
         diagnosed.enumerate().try_for_each(|(count, (id, message))| {
