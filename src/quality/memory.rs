@@ -5,7 +5,11 @@ use crate::network::{Analysis, Network};
 /// The bytes for each source at a node: its value, and the copies on their way to the results.
 const AT_NODE: u64 = 40;
 /// What a run adds for each source at a node and in a link: a few pieces of a stream, or of a queue.
-const IN_TRANSIT: u64 = 256;
+const IN_TRANSIT: u64 = 240;
+/// The address space that the allocators set aside for each thread, however little of it is filled.
+const PER_THREAD: u64 = 96 << 20;
+/// The threads besides one for each core: the water's and the writers'.
+const MORE_THREADS: u64 = 2;
 /// Less than this is not worth asking the system about.
 const SMALL: u64 = 1 << 24;
 
@@ -59,9 +63,11 @@ fn is_free(bytes: u64) -> bool {
     let machine = kilobytes("MemAvailable:").map(|free| free + kilobytes("SwapFree:").unwrap_or(0));
     let container = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"];
     let mut limits = container.into_iter().filter_map(|path| figure(path, "")).chain(machine);
+    let cores = std::thread::available_parallelism().map_or(1, usize::from) as u64;
+    let addresses = bytes.saturating_add(PER_THREAD * (cores + MORE_THREADS));
     let mut room = Vec::<u8>::new();
     let fits = limits.all(|limit| bytes <= limit)
-        && usize::try_from(bytes).is_ok_and(|bytes| room.try_reserve_exact(bytes).is_ok());
+        && usize::try_from(addresses).is_ok_and(|size| room.try_reserve_exact(size).is_ok());
     // The compiler would otherwise leave out a request that nothing uses.
     std::hint::black_box(room);
     fits
