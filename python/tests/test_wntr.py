@@ -134,6 +134,15 @@ def test_micrograms_stay_micrograms(epanet):
     assert epanet(network.to_wntr()).node["quality"]["Lane"].iloc[-1] == pytest.approx(35e-6)
 
 
+def test_a_chemical_keeps_its_name_and_unit(epanet):
+    network = ours("micrograms")
+    network.configure(quality={"analysis": "age"})
+    assert hullflow.from_wntr(network.to_wntr()).settings["quality"] == network.settings["quality"]
+    network.configure(quality={"analysis": "chemical", "chemical": "total THM", "unit": "µg/L"})
+    model = told('"total THM" by total_THM, "µg/L" by ug/L', network.to_wntr)
+    assert epanet(model).node["quality"]["Lane"].iloc[-1] == pytest.approx(35e-6)
+
+
 def test_a_mass_source_keeps_its_strength(epanet):
     model = ours("mass_source").to_wntr()
     assert model.get_source("INP1").strength_timeseries.base_value == pytest.approx(5e-6)
@@ -241,6 +250,10 @@ def empty_pattern(model):
         (lambda model: setattr(model.options.time, "report_timestep", "ALL"), "ALL"),
         (lambda model: setattr(model.options.time, "duration", 6 * HOUR + 0.2), "whole seconds: duration"),
         (lambda model: setattr(model.options.hydraulic, "specific_gravity", 1.2), "specific gravity"),
+        (
+            lambda model: setattr(model.options.hydraulic, "inpfile_pressure_units", "psi"),
+            "ignored, as in WNTR",
+        ),
         (lambda model: setattr(model.options.user, "owner", "us"), "options.user"),
         (lambda model: setattr(model.get_node("Town"), "required_pressure", 20), "unused under DDA"),
         (lambda model: setattr(model.get_link("main"), "material", "PVC"), "material"),
@@ -314,6 +327,7 @@ LIFT = {"lift": [[5, 10], [10, 9], [20, 6], [30, 1]]}
         ({"crs": "EPSG:32632"}, "EPSG:32632"),
         ({"options": {"emitter_backflow": False}}, "backflow"),
         ({"kept": {"OPTIONS": ["HTOL 0.001"]}}, "[OPTIONS] HTOL 0.001"),
+        ({"quality": {"analysis": "chemical", "unit": "ppb"}}, "ppb"),
         ({"quality": {"tank_order": 0.5}}, "tank_order"),
         ({"quality": {"analysis": "chemical", "wall_reaction": -0.00004}}, "4 decimals"),
     ],

@@ -130,6 +130,14 @@ def test_a_rule_on_a_flow_that_may_reverse_gets_a_notice(model):
         assert hullflow.from_wntr(model, "LPS").settings["rules"][0][1] == "IF PIPE inlet FLOW > 5"
 
 
+def test_noon_in_a_rule_is_noon(model):
+    model.add_control("a", c.Rule(c.TimeOfDayCondition(model, ">=", "12:30 PM"), [shut(model)]))
+    with pytest.warns(hullflow.Notice, match="noon"):
+        network = hullflow.from_wntr(model)
+    assert network.settings["rules"][0][1] == "IF SYSTEM CLOCKTIME >= 12:30"
+    assert network.to_wntr().get_control("a").condition._threshold == 12.5 * HOUR
+
+
 def test_rules_keep_their_rank_and_get_names_of_their_own(model):
     network = hullflow.from_wntr(model)
     rule = "RULE a\nIF SYSTEM TIME >= 1\nTHEN PIPE twin STATUS IS {}\nPRIORITY {}\n"

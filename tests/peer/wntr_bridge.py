@@ -18,6 +18,7 @@ import tempfile
 import warnings
 from collections import Counter
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -87,19 +88,28 @@ def difference(before: Results, after: Results, tolerance: float) -> str | None:
 
 
 def compare(path: Path, theirs: Any, hours: float) -> dict[str, Callable[[], str | None]]:
+    @cache
+    def expected() -> Results:
+        return own(hullflow.read(path), hours)
+
+    def by_epanet(before: Results, after: Results) -> str | None:
+        # A node that closed links cut off has no head, and EPANET gives it rounding errors.
+        cut_off = expected()["head"].isna().reindex_like(before["head"]).eq(True)
+        before["head"], after["head"] = before["head"].mask(cut_off, 0), after["head"].mask(cut_off, 0)
+        return difference(before, after, BY_EPANET)
+
     def to_wntr() -> str | None:
         model = hullflow.read(path).to_wntr()
-        return difference(epanet_before(path, hours), epanet(written_by_wntr(model), hours), BY_EPANET)
+        return by_epanet(epanet_before(path, hours), epanet(written_by_wntr(model), hours))
 
     def from_wntr() -> str | None:
         hullflow.from_wntr(theirs).write("network.inp")
         before = epanet_before(written_by_wntr(theirs), hours)
-        return difference(before, epanet(Path("network.inp"), hours), BY_EPANET)
+        return by_epanet(before, epanet(Path("network.inp"), hours))
 
     def there_and_back() -> str | None:
-        network = hullflow.read(path)
-        again = hullflow.from_wntr(network.to_wntr())
-        return difference(own(network, hours), own(again, hours), BY_HULLFLOW)
+        again = hullflow.from_wntr(hullflow.read(path).to_wntr())
+        return difference(expected(), own(again, hours), BY_HULLFLOW)
 
     return {"to_wntr": to_wntr, "from_wntr": from_wntr, "there and back": there_and_back}
 

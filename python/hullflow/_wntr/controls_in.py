@@ -10,14 +10,13 @@ from wntr.network import controls as wntr
 from .crossing import Crossing, Members, setting_quantity
 from .premises import DAY, is_link, measured_quantity
 from .remarks import Refusal, about
-from .settings import whole_seconds
+from .settings import foreign_pressure_unit, whole_seconds
 
 _TIMERS = (wntr.SimTimeCondition, wntr.TimeOfDayCondition)
 _VALUES = (wntr.ValueCondition, wntr.TankLevelCondition)
 _SIDES = {">": "ABOVE", ">=": "ABOVE", "<": "BELOW", "<=": "BELOW"}
 # Multiplying out the brackets of a condition can double its length for each of them.
 _MOST_GROUPS = 1000
-_NOON = DAY // 2
 
 
 def read_operations(crossing: Crossing) -> Members:
@@ -78,7 +77,7 @@ def _trigger(crossing: Crossing, name: str, condition: Any) -> str:
         raise Refusal(f"a Control cannot test {relation} here; make it a Rule")
     options = crossing.model.options.hydraulic
     if attribute == "head":
-        if kind == "Junction" and (options.specific_gravity != 1 or options.inpfile_pressure_units):
+        if kind == "Junction" and (options.specific_gravity != 1 or foreign_pressure_unit(crossing.model)):
             raise Refusal(
                 "with this specific gravity or pressure unit, give it a pressure in place of a head"
             )
@@ -163,7 +162,7 @@ def _premise(crossing: Crossing, name: str, condition: Any) -> str:
             crossing.remarks.add(
                 "WNTR holds 12 PM in these rules as 24:00; it is noon here, as in its EPANET", name
             )
-            hours = repr(float(hours) - _NOON / 3600)
+            hours = repr(float(hours) - 12)
         return f"SYSTEM {clock} {relation} {hours}"
     element, attribute, threshold = condition._source_obj, condition._source_attr, condition._threshold
     subject = f"{'LINK' if is_link(element) else 'NODE'} {_quoted(element.name)}"

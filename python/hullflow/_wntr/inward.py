@@ -25,7 +25,7 @@ _ABSOLUTE_VISCOSITY, _ABSOLUTE_DIFFUSIVITY = 1e-3, 1e-4
 
 
 def from_wntr(model: WaterNetworkModel, units: str | None) -> tuple[_native.Model, list[str]]:
-    own = str(model.options.hydraulic.inpfile_units or "GPM").upper()
+    own = _flow_unit(model)
     wanted = str(units or own).upper()
     is_direct = wanted in FlowUnits.__members__ and wanted != "SI" and not _is_tied_to_its_units(model)
     crossing = Crossing(model, wanted if is_direct else own)
@@ -40,19 +40,15 @@ def from_wntr(model: WaterNetworkModel, units: str | None) -> tuple[_native.Mode
     return network, notices
 
 
-def _pressure_unit(model: WaterNetworkModel) -> str | None:
-    """The model's pressure unit, if that is not its flow unit's own."""
-    options = model.options.hydraulic
-    usual = "METERS" if FlowUnits[str(options.inpfile_units or "GPM")].is_metric else "PSI"
-    stated = str(options.inpfile_pressure_units or usual)
-    return None if stated[:3] == usual[:3] else "METERS" if stated.startswith("MET") else stated
+def _flow_unit(model: WaterNetworkModel) -> str:
+    return str(model.options.hydraulic.inpfile_units or "GPM").upper()
 
 
 def _is_tied_to_its_units(model: WaterNetworkModel) -> bool:
     """Whether WNTR holds a number that is not truly in SI, so that the library has to convert it."""
     options = model.options
     return bool(
-        _pressure_unit(model)
+        settings.foreign_pressure_unit(model)
         or options.hydraulic.specific_gravity != 1
         or options.hydraulic.emitter_exponent != 0.5
         or options.hydraulic.viscosity <= _ABSOLUTE_VISCOSITY
@@ -64,18 +60,12 @@ def _is_tied_to_its_units(model: WaterNetworkModel) -> bool:
 
 
 def _read(crossing: Crossing) -> str:
-    model, units = crossing.model, {"flow": crossing.flow_unit.name}
-    if pressure := _pressure_unit(model):
-        units["pressure"] = pressure
-        crossing.remarks.add(
-            f"inpfile_pressure_units is {pressure}, which WNTR does not convert, so pressures were taken in that "
-            "unit, as in the file; set it to None if they are in metres"
-        )
+    model = crossing.model
     default_pattern = settings.read_default_pattern(crossing)
     with about("the options"):
         members = {
             "title": list(getattr(model, "title", [])),
-            "units": units,
+            "units": _units(crossing),
             "options": settings.read_options(crossing, default_pattern),
             "times": settings.read_times(crossing),
             "energy": settings.read_energy(crossing),
@@ -92,6 +82,22 @@ def _read(crossing: Crossing) -> str:
     _remark_on_losses(crossing)
     settings.remark_on_gravity(crossing)
     return amendment(nodes, links, members, None)
+
+
+def _units(crossing: Crossing) -> Members:
+    options, units = crossing.model.options.hydraulic, {"flow": crossing.flow_unit.name}
+    if pressure := settings.foreign_pressure_unit(crossing.model):
+        crossing.remarks.add(
+            f"inpfile_pressure_units is {pressure}, which WNTR does not convert, so pressures were taken in that "
+            "unit, as in the file; set it to None if they are in metres"
+        )
+        return units | {"pressure": pressure}
+    stated, is_metric = options.inpfile_pressure_units, FlowUnits[_flow_unit(crossing.model)].is_metric
+    if stated and stated.startswith("PSI") == is_metric:
+        crossing.remarks.add(
+            f"inpfile_pressure_units is {stated}, which does not go with the flow unit; it is ignored, as in WNTR"
+        )
+    return units
 
 
 def _elements(

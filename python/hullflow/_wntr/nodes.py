@@ -100,6 +100,11 @@ def read_node(crossing: Crossing, node: Any, default_pattern: str) -> Members:
     else:
         curve = None if node.vol_curve_name == "*" else node.vol_curve_name
         members |= {"curve": curve, "overflow": node.overflow, "mixing_model": _MIXING.get(node.mixing_model)}
+        if curve and not node.diameter:
+            remark = (
+                "a tank of diameter 0 is a fixed head, as in EPANET, though WNTRSimulator follows its curve"
+            )
+            crossing.remarks.add(remark, node.name)
         if node.mixing_model is not MixType.TwoComp and members.pop("mixing_fraction", None):
             crossing.remarks.add(
                 "only a 2COMP tank has a mixing fraction, so others were left out", node.name

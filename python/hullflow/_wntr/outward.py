@@ -22,6 +22,11 @@ def to_wntr(network: _native.Model, name: str | None) -> tuple[WaterNetworkModel
     remarks, stated = Remarks(), Document(network)
     _remark_on_losses(stated, remarks)
     document = Document(_as_epanet_holds_it(_in_wntrs_units(network, stated, remarks), remarks))
+    # The text of an `.inp` file shortens long titles, and names a chemical only while it is followed.
+    document.settings["title"] = stated.settings["title"]
+    if quality := stated.settings.get("quality"):
+        names = {name: quality[name] for name in ("chemical", "unit")}
+        document.settings["quality"] = document.settings.get("quality", quality) | names
     for curve in document.settings["curves"][len(stated.settings["curves"]) :]:
         remarks.add("a curve has one use in WNTR, so these copies were made", curve["id"])
     crossing = Crossing(WaterNetworkModel(), document.settings.pop("units")["flow"])
@@ -78,8 +83,8 @@ def _remark_on_losses(stated: Document, remarks: Remarks) -> None:
     for link in (feature["properties"] for feature in links):
         if "resistance" in link:
             remarks.add("a resistance became a roughness or minor loss with the same head loss", link["id"])
-        if link["status"] == "closed" and (link.get("check_valve") or link.get("speed", 0) not in (0, 1)):
-            remarks.add("closed links lost the speed or check valve that they have once opened", link["id"])
+        if link["status"] == "closed" and link.get("speed", 0) not in (0, 1):
+            remarks.add("closed pumps lost the speed that they have once an edit opens them", link["id"])
 
 
 def _fill(crossing: Crossing, document: Document) -> None:

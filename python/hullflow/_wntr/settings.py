@@ -2,6 +2,7 @@
 
 from wntr.epanet import InpFile
 from wntr.epanet.util import HydParam, QualParam
+from wntr.network import WaterNetworkModel
 from wntr.network.options import HydraulicOptions
 
 from .crossing import Crossing, Members, Number, refuse_the_rest
@@ -94,10 +95,13 @@ def set_quality(crossing: Crossing, quality: Members) -> None:
     options = crossing.model.options
     analysis, _, node = quality.pop("analysis").partition(":")
     options.quality.parameter, options.quality.trace_node = analysis.upper(), node or None
-    options.quality.chemical_name, options.quality.inpfile_units = (
-        quality.pop("chemical"),
-        quality.pop("unit"),
-    )
+    for member, attribute in (("chemical", "chemical_name"), ("unit", "inpfile_units")):
+        stated = quality.pop(member)
+        word = "_".join(stated.split()).replace("µg", "ug").replace("μg", "ug")
+        setattr(options.quality, attribute, word)
+        if word != stated:
+            crossing.remarks.add("words that WNTR would misread were replaced", f'"{stated}" by {word}')
+    _remark_on_unit(crossing)
     # WNTR's writer takes the unit of mass from here, and not from the options.
     crossing.model._inpfile = InpFile()
     crossing.model._inpfile.mass_units = crossing.mass_unit
@@ -128,6 +132,12 @@ def check_reactions(crossing: Crossing) -> None:
         crossing.remarks.add(
             "WNTR's EpanetSimulator will round reaction coefficients to 4 decimals, which changes some by over 0.1%"
         )
+
+
+def foreign_pressure_unit(model: WaterNetworkModel) -> str | None:
+    """The pressure unit of the model's file, if WNTR's reader does not know it and so took it for another."""
+    stated = model.options.hydraulic.inpfile_pressure_units
+    return None if not stated or stated.startswith(("PSI", "MET")) else str(stated)
 
 
 def read_default_pattern(crossing: Crossing) -> str:
@@ -199,9 +209,14 @@ def read_quality(crossing: Crossing) -> Members:
     # WNTR's name for a chemical that has none.
     if stated.chemical_name != "CHEMICAL":
         quality["chemical"] = stated.chemical_name
-    if analysis == "chemical" and not any(unit in stated.inpfile_units.lower() for unit in ("mg", "ug")):
-        crossing.remarks.add("WNTR counts any unit but ug/L as mg/L", stated.inpfile_units)
+    _remark_on_unit(crossing)
     return quality
+
+
+def _remark_on_unit(crossing: Crossing) -> None:
+    unit = crossing.model.options.quality.inpfile_units
+    if crossing.analysis == "chemical" and not unit.lower().startswith(("mg", "ug")):
+        crossing.remarks.add(f"WNTR does not know the unit {unit}, and counts it as mg/L")
 
 
 def remark_on_gravity(crossing: Crossing) -> None:
