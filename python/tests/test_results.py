@@ -135,7 +135,7 @@ def test_networks_and_results_are_pickled(town):
 
 
 def test_the_examples_of_the_manual_run():
-    for page in ["README.md", "docs/python.md"]:
+    for page in ["README.md", "docs/python.md", "docs/wntr.md"]:
         blocks, names = re.findall(r"```python\n(.*?)```", Path(page).read_text(), re.DOTALL), {}
         assert blocks
         for block in blocks:

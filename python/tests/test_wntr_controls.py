@@ -63,10 +63,12 @@ def by_priority(model):
     return [c.Control(time(model, "=", 2), shut(model, status), 5 - status) for status in (CLOSED, OPEN)]
 
 
-def once_and_daily(model):
+def once_by_the_clock(model):
     once = c.TimeOfDayCondition(model, "=", 1.5 * HOUR, repeat=False)
-    daily = c.TimeOfDayCondition(model, "=", 22.5 * HOUR)
-    return [c.Control(once, shut(model, OPEN)), c.Control(daily, shut(model))]
+    return [
+        c.Control(once, shut(model, OPEN)),
+        *(c.Control(time(model, "=", t), shut(model)) for t in (2.5, 26.5)),
+    ]
 
 
 def and_within_or(model):
@@ -99,7 +101,7 @@ def pump_outage(model):
         lambda model: [c.Control(value(model, "Tower", "pressure", ">=", 4), shut(model))],
         by_flow,
         by_priority,
-        once_and_daily,
+        once_by_the_clock,
         and_within_or,
         ands_within_or,
         active_again,

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple, TypeAlias
 
+import wntr
 from wntr.epanet.util import FlowUnits, HydParam, MassUnits, QualParam, to_si
 from wntr.network import WaterNetworkModel
 
@@ -13,6 +14,9 @@ Members: TypeAlias = dict[str, Any]
 """The properties of a feature, or an object of the `hullflow` member."""
 Quantity: TypeAlias = Any
 """One of WNTR's `HydParam` or `QualParam`, or None for a number that is the same on both sides."""
+
+IS_BEFORE_1_4 = wntr.__version__.split(".")[:2] in [["1", minor] for minor in "0123"]
+"""Until then a pump held its efficiency curve itself, and a GPV's curve was in thousands of the file's unit."""
 
 
 class Number(NamedTuple):

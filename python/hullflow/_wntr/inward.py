@@ -13,7 +13,7 @@ from .._document import amendment
 from .._errors import EditError, ModelError
 from . import settings
 from .controls_in import read_operations
-from .crossing import Crossing, Members
+from .crossing import IS_BEFORE_1_4, Crossing, Members
 from .kept import read_kept
 from .links import read_link
 from .nodes import read_node, read_source
@@ -56,6 +56,7 @@ def _is_tied_to_its_units(model: WaterNetworkModel) -> bool:
         or options.reaction.wall_order == 0
         or options.reaction.roughness_correl
         or model.curves.untyped_curve_names
+        or (IS_BEFORE_1_4 and model.curves.headloss_curve_names)
     )
 
 

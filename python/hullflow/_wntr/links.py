@@ -5,7 +5,7 @@ from typing import Any
 from wntr.epanet.util import HydParam, QualParam
 from wntr.network import LinkStatus
 
-from .crossing import Crossing, Members, Number, refuse_the_rest, setting_quantity
+from .crossing import IS_BEFORE_1_4, Crossing, Members, Number, refuse_the_rest, setting_quantity
 from .remarks import Refusal
 
 _BORE = [Number("diameter", "diameter", HydParam.PipeDiameter), Number("minor_loss", "minor_loss")]
@@ -48,10 +48,10 @@ def _add_pump(crossing: Crossing, link: Members, place: tuple[str, str, str], st
         # A speed of 0 is our mark of a closed pump, and WNTR would keep it when the pump is opened.
         link.pop("speed", None)
     if efficiency := link.pop("efficiency_curve", None):
-        if hasattr(pump, "efficiency_curve_name"):
-            pump.efficiency_curve_name = efficiency
-        else:
+        if IS_BEFORE_1_4:
             pump.efficiency = model.get_curve(efficiency)
+        else:
+            pump.efficiency_curve_name = efficiency
 
 
 def _add_valve(crossing: Crossing, link: Members, place: tuple[str, str, str], status: str) -> None:
@@ -69,10 +69,9 @@ def _setting(valve: Any) -> list[Number]:
 
 
 def efficiency_curve(pump: Any) -> str | None:
-    """Before version 1.4, WNTR's pump holds the curve itself."""
-    if hasattr(pump, "efficiency_curve_name"):
-        return pump.efficiency_curve_name or None
-    return None if pump.efficiency is None else str(pump.efficiency.name)
+    if IS_BEFORE_1_4:
+        return None if pump.efficiency is None else str(pump.efficiency.name)
+    return pump.efficiency_curve_name or None
 
 
 def read_link(crossing: Crossing, link: Any) -> Members:

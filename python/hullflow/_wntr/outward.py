@@ -32,6 +32,8 @@ def to_wntr(network: _native.Model, name: str | None) -> tuple[WaterNetworkModel
     crossing = Crossing(WaterNetworkModel(), document.settings.pop("units")["flow"])
     crossing.model.name = name
     _fill(crossing, document)
+    # Before version 1.4, WNTRSimulator sees a valve's initial setting only after this.
+    crossing.model.reset_initial_values()
     settings.remark_on_gravity(crossing)
     return crossing.model, [*remarks, *crossing.remarks]
 

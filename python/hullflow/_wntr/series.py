@@ -5,14 +5,14 @@ from typing import Any
 
 from wntr.epanet.util import HydParam
 
-from .crossing import Crossing, Members, Quantity
+from .crossing import IS_BEFORE_1_4, Crossing, Members, Quantity
 from .links import efficiency_curve
 from .remarks import Refusal, about
 
 # By our name of a curve's purpose: WNTR's name, and the quantities of x and y.
 _PURPOSES: dict[str | None, tuple[str | None, Quantity, Quantity]] = {
     "pump": ("HEAD", HydParam.Flow, HydParam.HydraulicHead),
-    "headloss": ("HEADLOSS", HydParam.Flow, HydParam.HydraulicHead),
+    "headloss": ("HEADLOSS", HydParam.Flow, HydParam.HeadLoss if IS_BEFORE_1_4 else HydParam.HydraulicHead),
     "efficiency": ("EFFICIENCY", HydParam.Flow, None),
     "volume": ("VOLUME", HydParam.Length, HydParam.Volume),
     None: (None, None, None),
