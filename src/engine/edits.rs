@@ -223,3 +223,6 @@ impl Engine {
         orders.locked.extend((order == Order::OutOfService).then_some(at));
     }
 }
+
+#[cfg(test)]
+mod tests;
