@@ -49,6 +49,7 @@ pub(crate) enum Advice<'a> {
     Snap,
     IgnoreMissingPatterns,
     MethodAuto,
+    LikeEpanet,
     ReadingsOfPressure,
     DateOrder,
     EitherDateOrder,
@@ -118,6 +119,7 @@ impl Advice<'_> {
                 "ignore_missing_patterns=True",
             ]),
             Self::MethodAuto => fixed(["`Method::Auto`", "--method auto", "method=\"auto\""]),
+            Self::LikeEpanet => fixed(["`Stepping::LikeEpanet`", "--like-epanet", "like_epanet=True"]),
             Self::ReadingsOfPressure => fixed([
                 "`Readings::new(FILE, Some(Measure::Pressure))`",
                 "--readings pressure=FILE",

@@ -83,14 +83,12 @@ class Report {
   /** @param {number} instant */
   showInstant(instant) {
     const { state } = this;
-    const { time, outcome } = state.model.instants[instant];
+    const { time, outcome, deficit } = state.model.instants[instant];
     state.instant = this.slider.valueAsNumber = instant;
     this.slider.ariaValueText = clock(time);
-    const verdict = make(
-      "span",
-      { className: "trouble" },
-      outcome === "solved" ? "" : ` ${outcome.replace("_", " ")}`,
-    );
+    const short = deficit > 0 ? ` ${Number((100 * deficit).toPrecision(2))}% of demand not met` : "";
+    const trouble = outcome === "solved" ? short : ` ${outcome.replace("_", " ")}`;
+    const verdict = make("span", { className: "trouble" }, trouble);
     byId("time", HTMLElement).replaceChildren(clock(time), verdict);
     byId("legend", HTMLElement).replaceChildren(...legendOf(state));
     this.tables.forEach((table) => table.refresh(state.frames.length > 1 ? `at ${clock(time)}` : ""));

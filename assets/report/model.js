@@ -44,6 +44,17 @@ function unpackFrame(bytes, model) {
   return frame;
 }
 
+/**
+ * The first instant that is not solved. Failing that, the first at which low pressure holds back at least half
+ * as much of the demand as it ever does.
+ * @param {Model} model
+ */
+function firstTrouble({ instants }) {
+  const unsolved = instants.findIndex(({ outcome }) => outcome !== "solved");
+  const worst = Math.max(...instants.map(({ deficit }) => deficit));
+  return unsolved >= 0 ? unsolved : instants.findIndex(({ deficit }) => deficit >= worst / 2);
+}
+
 /** @returns {Promise<State>} */
 export async function loadState() {
   /** @type {Model} */
@@ -53,10 +64,7 @@ export async function loadState() {
   const lines = byId("frames", HTMLScriptElement).text.split("\n");
   const frames = await Promise.all(lines.map(async (line) => unpackFrame(await inflate(line), model)));
   const [nodeQuantity, linkQuantity] = [model.nodeQuantities[0], model.linkQuantities[0]];
-  const instant = Math.max(
-    0,
-    model.instants.findIndex(({ outcome }) => outcome !== "solved"),
-  );
+  const instant = firstTrouble(model);
   return { model, frames, instant, nodeQuantity, linkQuantity, chosen: undefined };
 }
 

@@ -47,7 +47,7 @@ export type Model = {
   unitLength: number | null;
   symbols: Record<string, Record<Status, MapSymbol>>;
   colours: Record<Status | "muted" | "soft" | "line" | "troubleGlow" | "chosenGlow", string>;
-  instants: { time: number; outcome: string }[];
+  instants: { time: number; outcome: string; deficit: number }[];
   events: RunEvent[];
   eventCount: number;
   pumps: { index: number; figures: number[] }[];

@@ -92,7 +92,7 @@ impl Engine {
                 break;
             }
             self.plant.pose_tanks(&mut self.problem);
-            self.solve_with_pressure_controls();
+            self.solve_within_limits();
         }
     }
 

@@ -13,6 +13,7 @@ mod plant;
 mod saved;
 mod snapshot;
 mod stepping;
+mod suspicions;
 mod tanks;
 mod verdict;
 
@@ -215,6 +216,7 @@ impl Engine {
     pub(crate) fn solution<'n>(&self, network: &'n Network) -> Solution<'n> {
         let mut solution = self.explainer().solution(network);
         solution.warnings.extend(self.conflict());
+        solution.warnings.extend(self.suspicion().map(|suspicion| self.tell_suspicion(suspicion)));
         solution
     }
 
@@ -235,6 +237,11 @@ impl Engine {
     /// Solves the conditions that [`prepare`](Self::prepare) set, with the controls on pressures.
     pub(crate) fn solve_prepared(&mut self) -> Outcome {
         self.solver.log.clear();
+        self.solve_within_limits()
+    }
+
+    /// Decides what full and empty tanks do to their links, and solves.
+    fn solve_within_limits(&mut self) -> Outcome {
         let stays_shut = self.policy().limits == Limits::Shut;
         if stays_shut || self.plant.time == 0 && self.problem.has_a_choice_of_limits() {
             // For one instant a full tank's shut inlet is lawful. It is only no reason for a shortage.

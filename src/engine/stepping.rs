@@ -51,7 +51,7 @@ pub struct Policy {
     pub tolerance: Option<f64>,
     /// What a full or empty tank does to its links, after time 0.
     pub limits: Limits,
-    /// EPANET counts a tank as at its limit half a second short of it, however much water that is.
+    /// EPANET ends no step for a limit that is less than half a second away, and forgets the water beyond it.
     pub near_limits: Convention,
     /// In explicit steps. Implicit ones always locate rules.
     pub rule_timing: Timing,

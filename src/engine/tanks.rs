@@ -227,10 +227,8 @@ impl Storage {
 
     /// Counts the tank as at its limit if no whole step is short enough to get it there.
     pub(super) fn settle_if_due(&mut self, policy: Policy) -> bool {
-        let is_near = |time: f64| {
-            policy.near_limits == Convention::Epanet || time * self.inflow.abs() <= self.coarse_slack()
-        };
-        let is_due = self.time_to_limit().is_some_and(|time| time < 0.5 && is_near(time));
+        let is_near = |time: f64| time < 0.5 && time * self.inflow.abs() <= self.coarse_slack();
+        let is_due = policy.near_limits == Convention::Literal && self.time_to_limit().is_some_and(is_near);
         if is_due {
             self.limit = self.heading();
         }
@@ -244,6 +242,12 @@ impl Storage {
             self.limit = self.time_to_limit().is_none_or(|time| time <= 1.0).then_some(heading);
         }
         self.spill()
+    }
+
+    /// Forgets the water beyond a limit, as EPANET does, if it is more than a second's flow. Tells whether it was.
+    pub fn drop_overshoot(&mut self) -> bool {
+        let passed = self.limit.filter(|&limit| -self.room_to(limit) > self.inflow.abs().max(STILL));
+        passed.inspect(|&limit| self.volume = self.volume_of(limit)).is_some()
     }
 
     /// Adds a volume, of which `paid` is from its residue, and returns what spills. It is at a limit only if it

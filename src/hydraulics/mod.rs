@@ -22,7 +22,7 @@ mod verify;
 pub(crate) use choose::Effort;
 pub use choose::{Iteration, Method, MilpSize};
 pub use explain::solution::*;
-pub(crate) use explain::{Duty, Explainer, Packable, Packed, Reaches, residuals, violations};
+pub(crate) use explain::{Concern, Duty, Explainer, Packable, Packed, Reach, Reaches, residuals, violations};
 pub use newton::{Cancel, stages};
 pub(crate) use newton::{Draw, Solver};
 pub use problem::Outcome;

@@ -17,6 +17,8 @@ pub const CHECK_FLOW: f64 = 1e-4 * LITRES_PER_SECOND;
 pub const ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// The same, for results that were saved with twelve digits.
 pub const SAVED_ROUNDING: f64 = 1e-11;
+/// What rounding does to a loss, as a share of it. A power magnifies the rounding of its logarithm.
+pub const LOSS_ROUNDING: f64 = 64.0 * f64::EPSILON;
 /// Results give a smaller flow as 0.
 pub const REPORTED_AS_NO_FLOW: f64 = 1e-12;
 
@@ -59,11 +61,26 @@ pub const MAX_VECTORS: usize = 300;
 pub const KEPT_VECTORS: usize = 4;
 /// A flow, or a zone's imbalance, below this is rounding.
 pub const NO_FLOW: f64 = 1e-7;
+/// So is a change of a zone's unserved demand below this.
+pub const NO_CUT: f64 = 1e-10;
 /// Below this many branches, waking a second thread costs more than it saves.
 pub const PARALLEL_FROM: usize = 50_000;
 pub const CHUNK: usize = 4096;
 /// The most updates in a core that is factored from lists. Beyond that, faer's dense blocks are quicker.
 pub const MOST_LISTED: usize = 400_000;
+
+// The second attempt, where doubles are too coarse
+
+/// Conductances span 1e50, and heads can be 1e60 ft on the way to an answer.
+pub const PRECISE_BITS: usize = 384;
+/// The floor on a line's slope, and the slope of a fixed drop.
+pub const PRECISE_SLOPE: f64 = 1e-18;
+/// The most multiplications in one attempt, roughly.
+pub const PRECISE_WORK: usize = 30_000_000;
+/// While heads are so large that rounding blurs them, the first attempt gets only this many iterations...
+pub const BLURRED_ITERATIONS: usize = 25;
+/// ...unless the network has more branches than this, which leaves the second too few.
+pub const MOST_PRECISE: usize = 20_000;
 
 // An unknown demand
 
@@ -108,6 +125,10 @@ pub const MOST_IN_HULL: usize = 1000;
 pub const NO_SLACK: f64 = 1e-4;
 /// The loss in ft of a device's stand-in at the typical flow.
 pub const STAND_IN_LOSS: f64 = 10.0;
+/// The largest loss in ft at the typical flow that a row states as it is.
+pub const STEEPEST_ROW: f64 = 1e3;
+/// A network with a slope above this, in ft per cfs, is beyond what HiGHS's tolerances resolve.
+pub const STEEPEST_FOR_HIGHS: f64 = 1e6;
 /// Bounds on flow and head are these multiples of the network's own, within these ranges.
 pub const FLOW_REACH: (f64, [f64; 2]) = (3.0, [3.0, 1e4]);
 pub const HEAD_REACH: (f64, [f64; 2]) = (2.0, [STAND_IN_LOSS, 1e5]);

@@ -217,6 +217,7 @@ fn write_totals(top: &mut Lines, summary: &RunSummary) -> io::Result<()> {
             "overflow": volumes.overflow,
             "stored": volumes.stored,
             "unserved": volumes.unserved,
+            "deficit": volumes.deficit,
             "throughput": volumes.throughput,
             "relative_error": volumes.relative_error(),
         }),

@@ -327,6 +327,15 @@ pub fn write_run(
             ),
         )?;
     }
+    if summary.volumes.deficit_share() > 0.0 {
+        let (volume, unit) = (number(summary.volumes.deficit), network.units().volume_symbol());
+        let percent = number(100.0 * summary.volumes.deficit_share());
+        line(
+            out,
+            "Short",
+            format!("{volume} {unit} NOT DELIVERED for lack of pressure, {percent}% of the demand"),
+        )?;
+    }
     write_network(out, network)?;
     write_residuals(out, network, summary.outcome, &summary.residuals)?;
     write_volumes(out, network, summary)?;

@@ -6,7 +6,7 @@
 use super::drift::LevelError;
 use super::leg::Leg;
 use super::rules::{Observer, Ruling, first_second};
-use crate::engine::{Engine, Storage, TankResponse, Timing, time_to_level_control};
+use crate::engine::{Convention, Engine, Storage, TankResponse, Timing, time_to_level_control};
 use crate::network::Seconds;
 
 /// A step is far off if its error is above this share of a tank's range.
@@ -24,6 +24,8 @@ pub struct ExplicitStep {
     tanks: Vec<Storage>,
     spilled: f64,
     rulings: Vec<Ruling>,
+    /// The tanks that it takes far past a limit.
+    pub overshot: Vec<usize>,
     /// ΔQ, in the step's own conditions. Empty until it is estimated.
     response: TankResponse,
 }
@@ -32,11 +34,11 @@ impl ExplicitStep {
     /// It ends where a tank meets a limit or a control, or a rule acts, if that comes before `latest`.
     pub fn plan(engine: &Engine, latest: Seconds) -> Self {
         let (network, start) = (engine.network(), engine.time());
-        let to_limits = engine
-            .tanks()
-            .iter()
-            .filter_map(Storage::time_to_limit)
-            .map(|seconds| (seconds.round() as Seconds).max(1));
+        let may_overshoot = engine.policy().near_limits == Convention::Epanet;
+        let to_limits = engine.tanks().iter().filter_map(Storage::time_to_limit).map(f64::round);
+        let to_limits = to_limits
+            .filter(|&seconds| seconds > 0.0 || !may_overshoot)
+            .map(|seconds| (seconds as Seconds).max(1));
         let end = start
             + to_limits
                 .chain(time_to_level_control(engine.view(), engine.tanks()))
@@ -56,7 +58,13 @@ impl ExplicitStep {
             spilled += tanks.iter_mut().map(|tank| tank.run_for((now - since) as f64)).sum::<f64>();
             rulings = rulings_at(&tanks, now);
         }
+        let mut overshot = Vec::new();
+        for (then, now) in tanks.iter_mut().zip(engine.tanks()) {
+            let is_too_soon = may_overshoot && now.time_to_limit().is_some_and(|seconds| seconds < 0.5);
+            overshot.extend((is_too_soon && then.drop_overshoot()).then_some(then.node));
+        }
         Self {
+            overshot,
             end: now,
             seconds: (now - start) as f64,
             tanks,

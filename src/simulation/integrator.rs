@@ -21,6 +21,16 @@ pub struct TankIntegrator {
     /// The tanks for which a step of EPANET's was given up, and the first and last time that one was.
     refined: Option<Span<BTreeSet<usize>>>,
     was_refined: bool,
+    /// Likewise those that one of EPANET's steps took far past a limit.
+    overshot: Option<Span<BTreeSet<usize>>>,
+}
+
+fn note(span: &mut Option<Span<BTreeSet<usize>>>, time: Seconds, tanks: &[usize]) {
+    if !tanks.is_empty() {
+        let span = span.get_or_insert(Span { start: time, end: time, what: BTreeSet::new() });
+        span.end = time;
+        span.what.extend(tanks);
+    }
 }
 
 impl TankIntegrator {
@@ -41,6 +51,7 @@ impl TankIntegrator {
             return self.control.advance(leg, end);
         }
         let mut step = ExplicitStep::plan(leg.engine, end);
+        note(&mut self.overshot, time, &step.overshot);
         step.estimate(leg.engine);
         let unsound = match scheme {
             Scheme::ExplicitWhereSound => step.unsound_tanks(leg.engine, self.was_refined),
@@ -50,9 +61,7 @@ impl TankIntegrator {
         if !self.was_refined {
             return step.take(leg);
         }
-        let span = self.refined.get_or_insert(Span { start: time, end: time, what: BTreeSet::new() });
-        span.end = time;
-        span.what.extend(unsound);
+        note(&mut self.refined, time, &unsound);
         self.control.advance(leg, end);
     }
 
@@ -65,14 +74,24 @@ impl TankIntegrator {
         self.drift.largest(network)
     }
 
-    pub fn warning(&self, network: &Network) -> Option<Span<Warning>> {
-        let Span { start, end, what: tanks } = self.refined.as_ref()?;
-        let message = format!(
-            "a plain step would overshoot or be far off at {} {}, so better steps were taken, and results differ from EPANET's",
-            agree(tanks.len(), "tank", "tanks"),
-            listing(tanks.iter().map(|&tank| &network.nodes[tank].id))
-        );
-        Some(Span { start: *start, end: *end, what: Warning { kind: WarningKind::StepsRefined, message } })
+    pub fn warnings(&self, network: &Network) -> impl Iterator<Item = Span<Warning>> {
+        let tell = |span: &Option<Span<BTreeSet<usize>>>, kind, words: fn(String) -> String| {
+            let Span { start, end, what: tanks } = span.as_ref()?;
+            let ids = listing(tanks.iter().map(|&tank| &network.nodes[tank].id));
+            let message = words(format!("{} {ids}", agree(tanks.len(), "tank", "tanks")));
+            Some(Span { start: *start, end: *end, what: Warning { kind, message } })
+        };
+        let refined = tell(&self.refined, WarningKind::StepsRefined, |tanks| {
+            format!(
+                "a plain step would overshoot or be far off at {tanks}, so better steps were taken, and results differ from EPANET's"
+            )
+        });
+        let overshot = tell(&self.overshot, WarningKind::LimitOvershot, |tanks| {
+            format!(
+                "EPANET's step runs past a limit of {tanks} that is under half a second away, so water is lost or made"
+            )
+        });
+        refined.into_iter().chain(overshot)
     }
 }
 

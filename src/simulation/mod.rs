@@ -21,6 +21,7 @@ mod recall;
 mod rules;
 mod run;
 mod sample;
+mod spans;
 mod steering;
 mod steps;
 mod summary;

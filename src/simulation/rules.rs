@@ -153,7 +153,7 @@ pub fn carry_out(rulings: &[Ruling], engine: &mut Engine, tally: &mut Tally) {
     for &Ruling { link, action, rule, is_dropped_by_epanet } in rulings {
         engine.obey_rule(rule, link, action);
         if is_dropped_by_epanet {
-            tally.warn(WarningKind::RuleObeyed, engine.time(), || {
+            tally.warnings.note(WarningKind::RuleObeyed, engine.time(), || {
                 let (rule, link) = (&engine.network().rules[rule], &engine.network().links[link]);
                 let (verb, reason) = match (action, link.valve_kind()) {
                     (Action::Activate, _) => ("activates", "it never acts on ACTIVE"),

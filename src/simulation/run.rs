@@ -243,7 +243,7 @@ impl Run {
             level_error: self.integrator.level_error(network),
             ..self.accounts.summary(&self.engine, present)
         };
-        summary.warnings.extend(self.integrator.warning(network));
+        summary.warnings.extend(self.integrator.warnings(network));
         summary
     }
 
@@ -284,7 +284,10 @@ impl Run {
         let is_of_the_run = |warning: &Warning| {
             matches!(
                 warning.kind,
-                WarningKind::StepsRefined | WarningKind::RuleObeyed | WarningKind::RuleOverruled
+                WarningKind::StepsRefined
+                    | WarningKind::LimitOvershot
+                    | WarningKind::RuleObeyed
+                    | WarningKind::RuleOverruled
             )
         };
         unconverged

@@ -36,6 +36,7 @@ impl Sample {
             emitters: exchange.emitted,
             leakage: exchange.leaked,
             unserved: view.total_unserved(),
+            deficit: view.total_deficit().max(0.0),
             throughput: supplied + inflows.iter().map(|inflow| (-inflow).max(0.0)).sum::<f64>(),
             ..VolumeBalance::default()
         };

@@ -90,6 +90,8 @@ pub struct VolumeBalance {
     pub stored: f64,
     /// Fixed demand that could not be met. It is no part of the balance.
     pub unserved: f64,
+    /// Pressure-driven demand that low pressure held back. Nor is that.
+    pub deficit: f64,
     /// What was supplied, and what tanks gave out.
     pub throughput: f64,
     /// A throughput below this is only rounding.
@@ -107,6 +109,15 @@ impl VolumeBalance {
         }
     }
 
+    /// The share of all demand that low pressure held back.
+    pub(crate) fn deficit_share(&self) -> f64 {
+        if self.deficit > self.resolution {
+            self.deficit / (self.demand + self.deficit + self.unserved)
+        } else {
+            0.0
+        }
+    }
+
     pub(super) fn combined(&self, other: &Self, combine: impl Fn(f64, f64) -> f64) -> Self {
         Self {
             supplied: combine(self.supplied, other.supplied),
@@ -117,6 +128,7 @@ impl VolumeBalance {
             overflow: combine(self.overflow, other.overflow),
             stored: combine(self.stored, other.stored),
             unserved: combine(self.unserved, other.unserved),
+            deficit: combine(self.deficit, other.deficit),
             throughput: combine(self.throughput, other.throughput),
             resolution: combine(self.resolution, other.resolution),
         }
@@ -185,7 +197,8 @@ pub struct RunSummary {
     pub residuals: Residuals,
     /// Who went short, when and why.
     pub diagnosis: Vec<Span<Diagnosis>>,
-    /// Each kind of warning once, from the first step to the last at which it held.
+    /// Each kind of warning once, from the first step to the last at which it held. Customers who are cut off later
+    /// than others have their own.
     pub warnings: Vec<Span<Warning>>,
     /// The links that chatter, the worst first.
     pub chatter: Vec<Chatter>,

@@ -2,10 +2,11 @@
 
 use super::events::tell_order;
 use super::sample::Sample;
-use super::summary::{Extreme, RunSummary, Span, VolumeBalance};
+use super::spans::{Diagnoses, Warnings};
+use super::summary::{Extreme, RunSummary, VolumeBalance};
 use crate::engine::{Cause, Engine, WaterHeld};
 use crate::hydraulics::simd::largest_of;
-use crate::hydraulics::{Diagnosis, Effort, Findings, Outcome, Warning, WarningKind, residuals};
+use crate::hydraulics::{Effort, Findings, Outcome, Reach, Reaches, WarningKind, residuals};
 use crate::network::{Network, Seconds};
 
 /// A throughput below this, in cfs, is rounding.
@@ -25,10 +26,8 @@ pub struct Tally {
     unconverged: Vec<Seconds>,
     effort: Effort,
     findings: Findings,
-    diagnosis: Vec<Span<Diagnosis>>,
-    /// The spans in `diagnosis` that held at the last step.
-    ongoing: Vec<usize>,
-    warnings: Vec<Span<Warning>>,
+    diagnoses: Diagnoses,
+    pub warnings: Warnings,
     /// NaN at tanks and reservoirs.
     junction_elevations: Vec<f64>,
     lowest: Record,
@@ -47,9 +46,8 @@ impl Tally {
             unconverged: Vec::new(),
             effort: Effort::default(),
             findings: Findings::default(),
-            diagnosis: Vec::new(),
-            ongoing: Vec::new(),
-            warnings: Vec::new(),
+            diagnoses: Diagnoses::default(),
+            warnings: Warnings::default(),
             junction_elevations: Vec::new(),
             lowest: (f64::INFINITY, 0, 0),
             highest: (f64::NEG_INFINITY, 0, 0),
@@ -84,29 +82,33 @@ impl Tally {
     /// Notes the outcome, pressures, diagnoses and warnings of the instant that the engine has solved.
     pub fn record(&mut self, engine: &Engine) {
         let (explainer, time, network) = (engine.explainer(), engine.time(), engine.network());
+        let reaches = explainer.reaches();
         self.outcome = self.outcome.max(engine.outcome());
         if engine.outcome() == Outcome::NotConverged {
             self.note_failure(time);
         } else {
-            self.record_pressures(engine);
+            self.record_pressures(engine, &reaches);
         }
-        self.record_diagnosis(explainer.diagnose(), time);
-        for concern in explainer.concerns(&explainer.reaches()) {
-            self.warn(concern.kind, time, || explainer.describe(&concern).message);
+        self.diagnoses.record(explainer.diagnose(), time);
+        for concern in explainer.concerns(&reaches).into_iter().chain(explainer.throttling_tanks()) {
+            self.warnings.record(explainer, concern, time);
+        }
+        if let Some(suspicion) = engine.suspicion() {
+            self.warnings.note(WarningKind::Implausible, time, || engine.tell_suspicion(suspicion).message);
         }
         if let Some(conflict) = engine.conflict() {
-            self.warn(conflict.kind, time, || conflict.message);
+            self.warnings.note(conflict.kind, time, || conflict.message);
         }
         if let Some((link, rule, cause)) = engine.overruled_rule() {
             let (link, [rule, rival]) =
                 (&network.links[link], [Cause::Rule(rule), cause].map(|cause| tell_order(network, cause)));
-            self.warn(WarningKind::RuleOverruled, time, || {
+            self.warnings.note(WarningKind::RuleOverruled, time, || {
                 format!("{rival} undoes {rule} on {} {} at once", link.kind_name(), link.id)
             });
         }
     }
 
-    fn record_pressures(&mut self, engine: &Engine) {
+    fn record_pressures(&mut self, engine: &Engine, reaches: &Reaches) {
         let (explainer, time) = (engine.explainer(), engine.time());
         let (heads, datum) = (explainer.view.heads(), &self.junction_elevations);
         let [lowest, highest] = [-1.0, 1.0]
@@ -114,7 +116,11 @@ impl Tally {
         if lowest >= self.lowest.0 && highest <= self.highest.0 {
             return;
         }
-        let counts = |node: usize| engine.network().nodes[node].is_junction() && !explainer.is_floating(node);
+        let counts = |node: usize| {
+            engine.network().nodes[node].is_junction()
+                && !explainer.is_floating(node)
+                && reaches.at(node) != Reach::CutOff
+        };
         for (node, (head, elevation)) in explainer.view.heads().iter().zip(engine.elevations()).enumerate() {
             let pressure = head - elevation;
             if pressure < self.lowest.0 && counts(node) {
@@ -123,44 +129,6 @@ impl Tally {
             if pressure > self.highest.0 && counts(node) {
                 self.highest = (pressure, node, time);
             }
-        }
-    }
-
-    /// A diagnosis goes on for as long as the same links block the way.
-    fn record_diagnosis(&mut self, found: Vec<Diagnosis>, time: Seconds) {
-        let earlier = std::mem::take(&mut self.ongoing);
-        earlier.iter().for_each(|&index| self.diagnosis[index].end = time);
-        for now in found {
-            let is_same = |&&index: &&usize| {
-                let then = &self.diagnosis[index].what;
-                let same_links = then.links.len() == now.links.len()
-                    && then.links.iter().all(|link| now.links.contains(link));
-                let same_place =
-                    !now.links.is_empty() || now.nodes.first().is_some_and(|node| then.nodes.contains(node));
-                same_links
-                    && same_place
-                    && then.shortfall * now.shortfall > 0.0
-                    && !self.ongoing.contains(&index)
-            };
-            let index = earlier.iter().find(is_same).copied().unwrap_or(self.diagnosis.len());
-            match self.diagnosis.get_mut(index) {
-                Some(span) if now.shortfall.abs() > span.what.shortfall.abs() => span.what = now,
-                Some(_) => {}
-                None => self.diagnosis.push(Span { start: time, end: time, what: now }),
-            }
-            self.ongoing.push(index);
-        }
-    }
-
-    /// Each kind is put in words once.
-    pub fn warn(&mut self, kind: WarningKind, time: Seconds, message: impl FnOnce() -> String) {
-        match self.warnings.iter_mut().find(|span| span.what.kind == kind) {
-            Some(span) => span.end = time,
-            None => self.warnings.push(Span {
-                start: time,
-                end: time,
-                what: Warning { kind, message: message() },
-            }),
         }
     }
 
@@ -188,8 +156,8 @@ impl Tally {
             milp_failures: self.effort.milp_failures,
             switches_after_milp: self.effort.switches_after_milp,
             residuals: residuals(engine.view().problem, &self.findings),
-            diagnosis: self.diagnosis.clone(),
-            warnings: self.warnings.clone(),
+            diagnosis: self.diagnoses.spans.clone(),
+            warnings: self.warnings.spans(),
             lowest_pressure: extreme(network, self.lowest, units.pressure_per_foot()),
             highest_pressure: extreme(network, self.highest, units.pressure_per_foot()),
             level_error: None,

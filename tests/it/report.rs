@@ -103,6 +103,18 @@ fn an_infeasible_report_shows_its_cause_and_keeps_markup_as_text() {
 }
 
 #[test]
+fn the_page_of_a_town_that_runs_dry_says_so_and_opens_there() {
+    let scratch = Scratch::new();
+    scratch.write("dry.inp", crate::solving_faults::dry_town());
+    assert!(scratch.run(&["simulate", "dry.inp"]).stdout.contains("5459 m³ NOT DELIVERED"));
+    assert_eq!(scratch.run(&["report", "dry.inp", "-o", "r.html"]).code, 0);
+    let Some(mut browser) = open(&scratch) else { return };
+    assert!(browser.texts("#verdict.short")[0].contains("5459 m³ is not delivered"));
+    assert_eq!(browser.texts("#time"), ["8:31:45 100% of demand not met"]);
+    assert_quiet_and_offline(&mut browser);
+}
+
+#[test]
 fn a_long_run_is_thinned_and_says_so() {
     let (scratch, town) = (Scratch::new(), project_file("networks/town.inp"));
     let run = scratch.run(&["report", &town, "-o", "r.html", "--duration", "100d"]);

@@ -4,6 +4,8 @@ mod plausibility;
 mod topology;
 mod unused;
 
+pub(crate) use plausibility::doubtful_sizes;
+
 use super::draft::{Draft, Origin};
 use super::problem::Severity;
 use crate::network::{Link, Network};

@@ -9,7 +9,7 @@ use crate::network::{
     Analysis, Curve, Formula, Friction, Link, LinkKind, METRES_PER_FOOT, Network, NodeKind, SourceKind, Tank,
     Trigger, Units, ValveKind,
 };
-use crate::text::{composed, did_you_mean, excerpt, number};
+use crate::text::{composed, count_of, did_you_mean, excerpt, number};
 
 /// In metres, from below the Dead Sea to above any town.
 const ELEVATIONS: RangeInclusive<f64> = -500.0..=6000.0;
@@ -40,6 +40,29 @@ pub(super) fn inspect(network: &Network) -> Vec<Finding> {
     inspection.controls();
     inspection.quality();
     inspection.findings
+}
+
+/// What `check` says of the size of this link, or else of the first link that it doubts, and how many more there are.
+pub(crate) fn doubtful_sizes(network: &Network, suspect: Option<usize>) -> Option<String> {
+    let mut inspection = Inspection { network, units: network.units(), findings: Vec::new() };
+    let mut doubted = Vec::new();
+    for (index, link) in network.links.iter().enumerate() {
+        inspection.size(Subject::Link(index), link);
+        doubted.extend(inspection.findings.drain(..).next().map(|finding| (index, finding)));
+    }
+    let (index, finding) = doubted.iter().find(|(index, _)| Some(*index) == suspect).or(doubted.first())?;
+    let link = &network.links[*index];
+    let others = match doubted.len() - 1 {
+        0 => String::new(),
+        more => format!(", and the sizes of {} are too", count_of(more, "more link")),
+    };
+    Some(format!(
+        "at {} {}, {} ({}){others}",
+        link.kind_name(),
+        excerpt(&link.id),
+        finding.message,
+        finding.hint
+    ))
 }
 
 /// A NaN was reported when it was read, and is not outside.
@@ -215,6 +238,21 @@ impl Inspection<'_> {
 
     fn link(&mut self, subject: Subject, link: &Link) {
         self.valve_curve(subject, link);
+        self.size(subject, link);
+        match &link.kind {
+            LinkKind::Pump(pump) if pump.speed > 2.0 => {
+                self.doubt(
+                    subject,
+                    format!("speed {}", pump.speed),
+                    "a speed is relative: 1 is the curve's own",
+                );
+            }
+            LinkKind::Valve(valve) => self.setting(subject, valve.kind, valve.setting),
+            LinkKind::Pipe(_) | LinkKind::Pump(_) => {}
+        }
+    }
+
+    fn size(&mut self, subject: Subject, link: &Link) {
         let units = self.units;
         let diameter = link.diameter().filter(|&diameter| diameter > 0.0).unwrap_or(f64::NAN);
         let bore = self.bore(diameter);
@@ -224,29 +262,17 @@ impl Inspection<'_> {
             let symbol = units.diameter_symbol();
             self.doubt(subject, format!("diameter {diameter} {symbol}"), self.unit_hint("diameters", symbol));
         }
-        match &link.kind {
-            LinkKind::Pipe(pipe) => {
-                if self.metres(pipe.length) > MAX_LENGTH {
-                    let symbol = units.length_symbol();
-                    self.doubt(
-                        subject,
-                        format!("length {} {symbol}", pipe.length),
-                        self.unit_hint("lengths", symbol),
-                    );
-                }
-                if let Friction::Roughness(roughness @ f64::MIN_POSITIVE..) = pipe.friction {
-                    self.roughness(subject, roughness);
-                }
-            }
-            LinkKind::Pump(pump) if pump.speed > 2.0 => {
-                self.doubt(
-                    subject,
-                    format!("speed {}", pump.speed),
-                    "a speed is relative: 1 is the curve's own",
-                );
-            }
-            LinkKind::Pump(_) => {}
-            LinkKind::Valve(valve) => self.setting(subject, valve.kind, valve.setting),
+        let LinkKind::Pipe(pipe) = &link.kind else { return };
+        if self.metres(pipe.length) > MAX_LENGTH {
+            let symbol = units.length_symbol();
+            self.doubt(
+                subject,
+                format!("length {} {symbol}", pipe.length),
+                self.unit_hint("lengths", symbol),
+            );
+        }
+        if let Friction::Roughness(roughness @ f64::MIN_POSITIVE..) = pipe.friction {
+            self.roughness(subject, roughness);
         }
     }
 

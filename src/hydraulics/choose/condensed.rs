@@ -8,7 +8,7 @@ use crate::disjunctive::linear::{Answer, LinearSystem, MilpError, Row, Search, S
 use crate::hydraulics::linear::{Chosen, Iterate, NewtonStep, Shortage, Singular};
 use crate::hydraulics::problem::{Equation, Point, Problem, Quantity, Term};
 use crate::hydraulics::tuning::{
-    FLOW_REACH, HEAD_REACH, MILP_NODES, NO_SLACK, STAND_IN_LOSS, WIDENING, WIDENINGS,
+    FLOW_REACH, HEAD_REACH, MILP_NODES, NO_SLACK, STAND_IN_LOSS, STEEPEST_ROW, WIDENING, WIDENINGS,
 };
 
 /// The columns of one device. Flows are in units of the typical flow, and heads are in ft above the
@@ -241,10 +241,12 @@ impl Condensed<'_> {
         let inlet = self.step.trial.head[self.problem.structure.ends(device.branch)[0]];
         let (coefficients, value) = match quantity {
             Quantity::Flow => (vec![(flow, 1.0)], value / self.typical_flow),
-            Quantity::Excess => (
-                vec![(drop, 1.0), (flow, -self.typical_flow / device.line.conductance)],
-                value + device.line.loss_at(0.0),
-            ),
+            Quantity::Excess => {
+                // The row of a steep law is scaled to be one on flow, or its coefficients would swamp all others.
+                let slope = self.typical_flow / device.line.conductance;
+                let scale = (STEEPEST_ROW / slope).min(1.0);
+                (vec![(drop, scale), (flow, -scale * slope)], scale * (value + device.line.loss_at(0.0)))
+            }
             Quantity::Drop => (vec![(drop, 1.0)], value),
             Quantity::InletHead => (vec![(rise, 1.0)], value - inlet),
             Quantity::OutletHead => (vec![(rise, 1.0), (drop, -1.0)], value - inlet),

@@ -10,9 +10,10 @@ mod violations;
 mod warnings;
 
 pub use packed::{Packable, Packed};
-pub use reach::Reaches;
+pub use reach::{Reach, Reaches};
 pub use results::Duty;
 pub use violations::{residuals, violations};
+pub use warnings::Concern;
 
 use super::choose::{Iteration, Method, Stop};
 use super::linear::{Chosen, Iterate, Zones};

@@ -119,6 +119,12 @@ pub enum WarningKind {
     RuleObeyed,
     /// A control or speed pattern undoes what a rule has just ordered.
     RuleOverruled,
+    /// A pressure is absurd, or sizes are that may have kept the model from being solved. It names the likely cause.
+    Implausible,
+    /// In a run, a full tank takes only as much as leaves it, where EPANET shuts its inlet.
+    TankThrottles,
+    /// Under EPANET's steps, a tank met its limit too soon to end a step, so that water was lost or made.
+    LimitOvershot,
 }
 
 impl WarningKind {
@@ -139,6 +145,9 @@ impl WarningKind {
             Self::StepsRefined => "steps_refined",
             Self::RuleObeyed => "rule_obeyed",
             Self::RuleOverruled => "rule_overruled",
+            Self::Implausible => "implausible",
+            Self::TankThrottles => "tank_throttles",
+            Self::LimitOvershot => "limit_overshot",
         }
     }
 }

@@ -12,41 +12,41 @@ use crate::network::{LinkStatus, Network};
 use crate::spelling::Advice;
 use crate::text::{agree, count_of, first_of, first_of_kind, number};
 
-/// A warning before it is put in words, which a long run does only once.
-#[derive(Debug, Clone, Copy)]
+/// A warning before it is put in words, which a long run seldom does.
+#[derive(Debug, Clone)]
 pub struct Concern {
     pub kind: WarningKind,
-    /// The node or link to name.
-    first: usize,
-    count: usize,
+    /// Its nodes or links, of which there is at least one. The first is named.
+    pub elements: Vec<usize>,
+    /// How bad it is, if its words give a figure.
+    pub size: Option<f64>,
 }
 
 impl Concern {
-    fn of(kind: WarningKind, mut elements: impl Iterator<Item = usize>) -> Option<Self> {
-        Some(Self { kind, first: elements.next()?, count: 1 + elements.count() })
+    fn of(kind: WarningKind, elements: impl IntoIterator<Item = usize>) -> Option<Self> {
+        Some(Self { kind, elements: Vec::from_iter(elements), size: None })
+            .filter(|own| !own.elements.is_empty())
     }
 }
 
 impl Explainer<'_> {
     pub fn concerns(self, reaches: &Reaches) -> Vec<Concern> {
         if self.stop.is_some() {
-            return vec![Concern { kind: WarningKind::SolverLimit, first: 0, count: 1 }];
+            return Vec::from_iter(Concern::of(WarningKind::SolverLimit, [0]));
         }
         let mut concerns: Vec<Concern> = self.negative_pressure().into_iter().collect();
         for device in &self.terms.devices {
             let Some(link) = self.problem.structure.link_of(device.branch) else { continue };
             let Some(kind) = self.concern_at(link, device) else { continue };
             match concerns.iter_mut().find(|concern| concern.kind == kind) {
-                Some(concern) => concern.count += 1,
-                None => concerns.push(Concern { kind, first: link, count: 1 }),
+                Some(concern) => concern.elements.push(link),
+                None => concerns.extend(Concern::of(kind, [link])),
             }
         }
         concerns.extend(Concern::of(WarningKind::CutOff, reaches.nodes_that_are(Reach::CutOff)));
         concerns.extend(Concern::of(WarningKind::HeadsNotUnique, reaches.nodes_that_are(Reach::Loose)));
-        concerns.extend(Concern::of(
-            WarningKind::MilpFailed,
-            self.log.iter().flat_map(|record| 0..record.milp_failures),
-        ));
+        let failures: usize = self.log.iter().map(|record| record.milp_failures).sum();
+        concerns.extend(Concern::of(WarningKind::MilpFailed, 0..failures));
         concerns
     }
 
@@ -59,10 +59,12 @@ impl Explainer<'_> {
         let low =
             nodes.filter(|&(_, (head, elevation))| head - elevation < -CHECK_HEAD).map(|(node, _)| node);
         let drawing = low.filter(|&node| self.problem.demand[node] > 0.0 && !self.is_floating(node));
-        let (first, count) = drawing.map(|node| (node, 1)).reduce(|a, b| {
-            (if self.pressure_head(b.0) < self.pressure_head(a.0) { b.0 } else { a.0 }, a.1 + 1)
-        })?;
-        Some(Concern { kind: WarningKind::NegativePressure, first, count })
+        let mut concern = Concern::of(WarningKind::NegativePressure, drawing)?;
+        let pressure = |place: &usize| self.pressure_head(concern.elements[*place]);
+        let lowest = (0..concern.elements.len()).min_by(|a, b| pressure(a).total_cmp(&pressure(b)))?;
+        concern.size = Some(-pressure(&lowest));
+        concern.elements.swap(0, lowest);
+        Some(concern)
     }
 
     pub(super) fn concern_at(self, link: usize, device: &Chosen) -> Option<WarningKind> {
@@ -94,7 +96,21 @@ impl Explainer<'_> {
         is_own_doing().then_some(kind)
     }
 
-    pub fn describe(self, &Concern { kind, first, count }: &Concern) -> Warning {
+    /// The full tanks that take only part of what would flow in. It matters in a run, where EPANET's do not.
+    pub fn throttling_tanks(self) -> Option<Concern> {
+        let (structure, point) = (&self.problem.structure, &self.view.answer.point);
+        let throttles = |&port: &usize| {
+            self.device_on(port)
+                .is_some_and(|on| on.kind == Kind::FullTank && on.term.status == LinkStatus::Active)
+                && point.flow[port] > CHECK_FLOW
+                && structure.head_drop(port, &point.head) > CHECK_HEAD
+        };
+        let tanks = structure.port_branches().filter(throttles).filter_map(|port| structure.tank_of(port));
+        Concern::of(WarningKind::TankThrottles, tanks)
+    }
+
+    pub fn describe(self, concern: &Concern) -> Warning {
+        let (kind, first, count) = (concern.kind, concern.elements[0], concern.elements.len());
         let (network, units) = (&self.problem.network, self.problem.network.units());
         let nodes =
             || first_of_kind(network.nodes[first].kind_name(), &network.nodes[first].id, count, "node");
@@ -135,6 +151,13 @@ impl Explainer<'_> {
             WarningKind::PumpOffCurve => {
                 format!("{} {is} at a flow outside the points of the curve, which is extended", links("pump"))
             }
+            WarningKind::TankThrottles => format!(
+                "tank {} {is} full and {} inflow, as a float valve does, so any pump upstream runs on. \
+                 EPANET shuts and opens the inlet by turns: for that, use {}",
+                first_of(&network.nodes[first].id, count, "tank"),
+                agree(count, "throttles its", "throttle their"),
+                Advice::LikeEpanet
+            ),
             WarningKind::MilpFailed => format!(
                 "HiGHS failed on {}, so switching alone found the valve states",
                 count_of(count, "MILP")
@@ -147,10 +170,18 @@ impl Explainer<'_> {
 
 fn tell_stop(network: &Network, stop: &Stop) -> String {
     match stop {
-        Stop::FallingLoss(link) => format!("the head loss of GPV {} falls as its flow rises, which no solve can follow", network.links[*link].id),
-        Stop::Singular => "the equations could not be solved in double precision: look for extreme diameters, lengths or demands".to_owned(),
+        Stop::FallingLoss(link) => format!(
+            "the head loss of GPV {} falls as its flow rises, which no solve can follow",
+            network.links[*link].id
+        ),
+        Stop::Singular => {
+            "the equations could not be solved: look for extreme diameters, lengths or demands".to_owned()
+        }
         Stop::TooManyDevices(count) => {
-            format!("the hull method takes at most {MOST_IN_HULL} devices that act on each other, and this network has {count}: use {}", Advice::MethodAuto)
+            format!(
+                "the hull method takes at most {MOST_IN_HULL} devices that act on each other, and this network has {count}: use {}",
+                Advice::MethodAuto
+            )
         }
         Stop::Milp(error) => format!("a hull MILP has no answer, as {error}: use {}", Advice::MethodAuto),
         Stop::TooManyIterations => format!("the laws still did not hold after {MAX_ITERATIONS} iterations"),

@@ -59,8 +59,8 @@ impl<'p> Tangent<'p> {
         point.flow.iter_mut().filter(|flow| flow.abs() < TRICKLE).for_each(|flow| *flow = TRICKLE);
         let (mut loss, mut conductance) = (vec![0.0; point.flow.len()], vec![0.0; point.flow.len()]);
         problem.laws.linearise(
-            structure,
-            &point,
+            &point.flow,
+            |branch| structure.head_drop(branch, &point.head),
             problem.laws.curved_branches(),
             &mut loss,
             &mut conductance,

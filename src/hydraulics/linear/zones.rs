@@ -58,10 +58,14 @@ fn hold_of(structure: &Structure, index: usize, device: &Chosen) -> Option<Hold>
 }
 
 impl Hold {
-    /// The head correction that its node needs: the setting less `head`.
-    pub(super) fn correction(&self, problem: &Problem, iterate: &Iterate, head: &[f64]) -> f64 {
+    /// The head that it keeps its node at.
+    pub(super) fn head(&self, problem: &Problem, iterate: &Iterate) -> f64 {
         iterate.devices[self.device].kind.set_head().unwrap_or(problem.given_head[self.node])
-            - head[self.node]
+    }
+
+    /// The head correction that its node needs.
+    pub(super) fn correction(&self, problem: &Problem, iterate: &Iterate, head: &[f64]) -> f64 {
+        self.head(problem, iterate) - head[self.node]
     }
 }
 

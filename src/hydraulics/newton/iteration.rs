@@ -141,7 +141,7 @@ impl Solver {
 
     /// `iteration` counts from 1, here and below.
     fn choose(&mut self, task: &Task, iteration: usize) -> Stage {
-        if iteration > task.most_iterations() {
+        if iteration > task.most_iterations() || self.should_give_up(task.problem(), iteration) {
             return Stage::End(Ending::Stopped(Stop::TooManyIterations));
         }
         if self.cancel.is_cancelled() {
@@ -168,7 +168,7 @@ impl Solver {
         };
         let choice = chooser.choose(self.method);
         // An iteration that is cut short is on record only if it has a failure to show.
-        if choice.is_ok() || chooser.record.milp_failures > 0 {
+        if choice.is_ok() || chooser.record.milp_failures > 0 || matches!(choice, Err(Stop::Milp(_))) {
             self.log.push(Iteration { error: f64::NAN, ..chooser.record });
         }
         choice

@@ -10,6 +10,7 @@ use crate::hydraulics::tuning::{CHECK_HEAD, SWITCH_FLOW, SWITCH_HEAD};
 /// comes as near as it may to zero pressure at its highest node.
 pub fn level(problem: &Problem, iterate: &mut Iterate, zones: &Zones) {
     let all = 0..zones.floating.len();
+    let mut shifts = Shifts { start: iterate.answer.point.head.clone(), total: vec![0.0; all.len()] };
     let (mut drifting, balanced): (Vec<usize>, Vec<usize>) =
         all.partition(|&zone| zones.floating[zone].drift != 0.0);
     // Twice, as one pocket's room depends on where its neighbour went.
@@ -20,14 +21,14 @@ pub fn level(problem: &Problem, iterate: &mut Iterate, zones: &Zones) {
             let (low, high) = room(problem, iterate, zones, zone);
             let shift =
                 if low.is_finite() { low } else { to_zero_pressure(problem, iterate, zones, zone).min(high) };
-            move_zone(iterate, zones, zone, if low <= high { shift } else { 0.0 });
+            shifts.add(iterate, zones, zone, if low <= high { shift } else { 0.0 });
         }
     }
     // The worse off a zone is, the later it goes, as it must give way to all the others.
     drifting.sort_by(|&a, &b| zones.floating[a].drift.abs().total_cmp(&zones.floating[b].drift.abs()));
     for &zone in &drifting {
         let shift = to_zero_pressure(problem, iterate, zones, zone);
-        move_zone(iterate, zones, zone, shift);
+        shifts.add(iterate, zones, zone, shift);
     }
     for _ in 0..=drifting.len() {
         let mut has_moved = false;
@@ -35,7 +36,7 @@ pub fn level(problem: &Problem, iterate: &mut Iterate, zones: &Zones) {
             let (low, high) = room(problem, iterate, zones, zone);
             let shift = if zones.floating[zone].drift < 0.0 { high.min(0.0) } else { low.max(0.0) };
             has_moved |= shift.abs() > SWITCH_HEAD;
-            move_zone(iterate, zones, zone, shift);
+            shifts.add(iterate, zones, zone, shift);
         }
         if !has_moved {
             break;
@@ -62,8 +63,21 @@ fn to_zero_pressure(problem: &Problem, iterate: &Iterate, zones: &Zones, zone: u
         .fold(f64::MIN, f64::max)
 }
 
-fn move_zone(iterate: &mut Iterate, zones: &Zones, zone: usize, shift: f64) {
-    zones.members(zone).for_each(|node| iterate.answer.point.head[node] += shift);
+/// How far each zone has been moved from where it started.
+///
+/// Heads that went up by 1e18 ft and down again would have lost their digits on the way.
+struct Shifts {
+    start: Vec<f64>,
+    total: Vec<f64>,
+}
+
+impl Shifts {
+    fn add(&mut self, iterate: &mut Iterate, zones: &Zones, zone: usize, shift: f64) {
+        self.total[zone] += shift;
+        zones
+            .members(zone)
+            .for_each(|node| iterate.answer.point.head[node] = self.start[node] + self.total[zone]);
+    }
 }
 
 /// The lowest and highest shift that the zone's devices allow.
@@ -82,11 +96,8 @@ fn room_at(problem: &Problem, iterate: &Iterate, zones: &Zones, zone: usize, dev
         .structure
         .ends(device.branch)
         .map(|end| if zones.zone_of(end) == Some(zone) { 1.0 } else { 0.0 });
-    let per_shift = BranchState { heads, ..BranchState::default() };
-    let drift = BranchState {
-        heads: problem.structure.ends(device.branch).map(|end| zones.drift_at(end)),
-        ..BranchState::default()
-    };
+    let per_shift = BranchState::between(heads);
+    let drift = BranchState::between(problem.structure.ends(device.branch).map(|end| zones.drift_at(end)));
     // Beside a drifting zone only the present term is known to hold, and it is that zone that gives way.
     let is_open_to = |term: &&Term| {
         if drift.heads == [0.0; 2] { term.equation == device.term.equation } else { **term == device.term }

@@ -5,6 +5,7 @@ mod drain;
 mod draw;
 mod iteration;
 mod level;
+mod retry;
 pub mod stages;
 mod stall;
 
@@ -104,7 +105,8 @@ impl Solver {
     }
 
     pub fn solve(&mut self, problem: &Problem) -> Outcome {
-        if let Ending::Stopped(stop) = self.run(&mut Task::State(problem)) {
+        let first = self.run(&mut Task::State(problem));
+        if let Ending::Stopped(stop) = self.retry(problem, first) {
             self.stop = Some(stop);
             self.iterate.answer.outcome = Outcome::NotConverged;
             self.verifier.verify(problem, &self.iterate.answer);

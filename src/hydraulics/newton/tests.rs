@@ -3,9 +3,12 @@
 use std::sync::Arc;
 
 use super::Solver;
+use super::iteration::{Ending, Task};
 use crate::disjunctive::linear::MilpError;
+use crate::hydraulics::linear::Precision;
+use crate::hydraulics::problem::Point;
 use crate::hydraulics::{DemandLaw, Effort, Explainer, Method, Outcome, Problem, WarningKind};
-use crate::network::Network;
+use crate::network::{LinkStatus, Network};
 
 /// Switching alone goes round in a circle here, as two valves take one node from each other.
 fn dry_standby() -> Problem {
@@ -35,6 +38,27 @@ fn a_failure_of_highs_ends_hull_and_shows_under_auto() {
         );
         assert!(method == Method::Auto || outcome == Outcome::NotConverged);
     }
+}
+
+#[test]
+fn extended_precision_gives_the_answer_that_doubles_do() {
+    let town = Network::from_inp(include_str!("../../../networks/town.inp")).unwrap();
+    let mut problem = Problem::new(Arc::new(town), DemandLaw::Fixed);
+    for (node, &elevation) in problem.elevations().to_vec().iter().enumerate() {
+        match problem.network.nodes[node].is_junction() {
+            true => problem.add_fixed_demand(node, 0.07),
+            false => problem.set_head(node, elevation + 5.0),
+        }
+    }
+    let [double, extended] = [Precision::Double, Precision::Extended].map(|precision| {
+        let mut solver = Solver::new(&problem, Method::Auto);
+        solver.step.set_precision(&problem, precision);
+        assert_eq!(solver.run(&mut Task::State(&problem)), Ending::Accepted);
+        solver.iterate.answer
+    });
+    assert!(double.status == extended.status && double.status.contains(&LinkStatus::Active));
+    let values = |point: Point| point.head.into_iter().chain(point.flow);
+    assert!(values(double.point).zip(values(extended.point)).all(|(a, b)| (a - b).abs() < 1e-3));
 }
 
 #[cfg(feature = "highs")]

@@ -47,10 +47,10 @@ impl Point {
         BranchState {
             flow: self.flow[branch],
             loss,
-            heads: structure.ends(branch).map(|end| self.head[end]),
             stored: structure
                 .tank_of(branch)
                 .map_or(0.0, |tank| structure.stored(tank, |branch| self.flow[branch])),
+            ..BranchState::between(structure.ends(branch).map(|end| self.head[end]))
         }
     }
 
@@ -223,7 +223,11 @@ impl<'a> View<'a> {
 
     /// All the demand that is not served or that pressure holds back.
     pub fn shortfall(self) -> f64 {
-        self.problem.devices.iter().map(|device| self.held_back(device)).sum::<f64>() + self.total_unserved()
+        self.total_deficit() + self.total_unserved()
+    }
+
+    pub fn total_deficit(self) -> f64 {
+        self.problem.devices.iter().map(|device| self.held_back(device)).sum()
     }
 
     pub fn total_unserved(self) -> f64 {

@@ -13,14 +13,13 @@ mod terms;
 use std::sync::Arc;
 
 pub use answer::{Answer, Outcome, Point, View};
-pub use laws::Law;
+pub use laws::{Law, Laws};
 pub use outflows::{DemandLaw, Outflow};
 pub use passage::{Force, Passage};
 pub use structure::{Anchors, NONE, Span, Structure};
 pub use terms::{BranchState, Equation, Gate, Inequality, Kind, Quantity, Term, Terms};
 
 use crate::network::{Action, Link, LinkKind, Mode, Network, Valve, ValveKind};
-use laws::Laws;
 
 /// How a link is run.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -170,8 +169,13 @@ impl Problem {
         self.devices.get(self.device_index[branch] as usize)
     }
 
-    pub(super) fn has_constant_power(&self, branch: usize) -> bool {
+    pub fn has_constant_power(&self, branch: usize) -> bool {
         matches!(self.laws.curved(branch), Some(Law::ConstantPower { .. }))
+    }
+
+    /// Of each pipe and valve, in ft.
+    pub fn diameters(&self) -> &[f64] {
+        self.laws.diameters()
     }
 
     pub fn demand_law(&self) -> DemandLaw {

@@ -122,17 +122,25 @@ pub struct BranchState {
     pub flow: f64,
     pub loss: f64,
     pub heads: [f64; 2],
+    /// H1 − H2, which may be known to more digits than the heads.
+    pub drop: f64,
     pub stored: f64,
 }
 
 impl BranchState {
+    /// With these heads, and no flow.
+    #[inline(always)]
+    pub fn between(heads: [f64; 2]) -> Self {
+        Self { heads, drop: heads[0] - heads[1], ..Self::default() }
+    }
+
     #[inline(always)]
     pub fn of(&self, quantity: Quantity) -> f64 {
         let [inlet, outlet] = self.heads;
         match quantity {
             Flow => self.flow,
-            Excess => inlet - outlet - self.loss,
-            Drop => inlet - outlet,
+            Excess => self.drop - self.loss,
+            Drop => self.drop,
             InletHead => inlet,
             OutletHead => outlet,
             Stored => self.stored,

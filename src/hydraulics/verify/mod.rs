@@ -9,7 +9,7 @@ pub use reported::{Reported, ReportedLink, ReportedNode};
 
 use super::problem::{Answer, BranchState, Device, Force, Outcome, Passage, Problem, Quantity, Term, View};
 use super::simd::{at_least, combine, largest_of, position_of};
-use super::tuning::{CHECK_FLOW, CHECK_HEAD, ROUNDING};
+use super::tuning::{CHECK_FLOW, CHECK_HEAD, LOSS_ROUNDING, ROUNDING};
 use crate::network::LinkStatus;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -148,7 +148,8 @@ impl Verifier {
         problem.laws.losses(&point.flow, &mut self.loss, &mut self.branch_head);
         for ((ends, loss), miss) in ends.iter().zip(&self.loss).zip(&mut self.branch_head) {
             let heads = ends.map(|end| point.head[end as usize]);
-            *miss = (heads[0] - heads[1] - loss).abs() - rounding * larger(heads);
+            *miss =
+                (heads[0] - heads[1] - loss).abs() - rounding * larger(heads) - LOSS_ROUNDING * loss.abs();
         }
     }
 
@@ -172,8 +173,8 @@ impl Verifier {
                 let is_bound = reading.flow.abs() > CHECK_FLOW && device.kind.set_head().is_none();
                 miss.head = if is_bound { miss.head } else { 0.0 };
             }
-            (self.branch_head[branch], self.device_flow[index]) =
-                (miss.head - rounding * larger(reading.heads), miss.flow);
+            let blur = rounding * larger(reading.heads) + LOSS_ROUNDING * reading.loss.abs();
+            (self.branch_head[branch], self.device_flow[index]) = (miss.head - blur, miss.flow);
         }
     }
 

@@ -121,6 +121,9 @@ choice!(WarningKind {
     StepsRefined,
     RuleObeyed,
     RuleOverruled,
+    Implausible,
+    TankThrottles,
+    LimitOvershot,
 });
 
 record!(MassBalance { initial, inflow, reacted, outflow, stored, resolution });
@@ -176,6 +179,7 @@ record!(VolumeBalance {
     overflow,
     stored,
     unserved,
+    deficit,
     throughput,
     resolution
 });

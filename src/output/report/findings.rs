@@ -7,6 +7,18 @@ use crate::simulation::{Extreme, RunSummary};
 use crate::text::{agree, clock, count_of, number};
 use crate::{Diagnosis, LinkStatus, Network, Outcome, Residuals, Solution};
 
+/// A smaller share of the demand that low pressure holds back leaves a page green.
+pub const NOTICEABLE: f64 = 1e-4;
+
+/// The share of all demand that low pressure holds back.
+pub fn deficit_share(solution: &Solution) -> f64 {
+    let junctions = solution.network.nodes.iter().zip(&solution.nodes).filter(|(node, _)| node.is_junction());
+    let [deficit, asked] = junctions.fold([0.0; 2], |[deficit, asked], (_, own)| {
+        [deficit + own.deficit, asked + own.demand.max(0.0) + own.deficit + own.unserved.max(0.0)]
+    });
+    if deficit > 0.0 { deficit / asked } else { 0.0 }
+}
+
 pub struct Figure {
     pub name: &'static str,
     pub value: String,
@@ -22,6 +34,8 @@ pub struct Cause {
 
 pub struct Findings {
     pub outcome: Outcome,
+    /// Whether low pressure holds back a noticeable share of the demand.
+    is_short: bool,
     /// What the outcome means.
     pub reason: String,
     pub causes: Vec<Cause>,
@@ -36,9 +50,12 @@ impl Findings {
         let (network, log) = (solution.network, solution.iterations());
         let causes = solution.diagnosis().iter().map(|diagnosis| Cause::new(network, diagnosis, time, ""));
         let warnings = solution.warnings().iter().map(|warning| warning.message.clone());
+        let deficit = solution.nodes.iter().map(|node| node.deficit).sum();
+        let short = tell_deficit(deficit, network.units().flow.symbol(), deficit_share(solution));
         Self {
             outcome: solution.outcome(),
-            reason: reason(network, solution.outcome(), solution.residuals(), ""),
+            is_short: !short.is_empty(),
+            reason: short + &reason(network, solution.outcome(), solution.residuals(), ""),
             causes: causes.collect(),
             figures: instant_figures(solution),
             warnings: warnings.chain(network.notices().iter().cloned()).collect(),
@@ -72,9 +89,12 @@ impl Findings {
                 format!(" at {} of {} steps, from {}", summary.unconverged.len(), summary.steps, clock(first))
             }
         };
+        let volumes = &summary.volumes;
+        let short = tell_deficit(volumes.deficit, network.units().volume_symbol(), volumes.deficit_share());
         Self {
             outcome: summary.outcome,
-            reason: reason(network, summary.outcome, &summary.residuals, &when),
+            is_short: !short.is_empty(),
+            reason: short + &reason(network, summary.outcome, &summary.residuals, &when),
             causes: causes.collect(),
             figures: run_figures(network, summary),
             warnings: warnings.chain(chatter).chain(network.notices().iter().cloned()).collect(),
@@ -82,8 +102,14 @@ impl Findings {
         }
     }
 
+    /// The class that colours the verdict.
+    pub fn tone(&self) -> &'static str {
+        if self.is_short && self.outcome == Outcome::Solved { "short" } else { self.outcome.name() }
+    }
+
     pub fn verdict(&self) -> &'static str {
         match self.outcome {
+            Outcome::Solved if self.is_short => "Solved, but not all demand is met",
             Outcome::Solved => "Solved",
             Outcome::Infeasible => "Infeasible",
             Outcome::NotConverged => "Not converged",
@@ -96,6 +122,17 @@ impl Cause {
         let node = diagnosis.nodes.first().and_then(|id| network.find_node(id));
         Self { text: format!("{when}{}", diagnosis.message), node, time }
     }
+}
+
+fn tell_deficit(deficit: f64, unit: &str, share: f64) -> String {
+    if share < NOTICEABLE {
+        return String::new();
+    }
+    format!(
+        "For lack of pressure, {} {unit} is not delivered: {}% of the demand. ",
+        grouped(deficit),
+        number(100.0 * share)
+    )
 }
 
 fn tell_work(effort: Effort) -> String {
@@ -211,6 +248,9 @@ fn run_figures(network: &Network, summary: &RunSummary) -> Vec<Figure> {
     figures.extend(
         (volumes.unserved > 0.0).then(|| figure("Not served", volumes.unserved, volume, "of fixed demand")),
     );
+    let is_short = volumes.deficit_share() > 0.0;
+    figures
+        .extend(is_short.then(|| figure("Not delivered", volumes.deficit, volume, "for lack of pressure")));
     for (name, extreme) in
         [("Lowest pressure", &summary.lowest_pressure), ("Highest pressure", &summary.highest_pressure)]
     {

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use flate2::{Compression, write::GzEncoder};
 
+use super::findings::{NOTICEABLE, deficit_share};
 use crate::network::Analysis;
 use crate::output::plot::quantity::{LinkQuantity, NodeQuantity};
 use crate::{LinkResult, LinkStatus, MarginKind, Outcome, Solution};
@@ -52,9 +53,15 @@ fn rounded_bits(value: f64) -> u32 {
     if value.is_nan() { f32::NAN.to_bits() } else { ((value as f32).to_bits() + 8) & !15 }
 }
 
+fn noticeable_deficit(solution: &Solution) -> f64 {
+    Some(deficit_share(solution)).filter(|&share| share >= NOTICEABLE).unwrap_or(0.0)
+}
+
 pub struct Frame {
     pub time: u64,
     pub outcome: Outcome,
+    /// The share of demand that low pressure holds back, if it is noticeable.
+    pub deficit: f64,
     pub analysis: Option<Analysis>,
     pub packed: String,
     /// Values of each node quantity at junctions, and then sizes of each link quantity in open links.
@@ -94,6 +101,7 @@ impl Frame {
         Ok(Self {
             time,
             outcome: solution.outcome(),
+            deficit: noticeable_deficit(solution),
             analysis,
             packed: pack(&planes.concat())?,
             samples,
@@ -124,6 +132,7 @@ pub struct Reel {
     /// What went on frames where trouble begins.
     spent_on_trouble: usize,
     last_outcome: Outcome,
+    last_deficit: f64,
 }
 
 /// Where a step stands in its run.
@@ -145,6 +154,7 @@ impl Reel {
             spent: 0,
             spent_on_trouble: 0,
             last_outcome,
+            last_deficit: 0.0,
         }
     }
 
@@ -154,6 +164,8 @@ impl Reel {
             * (solution.nodes.len() + solution.links.len());
         let most = MOST_FRAMES.min(MOST_VALUES / values.max(1));
         let worsens = solution.outcome() > std::mem::replace(&mut self.last_outcome, solution.outcome());
+        let deficit = noticeable_deficit(solution);
+        let worsens = worsens | (deficit > 2.0 * std::mem::replace(&mut self.last_deficit, deficit));
         let kept_anyway = || self.frames.iter().filter(|frame| frame.place.is_none()).count();
         let is_trouble = worsens && self.spent_on_trouble < self.budget / 4 && kept_anyway() <= most / 4;
         let must_keep = is_trouble || moment.is_last || moment.time == 0;

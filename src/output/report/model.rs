@@ -139,8 +139,9 @@ impl<'a> Model<'a> {
             let scale = Scale::of(sample(of_nodes.len() + index), palette::link_ramp);
             describe(column, &quantity.full_title(network), quantity.source().unit(network), scale)
         });
-        let instants =
-            frames.iter().map(|frame| json!({"time": frame.time, "outcome": frame.outcome.name()}));
+        let instants = frames.iter().map(
+            |frame| json!({"time": frame.time, "outcome": frame.outcome.name(), "deficit": frame.deficit}),
+        );
         let rest = json!({
             "nodeColumns": Value::from_iter(of_nodes.iter().map(|quantity| quantity.0).chain(NODE_DETAILS)),
             "linkColumns": Value::from_iter(of_links.iter().map(|quantity| quantity.0).chain(LINK_DETAILS)),

@@ -68,7 +68,7 @@ impl Page<'_> {
             ("subtitle", &escape(&self.subtitle)),
             ("fonts", &font_faces(self.charts.iter().map(|chart| &chart.scene))?),
             ("style", asset!("style.css")),
-            ("outcome", findings.outcome.name()),
+            ("outcome", findings.tone()),
             ("verdict", findings.verdict()),
             ("reason", &escape(&findings.reason)),
             ("diagnosis", &list(&findings.causes, cause)),

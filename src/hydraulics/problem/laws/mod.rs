@@ -9,7 +9,7 @@ use std::sync::Arc;
 pub use curved::Law;
 pub use friction::{Resistance, minor_loss};
 
-use super::{NONE, Point, Structure};
+use super::NONE;
 use crate::hydraulics::chunks;
 use crate::network::Network;
 use friction::Resistances;
@@ -83,22 +83,21 @@ impl Laws {
         self.curved.iter().map(|&(branch, _)| branch as usize)
     }
 
-    /// The line at `point` of each branch that has a resistance, and of these curved ones: its loss there, and
+    /// The line at its flow of each branch that has a resistance, and of these curved ones: its loss there, and
     /// the inverse of its slope. Other outflows get 0.
     pub fn linearise(
         &self,
-        structure: &Structure,
-        point: &Point,
+        flow: &[f64],
+        drop: impl Fn(usize) -> f64,
         curved: impl Iterator<Item = usize>,
         loss: &mut [f64],
         conductance: &mut [f64],
     ) {
-        self.evaluate_resistances::<true>(&point.flow, loss, conductance);
+        self.evaluate_resistances::<true>(flow, loss, conductance);
         loss[self.resistances.len()..].fill(0.0);
         conductance[self.resistances.len()..].fill(0.0);
         for (branch, law) in curved.filter_map(|branch| Some((branch, self.curved(branch)?))) {
-            (loss[branch], conductance[branch]) =
-                law.line(point.flow[branch], structure.head_drop(branch, &point.head));
+            (loss[branch], conductance[branch]) = law.line(flow[branch], drop(branch));
         }
     }
 

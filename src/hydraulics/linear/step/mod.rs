@@ -10,10 +10,15 @@
 //! The balances of the nodes are then A·x = s. A is the Laplacian of the conductances, and s is each node's
 //! surplus: its inflow by the base flows b, less its demand.
 
+mod extended;
+
+pub use extended::Precision;
+
 use super::equations::{Equations, System};
-use super::iterate::{Chosen, Iterate};
+use super::iterate::{Chosen, Iterate, Line};
 use super::misfit::{Lines, Misfit};
 use super::plan::{Plans, Singular};
+use super::precise::Precise;
 use super::response::Response;
 use super::shortage::share_shortage;
 use super::trend::Trend;
@@ -22,7 +27,8 @@ use crate::hydraulics::chunks;
 use crate::hydraulics::problem::{BranchState, Point, Problem, Quantity, Span};
 use crate::hydraulics::simd::{combine, largest_of};
 use crate::hydraulics::tuning::{
-    CHECK_FLOW, FIXED_DROP_CONDUCTANCE, FLOW_DRIFT, MIN_SLOPE, ROUNDING, SWITCH_FLOW, SWITCH_HEAD,
+    CHECK_FLOW, FIXED_DROP_CONDUCTANCE, FLOW_DRIFT, MIN_SLOPE, PRECISE_SLOPE, ROUNDING, SWITCH_FLOW,
+    SWITCH_HEAD,
 };
 
 /// What a linear solve does with the demand that is not served.
@@ -53,8 +59,12 @@ pub struct NewtonStep {
     /// The devices whose flow would run off without limit, and in which direction.
     flow_drifts: Vec<(usize, f64)>,
     has_drift: bool,
+    /// How far rounding may have moved a drop, at the point of the lines.
+    rounding: f64,
     /// How far rounding may have moved a flow of `trial`.
     flow_tolerance: f64,
+    /// In extended precision. `base` is then the flow at which the drop is `loss`.
+    precise: Option<Precise>,
 }
 
 impl NewtonStep {
@@ -76,7 +86,9 @@ impl NewtonStep {
             trial: Point { head: vec![0.0; nodes], flow: vec![0.0; branches] },
             flow_drifts: Vec::new(),
             has_drift: false,
+            rounding: 0.0,
             flow_tolerance: 0.0,
+            precise: None,
         }
     }
 
@@ -107,14 +119,22 @@ impl NewtonStep {
             }
         }
         let curved = roster.plain_curves().chain(roster.awake().map(|index| devices[index].branch));
-        problem.laws.linearise(structure, point, curved, &mut self.loss, &mut self.conductance);
+        let drop = |branch| extended::head_drop(self.precise.as_ref(), structure, branch, &point.head);
+        problem.laws.linearise(&point.flow, drop, curved, &mut self.loss, &mut self.conductance);
+        if self.precise.is_some() {
+            self.follow_secants(problem, point);
+        }
         for index in roster.awake() {
             let (branch, device) = (devices[index].branch, &mut devices[index]);
             (device.line.flow, device.line.loss, device.line.conductance) =
                 (point.flow[branch], self.loss[branch], self.conductance[branch]);
-            (self.loss[branch], self.conductance[branch]) = term_line(device);
+            (self.loss[branch], self.conductance[branch]) = term_line(device, self.precise.as_ref());
+        }
+        if self.precise.is_some() {
+            return self.measure_precisely(structure, point);
         }
         let rounding = ROUNDING * largest_of(&point.head, &point.head, |head, _| head.abs());
+        self.rounding = rounding;
         let measure = |first: usize, base: &mut [f64]| {
             structure.head_drops(first, &point.head, base);
             let [flow, loss, conductance] =
@@ -127,23 +147,31 @@ impl NewtonStep {
     /// Puts a device in another term, and tells whether that changed its equation.
     pub fn choose(&mut self, problem: &Problem, iterate: &mut Iterate, index: usize, choice: usize) -> bool {
         let is_switch = iterate.choose(index, choice);
-        let (device, head) = (&iterate.devices[index], &iterate.answer.point.head);
-        let (loss, conductance) = term_line(device);
-        self.conductance[device.branch] = conductance;
-        self.base[device.branch] = match device.term.equation.quantity {
+        let device = &iterate.devices[index];
+        let (loss, conductance) = term_line(device, self.precise.as_ref());
+        let flow = match device.term.equation.quantity {
             Quantity::Flow => device.term.equation.value,
-            _ => device.line.flow + conductance * (problem.structure.head_drop(device.branch, head) - loss),
+            _ => device.line.flow,
         };
+        self.set_line(problem, iterate, device.branch, Line { flow, loss, conductance });
         is_switch
     }
 
     /// Puts a plain conductance in a device's place, until its term is chosen again.
     pub fn stand_in(&mut self, problem: &Problem, iterate: &Iterate, index: usize, conductance: f64) {
         let device = &iterate.devices[index];
-        let drop = problem.structure.head_drop(device.branch, &iterate.answer.point.head);
-        self.conductance[device.branch] = conductance;
-        self.base[device.branch] = conductance * (drop - device.line.loss_at(0.0));
+        let line = Line { flow: 0.0, loss: device.line.loss_at(0.0), conductance };
+        self.set_line(problem, iterate, device.branch, line);
         self.zones.forget();
+    }
+
+    fn set_line(&mut self, problem: &Problem, iterate: &Iterate, branch: usize, line: Line) {
+        (self.loss[branch], self.conductance[branch], self.base[branch]) =
+            (line.loss, line.conductance, line.flow);
+        if self.precise.is_none() && line.conductance != 0.0 {
+            let drop = problem.structure.head_drop(branch, &iterate.answer.point.head);
+            self.base[branch] += line.conductance * (drop - line.loss);
+        }
     }
 
     pub fn factorize(&mut self, problem: &Problem) -> Result<(), Singular> {
@@ -167,6 +195,9 @@ impl NewtonStep {
     ) -> Result<(), Singular> {
         self.find_zones(problem, iterate, shortage);
         self.zones.overruled.iter().for_each(|hold| self.base[hold.branch] = 0.0);
+        if self.precise.is_some() {
+            return self.solve_precisely(problem, iterate, shortage);
+        }
         self.find_surplus(problem, iterate);
         self.factorize(problem)?;
         self.find_trial(problem, iterate);
@@ -261,7 +292,10 @@ impl NewtonStep {
     #[inline]
     pub fn trend(&self, problem: &Problem, device: &Chosen) -> Trend {
         let (structure, branch) = (&*problem.structure, device.branch);
-        let now = self.trial.reading(structure, branch, device.line.loss_at(self.trial.flow[branch]));
+        let mut now = self.trial.reading(structure, branch, device.line.loss_at(self.trial.flow[branch]));
+        if let Some(precise) = &self.precise {
+            now.drop = precise.drop(structure, branch, &self.trial.head);
+        }
         let mut trend = Trend::steady(now, self.flow_tolerance);
         if self.has_drift {
             let flow = self.flow_drifts.iter().find(|drift| drift.0 == branch).map_or(0.0, |drift| drift.1);
@@ -274,7 +308,7 @@ impl NewtonStep {
                 heads = [-FLOW_DRIFT, 0.0];
             }
             // A line's loss rises with its flow, and only the sign of that counts.
-            trend.drift = BranchState { flow, loss: flow, heads, stored: 0.0 };
+            trend.drift = BranchState { flow, loss: flow, ..BranchState::between(heads) };
         }
         trend
     }
@@ -330,11 +364,11 @@ impl NewtonStep {
 }
 
 /// The loss and conductance with which the device's term enters the equations.
-fn term_line(device: &Chosen) -> (f64, f64) {
+fn term_line(device: &Chosen, precise: Option<&Precise>) -> (f64, f64) {
     let equation = device.term.equation;
     match equation.quantity {
         Quantity::Excess => (device.line.loss + equation.value, device.line.conductance),
-        Quantity::Drop => (equation.value, FIXED_DROP_CONDUCTANCE),
+        Quantity::Drop => (equation.value, precise.map_or(FIXED_DROP_CONDUCTANCE, |_| 1.0 / PRECISE_SLOPE)),
         Quantity::Flow | Quantity::InletHead | Quantity::OutletHead | Quantity::Stored => (0.0, 0.0),
     }
 }
