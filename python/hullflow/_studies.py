@@ -295,7 +295,9 @@ _SCENARIO_COLUMNS = ["scenario", "change", "id", "value", "unit"]
 
 
 def _unread(table: pd.DataFrame) -> list[str]:
-    names = [str(name) for name, cells in table.items() if name not in _SCENARIO_COLUMNS and cells.notna().any()]
+    names = [
+        str(name) for name, cells in table.items() if name not in _SCENARIO_COLUMNS and cells.notna().any()
+    ]
     return [f"DataFrame: these columns are not read: {', '.join(names)}"] if names else []
 
 

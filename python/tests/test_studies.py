@@ -134,7 +134,9 @@ def test_what_is_short_already_is_told_once():
 
 
 def test_an_outage_that_lasts_gives_its_worst():
-    row = hullflow.read(INPUTS + "outage_that_lasts.inp").study_outage(links=["supply"], duration="8h").iloc[0]
+    row = (
+        hullflow.read(INPUTS + "outage_that_lasts.inp").study_outage(links=["supply"], duration="8h").iloc[0]
+    )
     assert (row["junctions_below"], row["worst_junctions_below"]) == (0, 3)
 
 

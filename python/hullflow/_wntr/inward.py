@@ -17,6 +17,7 @@ from .crossing import IS_BEFORE_1_4, Crossing, Members
 from .kept import read_kept
 from .links import read_link
 from .nodes import read_node, read_source
+from .quality import read_quality
 from .remarks import about
 from .series import read_series
 
@@ -70,7 +71,7 @@ def _read(crossing: Crossing) -> str:
             "options": settings.read_options(crossing, default_pattern),
             "times": settings.read_times(crossing),
             "energy": settings.read_energy(crossing),
-            "quality": settings.read_quality(crossing),
+            "quality": read_quality(crossing),
             "kept": read_kept(crossing),
         }
     all_nodes = chain(model.junctions(), model.reservoirs(), model.tanks())

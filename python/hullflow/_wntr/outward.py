@@ -14,6 +14,7 @@ from .crossing import Crossing, Members, refuse_the_rest
 from .kept import set_kept
 from .links import add_link
 from .nodes import add_node
+from .quality import check_reactions, set_quality
 from .remarks import Remarks, about
 from .series import add_series
 
@@ -100,7 +101,7 @@ def _fill(crossing: Crossing, document: Document) -> None:
         settings.set_times(crossing, members.pop("times"))
         settings.set_energy(crossing, members.pop("energy"))
         if "quality" in members:
-            settings.set_quality(crossing, members.pop("quality"))
+            set_quality(crossing, members.pop("quality"))
         set_kept(crossing, members.pop("kept"))
         add_series(crossing, members, elements)
     for features, add, shape in ((nodes, add_node, _position), (links, add_link, _vertices)):
@@ -111,7 +112,7 @@ def _fill(crossing: Crossing, document: Document) -> None:
     add_controls(crossing, members.pop("controls"))
     add_rules(crossing, members.pop("rules"))
     with about("the network"):
-        settings.check_reactions(crossing)
+        check_reactions(crossing)
         refuse_the_rest(_without(members, ["format", "link_order"]))
 
 
