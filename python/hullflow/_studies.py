@@ -224,7 +224,9 @@ class Studies(Core):
             row["diagnosis"] = " ".join(cause["message"] for cause in row["diagnosis"])
         table = pd.DataFrame(rows or {"id": [], "outcome": [], "diagnosis": []}).set_index("id")
         table.attrs = {"units": documents[0]["units"], "study": documents[0]["study"]}
-        sound = next((document["diagnosis"] for document in documents if document["diagnosis"]), [])
+        sound: list[Any] = next(
+            (document["diagnosis"] for document in documents if document["diagnosis"]), []
+        )
         table.attrs["diagnosis"] = [cause["message"] for cause in sound]
         if sound:
             warnings.warn(f"short in the network as it is: {_first(table.attrs['diagnosis'])}", Notice, 3)

@@ -13,8 +13,9 @@ fn a_required_flow_is_converted_from_its_unit() {
     scratch
         .write("heading.csv", "node;Required (GPM)\nb;80\n")
         .write("cell.csv", "node,required\nb,80 gpm\n");
+    scratch.write("row.csv", "node,required\n,[gpm]\nb,80\n");
     scratch.write("both.csv", "node,required [L/s],Units\nb,80,gal/min\n");
-    for table in ["@hydrants_unit.csv", "heading.csv", "cell.csv", "both.csv"] {
+    for table in ["@hydrants_unit.csv", "heading.csv", "cell.csv", "both.csv", "row.csv"] {
         let run = run_in(&scratch, &format!("{FIRE} {table}"));
         near(&run.json()["rows"][0]["required_flow"], 5.047, 1e-3);
         assert!(run.json()["rows"][0]["passes"] == true && !run.stderr.contains("note"), "{run:?}");

@@ -50,11 +50,19 @@ def energy(binary: str, path: str) -> Iterator[Comparison]:
             yield f"{name} of {pump}", ours[pump][name], value, 1e-3 * value + 1e-6
 
 
+def is_customer(project: Project, node: int) -> bool:
+    categories = range(1, en.getnumdemands(project, node) + 1)
+    return any(en.getbasedemand(project, node, category) > 0 for category in categories)
+
+
 def epanet_fire_flow(path: str, junction: str) -> float:
     with opened(path) as project:
         node, floor = en.getnodeindex(project, junction), minimum_pressure(project)
-        pressure, demand = solve(project, en.PRESSURE, en.FULLDEMAND)
-        watched = [node, *(i for i in pressure if demand[i] > 0 and pressure[i] >= floor)]
+        (pressure,) = solve(project, en.PRESSURE)
+        vacuum = -14.685 if en.getflowunits(project) < en.LPS else -10.33
+        floors = {i: vacuum for i in junctions(project) if pressure[i] >= vacuum}
+        floors |= {i: floor for i in floors if is_customer(project, i) and pressure[i] >= floor}
+        floors[node] = floor
         en.addpattern(project, "constant")
         en.adddemand(project, node, 0.0, "constant", "fire")
         multiplier = en.getoption(project, en.DEMANDMULT)
@@ -62,7 +70,7 @@ def epanet_fire_flow(path: str, junction: str) -> float:
         def holds(flow: float) -> bool:
             en.setbasedemand(project, node, en.getnumdemands(project, node), flow / multiplier)
             (pressure,) = solve(project, en.PRESSURE)
-            return all(pressure[i] >= floor for i in watched)
+            return all(pressure[i] >= least for i, least in floors.items())
 
         low, high = 0.0, 1.0
         while holds(high):
@@ -101,6 +109,7 @@ def failure(path: str, row: Any) -> Iterator[Comparison]:
         hold(project, row["id"], en.OPEN if row.get("stuck") == "open" else en.CLOSED)
         after, served = solve(project, en.PRESSURE, en.DEMANDFLOW)
         backflow = max(-en.getlinkvalue(project, en.getlinkindex(project, row["id"]), en.FLOW), 0)
+        customers = [i for i in junctions(project) if is_customer(project, i)]
         node = row["drop_at"] and en.getnodeindex(project, row["drop_at"])
     name, consumers = f"{row['id']} {row.get('stuck', 'out')}", [i for i in demand if demand[i] > 0]
     lost, least = sum(served_before[i] - served[i] for i in consumers), 1e-5 * sum(map(abs, demand.values()))
@@ -108,7 +117,7 @@ def failure(path: str, row: Any) -> Iterator[Comparison]:
     yield (
         f"low junctions with {name}",
         row["junctions_below"],
-        sum(after[i] < floor <= before[i] for i in consumers),
+        sum(after[i] < floor <= before[i] for i in customers),
         0,
     )
     if node:
@@ -140,14 +149,15 @@ def scenario(binary: str, path: str) -> Iterator[Comparison]:
         for i in junctions(project):
             for k in range(1, en.getnumdemands(project, i) + 1):
                 en.setbasedemand(project, i, k, 1.3 * en.getbasedemand(project, i, k))
-        pressure, demand = solve(project, en.PRESSURE, en.FULLDEMAND)
+        (pressure,) = solve(project, en.PRESSURE)
+        lowest = min(pressure[i] for i in junctions(project) if is_customer(project, i))
         table = Path(folder, "table.csv")
         table.write_text(
             "scenario,change,id,value\nhard,demand,,1.3\nhard,roughness factor,,0.9\n"
             f"hard,head,{en.getnodeid(project, source)},{head}\n"
         )
         (row,) = hullflow(binary, "study", "scenarios", path, "--table", str(table))["rows"]
-    yield "lowest pressure", row["lowest_pressure"], min(pressure[i] for i in demand if demand[i] > 0), 0.01
+    yield "lowest pressure", row["lowest_pressure"], lowest, 0.01
     yield "highest pressure", row["highest_pressure"], max(pressure.values()), 0.01
 
 

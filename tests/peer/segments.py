@@ -32,8 +32,18 @@ def agrees_with_epanet(path: str, row: Any) -> bool:
     return bool(agrees)
 
 
+def without_shut_links(model: wntr.network.WaterNetworkModel) -> wntr.network.WaterNetworkModel:
+    """WNTR's segments run through closed pipes, so those that nothing opens are taken out."""
+    actions = [action for _, control in model.controls() for action in control.actions()]
+    moved = {action.target()[0].name for action in actions}
+    for name, link in list(model.links()):
+        if link.link_type != "Pump" and link.initial_status.name == "Closed" and name not in moved:
+            model.remove_link(name)
+    return model
+
+
 def compare(binary: str, path: str, density: float) -> bool:
-    model = wntr.network.WaterNetworkModel(path)
+    model = without_shut_links(wntr.network.WaterNetworkModel(path))
     layer = wntr.network.generate_valve_layer(model, "random", int(density * model.num_pipes), seed=1)
     nodes, links, sizes = wntr.metrics.valve_segments(model.to_graph(), layer)
     theirs = [(sorted(nodes.index[nodes == one]), sorted(links.index[links == one])) for one in sizes.index]

@@ -77,7 +77,7 @@ pub(crate) enum Column {
     Needed(&'static str),
     /// Its cells are blank if the table lacks it.
     Optional(&'static str),
-    /// It is needed. Its unit may be in its heading, or in a column `unit`.
+    /// It is needed. Its unit may be in its heading, under it, or in a column `unit`.
     Measured(&'static str),
 }
 
@@ -133,13 +133,16 @@ impl<const N: usize> Table<N> {
         let measured =
             columns.iter().zip(places).find(|own| matches!(own.0, Column::Measured(_))).and_then(|own| own.1);
         let units = measured.and(sheet::column(header, &sheet::UNITS));
-        let usual_unit = measured.map_or("", |place| name_and_unit(&header[place]).1);
+        let under_heading = measured.and_then(|place| unit_alone(sheet.rows.first()?, place, network));
+        let usual_unit =
+            under_heading.or(measured.map(|place| name_and_unit(&header[place]).1)).unwrap_or("");
+        let lines = &sheet.rows[usize::from(under_heading.is_some())..];
         let row = |Line { number, cells }: &Line| {
             let cell = |place: Option<usize>| place.map_or("", |place| cells[place].as_str());
             let unit = Some(cell(units)).filter(|unit| !unit.is_empty()).unwrap_or(usual_unit);
             Row { line: *number, cells: places.map(|place| cell(place).into()), unit: unit.into() }
         };
-        let rows = sheet.rows.iter().map(row).filter(|row| row.cells.iter().any(|cell| !cell.is_empty()));
+        let rows = lines.iter().map(row).filter(|row| row.cells.iter().any(|cell| !cell.is_empty()));
         let unread = sheet.unread(|place| places.contains(&Some(place)) || units == Some(place));
         Ok(Self {
             path: path.into(),
@@ -150,8 +153,17 @@ impl<const N: usize> Table<N> {
     }
 
     pub fn error(&self, line: usize, message: impl Into<String>) -> ReadError {
-        Problem::at_line(&self.path, line, message.into()).into()
+        // A cell that the message quotes may hold a line break or a terminal's escape.
+        Problem::at_line(&self.path, line, message.into().replace(char::is_control, "\u{fffd}")).into()
     }
+}
+
+/// The unit in this column, if the line holds nothing else.
+fn unit_alone<'l>(line: &'l Line, place: usize, network: &Network) -> Option<&'l str> {
+    let unit = line.cells[place].trim_matches(['(', ')', '[', ']']);
+    let is_alone =
+        line.cells.iter().enumerate().all(|(at, cell)| at == place || ["", "-"].contains(&cell.as_str()));
+    (is_alone && units::is_unit(unit, network)).then_some(unit)
 }
 
 /// Reads the numbers of a column. Each error is a message for [`Table::error`].

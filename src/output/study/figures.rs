@@ -275,11 +275,11 @@ pub fn headlines(kind: super::StudyKind, about: &serde_json::Value) -> Vec<(&'st
         // The worst of any step takes the place of the first instant's figures.
         let at_its_worst = |(name, heading)| match name {
             "id" | "stuck" | "segment" | "also_shut" | "valves" => Some((name, heading)),
-            "demand_lost" => Some(("worst_demand_lost", "Most lost")),
-            "junctions_below" => Some(("worst_junctions_below", "Most low")),
-            "backflow" => Some(("worst_backflow", "Most backflow")),
-            "pressure_drop" => Some(("worst_pressure_drop", "Largest drop")),
-            "pressure_rise" => Some(("worst_pressure_rise", "Largest rise")),
+            "demand_lost" => Some(("worst_demand_lost", "Peak loss")),
+            "junctions_below" => Some(("worst_junctions_below", heading)),
+            "backflow" => Some(("worst_backflow", heading)),
+            "pressure_drop" => Some(("worst_pressure_drop", heading)),
+            "pressure_rise" => Some(("worst_pressure_rise", heading)),
             _ => None,
         };
         columns = columns.into_iter().filter_map(at_its_worst).collect();
@@ -293,8 +293,9 @@ pub fn headlines(kind: super::StudyKind, about: &serde_json::Value) -> Vec<(&'st
             ("first_empty_tank", "First empty"),
             ("first_empty_time", "After"),
         ];
-        let place = 1 + usize::from(kind == StudyKind::Valves);
-        columns.splice(place..place, [volume].into_iter().chain(times));
+        // Valves have more figures of their own, which leave no room for tanks.
+        let (place, count) = if kind == StudyKind::Valves { (2, 1) } else { (1, times.len()) };
+        columns.splice(place..place, [volume].into_iter().chain(times.into_iter().take(count)));
     }
     columns
 }

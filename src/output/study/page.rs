@@ -38,10 +38,11 @@ impl StudySheet<'_> {
         let rows = self.rows.iter().zip(1..).map(|(row, rank)| self.table_row(row, rank, &columns, map));
         let (outcome, verdict) = self.verdict();
         let note = format!(
-            "Flows are in {}, pressures in {} and volumes in {}.",
+            "Flows are in {}, pressures in {} and volumes in {}.{}",
             units.flow.symbol(),
             units.pressure.symbol(),
-            units.volume_symbol()
+            units.volume_symbol(),
+            if self.about["outage_duration"].is_u64() { " The table has the worst of any step." } else { "" }
         );
         let fields = [
             ("version", env!("CARGO_PKG_VERSION")),
