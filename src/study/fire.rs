@@ -215,7 +215,7 @@ impl<'w, 'b> Search<'w, 'b> {
         }
         let (mut flow, mut last) = (FIRST_FLOW, (0.0, allowed.margins.clone()));
         for count in 1.. {
-            let trial = self.attempt_near(flow);
+            let trial = self.attempt(flow);
             // What a limiting link let through is known from the side that it refused.
             let capacity = refused.as_ref().and_then(Trial::capacity).filter(|&most| most >= trial.flow);
             let estimate = (trial.capacity())
@@ -243,17 +243,6 @@ impl<'w, 'b> Search<'w, 'b> {
             };
         }
         (allowed, refused)
-    }
-
-    /// At the very flow at which a valve or tank starts to limit, rounding decides between its states, and a
-    /// solve may settle on neither. A flow just beside it serves the search as well.
-    fn attempt_near(&mut self, flow: f64) -> Trial {
-        let trial = self.attempt(flow);
-        if trial.outcome == Outcome::NotConverged {
-            self.attempt(flow + 0.5 * clearance(flow))
-        } else {
-            trial
-        }
     }
 
     fn attempt(&mut self, flow: f64) -> Trial {

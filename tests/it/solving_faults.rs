@@ -162,6 +162,27 @@ fn an_outage_leaves_no_flow_circling_in_wide_headers() {
 }
 
 #[test]
+fn a_demand_a_hair_above_a_valves_limit_is_solved_from_a_lower_one() {
+    for (valve, diameter) in [("FCV 0.5", 8), ("PSV 60", 4), ("PSV 60", 1)] {
+        let town = |factors: &[f64]| {
+            let pattern: String = factors.iter().map(|factor| format!("p {factor}\n")).collect();
+            let text = format!(
+                "[OPTIONS]\nUnits CFS\n[TIMES]\nDuration {}\n[RESERVOIRS]\nR 200\n[JUNCTIONS]\nA 0\nB 0\nC 0 1 p\n\
+                 [PIPES]\nP R A 3000 {diameter} 120\nQ B C 500 6 120\n[VALVES]\nV A B 6 {valve} 3\n[PATTERNS]\n{pattern}",
+                factors.len() - 1
+            );
+            Network::from_inp(&text).unwrap()
+        };
+        let limit = flow(&town(&[50.0]).solve(Method::Auto), "V");
+        let factors = (-4..40).flat_map(|step| [0.5 * limit, limit + f64::from(step) * 5e-9]);
+        let network = town(&Vec::from_iter(factors));
+        let (steps, summary) = run(&network, Stepping::Stable);
+        assert_eq!(summary.unconverged, [0u64; 0], "{valve}");
+        assert!(steps.iter().all(|step| step.solution.iterations().len() < 20), "{valve}");
+    }
+}
+
+#[test]
 fn epanets_steps_run_past_the_limits_of_a_tiny_tank_and_say_so() {
     let network = read("like_epanet_tiny_tank");
     let (steps, summary) = run(&network, Stepping::LikeEpanet);

@@ -80,6 +80,7 @@ impl Inspection<'_> {
     }
 
     fn unit_hint(&self, things: &str, symbol: &str) -> String {
+        let symbol = if symbol == "in" { "inches" } else { symbol };
         format!("with flows in {}, {things} are in {symbol}", self.units.flow.keyword())
     }
 

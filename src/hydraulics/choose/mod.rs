@@ -11,7 +11,7 @@ pub use switching::History;
 
 use super::linear::{Iterate, NewtonStep, Shortage, Singular};
 use super::problem::{Kind, Problem};
-use super::tuning::{BOUTS, FEW_IN_DOUBT, FEW_IN_HULL, MOST_IN_DOUBT, MOST_IN_HULL};
+use super::tuning::{BOUTS, EARLY_BOUTS, FEW_IN_DOUBT, FEW_IN_HULL, MOST_IN_DOUBT, MOST_IN_HULL};
 use crate::disjunctive::linear::{Answer, LinearSystem, MilpError, Search};
 use switching::Pace;
 
@@ -69,6 +69,7 @@ impl Chooser<'_> {
     fn settle(&mut self, method: Method) -> Result<Choice, Stop> {
         let mut doubt: Vec<usize> = Vec::new();
         for bout in 1..=BOUTS {
+            self.step.heeds_leans = bout > EARLY_BOUTS;
             if self.switch(Pace::of_bout(bout))? == Choice::Settled {
                 return Ok(Choice::Settled);
             }

@@ -16,6 +16,7 @@ pub fn share_shortage(problem: &Problem, zones: &mut Zones, trial: &Point, unser
             .members(zone)
             .map(|node| problem.demand[node] - problem.structure.net_inflow(node, &trial.flow))
             .sum();
+        zones.floating[zone].lean = if lack.abs() > NO_FLOW { 0.0 } else { -lack / NO_FLOW };
         let lack = if lack.abs() > NO_FLOW { lack } else { 0.0 };
         let cuttable = |demand: f64| if demand * lack > 0.0 { demand } else { 0.0 };
         let total: f64 = zones.members(zone).map(|node| cuttable(problem.demand[node]).abs()).sum();

@@ -26,6 +26,8 @@ pub struct Zone {
     members: Range<usize>,
     /// Negative if the zone lacks water and positive if it has too much, and larger the worse it is.
     pub drift: f64,
+    /// Likewise, but for an imbalance that is too small to count as one.
+    pub lean: f64,
 }
 
 #[derive(Debug, Clone)]
@@ -107,6 +109,10 @@ impl Zones {
 
     pub fn drift_at(&self, node: usize) -> f64 {
         self.floating.get(self.zone_of[node] as usize).map_or(0.0, |zone| zone.drift)
+    }
+
+    pub(super) fn lean_at(&self, node: usize) -> f64 {
+        self.floating.get(self.zone_of[node] as usize).map_or(0.0, |zone| zone.lean)
     }
 
     /// The position among the holds of the one that holds this node.
@@ -350,6 +356,6 @@ impl Zones {
                 }
             }
         }
-        self.floating.push(Zone { anchor, members: start..self.members.len(), drift: 0.0 });
+        self.floating.push(Zone { anchor, members: start..self.members.len(), drift: 0.0, lean: 0.0 });
     }
 }

@@ -22,7 +22,7 @@ use super::precise::Precise;
 use super::response::Response;
 use super::shortage::share_shortage;
 use super::trend::Trend;
-use super::zones::{Zones, conducts};
+use super::zones::{Zone, Zones, conducts};
 use crate::hydraulics::chunks;
 use crate::hydraulics::problem::{BranchState, Point, Problem, Quantity, Span};
 use crate::hydraulics::simd::{combine, largest_of};
@@ -59,6 +59,9 @@ pub struct NewtonStep {
     /// The devices whose flow would run off without limit, and in which direction.
     flow_drifts: Vec<(usize, f64)>,
     has_drift: bool,
+    /// Whether a zone's lean counts as drift. A demand a hair above a valve's limit makes it throttle, and then
+    /// leaves a zone that seems balanced, whose heads may have the valve open again.
+    pub heeds_leans: bool,
     /// How far rounding may have moved a drop, at the point of the lines.
     rounding: f64,
     /// How far rounding may have moved a flow of `trial`.
@@ -86,6 +89,7 @@ impl NewtonStep {
             trial: Point { head: vec![0.0; nodes], flow: vec![0.0; branches] },
             flow_drifts: Vec::new(),
             has_drift: false,
+            heeds_leans: false,
             rounding: 0.0,
             flow_tolerance: 0.0,
             precise: None,
@@ -281,7 +285,8 @@ impl NewtonStep {
                 }
             }
         }
-        self.has_drift = !self.flow_drifts.is_empty() || zones.floating.iter().any(|zone| zone.drift != 0.0);
+        let drifts = |zone: &Zone| zone.drift != 0.0 || self.heeds_leans && zone.lean != 0.0;
+        self.has_drift = !self.flow_drifts.is_empty() || zones.floating.iter().any(drifts);
     }
 
     /// Where `trial` leaves a device, as the ray `now` + t·`drift` for t → ∞.
@@ -299,7 +304,8 @@ impl NewtonStep {
         let mut trend = Trend::steady(now, self.flow_tolerance);
         if self.has_drift {
             let flow = self.flow_drifts.iter().find(|drift| drift.0 == branch).map_or(0.0, |drift| drift.1);
-            let mut heads = structure.ends(branch).map(|end| self.zones.drift_at(end));
+            let lean = |end| if self.heeds_leans { self.zones.lean_at(end) } else { 0.0 };
+            let mut heads = structure.ends(branch).map(|end| self.zones.drift_at(end) + lean(end));
             let is_overruled = || self.zones.overruled.iter().any(|hold| hold.branch == branch);
             if structure.tank_of(branch).is_some() && (flow > 0.0 || is_overruled()) {
                 // A port throttles while H₁ − H₂ ≥ 0, so this direction violates that term and opens the port. It
