@@ -110,6 +110,7 @@ impl VolumeBalance {
     }
 
     /// The share of all demand that low pressure held back.
+    #[cfg(feature = "plots")]
     pub(crate) fn deficit_share(&self) -> f64 {
         if self.deficit > self.resolution {
             self.deficit / (self.demand + self.deficit + self.unserved)

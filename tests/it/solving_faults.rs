@@ -126,6 +126,19 @@ fn a_constant_power_pump_that_feeds_a_trickle_is_solved_and_doubted() {
 }
 
 #[test]
+fn a_constant_power_pump_forces_a_trickle_through_a_placeholder() {
+    let text = "[OPTIONS]\nUnits LPS\n[RESERVOIRS]\nLow 10\nHigh 50\n[JUNCTIONS]\nOut 0\n\
+                [PUMPS]\nLift Low Out POWER 5\n[PIPES]\nPlanned Out High 500 0.0001 120";
+    let network = Network::from_inp(text).unwrap();
+    let solution = network.solve(Method::Auto);
+    assert_eq!(solution.outcome(), Outcome::Solved);
+    let lift = solution.node("Out").unwrap().head.unwrap();
+    // Hazen-Williams gives the flow in m³/s, and ρ·g·q·H the power in kW.
+    let flow = (lift * 120f64.powf(1.852) * 1e-7f64.powf(4.871) / (10.667 * 500.0)).powf(1.0 / 1.852);
+    assert_near(9.802 * flow * lift, 5.0, 0.01);
+}
+
+#[test]
 fn an_absurd_pressure_names_its_likely_cause() {
     let solve = |demand: f64, diameter: f64, roughness: f64| {
         let text = format!(

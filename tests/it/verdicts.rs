@@ -72,6 +72,8 @@ fn town(rng: &mut Rng, sizes: Sizes) -> String {
             3 => valve("PRV", between(rng, 15.0, 45.0)),
             4 | 5 => valve("TCV", 1.0),
             6 => format!("[PUMPS]\n{link} HEAD duty"),
+            // Two of these, each feeding the other, would have no finite flow.
+            8 if !text.contains("POWER") => format!("[PUMPS]\n{link} POWER 8"),
             7 => format!("[PIPES]\n{link} {length} {diameter} 120 0 CV"),
             _ => format!("[PIPES]\n{link} {length} {diameter} 120"),
         };

@@ -4,7 +4,7 @@
 //! their flow and line are constant, and only their node's head is watched.
 
 use super::iterate::{Chosen, Line};
-use crate::hydraulics::problem::{Kind, Law, Problem, Quantity};
+use crate::hydraulics::problem::{Kind, Law, Least, Problem, Quantity};
 
 #[derive(Debug, Clone, Copy)]
 struct Resting {
@@ -72,6 +72,6 @@ fn resting_line(problem: &Problem, device: &Chosen) -> Option<Line> {
     let Kind::Demand { full } = device.kind else { return None };
     let law =
         problem.laws.curved(device.branch).filter(|law| matches!(law, Law::Power { exponent: 1.0.., .. }))?;
-    let (loss, conductance) = law.line(full, 0.0);
+    let (loss, conductance) = law.line(full, 0.0, Least::DOUBLE);
     (device.term.equation == Quantity::Flow.is(full)).then_some(Line { flow: full, loss, conductance })
 }

@@ -9,7 +9,7 @@ use super::gmres::Gmres;
 use super::iterate::Iterate;
 use super::plan::{Matrix, Plan, Plans, Singular};
 use super::zones::{Zones, conducts};
-use crate::hydraulics::problem::{Problem, Quantity};
+use crate::hydraulics::problem::{Least, Problem, Quantity};
 use crate::hydraulics::tuning::{FIXED_DROP_CONDUCTANCE, HOLD_TOLERANCE};
 
 /// Stands in for no flow, at which a solve follows a pipe's chord and not its tangent.
@@ -62,6 +62,7 @@ impl<'p> Tangent<'p> {
             &point.flow,
             |branch| structure.head_drop(branch, &point.head),
             problem.laws.curved_branches(),
+            Least::DOUBLE,
             &mut loss,
             &mut conductance,
         );

@@ -189,12 +189,15 @@ impl Solver {
 
     fn take_step(&mut self, task: &Task, standing: Standing) -> Stage {
         self.move_to_trial();
+        let stalled_flow = self.step.least().flow;
         // Flows tell of an idle pump only if the terms hold, as they do in every step of a draw.
         match (task, standing) {
-            (Task::State(problem), Standing::Settled) if self.stalls.watch(problem, &mut self.iterate) => {
+            (Task::State(problem), Standing::Settled)
+                if self.stalls.watch(problem, &mut self.iterate, stalled_flow) =>
+            {
                 Stage::Linearise(Origin::Step(Standing::PumpIdle))
             }
-            (Task::Draw(problem, _), _) if self.stalls.watch(problem, &mut self.iterate) => {
+            (Task::Draw(problem, _), _) if self.stalls.watch(problem, &mut self.iterate, stalled_flow) => {
                 Stage::End(Ending::Abandoned)
             }
             _ => Stage::Linearise(Origin::Step(standing)),

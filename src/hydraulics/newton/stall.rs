@@ -29,13 +29,17 @@ impl Stalls {
     }
 
     /// Closes the idle pumps whose water has no way to go, and tells whether any is still idle.
-    pub fn watch(&mut self, problem: &Problem, iterate: &mut Iterate) -> bool {
+    ///
+    /// One that has a way, and moves over `stalled_flow`, is only held back by a hairline pipe.
+    pub fn watch(&mut self, problem: &Problem, iterate: &mut Iterate, stalled_flow: f64) -> bool {
         for pump in &mut self.0 {
             let device = *iterate.devices[pump.device];
+            let flow = iterate.answer.point.flow[device.branch];
+            let has_a_way = || Passage::is_open_to_pump(iterate.view(problem), device.branch);
             let is_idle =
-                device.kind != Kind::Shut && iterate.answer.point.flow[device.branch] <= STALLED_FLOW;
+                device.kind != Kind::Shut && flow <= STALLED_FLOW && (flow <= stalled_flow || !has_a_way());
             pump.idle = if is_idle { pump.idle + 1 } else { 0 };
-            if pump.idle >= pump.patience && !Passage::is_open_to_pump(iterate.view(problem), device.branch) {
+            if pump.idle >= pump.patience && !has_a_way() {
                 iterate.restate(problem, pump.device, Device { kind: Kind::Shut, ..device });
             }
         }

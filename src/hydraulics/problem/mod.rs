@@ -13,7 +13,7 @@ mod terms;
 use std::sync::Arc;
 
 pub use answer::{Answer, Outcome, Point, View};
-pub use laws::{Law, Laws};
+pub use laws::{Law, Laws, Least};
 pub use outflows::{DemandLaw, Outflow};
 pub use passage::{Force, Passage};
 pub use structure::{Anchors, NONE, Span, Structure};

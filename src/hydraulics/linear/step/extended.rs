@@ -7,7 +7,7 @@ use crate::hydraulics::linear::misfit::{Lines, Misfit};
 use crate::hydraulics::linear::plan::Singular;
 use crate::hydraulics::linear::precise::{self, Precise};
 use crate::hydraulics::linear::shortage::share_shortage;
-use crate::hydraulics::problem::{Laws, Point, Problem, Structure};
+use crate::hydraulics::problem::{Laws, Least, Point, Problem, Structure};
 use crate::hydraulics::simd::{combine, largest_of};
 use crate::hydraulics::tuning::{
     CHECK_FLOW, LOSS_ROUNDING, MIN_SLOPE, PRECISE_SLOPE, ROUNDING, SWITCH_FLOW, SWITCH_HEAD,
@@ -33,6 +33,10 @@ pub(super) fn head_drop(
 impl NewtonStep {
     pub fn set_precision(&mut self, problem: &Problem, precision: Precision) {
         self.precise = (precision == Precision::Extended).then(|| Precise::new(&problem.structure));
+    }
+
+    pub fn least(&self) -> Least {
+        if self.precise.is_some() { Least::EXTENDED } else { Least::DOUBLE }
     }
 
     /// The steepest of the lines that conduct, in ft per cfs.
@@ -120,15 +124,19 @@ impl NewtonStep {
 /// The conductance of the secant from a resistance's present flow to the one that suits its present drop.
 ///
 /// A tangent only halves a flow that is far too large, and one can be 1e16 times so. With f(q) ∝ qⁿ and
-/// ρ = drop / f(q), the secant's slope is (f(q) / q)·(1 − ρ) / (1 − ρ^(1/n)). It is the tangent's at ρ = 1.
+/// ρ = drop / f(q), the secant's slope is (f(q) / q)·(1 − ρ) / (1 − ρ^(1/n)). From |ρ| = ½ up, the tangent serves.
 fn secant(laws: &Laws, branch: usize, line: Line, drop: f64) -> f64 {
     const NEAR: f64 = 1.01;
     if line.loss == 0.0 || laws.curved(branch).is_some() {
         return line.conductance;
     }
     let exponent = (laws.loss(branch, NEAR * line.flow) / line.loss).log(NEAR);
+    if !(0.9..=3.0).contains(&exponent) {
+        // Darcy-Weisbach is no such law where a pipe is rougher than it is wide.
+        return line.conductance;
+    }
     let ratio = drop / line.loss;
-    let steepening = if (1.0 / NEAR..NEAR).contains(&ratio) {
+    let steepening = if ratio.abs() > 0.5 {
         exponent
     } else {
         (1.0 - ratio) / (1.0 - ratio.abs().powf(1.0 / exponent).copysign(ratio))

@@ -124,7 +124,14 @@ impl NewtonStep {
         }
         let curved = roster.plain_curves().chain(roster.awake().map(|index| devices[index].branch));
         let drop = |branch| extended::head_drop(self.precise.as_ref(), structure, branch, &point.head);
-        problem.laws.linearise(&point.flow, drop, curved, &mut self.loss, &mut self.conductance);
+        problem.laws.linearise(
+            &point.flow,
+            drop,
+            curved,
+            self.least(),
+            &mut self.loss,
+            &mut self.conductance,
+        );
         if self.precise.is_some() {
             self.follow_secants(problem, point);
         }

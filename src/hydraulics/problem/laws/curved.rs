@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use crate::hydraulics::simd::at_least;
-use crate::hydraulics::tuning::{GAIN_GROWTH, LEAST_LIFT, MIN_SLOPE, STALLED_FLOW, STEEPEST};
+use crate::hydraulics::tuning::{
+    GAIN_GROWTH, LEAST_LIFT, LEAST_PUMPED, MIN_SLOPE, PRECISE_SLOPE, STALLED_FLOW, STEEPEST,
+};
 use crate::network::on_segments;
 
 /// Head loss as a rising function of flow. A pump's loss is minus its gain.
@@ -19,6 +21,18 @@ pub enum Law {
     ConstantPower { work: f64 },
 }
 
+/// The least flow and slope of a constant-power pump that a precision resolves. Its law has no bound on either.
+#[derive(Debug, Clone, Copy)]
+pub struct Least {
+    pub flow: f64,
+    slope: f64,
+}
+
+impl Least {
+    pub const DOUBLE: Self = Self { flow: STALLED_FLOW, slope: MIN_SLOPE };
+    pub const EXTENDED: Self = Self { flow: LEAST_PUMPED, slope: PRECISE_SLOPE };
+}
+
 impl Law {
     #[inline]
     pub fn loss(&self, q: f64) -> f64 {
@@ -26,25 +40,25 @@ impl Law {
             &Self::Power { datum, rise, scale, exponent: 2.0 } => {
                 datum + rise / (scale * scale) * q.abs() * q
             }
-            Self::ConstantPower { work } => -work / q.max(STALLED_FLOW),
+            Self::ConstantPower { work } => -work / if q > LEAST_PUMPED { q } else { STALLED_FLOW },
             _ => self.tangent(q).0,
         }
     }
 
     /// The loss at `q` along the line that Newton's method should follow, and the inverse of its slope.
     #[inline]
-    pub fn line(&self, q: f64, drop: f64) -> (f64, f64) {
+    pub fn line(&self, q: f64, drop: f64, least: Least) -> (f64, f64) {
         match *self {
             // The usual law of demands and emitters, of which there can be one at every node.
             Self::Power { datum, rise, scale, exponent: 2.0 } if q != 0.0 => {
                 let chord = rise / (scale * scale) * q.abs();
                 (datum + chord * q, 1.0 / at_least(2.0 * chord, MIN_SLOPE))
             }
-            _ => self.any_line(q, drop),
+            _ => self.any_line(q, drop, least),
         }
     }
 
-    fn any_line(&self, q: f64, drop: f64) -> (f64, f64) {
+    fn any_line(&self, q: f64, drop: f64, least: Least) -> (f64, f64) {
         let through = |at: f64| {
             let (loss, slope) = self.tangent(at);
             (loss + slope.min(self.steepest()) * (q - at), slope)
@@ -56,11 +70,13 @@ impl Law {
                 through(scale * share.copysign(q))
             }
             // Raise the gain on offer until the pump moves water, or is seen to be stalled.
-            Self::ConstantPower { work } if q <= STALLED_FLOW => {
+            Self::ConstantPower { work } if q <= least.flow => {
                 through(work / (-drop).max(LEAST_LIFT) / GAIN_GROWTH)
             }
             // The chord to the flow that suits the present lift is exact if either flow or lift is fixed.
-            Self::ConstantPower { work } => (-work / q, (-drop).max(0.1 * work / q) / q),
+            Self::ConstantPower { work } => {
+                return (-work / q, 1.0 / ((-drop).max(0.1 * work / q) / q).max(least.slope));
+            }
             _ => self.tangent(q),
         };
         (loss, 1.0 / slope.min(self.steepest()).max(MIN_SLOPE))

@@ -6,7 +6,7 @@ mod powers;
 
 use std::sync::Arc;
 
-pub use curved::Law;
+pub use curved::{Law, Least};
 pub use friction::{Resistance, minor_loss};
 
 use super::NONE;
@@ -90,6 +90,7 @@ impl Laws {
         flow: &[f64],
         drop: impl Fn(usize) -> f64,
         curved: impl Iterator<Item = usize>,
+        least: Least,
         loss: &mut [f64],
         conductance: &mut [f64],
     ) {
@@ -97,7 +98,7 @@ impl Laws {
         loss[self.resistances.len()..].fill(0.0);
         conductance[self.resistances.len()..].fill(0.0);
         for (branch, law) in curved.filter_map(|branch| Some((branch, self.curved(branch)?))) {
-            (loss[branch], conductance[branch]) = law.line(flow[branch], drop(branch));
+            (loss[branch], conductance[branch]) = law.line(flow[branch], drop(branch), least);
         }
     }
 
