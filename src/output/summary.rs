@@ -352,7 +352,8 @@ pub fn write_run(
         let tell = |extreme: &Extreme| {
             tell_pressure(network, extreme.value, &format!("{} at {}", extreme.id, clock(extreme.time)))
         };
-        line(out, "Pressure", format!("lowest {}, highest {}", tell(low), tell(high)))?;
+        let among = if summary.has_cut_off_customers() { " (of nodes that have a supply)" } else { "" };
+        line(out, "Pressure", format!("lowest {}, highest {}{among}", tell(low), tell(high)))?;
     }
     summary.quality.iter().try_for_each(|quality| write_run_quality(out, network, duration, quality))?;
     if !summary.pumps.is_empty() {

@@ -69,6 +69,8 @@ struct Told {
     elements: HashSet<usize>,
     /// The one that it names.
     first: usize,
+    /// How many it concerned at its first step.
+    first_count: usize,
     /// Of a warning that has a size: the largest, and when that was.
     worst: Option<(f64, Seconds)>,
 }
@@ -79,7 +81,7 @@ pub struct Warnings(Vec<Told>);
 impl Warnings {
     fn start(&mut self, time: Seconds, what: Warning) -> &mut Told {
         let (span, index) = (Span { start: time, end: time, what }, self.0.len());
-        self.0.push(Told { span, elements: HashSet::default(), first: 0, worst: None });
+        self.0.push(Told { span, elements: HashSet::default(), first: 0, first_count: 0, worst: None });
         &mut self.0[index]
     }
 
@@ -119,6 +121,7 @@ impl Warnings {
         let Some(told) = known else {
             let told = self.start(time, explainer.describe(&concern));
             (told.first, told.worst) = (concern.elements[0], concern.size.map(|size| (size, time)));
+            told.first_count = concern.elements.len();
             return told.elements.extend(concern.elements);
         };
         if let Some(size) = concern.size {
@@ -133,6 +136,12 @@ impl Warnings {
             let others = told.elements.iter().copied().filter(|&element| element != told.first);
             concern.elements = [told.first].into_iter().chain(others).collect();
             told.span.what = explainer.describe(&concern);
+            let (first, message) = (told.first_count, &mut told.span.what.message);
+            // It goes with the sentence that counts them.
+            message.insert_str(
+                message.find(". ").unwrap_or(message.len()),
+                &format!(" ({first} of them at first)"),
+            );
         }
     }
 

@@ -221,6 +221,12 @@ pub struct RunSummary {
 
 #[cfg(feature = "plots")]
 impl RunSummary {
+    /// Its extremes of pressure then look better than things are.
+    pub(crate) fn has_cut_off_customers(&self) -> bool {
+        self.volumes.unserved + self.volumes.deficit_share() > 0.0
+            && self.warnings.iter().any(|span| span.what.kind == crate::WarningKind::CutOff)
+    }
+
     pub(crate) fn effort(&self) -> crate::hydraulics::Effort {
         let Self { iterations, switches_after_milp, milp_solves, starts_confirmed, milp_failures, .. } =
             *self;

@@ -220,7 +220,11 @@ fn a_warning_counts_the_links_of_every_step() {
     let text = "[OPTIONS]\nUnits LPS\n[TIMES]\nDuration 1\n[RESERVOIRS]\nR 60\n[JUNCTIONS]\nA 0 5 early\nB 0 5 late\n\
                 [PATTERNS]\nearly 0.5 1\nlate 1 0.5\n[VALVES]\nFA R A 100 FCV 5\nFB R B 100 FCV 5";
     let (_, summary) = run(&Network::from_inp(text).unwrap(), Stepping::Stable);
-    assert_warns(warnings(&summary), WarningKind::FlowSettingNotReached, &["FA and 1 more"]);
+    assert_warns(
+        warnings(&summary),
+        WarningKind::FlowSettingNotReached,
+        &["FA and 1 more", "(1 of them at first)"],
+    );
 }
 
 #[test]

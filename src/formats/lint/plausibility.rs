@@ -261,7 +261,11 @@ impl Inspection<'_> {
         let is_idiom = matches!(link.kind, LinkKind::Valve(_)) && bore > *DIAMETERS.end();
         if is_outside(bore, DIAMETERS) && !is_idiom {
             let symbol = units.diameter_symbol();
-            self.doubt(subject, format!("diameter {diameter} {symbol}"), self.unit_hint("diameters", symbol));
+            self.doubt(
+                subject,
+                format!("diameter {} {symbol}", number(diameter)),
+                self.unit_hint("diameters", symbol),
+            );
         }
         let LinkKind::Pipe(pipe) = &link.kind else { return };
         if self.metres(pipe.length) > MAX_LENGTH {

@@ -10,7 +10,7 @@ use crate::hydraulics::simd::largest_of;
 use crate::hydraulics::tuning::{CHECK_FLOW, CHECK_HEAD, MAX_ITERATIONS, MOST_IN_HULL};
 use crate::network::{LinkStatus, Network};
 use crate::spelling::Advice;
-use crate::text::{agree, count_of, first_of, first_of_kind, number};
+use crate::text::{agree, first_of, first_of_kind, number};
 
 /// A warning before it is put in words, which a long run seldom does.
 #[derive(Debug, Clone)]
@@ -45,8 +45,8 @@ impl Explainer<'_> {
         }
         concerns.extend(Concern::of(WarningKind::CutOff, reaches.nodes_that_are(Reach::CutOff)));
         concerns.extend(Concern::of(WarningKind::HeadsNotUnique, reaches.nodes_that_are(Reach::Loose)));
-        let failures: usize = self.log.iter().map(|record| record.milp_failures).sum();
-        concerns.extend(Concern::of(WarningKind::MilpFailed, 0..failures));
+        let has_failed = self.log.iter().any(|record| record.milp_failures > 0);
+        concerns.extend(Concern::of(WarningKind::MilpFailed, has_failed.then_some(0)));
         concerns
     }
 
@@ -158,10 +158,9 @@ impl Explainer<'_> {
                 agree(count, "throttles its", "throttle their"),
                 Advice::LikeEpanet
             ),
-            WarningKind::MilpFailed => format!(
-                "HiGHS failed on {}, so switching alone found the valve states",
-                count_of(count, "MILP")
-            ),
+            WarningKind::MilpFailed => {
+                "switching alone found the valve states where HiGHS failed on a MILP".to_owned()
+            }
             _ => self.stop.map_or_else(String::new, |stop| tell_stop(network, stop)),
         };
         Warning { kind, message }

@@ -251,8 +251,9 @@ fn run_figures(network: &Network, summary: &RunSummary) -> Vec<Figure> {
     let is_short = volumes.deficit_share() > 0.0;
     figures
         .extend(is_short.then(|| figure("Not delivered", volumes.deficit, volume, "for lack of pressure")));
+    let lowest = if summary.has_cut_off_customers() { "Lowest, where supplied" } else { "Lowest pressure" };
     for (name, extreme) in
-        [("Lowest pressure", &summary.lowest_pressure), ("Highest pressure", &summary.highest_pressure)]
+        [(lowest, &summary.lowest_pressure), ("Highest pressure", &summary.highest_pressure)]
     {
         figures.extend(extreme.as_ref().map(|Extreme { id, time, value }| {
             figure(name, *value, units.pressure.symbol(), format!("at junction {id}, {}", clock(*time)))
