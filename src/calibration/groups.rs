@@ -117,7 +117,7 @@ impl Labels {
                 }
             }
         }
-        Ok((Self { nodes, links, are_chosen: true }, table.notices))
+        Ok((Self { nodes, links, are_chosen: true }, table.notices(network)))
     }
 
     /// One group for each label, by name. If the model has no tags for it, one group of `all`.

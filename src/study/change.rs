@@ -1,7 +1,7 @@
 //! One row of a table of scenarios, as an edit.
 
 use super::Scenario;
-use crate::formats::table::{Numbers, units};
+use crate::formats::table::{Numbers, UnitDoubts};
 use crate::network::property::Quantity;
 use crate::network::{Edit, EditError, ElementKind, Network, Part, Property, Value, ValveKind};
 use crate::text::excerpt;
@@ -15,7 +15,7 @@ pub(crate) enum Given<'a> {
     /// As a program holds it, with any unit.
     Typed(&'a Value, &'a str),
     /// As a spreadsheet spells it, with any unit that its column or row states.
-    Spelt { text: &'a str, unit: &'a str, numbers: Numbers },
+    Spelt { text: &'a str, unit: &'a str, numbers: Numbers, doubts: &'a UnitDoubts },
 }
 
 impl Given<'_> {
@@ -31,7 +31,7 @@ impl Given<'_> {
         match self {
             Self::Typed(Value::Number(number), "") => Ok(*number),
             Self::Typed(_, unit) => read(Numbers::WITH_A_POINT, &self.text(), unit),
-            Self::Spelt { text, unit, numbers } => read(numbers, text, unit),
+            Self::Spelt { text, unit, numbers, .. } => read(numbers, text, unit),
         }
         .map_err(EditError::Invalid)
     }
@@ -43,14 +43,14 @@ impl Given<'_> {
             Quantity::Setting => valve().map_or(Quantity::Plain, ValveKind::setting_quantity),
             other => other,
         };
+        if let Self::Spelt { text, unit, doubts, .. } = self {
+            doubts.read(text, unit, quantity, network);
+        }
         self.number(|numbers, text, unit| numbers.measured(text, unit, quantity, network))
     }
 
     fn factor(self, network: &Network) -> Result<f64, EditError> {
-        self.number(|numbers, text, unit| {
-            let per = if text.ends_with('%') { Ok(1.0) } else { units::per(unit, Quantity::Plain, network) };
-            Ok(numbers.factor(text)? * per?)
-        })
+        self.number(|numbers, text, unit| numbers.factor(text, unit, network))
     }
 
     /// For a property of the element `id`. A blank leaves it out.

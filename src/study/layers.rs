@@ -46,7 +46,8 @@ impl IsolationValve {
             features(source, network, encoding)?
         } else {
             let table = Table::read(source, network, encoding, VALVE_COLUMNS)?;
-            (table.rows.into_iter().map(|row| (row.line, row.cells)).collect(), table.notices)
+            let notices = table.notices(network);
+            (table.rows.into_iter().map(|row| (row.line, row.cells)).collect(), notices)
         };
         let fault = |line: usize, message: String| ReadError::from(Problem::at_line(path, line, message));
         let (mut valves, mut lines, mut statuses) = (Vec::new(), Vec::new(), Vec::new());
@@ -165,12 +166,13 @@ impl Hydrant {
             &source.into(),
             network,
             encoding,
-            [Column::Needed("node"), Column::Measured("required")],
+            [Column::Needed("node"), Column::Measured(&["required", "required flow", "required fire flow"])],
         )?;
         let (mut lines, mut hydrants) = (foldhash::HashMap::default(), Vec::new());
         for row in &table.rows {
             let ([id, flow], fault) = (&row.cells, |message: String| table.error(row.line, message));
             let node = network.expect_node(id, "junction").map_err(|error| fault(error.to_string()))?;
+            table.doubts.read(flow, &row.unit, Quantity::Flow, network);
             let required_flow =
                 table.numbers.measured(flow, &row.unit, Quantity::Flow, network).map_err(fault)?;
             if !required_flow.is_finite() || required_flow <= 0.0 {
@@ -184,6 +186,6 @@ impl Hydrant {
         if hydrants.is_empty() {
             return Err(table.error(1, "the table has no hydrants"));
         }
-        Ok((hydrants, table.notices))
+        Ok((hydrants, table.notices(network)))
     }
 }

@@ -9,8 +9,12 @@ use crate::formats::table::{Column, Row, Table};
 use crate::text::folded;
 use crate::{Encoding, Network, ReadError};
 
-const COLUMNS: [Column; 4] =
-    [Column::Needed("scenario"), Column::Needed("change"), Column::Needed("id"), Column::Measured("value")];
+const COLUMNS: [Column; 4] = [
+    Column::Needed("scenario"),
+    Column::Needed("change"),
+    Column::Needed("id"),
+    Column::Measured(&["value"]),
+];
 
 impl Scenario {
     /// Reads a CSV table with the columns `scenario`, `change`, `id`, `value` and perhaps `unit`, and checks it
@@ -27,7 +31,7 @@ impl Scenario {
         encoding: Option<Encoding>,
     ) -> Result<(Vec<Self>, Vec<String>), ReadError> {
         let table = Table::read(&path.into(), network, encoding, COLUMNS)?;
-        Ok((scenarios(&table, network)?, table.notices))
+        Ok((scenarios(&table, network)?, table.notices(network)))
     }
 }
 
@@ -44,8 +48,8 @@ fn scenarios(table: &Table<4>, network: &Network) -> Result<Vec<Scenario>, ReadE
         }
         let current = current.ok_or_else(|| table.error(line, "the scenario has no name"))?;
         if [change, id, value].iter().any(|cell| !cell.is_empty()) {
-            let edit =
-                change::edit(network, change, id, Given::Spelt { text: value, unit, numbers: table.numbers });
+            let given = Given::Spelt { text: value, unit, numbers: table.numbers, doubts: &table.doubts };
+            let edit = change::edit(network, change, id, given);
             scenarios[current].edits.push(edit.map_err(|error| table.error(line, error.to_string()))?);
             lines.resize_with(scenarios.len(), Vec::new);
             lines[current].push(line);

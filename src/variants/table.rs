@@ -90,7 +90,7 @@ impl Variants {
         if sheet.rows.is_empty() {
             return Err(fault(header.number, "the table has no variants".into()));
         }
-        let unused = sheet
+        let (unused, doubts) = sheet
             .unread(|place| place == names || columns.binary_search_by_key(&place, |own| own.place).is_ok());
         let unused = (!unused.is_empty())
             .then(|| format!("{}: columns not used: {}", path.display(), listing(unused.iter())));
@@ -107,7 +107,12 @@ impl Variants {
         for group in columns.chunk_by(|a, b| (a.part, &a.name) == (b.part, &b.name)) {
             let cells = sheet.rows.iter().flat_map(|row| group.iter().map(move |column| (row, column)));
             let values = cells.map(|(row, column)| {
-                let given = Given::Spelt { text: &row.cells[column.place], unit: &column.unit, numbers };
+                let given = Given::Spelt {
+                    text: &row.cells[column.place],
+                    unit: &column.unit,
+                    numbers,
+                    doubts: &doubts,
+                };
                 let value = given.value(network, &column.id, column.property);
                 value.map_err(|cause| {
                     fault(row.number, format!("column \"{}\": {cause}", excerpt(&header.cells[column.place])))
@@ -132,6 +137,6 @@ impl Variants {
                 .and_then(|edits| edit(&mut Arc::clone(&shared), &edits, Scope::Engine, &mut Vec::new()));
             made.map_err(|cause| fault(row.number, cause.to_string()))?;
         }
-        Ok((variants, notice.into_iter().chain(unused).collect()))
+        Ok((variants, notice.into_iter().chain(unused).chain(doubts.notices(path, network)).collect()))
     }
 }

@@ -114,3 +114,78 @@ fn a_short_table_is_read_in_the_encoding_of_the_models_ids() {
         }
     }
 }
+
+#[test]
+fn a_percentage_with_a_sign_is_a_change() {
+    let scratch = Scratch::with_town();
+    for (value, factor) in
+        [("+20%,", 1.2), ("-10%,", 0.9), ("−10 %,", 0.9), ("+20,%", 1.2), ("20%,", 0.2), ("+2,", 2.0)]
+    {
+        scratch.write("s.csv", format!("scenario,change,id,value,unit\nx,demand,,{value}"));
+        near(&rows_in(&scratch, "scenarios town.inp --table s.csv")[0]["peak_demand"], 12.3 * factor, 1e-6);
+    }
+    scratch.write("s.csv", "scenario,change,id,value,unit\nx,speed,PU1,+20,%");
+    let run = run_in(&scratch, "study scenarios town.inp --table s.csv");
+    assert!(run.code == 1 && run.stderr.contains("only a factor"), "{run:?}");
+}
+
+#[test]
+fn a_unit_that_is_not_heeded_is_noted() {
+    let scratch = Scratch::with_town();
+    let (fire, fit) =
+        ("study fireflow town.inp --min-pressure 14 --hydrants t.csv", "calibrate town.inp --readings t.csv");
+    let (scenarios, variants) = ("study scenarios town.inp --table t.csv", "variants town.inp --table t.csv");
+    for (line, table, note) in [
+        (
+            fire,
+            "Flows in gpm\nnode,required\nMill,5",
+            "line 1 says gpm, which is not heeded: each flow is read in L/s",
+        ),
+        (fire, "node,required,flow unit\nMill,5,gpm", "the column \"flow unit\" says gpm"),
+        (
+            fire,
+            "node,required,unit\nMill,5,gpm\nPark,5,",
+            "without a unit is read in L/s, though others are in gpm",
+        ),
+        (fit, "Logger export, in kPa.\nid,time,value\nMarket,0,476", "line 1 says kPa"),
+        (
+            "calibrate town.inp --readings pressure=t.csv",
+            ";Pressure (psi)\nMarket 0 69",
+            "a comment says psi",
+        ),
+        (scenarios, "Sizes (in)\nscenario,change,id,value\nx,diameter,P6,12", "line 1 says in,"),
+        (variants, "Heads in ft\nvariant,head:Spring\nx,300", "line 1 says ft"),
+        (fire, "Flows in L/s at 20 psi\nnode,required,unit\nMill,5,LPS\nPark,5,", ""),
+        (fire, "Flows in gpm\nnode,required (gpm)\nMill,5", ""),
+        (fit, "Logged in May, in kPa and m\nid,time,value\nMarket,0,476 kPa\nTower,0,3", ""),
+    ] {
+        scratch.write("t.csv", table);
+        let run = run_in(&scratch, line);
+        let count = run.stderr.matches(if note.is_empty() { "t.csv" } else { note }).count();
+        assert!(run.code == 0 && count == usize::from(!note.is_empty()), "{table}: {run:?}");
+    }
+}
+
+#[test]
+fn usual_spellings_of_headings_and_units_are_read() {
+    let scratch = Scratch::with_town();
+    for (heading, flow) in [
+        ("required flow (m³/h)", 10.0),
+        ("required_flow", 36.0),
+        ("required_gpm", 2.271),
+        ("Required (Igpm)", 2.728),
+    ] {
+        scratch.write("t.csv", format!("node,{heading}\nb,36"));
+        near(&run_in(&scratch, &format!("{FIRE} t.csv")).json()["rows"][0]["required_flow"], flow, 1e-3);
+    }
+    for (line, table, spellings) in [
+        ("study scenarios town.inp --table", "scenario,change,id,value\nx,diameter,P21,{}", ["4\"", "101.6"]),
+        ("calibrate town.inp --readings", "id,time,pressure ({})\nMarket,0,48.6", ["mH2O", "m"]),
+    ] {
+        let [unusual, plain] = spellings.map(|spelling| {
+            scratch.write("t.csv", table.replace("{}", spelling));
+            run_in(&scratch, &format!("{line} t.csv -o -")).json()
+        });
+        assert_eq!(unusual, plain);
+    }
+}

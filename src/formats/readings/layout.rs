@@ -3,9 +3,9 @@
 use super::stamp::{Scale, Stamp};
 use super::{Entry, Gauge, Measure, Readings, refusal};
 use crate::formats::ReadError;
-use crate::formats::table::Numbers;
 use crate::formats::table::sheet::{Line, Sheet, UNITS, column, unread_notice};
 use crate::formats::table::units::name_and_unit;
+use crate::formats::table::{Numbers, UnitDoubts};
 use crate::network::Network;
 use crate::spelling::Advice;
 use crate::text::{composed, excerpt, folded, listing};
@@ -84,7 +84,7 @@ impl Reader<'_, '_> {
             None => self.wide_columns(sheet, &stamps),
         };
         let values = values.map_err(|message| refusal(path, sheet.header.number, message))?;
-        let unread = sheet.unread(|at| {
+        let (unread, doubts) = sheet.unread(|at| {
             [id, quantity, unit].contains(&Some(at))
                 || stamps.contains(&at)
                 || values.iter().any(|own| own.column == at)
@@ -118,8 +118,9 @@ impl Reader<'_, '_> {
                 let measure = values.measure.or(stated).or(self.file.quantity);
                 let gauge = values.gauge.map_or_else(|| self.gauge(cell(id), measure), Ok)?;
                 let unit = Some(cell(unit)).filter(|unit| !unit.is_empty()).unwrap_or(&values.unit);
-                let value =
-                    numbers.measured(&cells[values.column], unit, gauge.measure.quantity(), self.network)?;
+                let (text, quantity) = (&cells[values.column], gauge.measure.quantity());
+                doubts.read(text, unit, quantity, self.network);
+                let value = numbers.measured(text, unit, quantity, self.network)?;
                 self.entries.push(Entry { path, line: *number, gauge, stamp, value });
             }
             Ok(())
@@ -127,7 +128,9 @@ impl Reader<'_, '_> {
         sheet
             .rows
             .iter()
-            .try_for_each(|row| read_row(row).map_err(|message| refusal(path, row.number, message)))
+            .try_for_each(|row| read_row(row).map_err(|message| refusal(path, row.number, message)))?;
+        self.notices.extend(doubts.notices(path, self.network));
+        Ok(())
     }
 
     /// The column `value`, or else those that are named after a quantity.
@@ -191,6 +194,8 @@ impl Reader<'_, '_> {
 
     fn read_epanet(&mut self, text: &str) -> Result<(), ReadError> {
         let (path, mut gauge) = (self.file.source.path(), None);
+        let mut doubts = UnitDoubts::default();
+        doubts.skip("a comment".into(), text.lines().filter_map(|line| Some(line.split_once(';')?.1)));
         let mut read_line = |line: usize, words: &[&str]| -> Result<(), String> {
             let is_a_reading =
                 matches!(words, [.., time, _] if time.starts_with(|c: char| c.is_ascii_digit() || c == '.'));
@@ -217,6 +222,7 @@ impl Reader<'_, '_> {
                 let number = value.parse().ok().filter(|number: &f64| number.is_finite());
                 let value =
                     number.ok_or_else(|| format!("the value \"{}\" is not a number", excerpt(value)))?;
+                doubts.read("", "", gauge.measure.quantity(), self.network);
                 self.entries.push(Entry { path, line, gauge, stamp, value });
             }
             Ok(())
@@ -224,7 +230,9 @@ impl Reader<'_, '_> {
         (1..).zip(text.lines()).try_for_each(|(line, text)| {
             let words: Vec<&str> = text.split(';').next().unwrap_or_default().split_whitespace().collect();
             read_line(line, &words).map_err(|message| refusal(path, line, message))
-        })
+        })?;
+        self.notices.extend(doubts.notices(path, self.network));
+        Ok(())
     }
 }
 

@@ -1,5 +1,6 @@
 //! The one reader of the CSV tables that users bring, as a spreadsheet in any locale saves them.
 
+mod doubts;
 mod ids;
 mod numbers;
 pub(crate) mod sheet;
@@ -12,9 +13,10 @@ use super::{Encoding, Problem, ReadError};
 use crate::Network;
 use crate::network::property::Quantity;
 use crate::text::{excerpt, tidy};
+pub(crate) use doubts::UnitDoubts;
 use numbers::{Mark, Parsed};
 use sheet::{Line, Sheet};
-use units::{name_and_unit, number_and_unit};
+use units::{number_and_unit, own_unit, unit_after};
 
 /// Where a table comes from. Any path converts to one.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -77,21 +79,28 @@ pub(crate) enum Column {
     Needed(&'static str),
     /// Its cells are blank if the table lacks it.
     Optional(&'static str),
-    /// It is needed. Its unit may be in its heading, under it, or in a column `unit`.
-    Measured(&'static str),
+    /// It is needed, under any of these names. Its unit may be in its heading, under it, or in a column `unit`.
+    Measured(&'static [&'static str]),
 }
 
 impl Column {
     pub fn name(self) -> &'static str {
-        let (Self::Needed(name) | Self::Optional(name) | Self::Measured(name)) = self;
-        name
+        match self {
+            Self::Needed(name) | Self::Optional(name) => name,
+            Self::Measured(names) => names[0],
+        }
     }
 
-    fn find(self, header: &[String]) -> Option<usize> {
-        match self {
-            Self::Measured(name) => sheet::column(header, &[name]),
-            _ => header.iter().position(|cell| cell.eq_ignore_ascii_case(self.name())),
-        }
+    /// Its place, and the unit in its heading.
+    fn find<'h>(self, header: &'h [String], network: &Network) -> Option<(usize, &'h str)> {
+        let exact = header.iter().position(|cell| cell.eq_ignore_ascii_case(self.name()));
+        let (Self::Measured(names), None) = (self, exact) else { return Some((exact?, "")) };
+        names.iter().find_map(|name| {
+            header
+                .iter()
+                .enumerate()
+                .find_map(|(place, cell)| Some((place, unit_after(name, cell, network)?)))
+        })
     }
 }
 
@@ -102,8 +111,9 @@ pub(crate) struct Table<const N: usize> {
     pub numbers: Numbers,
     /// None of them is blank.
     pub rows: Vec<Row<N>>,
-    /// What the user should know of how the file was read.
-    pub notices: Vec<String>,
+    /// It is to be told of each value that is read.
+    pub doubts: UnitDoubts,
+    notices: Vec<String>,
 }
 
 pub(crate) struct Row<const N: usize> {
@@ -123,19 +133,19 @@ impl<const N: usize> Table<N> {
     ) -> Result<Self, ReadError> {
         let (path, (text, notice)) = (source.path(), source.open(network, encoding)?);
         let needed = || columns.iter().filter(|column| !matches!(column, Column::Optional(_)));
-        let sheet = Sheet::find(path, &text, |cells| needed().all(|column| column.find(cells).is_some()))?;
+        let sheet =
+            Sheet::find(path, &text, |cells| needed().all(|column| column.find(cells, network).is_some()))?;
         let sheet = sheet.ok_or_else(|| {
             let names = Vec::from_iter(needed().map(|column| column.name())).join(", ");
             Problem::at_line(path, 1, format!("no row is a header with the columns {names}"))
         })?;
         let header = &sheet.header.cells;
-        let places = columns.map(|column| column.find(header));
-        let measured =
-            columns.iter().zip(places).find(|own| matches!(own.0, Column::Measured(_))).and_then(|own| own.1);
+        let places = columns.map(|column| Some(column.find(header, network)?.0));
+        let measured = columns.iter().find(|column| matches!(column, Column::Measured(_)));
+        let (measured, in_heading) = measured.and_then(|column| column.find(header, network)).unzip();
         let units = measured.and(sheet::column(header, &sheet::UNITS));
         let under_heading = measured.and_then(|place| unit_alone(sheet.rows.first()?, place, network));
-        let usual_unit =
-            under_heading.or(measured.map(|place| name_and_unit(&header[place]).1)).unwrap_or("");
+        let usual_unit = under_heading.or(in_heading).unwrap_or("");
         let lines = &sheet.rows[usize::from(under_heading.is_some())..];
         let row = |Line { number, cells }: &Line| {
             let cell = |place: Option<usize>| place.map_or("", |place| cells[place].as_str());
@@ -143,13 +153,19 @@ impl<const N: usize> Table<N> {
             Row { line: *number, cells: places.map(|place| cell(place).into()), unit: unit.into() }
         };
         let rows = lines.iter().map(row).filter(|row| row.cells.iter().any(|cell| !cell.is_empty()));
-        let unread = sheet.unread(|place| places.contains(&Some(place)) || units == Some(place));
+        let (unread, doubts) = sheet.unread(|place| places.contains(&Some(place)) || units == Some(place));
         Ok(Self {
             path: path.into(),
             numbers: sheet.numbers(measured.as_slice()),
             rows: rows.collect(),
+            doubts,
             notices: notice.into_iter().chain(sheet::unread_notice(path, &unread)).collect(),
         })
+    }
+
+    /// What the user should know of how the file was read, once its values are.
+    pub fn notices(&self, network: &Network) -> Vec<String> {
+        [self.notices.clone(), self.doubts.notices(&self.path, network)].concat()
     }
 
     pub fn error(&self, line: usize, message: impl Into<String>) -> ReadError {
@@ -164,6 +180,10 @@ fn unit_alone<'l>(line: &'l Line, place: usize, network: &Network) -> Option<&'l
     let is_alone =
         line.cells.iter().enumerate().all(|(at, cell)| at == place || ["", "-"].contains(&cell.as_str()));
     (is_alone && units::is_unit(unit, network)).then_some(unit)
+}
+
+fn is_signed(text: &str) -> bool {
+    text.trim_start().starts_with(['+', '-', '\u{2212}'])
 }
 
 /// Reads the numbers of a column. Each error is a message for [`Table::error`].
@@ -195,14 +215,24 @@ impl Numbers {
         quantity: Quantity,
         network: &Network,
     ) -> Result<f64, String> {
-        let own = Some(number_and_unit(text)).filter(|own| units::is_unit(own.1, network));
-        let (text, unit) = own.unwrap_or((text, unit));
+        let (text, unit) = own_unit(text, unit, network);
+        if unit == "%" && is_signed(text) {
+            return Err(format!("\"{}\" % is a change, which only a factor can be", excerpt(text)));
+        }
         let (amount, factor) = (self.amount(text)?, units::per(unit, quantity, network)?);
         Ok(if factor == 1.0 { amount } else { tidy(amount * factor) })
     }
 
-    /// A number or a percentage.
-    pub fn factor(self, text: &str) -> Result<f64, String> {
+    /// A number or a percentage. One with a sign is a change, so +20% is 1.2.
+    pub fn factor(self, text: &str, unit: &str, network: &Network) -> Result<f64, String> {
+        let per = if text.ends_with('%') { Ok(1.0) } else { units::per(unit, Quantity::Plain, network) };
+        let factor = self.number(text)? * per?;
+        let is_change = is_signed(text) && (text.ends_with('%') || unit == "%");
+        Ok(if is_change { tidy(1.0 + factor) } else { factor })
+    }
+
+    /// A percentage gives its share of 1.
+    fn number(self, text: &str) -> Result<f64, String> {
         match (numbers::read(text), self.0) {
             (Parsed::Certain(number, _), _)
             | (Parsed::Either(number, _), Some(Mark::Point))
@@ -221,6 +251,6 @@ impl Numbers {
                 excerpt(text)
             ));
         }
-        self.factor(text)
+        self.number(text)
     }
 }

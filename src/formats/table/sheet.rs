@@ -2,16 +2,18 @@
 
 use std::path::Path;
 
-use super::Numbers;
 use super::units::name_and_unit;
+use super::{Numbers, UnitDoubts};
 use crate::formats::{Problem, ReadError};
-use crate::text::listing;
+use crate::text::{excerpt, listing};
 
 /// The headings of a column of units.
 pub(crate) const UNITS: [&str; 2] = ["unit", "units"];
 
 pub(crate) struct Sheet {
     delimiter: u8,
+    /// The lines above the header.
+    titles: Vec<Line>,
     pub header: Line,
     /// None of them is blank, and each is as wide as the header.
     pub rows: Vec<Line>,
@@ -49,7 +51,7 @@ impl Sheet {
     fn split(text: &str, delimiter: u8, is_header: impl Fn(&[String]) -> bool) -> Option<Self> {
         let mut builder = csv::ReaderBuilder::new();
         builder.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All);
-        let (mut header, mut rows, mut is_fenced) = (None, Vec::new(), false);
+        let (mut titles, mut header, mut rows, mut is_fenced) = (Vec::new(), None, Vec::new(), false);
         for record in builder.from_reader(text.as_bytes()).records().map_while(Result::ok) {
             let (line, byte) = record.position().map_or((1, 0), |start| (start.line(), start.byte()));
             let blanks = text.bytes().skip(byte as usize).take_while(|&byte| byte == b'\n').count();
@@ -59,12 +61,13 @@ impl Sheet {
                 // What follows a closing fence is prose.
                 Some(_) if is_fenced && is_fence(&record) => break,
                 _ if is_fence(&record) => is_fenced ^= header.is_none(),
-                None => header = Some(line).filter(|line| is_header(&line.cells)),
+                None if is_header(&line.cells) => header = Some(line),
+                None => titles.push(line),
                 Some(_) if is_ruled_line(&record) || line.cells.iter().all(String::is_empty) => {}
                 Some(_) => rows.push(line),
             }
         }
-        Some(Self { delimiter, header: header?, rows })
+        Some(Self { delimiter, titles, header: header?, rows })
     }
 
     /// How to read the numbers of these columns together.
@@ -73,15 +76,21 @@ impl Sheet {
         Numbers::of(cells, self.delimiter)
     }
 
-    /// The names of the columns that hold something and are not read.
-    pub fn unread(&self, is_read: impl Fn(usize) -> bool) -> Vec<String> {
-        let is_lost = |&(place, _): &(usize, &String)| {
-            !is_read(place) && self.rows.iter().any(|row| !row.cells[place].is_empty())
-        };
-        let name = |(place, title): (usize, &String)| {
-            if title.is_empty() { format!("number {}", place + 1) } else { title.clone() }
-        };
-        self.header.cells.iter().enumerate().filter(is_lost).map(name).collect()
+    /// The names of the columns that hold something and are not read, and the units that they or a title may name.
+    pub fn unread(&self, is_read: impl Fn(usize) -> bool) -> (Vec<String>, UnitDoubts) {
+        let (mut names, mut doubts) = (Vec::new(), UnitDoubts::default());
+        for title in &self.titles {
+            doubts.skip(format!("line {}", title.number), title.cells.iter().map(String::as_str));
+        }
+        for (place, heading) in self.header.cells.iter().enumerate().filter(|&(place, _)| !is_read(place)) {
+            let cells = self.rows.iter().map(|row| row.cells[place].as_str());
+            if cells.clone().any(|cell| !cell.is_empty()) {
+                let name = if heading.is_empty() { format!("number {}", place + 1) } else { heading.clone() };
+                doubts.skip(format!("the column \"{}\"", excerpt(&name)), cells.chain([heading.as_str()]));
+                names.push(name);
+            }
+        }
+        (names, doubts)
     }
 }
 
