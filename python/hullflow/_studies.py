@@ -214,15 +214,15 @@ class Studies(Core):
             chosen = _native.study_cases(self._model, kind, asked)
         subjects = list(chosen) if kind == "scenarios" else id_list(chosen)
         pieces = spread(self, task, len(subjects), lambda part: to_json(subjects[part]), client, watch)
-        documents = [json.loads(text) for text, _ in pieces]
+        documents = [json.loads(text) for text, _, _ in pieces]
         rows = [row for document in documents for row in document["rows"]]
         # Each slice comes ranked by itself, so only the order of the cases is the same however they are cut.
-        lowest = dict(row for _, pressures in pieces for row in pressures)
+        lowest = dict(row for _, pressures, _ in pieces for row in pressures)
         places = {name: place for place, name in enumerate(lowest)}
         rows.sort(key=lambda row: (places[row["id"]], row.get("stuck", "")))
         for row in rows:
             row["diagnosis"] = " ".join(cause["message"] for cause in row["diagnosis"])
-        table = pd.DataFrame(rows or {"id": [], "outcome": [], "diagnosis": []}).set_index("id")
+        table = pd.DataFrame(rows or {field: [] for field in pieces[0][2]}).set_index("id")
         table.attrs = {"units": documents[0]["units"], "study": documents[0]["study"]}
         sound: list[Any] = next(
             (document["diagnosis"] for document in documents if document["diagnosis"]), []
@@ -230,6 +230,9 @@ class Studies(Core):
         table.attrs["diagnosis"] = [cause["message"] for cause in sound]
         if sound:
             warnings.warn(f"short in the network as it is: {_first(table.attrs['diagnosis'])}", Notice, 3)
+        table.attrs["warnings"] = [warning["message"] for warning in documents[0]["warnings"]]
+        for message in table.attrs["warnings"]:
+            warnings.warn(f"in the network as it is: {message}", Notice, 3)
         if kind == "scenarios":
             table.attrs["pressures"] = {name: _packed(values) for name, values in lowest.items()}
         return table
@@ -242,7 +245,7 @@ def _run(
     model: _native.Model,
     subjects: str,
     watch: Watch,
-) -> tuple[bytes, list[tuple[str, list[float]]]]:
+) -> tuple[bytes, list[tuple[str, list[float]]], list[str]]:
     return _native.study(model, kind, subjects, options, solving, watch)
 
 
@@ -274,9 +277,13 @@ def _shown(table: pd.DataFrame, compare: tuple[str, str] | None) -> dict[str, An
         raise UsageError("compare takes the names of two scenarios")
     kept = table.attrs.get("pressures", {}).items()
     rows = table.reset_index().to_json(orient="records", double_precision=15)
-    sound = to_json([{"message": message} for message in table.attrs.get("diagnosis", [])])
+    short, amiss = (
+        to_json([{"message": message} for message in table.attrs.get(name, [])])
+        for name in ("diagnosis", "warnings")
+    )
+    study = to_json(table.attrs["study"])
     return {
-        "json": f'{{"study": {to_json(table.attrs["study"])}, "diagnosis": {sound}, "rows": {rows}}}',
+        "json": f'{{"study": {study}, "diagnosis": {short}, "warnings": {amiss}, "rows": {rows}}}',
         "pressures": [(name, _unpacked(text)) for name, text in kept if name in table.index],
         "compare": compare,
     }

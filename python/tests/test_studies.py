@@ -170,3 +170,29 @@ def test_a_table_converts_its_units_and_notes_its_other_columns(town):
 def test_readings_are_read_in_the_models_encoding():
     net, path = hullflow.read(INPUTS + "cp1251.inp"), INPUTS + "cp1251-readings.csv"
     assert net.calibrate(path).gauges.equals(net.calibrate(path, encoding="cp1251").gauges)
+
+
+def test_demand_that_pressure_holds_back_already_is_told_once(town):
+    valves = pd.DataFrame({"link": ["P21"], "node": "Gate", "status": "closed"})
+    with pytest.warns(hullflow.Notice, match="holds back 15.12 of the 61.73 L/s") as told:
+        table = town.study_segments(valves, at="7h")
+    assert len(told) == len(table.attrs["warnings"]) == 1 and told[0].filename == __file__
+    page = town.report_study(table)
+    assert page.html.count("holds back") == 1 and 'class="verdict short"' in page.html
+
+
+def test_a_percentage_with_a_sign_is_a_change(town):
+    changes = pd.DataFrame({"scenario": ["a", "b"], "change": "demand", "id": "", "value": ["+20%", "-10%"]})
+    assert list(town.study_scenarios(changes)["peak_demand"]) == pytest.approx([1.2 * 12.3, 0.9 * 12.3])
+
+
+def test_a_study_without_rows_has_its_usual_columns(town):
+    changes = pd.DataFrame({"scenario": ["a"], "change": "demand", "id": "", "value": 2})
+    for study in [
+        lambda count: town.study_fireflow(14, nodes=["Mill"][:count]),
+        lambda count: town.study_hydrants(["Mill"][:count]),
+        lambda count: town.study_outage(links=["P6"][:count], duration="1h"),
+        lambda count: town.study_valves(links=["CV1"][:count]),
+        lambda count: town.study_scenarios(changes[:count], duration="1h", quality="age"),
+    ]:
+        assert study(0).empty and list(study(0).columns) == list(study(1).columns)

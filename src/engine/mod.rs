@@ -30,6 +30,7 @@ pub(crate) use snapshot::KnowsQuality;
 pub use snapshot::Snapshot;
 pub use stepping::Stepping;
 pub(crate) use stepping::{Convention, Policy, Scheme, Timing};
+pub(crate) use suspicions::Suspicion;
 pub(crate) use tanks::{Limit, Storage};
 pub use verdict::Verdict;
 

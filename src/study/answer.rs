@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Finding, Row};
 use crate::engine::Engine;
 use crate::simulation::Span;
-use crate::{Diagnosis, Network, Outcome};
+use crate::{Diagnosis, Network, Outcome, Warning};
 
 /// Two solves of the same shortage may differ by this share, and by this flow in cfs.
 const SAME_SHORTFALL: f64 = 1e-4;
@@ -73,7 +73,7 @@ impl Shortages {
 
 impl Answer {
     /// The row, whose outcome and diagnosis are about its own case.
-    pub fn row(self, sound: &Shortages) -> Row {
+    pub fn row(self, sound: &Shortages, warnings: &Arc<[Warning]>) -> Row {
         let (shared, own): (Vec<_>, Vec<_>) =
             self.diagnosis.into_iter().partition(|span| sound.include(span));
         // A scenario is a whole network, so all that is short in it counts.
@@ -87,6 +87,7 @@ impl Answer {
             finding: self.finding,
             diagnosis: own.into_iter().map(|span| span.what).collect(),
             sound_diagnosis: (!shared.is_empty()).then(|| Arc::clone(&sound.all)),
+            sound_warnings: Arc::clone(warnings),
         }
     }
 }

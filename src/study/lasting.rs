@@ -1,6 +1,7 @@
 //! An outage that lasts, against the sound network over the same hours.
 
 use super::base::{Base, read_pressures};
+use super::caveats::Caveats;
 use super::{EmptyTank, Impact, Lasting, Peak, Worst, failure};
 use crate::engine::{Engine, Limit};
 use crate::simulation::{Extreme, Run, Span};
@@ -25,6 +26,7 @@ pub struct Course {
 /// The sound network's run.
 pub struct Sound {
     pub course: Course,
+    pub caveats: Caveats,
     /// Each step's pressure heads, in single precision to halve their memory.
     pressures: Vec<Vec<f32>>,
 }
@@ -69,12 +71,13 @@ impl Course {
 
 impl Sound {
     pub fn of(engine: &Engine, seconds: u64) -> Self {
-        let (mut pressures, mut now) = (Vec::new(), Vec::new());
+        let (mut pressures, mut now, mut caveats) = (Vec::new(), Vec::new(), Caveats::default());
         let course = Course::of(engine, seconds, |_, engine| {
+            caveats.include(engine);
             read_pressures(engine, &mut now);
             pressures.push(now.iter().map(|&pressure| pressure as f32).collect());
         });
-        Self { course, pressures }
+        Self { course, caveats, pressures }
     }
 
     /// Each node's pressure head at this time: of those at the steps on either side and between, the nearest to

@@ -19,7 +19,9 @@
 
 mod answer;
 mod base;
+mod blank;
 mod case;
+mod caveats;
 pub(crate) mod change;
 mod failure;
 mod fire;
@@ -33,6 +35,8 @@ mod setup;
 mod shutdown;
 mod start;
 mod table;
+
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
@@ -48,10 +52,11 @@ pub use setup::{Study, StudyKind};
 pub use crate::network::Edit;
 
 use crate::hydraulics::{Cancel, DemandLaw};
-use crate::{Network, Outcome};
+use crate::{Network, Outcome, Warning};
 use answer::{Answer, Shortages};
 use base::{Base, Worker};
 use case::{Family, Job, Premise};
+use caveats::Caveats;
 use lasting::Sound;
 use start::Start;
 
@@ -94,9 +99,10 @@ pub fn run_watched(
         };
         let answers: Vec<Answer> = places.par_iter().map_init(|| None, solve).collect::<Result<_, _>>()?;
         let sound = shortages(&base, premise.family, &answers);
+        let warnings = warnings(&base, premise.family);
         rows.extend(places.into_iter().zip(answers).map(|(place, answer)| {
             let outcome = if start.is_in_doubt { Outcome::NotConverged } else { answer.outcome };
-            (place, Answer { outcome, ..answer }.row(&sound))
+            (place, Answer { outcome, ..answer }.row(&sound, &warnings))
         }));
     }
     rows.sort_by_key(|&(place, _)| place);
@@ -127,6 +133,16 @@ fn solve(worker: &mut Worker, job: &Job, required: &[Option<f64>]) -> Answer {
         Job::Failure { link, mode, stuck } => failure::solve(worker, *link, *mode, *stuck),
         Job::Scenario { name, edits } => scenario::solve(worker.base, name, edits),
     }
+}
+
+/// What else is amiss in the sound network.
+fn warnings(base: &Base, family: Family) -> Arc<[Warning]> {
+    let (engine, at_start) = (&base.engine, Caveats::of(&base.engine));
+    let caveats = base.sound.as_ref().map_or(&at_start, |sound| &sound.caveats);
+    // A scenario's row has its whole shortfall.
+    let shortfall =
+        caveats.shortfall(engine.network(), base.sound.is_some()).filter(|_| family != Family::Scenarios);
+    shortfall.into_iter().chain(caveats.suspicion(engine)).collect()
 }
 
 /// What goes short in the sound network, over the time that these cases last.

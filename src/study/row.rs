@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{IsolationValve, Segment, Stuck};
 use crate::simulation::{Extreme, QualitySummary};
-use crate::{Diagnosis, Outcome};
+use crate::{Diagnosis, Outcome, Warning};
 
 /// The answer to one case.
 #[derive(Debug, Clone, PartialEq)]
@@ -22,6 +22,7 @@ pub struct Row {
     pub diagnosis: Vec<Diagnosis>,
     /// Shared among the rows.
     pub(crate) sound_diagnosis: Option<Arc<[Diagnosis]>>,
+    pub(crate) sound_warnings: Arc<[Warning]>,
 }
 
 /// The figures of a row, by the kind of its case.
@@ -82,7 +83,7 @@ pub struct CurvePoint {
     pub flow: f64,
     /// The junction's pressure. `None` if it is cut off.
     pub pressure: Option<f64>,
-    /// The lowest pressure at a customer that has a supply.
+    /// The lowest pressure at a customer that is not cut off.
     pub lowest_pressure: Option<Extreme>,
     /// At the last point: the junction whose pressure would fall too low, or the link that can pass no more.
     pub limited_by: Option<Element>,
@@ -142,9 +143,9 @@ pub struct Worst {
     pub demand_lost: Peak<f64>,
     /// The most customers at once that lose the minimum pressure.
     pub junctions_below: Peak<usize>,
-    /// The lowest pressure at a customer that still has a supply.
+    /// The lowest pressure at a customer that is not cut off.
     pub lowest_pressure: Option<Extreme>,
-    /// The largest fall of pressure at any junction that still has a supply.
+    /// The largest fall of pressure at any junction that is not cut off.
     pub pressure_drop: Option<Extreme>,
     /// The largest rise.
     pub pressure_rise: Option<Extreme>,
@@ -180,9 +181,9 @@ pub struct Impact {
     pub demand_lost: f64,
     /// The customers that had the minimum pressure, and no longer do.
     pub junctions_below: usize,
-    /// The lowest pressure at a customer that still has a supply.
+    /// The lowest pressure at a customer that is not cut off.
     pub lowest_pressure: Option<Extreme>,
-    /// The largest fall of pressure at any junction that still has a supply.
+    /// The largest fall of pressure at any junction that is not cut off.
     pub pressure_drop: Option<Extreme>,
     /// The largest rise.
     pub pressure_rise: Option<Extreme>,
@@ -217,13 +218,13 @@ impl Impact {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ScenarioResult {
-    /// The lowest pressure at a customer that has a supply.
+    /// The lowest pressure at a customer that is not cut off.
     pub lowest_pressure: Option<Extreme>,
     /// The highest pressure at any junction.
     pub highest_pressure: Option<Extreme>,
     /// The customers that are ever below the minimum pressure.
     pub junctions_below: usize,
-    /// The most that junctions draw at once.
+    /// The most that junctions get at once, which a shortfall is no part of.
     pub peak_demand: f64,
     /// The most demand that goes unserved at once, or that low pressure holds back.
     pub peak_shortfall: f64,

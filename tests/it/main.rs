@@ -32,6 +32,7 @@ mod study;
 mod study_faults;
 mod study_limits;
 mod study_operations;
+mod study_sound;
 mod study_tables;
 mod support;
 mod tanks;

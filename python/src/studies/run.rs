@@ -77,7 +77,7 @@ pub fn study_cases(py: Python<'_>, model: &Model, kind: &str, options: &str) -> 
     })
 }
 
-/// The JSON of `hullflow study` for these subjects, which are scenarios or else ids.
+/// The JSON of `hullflow study` for these subjects, which are scenarios or else ids, and the fields of its rows.
 #[pyfunction]
 pub fn study(
     py: Python<'_>,
@@ -87,7 +87,7 @@ pub fn study(
     options: String,
     solving: Solving,
     watch: Watch,
-) -> PyResult<(Vec<u8>, Pressures)> {
+) -> PyResult<(Vec<u8>, Pressures, Vec<&'static str>)> {
     let network = model.network(py);
     watch.run(py, move |job| {
         let mut study = set_up(&network, &kind, &options)?;
@@ -106,8 +106,8 @@ pub fn study(
             _ => (row.id.clone(), Vec::new()),
         }));
         let mut json = Vec::new();
-        Export::new(Format::Json)
-            .study(&Ranking::new(&network, study.kind, &study.settings, rows)?, &mut json)?;
-        Ok((json, pressures))
+        let ranking = Ranking::new(&network, study.kind, &study.settings, rows)?;
+        Export::new(Format::Json).study(&ranking, &mut json)?;
+        Ok((json, pressures, ranking.fields()))
     })
 }

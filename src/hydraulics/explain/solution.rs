@@ -125,6 +125,8 @@ pub enum WarningKind {
     TankThrottles,
     /// Under EPANET's steps, a tank met its limit too soon to end a step, so that water was lost or made.
     LimitOvershot,
+    /// In a study, low pressure holds back demand in the sound network already.
+    DemandHeldBack,
 }
 
 impl WarningKind {
@@ -148,6 +150,7 @@ impl WarningKind {
             Self::Implausible => "implausible",
             Self::TankThrottles => "tank_throttles",
             Self::LimitOvershot => "limit_overshot",
+            Self::DemandHeldBack => "demand_held_back",
         }
     }
 }

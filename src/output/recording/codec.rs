@@ -124,6 +124,7 @@ choice!(WarningKind {
     Implausible,
     TankThrottles,
     LimitOvershot,
+    DemandHeldBack,
 });
 
 record!(MassBalance { initial, inflow, reacted, outflow, stored, resolution });

@@ -66,7 +66,7 @@ pub fn follows_diagnosis(kind: super::StudyKind, name: &str) -> bool {
         || kind == super::StudyKind::Hydrants && ["limited_by", "limit_is"].contains(&name)
 }
 
-fn figures(row: &Row) -> Cells<'_> {
+fn figures<'a>(row: &'a Row, settings: &Settings) -> Cells<'a> {
     match &row.finding {
         Finding::FireFlow(fire) => {
             let [limit, kind] = limit_cells(fire.limited_by.as_ref(), fire.is_limited_by_velocity);
@@ -122,9 +122,11 @@ fn figures(row: &Row) -> Cells<'_> {
                 ("peak_demand", result.peak_demand.into()),
                 ("cost_per_day", result.cost_per_day.into()),
             ]);
-            if let Some(quality) = &result.quality {
-                cells.extend(extreme(["lowest_quality", "lowest_quality_at"], &quality.lowest));
-                cells.extend(extreme(["highest_quality", "highest_quality_at"], &quality.highest));
+            if settings.quality.is_some() || result.quality.is_some() {
+                let (lowest, highest) =
+                    result.quality.as_ref().map_or((&None, &None), |own| (&own.lowest, &own.highest));
+                cells.extend(extreme(["lowest_quality", "lowest_quality_at"], lowest));
+                cells.extend(extreme(["highest_quality", "highest_quality_at"], highest));
             }
             cells
         }
@@ -135,7 +137,7 @@ fn figures(row: &Row) -> Cells<'_> {
 pub fn records<'a>(row: &'a Row, settings: &Settings) -> Vec<Cells<'a>> {
     let head: [(&str, Cell); 2] = [("id", row.id.as_str().into()), ("outcome", row.outcome.name().into())];
     let Finding::HydrantCurve(points) = &row.finding else {
-        let mut cells: Cells = head.into_iter().chain(figures(row)).collect();
+        let mut cells: Cells = head.into_iter().chain(figures(row, settings)).collect();
         if let Finding::FireFlow(fire) = &row.finding {
             cells.extend(
                 (!settings.hydrants.is_empty()).then(|| ("required_flow", fire.required_flow.into())),
@@ -257,7 +259,7 @@ pub fn headlines(kind: super::StudyKind, about: &serde_json::Value) -> Vec<(&'st
             low,
             ("lowest_pressure", "Lowest"),
             ("lowest_at", "At"),
-            ("peak_demand", "Demand"),
+            ("peak_demand", "Served"),
             ("cost_per_day", "Cost/day"),
         ],
     };

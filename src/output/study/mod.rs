@@ -17,10 +17,10 @@ use serde_json::{Value, json};
 
 use super::Error;
 use super::csv::Csv;
-use super::json::{Lines, diagnosis};
+use super::json::{Lines, diagnosis, warning};
 pub use crate::study::StudyKind;
 use crate::study::{Finding, Row, Settings};
-use crate::{Diagnosis, Network, Outcome};
+use crate::{Diagnosis, Network, Outcome, Warning};
 use figures::{Cells, flat_records, follows_diagnosis, lists, records};
 #[cfg(feature = "plots")]
 pub use sheet::StudySheet;
@@ -107,6 +107,20 @@ impl<'a> Ranking<'a> {
         self.rows.iter().map(Row::sound_diagnosis).find(|found| !found.is_empty()).unwrap_or_default()
     }
 
+    /// What else is amiss in the sound network: demand that low pressure holds back, and implausible sizes or
+    /// pressures. They leave the outcome as it is.
+    pub fn warnings(&self) -> &[Warning] {
+        self.rows.first().map_or(&[], |row| &row.sound_warnings)
+    }
+
+    /// The names of the fields of a row in JSON, even if there are no rows.
+    pub fn fields(&self) -> Vec<&'static str> {
+        let blank = Row::blank(self.kind, self.settings);
+        let row = self.rows.first().unwrap_or(&blank);
+        let cells = flat_records(row, self.settings).into_iter().take(1).flatten();
+        cells.map(|cell| cell.0).chain(["diagnosis"]).collect()
+    }
+
     /// What was asked. The later members are there only if they were set.
     fn about(&self) -> Value {
         let settings = self.settings;
@@ -147,14 +161,15 @@ impl<'a> Ranking<'a> {
             top.heading(self.network, self.outcome())?;
             top.member("study", self.about())?;
             top.array("diagnosis", self.diagnosis().iter().map(diagnosis))?;
+            top.array("warnings", self.warnings().iter().map(warning))?;
             top.array("rows", self.objects())
         })
     }
 
     pub(super) fn write_csv(&self, out: impl Write) -> io::Result<()> {
-        let mut lines = self.rows.iter().flat_map(|row| self.csv_records(row)).peekable();
-        let names = (lines.peek())
-            .map_or(vec!["id", "outcome", "diagnosis"], |cells| cells.iter().map(|cell| cell.0).collect());
+        let mut lines = self.rows.iter().flat_map(|row| self.csv_records(row));
+        let mut names = self.fields();
+        names.sort_by_key(|name| follows_diagnosis(self.kind, name));
         let mut csv = Csv::new(out, names)?;
         lines.try_for_each(|cells| csv.row(cells.into_iter().map(|cell| cell.1)))?;
         csv.finish().map(drop)

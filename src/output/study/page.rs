@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::figures::{headlines, is_time};
-use super::sheet::SHORT_ALREADY;
+use super::sheet::{AMISS_ALREADY, SHORT_ALREADY};
 use super::{Ranking, StudyKind, StudySheet};
 use crate::output::plot::embed::font_faces;
 use crate::output::plot::geometry::Xy;
@@ -59,7 +59,7 @@ impl StudySheet<'_> {
             ),
             ("outcome", outcome),
             ("verdict", &verdict),
-            ("diagnosis", &self.sound_diagnosis()),
+            ("diagnosis", &(list(SHORT_ALREADY, &self.diagnosis) + &list(AMISS_ALREADY, &self.warnings))),
             ("chart", &chart.unwrap_or_default()),
             ("map", &svg::inline(map)?),
             ("note", &note),
@@ -84,13 +84,11 @@ impl StudySheet<'_> {
             others.iter().filter(|other| other.0 > 0).map(|(count, what)| format!(", {count} {what}")),
         );
         let is_well = solved == self.rows.len() && failed == 0 && self.diagnosis.is_empty();
-        (if is_well { "solved" } else { "infeasible" }, words)
-    }
-
-    fn sound_diagnosis(&self) -> String {
-        let items: String =
-            self.diagnosis.iter().map(|message| format!("<li>{}</li>", escape(message))).collect();
-        if items.is_empty() { items } else { format!("<p>{SHORT_ALREADY}:</p><ul>{items}</ul>") }
+        match (is_well, self.warnings.len()) {
+            (false, _) => ("infeasible", words),
+            (true, 0) => ("solved", words),
+            (true, count) => ("short", format!("{words}, with {}", count_of(count, "warning"))),
+        }
     }
 
     fn table_row(&self, row: &Value, rank: usize, columns: &[(&str, &str)], map: &Scene) -> String {
@@ -112,6 +110,12 @@ impl StudySheet<'_> {
             cells.collect::<String>()
         )
     }
+}
+
+/// Nothing, if there are no messages.
+fn list(heading: &str, messages: &[String]) -> String {
+    let items: String = messages.iter().map(|message| format!("<li>{}</li>", escape(message))).collect();
+    if items.is_empty() { items } else { format!("<p>{heading}:</p><ul>{items}</ul>") }
 }
 
 fn words(name: &str, value: &Value) -> String {

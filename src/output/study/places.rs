@@ -10,7 +10,7 @@ use super::{Ranking, StudyKind};
 use crate::Network;
 use crate::output::cell::Cell;
 use crate::output::geojson;
-use crate::output::json::diagnosis;
+use crate::output::json::{diagnosis, warning};
 use crate::study::{Finding, Row};
 
 fn nodes_of(row: &Row) -> &[String] {
@@ -77,7 +77,11 @@ impl Ranking<'_> {
             out,
             network,
             self.outcome(),
-            json!({"study": self.about(), "diagnosis": Vec::from_iter(self.diagnosis().iter().map(diagnosis))}),
+            json!({
+                "study": self.about(),
+                "diagnosis": Vec::from_iter(self.diagnosis().iter().map(diagnosis)),
+                "warnings": Vec::from_iter(self.warnings().iter().map(warning)),
+            }),
             nodes.into_iter(),
             links.into_iter(),
         )

@@ -12,6 +12,8 @@ use crate::text::{clock, count_of, number};
 
 /// Heads the diagnosis of the sound network, wherever people read it.
 pub(super) const SHORT_ALREADY: &str = "Short in the network as it is, which the rows do not repeat";
+/// Heads its warnings.
+pub(super) const AMISS_ALREADY: &str = "Warnings about the network as it is";
 
 /// The rows of a study that is no longer at hand as a [`Ranking`], ready to be drawn without solving anything.
 ///
@@ -31,6 +33,8 @@ pub struct StudySheet<'a> {
     pub(super) about: Value,
     /// The messages on what goes short in the sound network.
     pub(super) diagnosis: Vec<String>,
+    /// The messages on what else is amiss there.
+    pub(super) warnings: Vec<String>,
     /// The worst first.
     pub(super) rows: Vec<Value>,
     /// Each scenario's name, and its [`lowest_by_node`](crate::study::ScenarioResult::lowest_by_node).
@@ -50,6 +54,7 @@ impl Ranking<'_> {
             kind,
             about,
             diagnosis,
+            warnings: self.warnings().iter().map(|warning| warning.message.clone()).collect(),
             rows: self.objects().collect(),
             pressures: pressures.collect(),
         }
@@ -65,15 +70,18 @@ impl<'a> StudySheet<'a> {
             study: Value,
             #[serde(default)]
             diagnosis: Vec<Value>,
+            #[serde(default)]
+            warnings: Vec<Value>,
             rows: Vec<Value>,
         }
         let refuse = |cause: String| Error::Invalid(format!("this is not the JSON of a study: {cause}"));
-        let Document { study: about, diagnosis, rows } =
+        let Document { study: about, diagnosis, warnings, rows } =
             serde_json::from_str(json).map_err(|error| refuse(error.to_string()))?;
         let kind = about["kind"].as_str().unwrap_or_default().parse::<StudyKind>();
         let kind = kind.map_err(|error| refuse(error.to_string()))?;
-        let diagnosis = diagnosis.iter().filter_map(|one| Some(one["message"].as_str()?.into())).collect();
-        let mut sheet = Self { network, kind, about, diagnosis, rows, pressures };
+        let [diagnosis, warnings] = [diagnosis, warnings]
+            .map(|all| all.iter().filter_map(|one| Some(one["message"].as_str()?.into())).collect());
+        let mut sheet = Self { network, kind, about, diagnosis, warnings, rows, pressures };
         let is_lost = |row: &&Value| kind != StudyKind::Scenarios && sheet.elements(row).is_empty();
         if let Some(row) = sheet.rows.iter().find(is_lost) {
             return Err(Error::Invalid(format!("row {} has no place in this network", row["id"])));

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::figures::{headlines, is_time, records};
-use super::sheet::{SHORT_ALREADY, subtitle};
+use super::sheet::{AMISS_ALREADY, SHORT_ALREADY, subtitle};
 use super::{Ranking, StudyKind};
 use crate::Outcome;
 use crate::output::cell::Cell;
@@ -97,6 +97,10 @@ impl Ranking<'_> {
         }
         if sound.len() > ROWS_SHOWN {
             writeln!(out, "- and {} more; -o FILE.json has all", sound.len() - ROWS_SHOWN)?;
+        }
+        if !self.warnings().is_empty() {
+            writeln!(out, "\n{AMISS_ALREADY}")?;
+            self.warnings().iter().try_for_each(|warning| writeln!(out, "- {}", warning.message))?;
         }
         let diagnosed =
             rows.iter().take(ROWS_SHOWN).filter_map(|row| Some((&row.id, &row.diagnosis.first()?.message)));
