@@ -54,8 +54,8 @@ pub(super) struct Draft {
     comparisons: usize,
     /// While something about water quality is read, whether it is sound so far.
     quality_is_sound: Option<bool>,
-    /// Whether that is a property or member, and not a line.
-    keeps_no_text: bool,
+    /// What a fault in it loses, if it is a property or member. A line is kept as text.
+    quality_at_stake: Option<&'static str>,
 }
 
 impl Draft {
@@ -98,10 +98,14 @@ impl Draft {
             // Such lines are one matter, whichever ids they quote.
             cause.get_or_insert_with(|| outline(&String::from_iter(message.split('"').step_by(2))));
             (*is_sound, self.network.has_bad_quality, severity) = (false, true, Severity::Warning);
-            if self.keeps_no_text {
+            if let Some(part) = self.quality_at_stake {
                 self.network.dropped_quality.get_or_insert_with(|| message.clone());
+                message += &format!(", so the {part} is left out, of any copy too");
+            } else {
+                message += ", so the line is not used";
             }
-            message += ", so the file's water quality is not run";
+            // The reader cannot know whether a command will ask for an analysis of its own.
+            message += ", and by default this file's water quality is not run";
         }
         if self.tells_only_errors && severity != Severity::Error {
             return;
@@ -138,9 +142,10 @@ impl Draft {
         self.report(Severity::Note, message, None);
     }
 
-    /// Until [`end_quality`](Self::end_quality), an error is a warning that leaves the hydraulics to run alone.
-    pub fn begin_quality(&mut self) {
-        (self.quality_is_sound, self.keeps_no_text) = (Some(true), true);
+    /// Until [`end_quality`](Self::end_quality), an error is a warning that leaves the hydraulics to run alone,
+    /// and says that `part` is left out.
+    pub fn begin_quality(&mut self, part: &'static str) {
+        (self.quality_is_sound, self.quality_at_stake) = (Some(true), Some(part));
     }
 
     /// Tells whether there was no such error.
@@ -150,7 +155,7 @@ impl Draft {
 
     /// What `read` gives, if it finds no fault with a line about water quality.
     pub fn about_quality<T>(&mut self, read: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
-        (self.quality_is_sound, self.keeps_no_text) = (Some(true), false);
+        (self.quality_is_sound, self.quality_at_stake) = (Some(true), None);
         let value = read(self);
         self.end_quality().then_some(value?)
     }

@@ -94,7 +94,7 @@ impl Draft {
         if !ids.is_empty() {
             let ids = listing(ids.into_iter());
             self.go_to_model();
-            self.note(format!("a trace starts from 0, so these nodes' initial values, as under [QUALITY], are not used: {ids}"));
+            self.note(format!("if the file's trace is run, it starts from 0, and these nodes' initial values, as under [QUALITY], are not used: {ids}"));
         }
     }
 

@@ -136,7 +136,11 @@ fn further_demands_come_from_any_column() {
         8.0,
         1e-9,
     );
-    assert_near(value(&with("--field demand=Demand1 --default demand_2=1"), "Square", "demand"), 5.0, 1e-9);
+    assert_near(
+        value(&with("--field demand=Demand1 --skip Demand2 --default demand_2=1"), "Square", "demand"),
+        5.0,
+        1e-9,
+    );
     assert_once(&with("--field demand_3=Demand2").stderr, "there is demand_3, but no demand_2");
 }
 
@@ -185,10 +189,111 @@ fn what_is_guessed_or_passed_over_is_said_once() {
     for words in [
         "made up 7 ids",
         "from shapes and properties: 3 junctions, 3 pipes\n",
-        "some features: speed (3 junctions, 3 pipes, 1 reservoir)\n",
+        "these features: speed (3 junctions, 3 pipes, 1 reservoir)\n",
         "[EMITTERS], [STATUS] are not used",
         "the layers do not have it",
     ] {
         assert_once(&told, words);
     }
+}
+
+/// A spring, and junctions A and B along a main with a point every 100 m, and then these features.
+fn main_with(junction: Value, more: &[(Value, Value)]) -> Scratch {
+    let point = |x: f64| json!({"type": "Point", "coordinates": [x, 0]});
+    let mut a = json!({"id": "A", "elevation": 0, "demand": 1});
+    a.as_object_mut().unwrap().extend(junction.as_object().unwrap().clone());
+    let own = [
+        (point(0.0), json!({"id": "Spring", "head": 50})),
+        (point(100.0), a),
+        (point(200.0), json!({"id": "B", "elevation": 0})),
+        (line(0.0, 100.0), json!({"id": "upper"})),
+        (line(100.0, 200.0), json!({"id": "lower"})),
+    ];
+    let feature = |(shape, values): &(Value, Value)| json!({"type": "Feature", "geometry": shape, "properties": values});
+    let features = Vec::from_iter(own.iter().chain(more).map(feature));
+    let scratch = Scratch::new();
+    scratch.write("a.geojson", json!({"type": "FeatureCollection", "features": features}).to_string());
+    scratch
+}
+
+fn line(from: f64, to: f64) -> Value {
+    json!({"type": "LineString", "coordinates": [[from, 0], [to, 0]]})
+}
+
+fn solve_main(scratch: &Scratch, flags: &str) -> Run {
+    let sizes = "--coordinates m --default diameter=100 --default roughness=100";
+    run_in(scratch, format!("solve a.geojson {METRIC} {sizes} -o - {flags}").trim_end())
+}
+
+#[test]
+fn a_bad_or_partial_quality_property_says_what_becomes_of_it() {
+    for (properties, words) in [
+        (
+            json!({"source_strength": 1, "source_pattern": "gone"}),
+            "so the source is left out, of any copy too",
+        ),
+        (json!({"initial_quality": "0,5"}), "so the initial_quality is left out"),
+        (json!({"source_type": "MASS"}), "no \"source_strength\", so 0 is assumed"),
+        (json!({"source_strength": 1}), "no \"source_type\", so CONCEN is assumed"),
+    ] {
+        let told = solve_main(&main_with(properties, &[]), "").stderr;
+        assert_once(&told, words);
+        assert_once(&told, "junction A");
+    }
+}
+
+#[test]
+fn a_named_end_far_from_its_line_is_told() {
+    let told = |start, end| {
+        let extra = [(line(start, end), json!({"id": "extra", "from": "Spring", "to": "B"}))];
+        solve_main(&main_with(json!({}), &extra), "").stderr
+    };
+    for (start, end) in [(0.0, 100.0), (100.0, 0.0)] {
+        assert_once(
+            &told(start, end),
+            "pipe extra: it names node B, which is 100 m from the end of its line",
+        );
+    }
+    for (start, end) in [(0.0, 200.0), (200.0, 0.0), (3.0, 190.0)] {
+        assert!(!told(start, end).contains("it names"), "{start} to {end}");
+    }
+}
+
+#[test]
+fn a_point_valve_that_its_main_bypasses_is_told() {
+    let told = |place: [f64; 2], from: &str| {
+        let valve = json!({"id": "V", "valve_type": "TCV", "setting": 1, "from": from, "to": "B"});
+        solve_main(&main_with(json!({}), &[(json!({"type": "Point", "coordinates": place}), valve)]), "")
+    };
+    for (place, from) in [([150.0, 0.0], "A"), ([150.0, 2.0], "A"), ([150.0, 0.0], "Spring")] {
+        assert_once(&told(place, from).stderr, "V: it is a point, and pipe lower bypasses it");
+    }
+    let aside = told([150.0, 2.0], "Spring");
+    assert!(aside.code == 0 && !aside.stderr.contains("bypasses"), "{aside:?}");
+}
+
+#[test]
+fn a_numbered_demand_is_read_however_it_is_spelt_or_else_named() {
+    for name in ["DEMAND2", "Demand 2", "base_demand_2"] {
+        assert_near(value(&solve_main(&main_with(json!({name: 4}), &[]), ""), "A", "demand"), 5.0, 1e-9);
+    }
+    let scratch = main_with(json!({"demand1": 2, "demand_3": 4, "demand2030": 8}), &[]);
+    let solved = solve_main(&scratch, "");
+    assert_near(value(&solved, "A", "demand"), 1.0, 1e-9);
+    for words in ["--field demand=demand1", "--field demand_2=demand_3", "not used: demand2030"] {
+        assert_once(&solved.stderr, words);
+    }
+    let both = solve_main(&scratch, "--field demand=demand1 --field demand=demand_3");
+    assert_once(&both.stderr, "to add the other to it, give --field demand_2=demand_3");
+}
+
+#[test]
+fn wntr_layers_without_a_companion_say_what_they_lack() {
+    let told = run_in(
+        &main_with(json!({"initial_quality": 0.001}), &[]),
+        "convert a.geojson b.inp --dialect wntr --headloss H-W --coordinates m --default diameter=0.1 --default roughness=100",
+    );
+    assert_once(&told.stderr, "holds only each junction's first demand");
+    assert_once(&told.stderr, "which only --companion");
+    assert_once(&told.stderr, "initial_quality (1 junction)");
 }

@@ -106,6 +106,8 @@ pub(super) struct Columns {
     columns: Vec<Column>,
     /// Of two for one feature, the later counts.
     pub defaults: Vec<Fallback>,
+    /// The first number that no further demand has.
+    next_demand: u32,
 }
 
 impl Columns {
@@ -130,7 +132,12 @@ impl Columns {
         }
         let by_user =
             || mapped.iter().map(|pair| pair.0).chain(defaults.iter().map(|default| default.meaning));
-        let later = demand_numbers(keys.names.iter().filter_map(|key| Meaning::named(key)).chain(by_user()));
+        let is_taken = |key: &str| {
+            let of_junctions = mapped.iter().filter(|pair| pair.0.is_for(Kind::Junction)).map(|pair| pair.1);
+            of_junctions.chain(&options.skipped_columns).any(|name| is_called(key, name))
+        };
+        let by_name = keys.names.iter().filter(|key| !is_taken(key)).filter_map(|key| Meaning::named(key));
+        let later = demand_numbers(by_name.chain(by_user()));
         let is_in_turn =
             |meaning: &Meaning| meaning.later_demand.is_none_or(|number| later.contains(&number));
         if let Some(Meaning { field, later_demand: Some(number), .. }) =
@@ -156,7 +163,7 @@ impl Columns {
         };
         let columns = keys.names.iter().map(column).collect();
         defaults.retain(|default| is_in_turn(&default.meaning));
-        Self { columns, keys, defaults }
+        Self { columns, keys, defaults, next_demand: later.end }
     }
 
     /// What a feature of this kind has. Without a kind, what tells its kind and id.
@@ -185,6 +192,10 @@ impl Columns {
         !self.columns[key].is_unknown() && !self.columns[key].is_skipped
     }
 
+    pub fn is_about_quality(&self, key: usize) -> bool {
+        self.columns[key].meanings(None).all(|meaning| meaning.field.is_about_quality())
+    }
+
     /// The fields that a column gives a feature of this kind.
     pub fn fields(&self, key: usize, kind: Kind) -> impl Iterator<Item = Field> {
         self.columns[key].meanings(Some(kind)).map(|meaning| meaning.field)
@@ -202,14 +213,12 @@ impl Columns {
         let mut others = Vec::new();
         for (name, origin) in self.unused() {
             let names = NAMES.iter().flat_map(|(_, names)| names.iter().copied());
-            match did_you_mean(name, names.filter(|name| name.len() > 4)) {
+            let slip = || did_you_mean(name, names.filter(|name| name.len() > 4));
+            match self.hint_for_numbered(name).or_else(slip) {
                 Some(hint) => {
                     draft.return_to(origin);
-                    draft.report(
-                        Severity::Warning,
-                        format!("property \"{}\" is not used", excerpt(name)),
-                        Some(hint),
-                    );
+                    let message = format!("property \"{}\" is not used", excerpt(name));
+                    draft.report_as(Some(name), Severity::Warning, message, Some(hint));
                 }
                 None => others.push(name),
             }
@@ -218,6 +227,30 @@ impl Columns {
             draft.go_to_model();
             draft.note(format!("properties not used: {}", listing(others.into_iter())));
         }
+    }
+
+    /// Why a column such as `demand_3` is not read. A high number is more likely a year.
+    fn hint_for_numbered(&self, column: &str) -> Option<String> {
+        let (field, number) = numbered(column).filter(|(_, number)| (1..10).contains(number))?;
+        let (name, column, next) = (field.name(), excerpt(column), self.next_demand);
+        let [as_first, as_next] =
+            [name, &format!("{name}_{next}")].map(|property| Advice::Field(property, &column).to_string());
+        Some(match (number, field) {
+            (1, Field::Demand) => format!("give {as_first} to read it as the first, or {as_next} to add it"),
+            (1, _) => format!("the first has no number; give {as_first}"),
+            (_, Field::Demand) => format!("there is no demand_{next} before it; give {as_next} to add it"),
+            _ => format!("it needs a demand_{number}, and further demands are numbered from 2 without gaps"),
+        })
+    }
+
+    /// What to do about a second column for one field.
+    pub fn hint_for_rival(&self, field: Field, rival: &str) -> String {
+        let choose = format!("choose one with {}", Advice::AnyField);
+        if field != Field::Demand {
+            return choose;
+        }
+        let next = format!("demand_{}", self.next_demand);
+        format!("{choose}; to add the other to it, give {}", Advice::Field(&next, &excerpt(rival)))
     }
 
     /// How a feature that lacks `field` might get it.
@@ -241,11 +274,13 @@ fn closest<'a>(name: &str, mut columns: impl Iterator<Item = &'a str>) -> Option
     columns.find(|column| plain(column).starts_with(start) || did_you_mean(column, [name]).is_some())
 }
 
-/// The field and the number in a name such as `pattern_2`.
+/// The field and the number in a name such as `pattern_2` or `BaseDemand2`.
 fn numbered(key: &str) -> Option<(Field, u32)> {
-    let (name, number) = key.rsplit_once('_')?;
-    let fields = [Field::Demand, Field::Pattern, Field::Category];
-    Some((fields.into_iter().find(|field| field.name().eq_ignore_ascii_case(name))?, number.parse().ok()?))
+    let name = key.trim_end_matches(|c: char| c.is_ascii_digit());
+    let number = key[name.len()..].parse().ok()?;
+    let (field, _, only) = Field::named(name)?;
+    let is_of_a_demand = [Field::Demand, Field::Pattern, Field::Category].contains(&field);
+    (is_of_a_demand && only.is_none_or(|kind| kind == Kind::Junction)).then_some((field, number))
 }
 
 /// The numbers of further demands. They have no gaps, which tells them from a forecast such as `demand_30`.
@@ -266,6 +301,7 @@ pub(super) enum Supplier {
 
 #[derive(Clone, Copy)]
 pub(super) struct Slot<'a> {
+    pub field: Field,
     pub cell: &'a Cell,
     /// The property's name in the file.
     pub key: &'a str,
@@ -280,20 +316,20 @@ pub(super) struct Values<'a> {
     pub record: &'a Record,
     slots: Vec<Option<Slot<'a>>>,
     /// In the order of their numbers.
-    pub later_demands: Vec<(u32, Field, Slot<'a>)>,
+    pub later_demands: Vec<(u32, Slot<'a>)>,
 }
 
 impl<'a> Values<'a> {
     /// Takes the value, unless one with a better claim is held. Of two defaults, the first stays.
     fn offer(&mut self, meaning: &Meaning, cell: &'a Cell, key: &'a str, supplier: Supplier) {
         let Meaning { field, rank, .. } = *meaning;
-        let slot = Slot { cell, key, rank, supplier, rival: None };
+        let slot = Slot { field, cell, key, rank, supplier, rival: None };
         let held = match meaning.later_demand {
             None => self.slots[field.0].get_or_insert(slot),
             Some(number) => {
-                match self.later_demands.iter_mut().find(|held| (held.0, held.1) == (number, field)) {
-                    Some(held) => &mut held.2,
-                    None => return self.later_demands.push((number, field, slot)),
+                match self.later_demands.iter_mut().find(|held| (held.0, held.1.field) == (number, field)) {
+                    Some(held) => &mut held.1,
+                    None => return self.later_demands.push((number, slot)),
                 }
             }
         };

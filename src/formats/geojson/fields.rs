@@ -75,6 +75,7 @@ fields! {
     MinimumPressure: "minimum_pressure",
     RequiredPressure: "required_pressure",
     PressureExponent: "pressure_exponent",
+    // Those about water quality stay together, from here to the wall's reaction.
     SourceType: "source_type",
     SourceStrength: "source_strength",
     SourcePattern: "source_pattern",
@@ -112,6 +113,10 @@ pub(super) fn is_cut_from(cut: &str, full: &str) -> bool {
 impl Field {
     pub fn name(self) -> &'static str {
         NAMES[self.0].1[0]
+    }
+
+    pub fn is_about_quality(self) -> bool {
+        (Self::SourceType.0..=Self::WallReaction.0).contains(&self.0)
     }
 
     /// The field with this name in hullflow's own files.

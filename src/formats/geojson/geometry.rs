@@ -29,6 +29,14 @@ pub(super) enum Shape {
 }
 
 impl Shape {
+    pub fn point(&self) -> Option<Point> {
+        match self {
+            Self::Point(point) => Some(*point),
+            Self::Points(points) if points.len() == 1 => Some(points[0]),
+            _ => None,
+        }
+    }
+
     pub fn parts(&self) -> impl Iterator<Item = &[Point]> {
         let (single, many): (&[Point], &[Vec<Point>]) = match self {
             Self::None | Self::Other(_) => (&[], &[]),
@@ -139,7 +147,14 @@ impl Map {
         self.on_globe(Point { x: 0.0, y: 0.0 }).map_or(0.0, |_| length * length / EARTH_RADIUS)
     }
 
-    fn distance_text(&self, distance: f64) -> String {
+    /// The gap between a node and the end of a line of this length that is too wide for sloppy drawing, or for
+    /// a pipe that ends at the wall of a tank.
+    pub fn wide_gap(&self, length: f64) -> f64 {
+        let tenth = 0.1 * length;
+        self.tolerance.max(if self.unit.is_some() { tenth.clamp(5.0, 50.0) } else { tenth })
+    }
+
+    pub fn distance_text(&self, distance: f64) -> String {
         let rounded: f64 = format!("{distance:.2e}").parse().unwrap_or(distance);
         format!("{rounded} {}", if self.unit.is_some() { "m" } else { "map units" })
     }

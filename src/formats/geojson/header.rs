@@ -304,7 +304,7 @@ impl<'a> Header<'a> {
             rule.finish(draft);
         }
         if let Some(raw) = self.parts.quality {
-            draft.begin_quality();
+            draft.begin_quality(super::quality::MEMBER);
             self.json.parse::<super::quality::Member>(draft, raw.get()).and_then(|member| member.read(draft));
             draft.end_quality();
         }

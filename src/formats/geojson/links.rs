@@ -56,8 +56,17 @@ impl Reader<'_> {
         });
         match (ends, built) {
             ([Some(from), Some(to)], Some(link)) => {
-                if matches!((&link.kind, &line), (LinkKind::Pipe(_), Ok(Some(_)))) {
-                    self.drawing.add_pipe(self.draft.network.links.len());
+                // A link whose id is taken is refused, and leaves its position to the next.
+                if self.draft.find(Namespace::Link, &id).is_none() {
+                    let index = self.draft.network.links.len();
+                    if let Ok(Some(line)) = &line {
+                        self.drawing.add_line(self.draft, &self.map, line, [from, to]);
+                        if link.is_pipe() {
+                            self.drawing.add_pipe(index);
+                        }
+                    } else if let Some(point) = values.record.shape.point().filter(|_| !link.is_pipe()) {
+                        self.drawing.add_named_device(index, point);
+                    }
                 }
                 let vertices = match (&values.record.shape, line) {
                     (Shape::Points(points), _) => points.clone(),

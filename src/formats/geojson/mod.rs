@@ -134,13 +134,17 @@ pub(super) fn read(draft: &mut Draft, sources: &[Source], options: &ReadOptions,
     let is_drawn = header.is_none() && matches!(dialect, Dialect::Gis | Dialect::Gusnet);
     if is_drawn || reader.map.has_snapped() {
         reader.drawing.report_tees(reader.draft, &reader.map);
+        reader.drawing.report_bypasses(reader.draft, &reader.map);
+    }
+    if header.is_none() || reader.map.has_snapped() {
+        reader.drawing.report_stray_ends(reader.draft, &reader.map);
     }
     reader.draft.go_to_model();
     if header.is_none() {
         reader.describe();
     }
     if !reader.draft.has_errors() {
-        reader.usage.report(reader.draft, &columns);
+        reader.usage.report(reader.draft, &columns, &reader.scale);
     }
     columns.report_unused(draft);
     header.into_iter().for_each(|header| header.read_operations(draft, base));
@@ -269,6 +273,12 @@ impl<'a> Reader<'a> {
         if !self.draft.has_errors() {
             let (nodes, links) = (count_of(nodes, "node"), count_of(links, "link"));
             self.draft.note(format!("read {nodes} and {links} as {dialect}{whose}{rest}"));
+            if self.dialect == Dialect::Wntr && self.missing.is_some() {
+                self.draft.note(format!(
+                    "this export holds only each junction's first demand; {} adds any others, and leakage",
+                    Advice::Companion
+                ));
+            }
             self.usage.report_guesses(self.draft);
         }
     }

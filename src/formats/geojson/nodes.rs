@@ -52,7 +52,7 @@ impl Reader<'_> {
         const PARTS: [Field; 3] = [Field::Demand, Field::Pattern, Field::Category];
         let mut demands = vec![self.demand(PARTS.map(|field| values.get(field)))];
         for group in values.later_demands.chunk_by(|a, b| a.0 == b.0) {
-            let slots = PARTS.map(|field| group.iter().find(|entry| entry.1 == field).map(|entry| entry.2));
+            let slots = PARTS.map(|field| group.iter().map(|entry| entry.1).find(|slot| slot.field == field));
             // Each keeps its number, even if this feature lacks one before it.
             demands.resize(group[0].0 as usize - 1, Demand::BLANK);
             demands.push(self.demand(slots));

@@ -11,6 +11,8 @@ use crate::formats::draft::{Draft, Namespace};
 use crate::network::property::Quantity;
 use crate::network::{Mixing, Network, Node, NodeKind, Quality, Source, SourceKind, WallOrder};
 
+pub(super) const MEMBER: &str = "member \"quality\"";
+
 /// The member `quality`.
 #[derive(Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "an object")]
@@ -53,9 +55,12 @@ impl Member {
     }
 
     pub fn read(self, draft: &mut Draft) -> Option<()> {
+        draft.begin_quality("analysis");
         let analysis = draft.network.analysis_named(&self.analysis);
+        let analysis = analysis.map_err(|error| draft.error(error.to_string())).unwrap_or(None);
+        draft.begin_quality(MEMBER);
         let quality = Quality {
-            analysis: analysis.map_err(|error| draft.error(error.to_string())).unwrap_or(None),
+            analysis,
             chemical: self.chemical,
             unit: self.unit,
             diffusivity: self.diffusivity.0,
@@ -89,9 +94,19 @@ impl Reader<'_> {
         read: impl FnOnce(&mut Self) -> Option<T>,
     ) -> Option<T> {
         values.get(field).filter(|_| self.scale.knows_quality())?;
-        self.draft.begin_quality();
+        self.draft.begin_quality(match field {
+            Field::SourceType | Field::SourceStrength | Field::SourcePattern => "source",
+            Field::MixingModel => "mixing model",
+            _ => field.name(),
+        });
         let value = read(self);
         self.draft.end_quality().then_some(value?)
+    }
+
+    fn tell_if_assumed(&mut self, values: &Values, field: Field, value: &str) {
+        if values.get(field).is_none() {
+            self.draft.warn(format!("it has no \"{}\", so {value} is assumed", field.name()));
+        }
     }
 
     pub fn node_quality(&mut self, values: &Values, node: &mut Node) {
@@ -108,6 +123,10 @@ impl Reader<'_> {
                 pattern: pattern.and_then(|id| reader.draft.resolve(Namespace::Pattern, &id)),
             }))
         });
+        if node.source.is_some() {
+            self.tell_if_assumed(values, Field::SourceType, SourceKind::Concentration.keyword());
+            self.tell_if_assumed(values, Field::SourceStrength, "0");
+        }
         if let NodeKind::Tank(tank) = &mut node.kind {
             let mixing = self.quality(values, Field::MixingModel, |reader| {
                 let word = reader.text(values.get(Field::MixingModel))?;
@@ -115,6 +134,7 @@ impl Reader<'_> {
                     choose(reader.draft, Field::MixingModel.name(), &word, &Mixing::ALL, Mixing::keyword)
                 })?;
                 if model.fraction().is_some() {
+                    reader.tell_if_assumed(values, Field::MixingFraction, "1");
                     model =
                         model.with_fraction(reader.or_zero(values, Field::MixingFraction, Quantity::Plain));
                 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::columns::{Columns, Supplier, Values};
 use super::fields::{Field, Kind, plain};
 use super::layer::Cell;
+use super::scale::Scale;
 use crate::formats::draft::Draft;
 use crate::formats::problem::Severity;
 use crate::network::Id;
@@ -101,17 +102,24 @@ impl Usage {
         }
     }
 
-    pub fn report(&self, draft: &mut Draft, columns: &Columns) {
-        let passed_over = self
-            .passed_over
-            .iter()
-            .map(|(&key, census)| format!("{} ({})", excerpt(columns.name(key)), census.words()));
+    pub fn report(&self, draft: &mut Draft, columns: &Columns, scale: &Scale) {
+        let (mut passed_over, mut without_units) = (Vec::new(), Vec::new());
+        for (&key, census) in &self.passed_over {
+            let lacks_units = !scale.knows_quality() && columns.is_about_quality(key);
+            let list = if lacks_units { &mut without_units } else { &mut passed_over };
+            list.push(format!("{} ({})", excerpt(columns.name(key)), census.words()));
+        }
+        let needs_a_companion = format!(
+            "water quality is left out, as WNTR's units for it depend on the analysis, which only {} tells",
+            Advice::Companion
+        );
         let filled = columns.defaults.iter().enumerate().map(|(index, default)| {
             let users = self.filled.get(&index).map_or("no feature".into(), Census::words);
             format!("{}={} ({users})", excerpt(&default.name), excerpt(&default.cell.text()))
         });
         let lists = [
-            ("properties not used for some features", Vec::from_iter(passed_over)),
+            ("properties not used for these features", passed_over),
+            (&needs_a_companion, without_units),
             ("defaults used", filled.collect()),
         ];
         for (what, items) in lists.into_iter().filter(|(_, items)| !items.is_empty()) {

@@ -9,7 +9,6 @@ use crate::formats::Dialect;
 use crate::formats::draft::Namespace;
 use crate::network::property::{Quantity, truth_of};
 use crate::network::{CurvePurpose, Id, Notes, factors_in, points_in};
-use crate::spelling::Advice;
 use crate::text::excerpt;
 
 impl Reader<'_> {
@@ -74,7 +73,7 @@ impl Reader<'_> {
         if let Some(rival) = slot.rival {
             let message =
                 format!("\"{}\" and \"{}\" mean the same, but differ", excerpt(slot.key), excerpt(rival));
-            self.draft.error_with(message, format!("choose one with {}", Advice::AnyField));
+            self.draft.error_with(message, self.columns.hint_for_rival(slot.field, rival));
         }
         self.usage.take(slot.supplier);
         slot.cell

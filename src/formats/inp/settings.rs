@@ -266,7 +266,7 @@ pub(super) fn time(draft: &mut Draft, row: &Row) {
     let Some(item) = known(draft, "time setting", row, &ITEMS) else { return };
     if is(row.word(0), "STAT") && row.get(1).is_some_and(|word| !is(word, "NO")) {
         let word = excerpt(row.word(1));
-        draft.note(format!("STATISTIC {word} is ignored: results are given for every report time"));
+        draft.note(format!("STATISTIC {word} is ignored by hullflow, whose runs give every report time"));
     }
     let is_start = match item {
         Item::Kept => return keep(draft, Section::Times, row.text.trim_ascii()),
