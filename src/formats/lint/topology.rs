@@ -118,7 +118,16 @@ impl<'a> Graph<'a> {
             self.adjacency.neighbours(node).filter(|&(_, other)| is_fed[other]).map(|(link, _)| link)
         });
         let mut edges: Vec<_> = edges.collect();
-        edges.sort_by_key(|&link| (self.passages[link] == Passage::Never, link));
+        // A closed link that would feed the zone is the likely cause, unless it is one of several closed pipes
+        // or valves, which look like the zone's boundary.
+        let is_closed = |link: usize| self.passages[link] == Passage::Never;
+        let closed_count = edges.iter().filter(|&&link| is_closed(link)).count();
+        let is_the_inlet = |index: usize| {
+            let link = &self.network.links[index];
+            let is_directed = matches!(link.kind, LinkKind::Pump(_)) || link.governed_node().is_some();
+            is_closed(index) && if is_directed { is_fed[link.from] } else { closed_count == 1 }
+        };
+        edges.sort_by_key(|&link| (!is_the_inlet(link), is_closed(link), link));
         let (&link, others) = edges.split_first()?;
         let (fault, mut hint) = match self.passages[link] {
             Passage::Never => ("it is always closed", "open it, or add a control that does".to_owned()),
