@@ -10,6 +10,7 @@ mod conversion;
 mod edit;
 mod element;
 mod graph;
+pub(crate) mod growth;
 mod index;
 mod link;
 mod node;

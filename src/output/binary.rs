@@ -25,7 +25,8 @@ const BUFFER: usize = 1 << 16;
 type Word = [u8; 4];
 
 fn real(value: f64) -> Word {
-    (value as f32).to_le_bytes()
+    // Past the range of the format, the cast would give infinity.
+    (value as f32).clamp(f32::MIN, f32::MAX).to_le_bytes()
 }
 
 fn count(value: usize) -> Word {

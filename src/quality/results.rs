@@ -1,7 +1,11 @@
 //! What an analysis of water quality gives.
 
-use crate::hydraulics::Solution;
-use crate::network::Analysis;
+use crate::hydraulics::{Solution, Warning, WarningKind};
+use crate::network::growth::Growth;
+use crate::network::{Analysis, Network};
+
+/// Growth has run away once it has made this many times the mass that it was given.
+const RUNAWAY: f64 = 1000.0;
 
 /// The quality of the water at one instant: hours of age, percent of a trace, or a chemical's concentration.
 #[derive(Debug, Clone, PartialEq)]
@@ -70,6 +74,19 @@ impl MassBalance {
         } else {
             lost.abs() / whole.max(lost.abs())
         }
+    }
+
+    /// The warning for a chemical whose growth has run away.
+    pub(crate) fn runaway(&self, analysis: Analysis, network: &Network) -> Option<Warning> {
+        let has_run_away = analysis == Analysis::Chemical
+            && self.reacted > RUNAWAY * (self.initial + self.inflow).max(0.0)
+            && network.unlimited_growth().iter().any(Growth::compounds);
+        has_run_away.then(|| Warning {
+            kind: WarningKind::Implausible,
+            message: format!(
+                "the chemical's growth has run away: reactions with no limit made over {RUNAWAY} times what was there or was added. A coefficient of decay is negative"
+            ),
+        })
     }
 
     pub(super) fn scaled(self, factor: f64) -> Self {

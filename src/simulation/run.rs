@@ -5,7 +5,7 @@ use super::events::{Changes, Watcher};
 use super::integrator::TankIntegrator;
 use super::recall::Recall;
 use super::steering::Queue;
-use super::summary::{Event, RunSummary};
+use super::summary::{Event, RunSummary, Span};
 use crate::engine::{Engine, Snapshot};
 use crate::hydraulics::{Solution, Warning, WarningKind};
 use crate::network::{Analysis, DAY, Network, Seconds};
@@ -244,7 +244,14 @@ impl Run {
             ..self.accounts.summary(&self.engine, present)
         };
         summary.warnings.extend(self.integrator.warnings(network));
+        let runaway = self.runaway(&summary);
+        summary.warnings.extend(runaway.map(|what| Span { start: self.time(), end: self.time(), what }));
         summary
+    }
+
+    fn runaway(&self, summary: &RunSummary) -> Option<Warning> {
+        let quality = summary.quality.as_ref()?;
+        quality.mass.runaway(quality.analysis, self.engine.network())
     }
 
     /// Runs to the end, and gives the state then, with warnings of what it owes to the steps before.
@@ -292,6 +299,7 @@ impl Run {
         };
         unconverged
             .into_iter()
+            .chain(self.runaway(&summary))
             .chain(summary.warnings.into_iter().map(|span| span.what).filter(is_of_the_run))
             .collect()
     }

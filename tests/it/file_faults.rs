@@ -3,7 +3,7 @@
 use hullflow::{Lists, Network};
 use serde_json::Value;
 
-use crate::support::project_file;
+use crate::support::{Scratch, project_file};
 
 const BASE: &str = "[JUNCTIONS]\na 0 1\nb 0 1\n[RESERVOIRS]\nr 50\n[PIPES]\np r a 9 99 99\nq a b 9 99 99\n\
     [CURVES]\nc 1 1\n[OPTIONS]\nUnits LPS\n";
@@ -71,9 +71,7 @@ fn a_native_file_may_have_its_numbers_as_text() {
 
 #[test]
 fn check_names_a_pattern_that_nothing_uses() {
-    let found = |lines: &str| {
-        Vec::from_iter(with(&format!("[PATTERNS]\nday 2\n{lines}")).check().iter().map(ToString::to_string))
-    };
+    let found = |lines: &str| findings(&format!("[PATTERNS]\nday 2\n{lines}"));
     assert!(matches!(&found("")[..], [only] if only.contains("pattern day: nothing uses it")));
     for lines in [
         "[OPTIONS]\nPattern day",
@@ -83,5 +81,83 @@ fn check_names_a_pattern_that_nothing_uses() {
         "[PUMPS]\nu a b HEAD c PATTERN day",
     ] {
         assert_eq!(found(lines), [""; 0]);
+    }
+}
+
+fn findings(lines: &str) -> Vec<String> {
+    with(lines).check().iter().map(ToString::to_string).collect()
+}
+
+const CHEMICAL: &str = "Quality Chlorine\n[QUALITY]\nr 1\n[TIMES]\nDuration 24\n[REACTIONS]\n";
+
+#[test]
+fn notes_on_quality_hold_whichever_analysis_is_run() {
+    for (lines, words) in [
+        ("[SOURCES]\na MASS 1 gone", "the line is not used, and by default"),
+        ("Quality Trace a\n[QUALITY]\nb 1", "if the file's trace is run"),
+    ] {
+        assert!(matches!(with(lines).notices(), [only] if only.contains(words)), "{lines}");
+    }
+}
+
+#[test]
+fn check_finds_growth_without_a_limit_of_every_kind() {
+    let found = |lines| findings(&format!("{CHEMICAL}{lines}"));
+    for lines in [
+        "Global Bulk 5",
+        "Global Bulk 5\nOrder Bulk 1.5",
+        "Global Bulk 5\nOrder Bulk 0\nLimiting Potential 2",
+        "Global Bulk 5\nOrder Bulk -1\nLimiting Potential 2",
+        "Global Wall 1\nLimiting Potential 2",
+        "Roughness Correlation 1",
+        "Bulk p 5",
+        "Wall p 1",
+        "Tank t 5\n[TANKS]\nt 40 1 0 5 9\n[PIPES]\nu b t 9 99 99",
+    ] {
+        assert!(
+            matches!(&found(lines)[..], [only] if only.contains("no limit")),
+            "{lines}: {:?}",
+            found(lines)
+        );
+    }
+    for lines in [
+        "Global Bulk -5\nGlobal Wall -1",
+        "Global Bulk 0.05",
+        "Global Bulk 5\nOrder Bulk 2\nLimiting Potential 2",
+        "Global Bulk 2\nOrder Bulk 0\n[QUALITY]\nr 50",
+    ] {
+        assert_eq!(found(lines), [""; 0], "{lines}");
+    }
+}
+
+#[test]
+fn a_run_says_that_growth_has_run_away() {
+    for (lines, count) in [
+        ("Global Bulk 5\nOrder Bulk 2", 1),
+        ("Global Bulk 5\nOrder Bulk 2\nLimiting Potential 3", 0),
+        ("Global Bulk 0.5", 0),
+        ("Global Bulk 1e9\nOrder Bulk 0", 0),
+    ] {
+        let scratch = Scratch::new();
+        let slow = "[JUNCTIONS]\nfar 0 0.1\n[PIPES]\nlong b far 1000 99 99\n[QUALITY]\nfar 1";
+        scratch.write("a.inp", format!("{BASE}{CHEMICAL}{lines}\n{slow}"));
+        let run = scratch.run(&["simulate", "a.inp", "-o", "a.out"]);
+        assert_eq!((run.code, run.stderr.matches("has run away").count()), (0, count), "{lines}: {run:?}");
+        let bytes = std::fs::read(scratch.path("a.out")).unwrap();
+        assert!(!bytes.chunks(4).any(|word| word == f32::INFINITY.to_le_bytes()), "{lines}");
+    }
+}
+
+#[test]
+fn a_closed_inlet_is_blamed_before_the_valve_that_leads_out() {
+    let zone = "[JUNCTIONS]\nz 0 1\n[VALVES]\nout z b 99 PRV 9\n";
+    for (lines, words) in [
+        ("[PUMPS]\nu a z HEAD c\n[STATUS]\nu Closed", "pump u: it is always closed"),
+        ("[PIPES]\nu a z 9 99 99 0 Closed", "pipe u: it is always closed"),
+        ("[PUMPS]\nu z a HEAD c\n[STATUS]\nu Closed", "PRV out: it seems to be reversed"),
+        ("[PIPES]\nu a z 9 99 99 0 Closed\nw b z 9 99 99 0 Closed", "PRV out: it seems to be reversed"),
+    ] {
+        let found = findings(&format!("{zone}{lines}"));
+        assert!(matches!(&found[..], [only] if only.contains(words)), "{lines}: {found:?}");
     }
 }

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::{Finding, Subject};
 use crate::formats::Severity;
+use crate::network::growth::{Growth, Owner};
 use crate::network::{
     Analysis, Curve, Formula, Friction, Link, LinkKind, METRES_PER_FOOT, Network, NodeKind, SourceKind, Tank,
     Trigger, Units, ValveKind,
@@ -89,12 +90,29 @@ impl Inspection<'_> {
         if quality.analysis != Some(Analysis::Chemical) {
             return;
         }
-        if quality.bulk_order == 1.0
-            && quality.limiting_potential == 0.0
-            && quality.bulk_reaction > MAX_GROWTH
-        {
-            let value = format!("growth at {} per day with no limit", number(quality.bulk_reaction));
-            self.doubt(Subject::Network, value, "a coefficient of decay is negative");
+        // A coefficient's unit depends on its order, so rates are compared at the model's own concentration.
+        let doses = nodes
+            .iter()
+            .filter_map(|node| node.source.as_ref())
+            .filter(|source| source.kind != SourceKind::Mass);
+        let stated = nodes.iter().map(|node| node.initial_quality).chain(doses.map(|source| source.strength));
+        let usual = stated.filter(|&value| value > 0.0).reduce(f64::max).unwrap_or(1.0);
+        for Growth { owner, coefficient, bulk_order } in self.network.unlimited_growth() {
+            let k = number(coefficient);
+            // The share by which it grows in a day is k Cⁿ⁻¹, and below order 0 it is k / (L + C).
+            let value = match bulk_order {
+                None => format!("growth at the wall, with a coefficient of {k} and no limit,"),
+                Some(order @ 0.0..) if coefficient * usual.powf(order - 1.0) <= MAX_GROWTH => continue,
+                Some(..0.0) if coefficient / (quality.limiting_potential + usual) <= MAX_GROWTH => continue,
+                Some(1.0) => format!("growth at {k} per day with no limit"),
+                Some(order) => format!("growth of order {order} at {k} per day with no limit"),
+            };
+            let subject = match owner {
+                Owner::Network => Subject::Network,
+                Owner::Pipe(link) => Subject::Link(link),
+                Owner::Tank(node) => Subject::Node(node),
+            };
+            self.doubt(subject, value, "a coefficient of decay is negative");
         }
         for (index, node) in nodes.iter().enumerate() {
             let sets_inflow = node
