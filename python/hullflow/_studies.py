@@ -8,6 +8,7 @@ import warnings
 from array import array
 from base64 import b64decode, b64encode
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from functools import partial
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
@@ -160,9 +161,12 @@ class Studies(Core):
         """
         if isinstance(table, pd.DataFrame):
             subjects = _scenarios(table)
-            tell(_unread(table))
+            # The reader of files has the notes on other columns and on units. The study itself names any fault.
+            with suppress(UsageError):
+                if len(table.columns) > 4 or any(isinstance(value, str) for value in table["value"]):
+                    tell(self._read_table(_native.read_scenarios, table, None)[1])
         else:
-            subjects = _told(*_native.read_scenarios(self._model, table, encoding))
+            subjects = _told(*self._read_table(_native.read_scenarios, table, encoding))
         length = {"over_time": bool(over_time), "duration": seconds_if_given(duration)}
         options = {"min_pressure": min_pressure, "quality": quality, **length}
         return self._study("scenarios", subjects, options, **how)
@@ -303,18 +307,13 @@ def _first(messages: list[str]) -> str:
 _SCENARIO_COLUMNS = ["scenario", "change", "id", "value", "unit"]
 
 
-def _unread(table: pd.DataFrame) -> list[str]:
-    names = [
-        str(name) for name, cells in table.items() if name not in _SCENARIO_COLUMNS and cells.notna().any()
-    ]
-    return [f"DataFrame: these columns are not read: {', '.join(names)}"] if names else []
-
-
 def _scenarios(table: pd.DataFrame) -> list[dict[str, Any]]:
     if not set(_SCENARIO_COLUMNS[:4]) <= set(table.columns):
         raise UsageError(f"a table of scenarios needs the columns {', '.join(_SCENARIO_COLUMNS[:4])}")
     changes: dict[str, list[object]] = {}
     current = None
+    units = [name for name in table.columns if str(name).lower() in ("unit", "units")]
+    table = table.assign(unit=table[units[0]]) if units else table
     for row in table.reindex(columns=_SCENARIO_COLUMNS).itertuples(index=False):
         name, change, target, value, unit = (None if pd.isna(cell) or cell == "" else cell for cell in row)
         current = current if name is None else changes.setdefault(str(name), [])

@@ -4,8 +4,6 @@ mod run;
 mod shown;
 mod tables;
 
-use std::path::PathBuf;
-
 use hullflow::Network;
 use hullflow::network::{EditError, Value};
 use hullflow::study::{Edit, Scenario, StudyError};
@@ -15,6 +13,7 @@ use serde::{Deserialize, Serialize};
 pub use self::run::{study, study_cases};
 pub use self::shown::{study_page, study_picture};
 pub use self::tables::{read_hydrants, read_valves};
+use crate::calibration::{Table, source};
 use crate::error::{Failure, Kind, Result};
 use crate::model::Model;
 use crate::settings::parsed;
@@ -74,17 +73,17 @@ impl Subject {
     }
 }
 
-/// The subjects in a CSV file of scenarios, and remarks on its reading.
+/// The subjects in a table of scenarios, and remarks on its reading.
 #[pyfunction]
 pub fn read_scenarios(
     py: Python<'_>,
     model: &Model,
-    path: PathBuf,
+    table: Table,
     encoding: Option<&str>,
 ) -> PyResult<(String, Vec<String>)> {
     let network = model.network(py);
     briefly(py, || {
-        let (scenarios, notices) = Scenario::read_table_with(path, &network, parsed(encoding)?)?;
+        let (scenarios, notices) = Scenario::read_table_with(source(table), &network, parsed(encoding)?)?;
         let subjects = scenarios.into_iter().map(|Scenario { name, edits, .. }| {
             Ok(Subject { id: name, changes: edits.into_iter().map(Change::of).collect::<Result<_>>()? })
         });

@@ -196,3 +196,10 @@ def test_a_study_without_rows_has_its_usual_columns(town):
         lambda count: town.study_scenarios(changes[:count], duration="1h", quality="age"),
     ]:
         assert study(0).empty and list(study(0).columns) == list(study(1).columns)
+
+
+def test_a_frame_of_scenarios_notes_a_unit_that_only_some_rows_state(town):
+    changes = pd.DataFrame({"scenario": ["a", "b"], "change": "head", "id": "Spring", "value": [300, 91.44]})
+    with pytest.warns(hullflow.Notice, match="without a unit is read in m, though others are in ft"):
+        table = town.study_scenarios(changes.assign(Units=["ft", None]))
+    assert table.loc["a"].equals(table.loc["b"])

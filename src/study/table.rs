@@ -7,7 +7,7 @@ use super::change::{self, Given};
 use super::{Scenario, scenario};
 use crate::formats::table::{Column, Row, Table};
 use crate::text::folded;
-use crate::{Encoding, Network, ReadError};
+use crate::{Encoding, Network, ReadError, TableSource};
 
 const COLUMNS: [Column; 4] = [
     Column::Needed("scenario"),
@@ -26,11 +26,11 @@ impl Scenario {
     /// As [`read_table`](Self::read_table), in a stated encoding or a detected one. Also returns remarks on
     /// the reading that a user should see.
     pub fn read_table_with(
-        path: impl AsRef<Path>,
+        source: impl Into<TableSource>,
         network: &Network,
         encoding: Option<Encoding>,
     ) -> Result<(Vec<Self>, Vec<String>), ReadError> {
-        let table = Table::read(&path.into(), network, encoding, COLUMNS)?;
+        let table = Table::read(&source.into(), network, encoding, COLUMNS)?;
         Ok((scenarios(&table, network)?, table.notices(network)))
     }
 }
