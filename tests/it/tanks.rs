@@ -343,7 +343,6 @@ fn assert_no_fault_at(seeds: &[u64]) {
 }
 
 #[test]
-#[ignore = "known to fail: one step does not converge"]
 fn every_step_among_tanks_converges() {
     assert_no_fault_at(&[9367]);
 }
