@@ -75,8 +75,8 @@ pub const MOST_LISTED: usize = 400_000;
 pub const PRECISE_BITS: usize = 384;
 /// The floor on a line's slope, and the slope of a fixed drop.
 pub const PRECISE_SLOPE: f64 = 1e-18;
-/// In place of `STALLED_FLOW`. A pump forces 1e-12 cfs or so through a placeholder pipe.
-pub const LEAST_PUMPED: f64 = 1e-30;
+/// In place of `STALLED_FLOW`. A pump that lifts from the heads behind a placeholder pipe moves 1e-31 cfs or so.
+pub const LEAST_PUMPED: f64 = 1e-60;
 /// The most multiplications in one attempt, roughly.
 pub const PRECISE_WORK: usize = 30_000_000;
 /// While heads are so large that rounding blurs them, the first attempt gets only this many iterations...

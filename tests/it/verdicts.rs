@@ -105,8 +105,8 @@ fn without_a_verdict(network: &Network) -> Option<String> {
     })
 }
 
-fn assert_verdicts(count: u64, sizes: &[Sizes]) {
-    let faults = seeds(count).filter_map(|(seed, mut rng)| {
+fn assert_verdicts(seeds: impl Iterator<Item = (u64, Rng)>, sizes: &[Sizes]) {
+    let faults = seeds.filter_map(|(seed, mut rng)| {
         let sizes = sizes[seed as usize % sizes.len()];
         let text = town(&mut rng, sizes);
         let what = without_a_verdict(&Network::from_inp(&text).unwrap())?;
@@ -117,23 +117,27 @@ fn assert_verdicts(count: u64, sizes: &[Sizes]) {
 
 #[test]
 fn with_ordinary_pipes() {
-    assert_verdicts(150, &[Sizes::Ordinary]);
+    assert_verdicts(seeds(150), &[Sizes::Ordinary]);
 }
 
 #[test]
 fn with_short_wide_headers() {
-    assert_verdicts(150, &[Sizes::Headers]);
+    assert_verdicts(seeds(150), &[Sizes::Headers]);
 }
 
 #[test]
 fn with_placeholder_diameters() {
-    assert_verdicts(150, &[Sizes::Planned(0.0001), Sizes::Planned(0.001), Sizes::Planned(0.1)]);
+    let hard = [711, 1875].map(|seed| (seed, Rng::with_seed(seed)));
+    assert_verdicts(
+        seeds(150).chain(hard),
+        &[Sizes::Planned(0.0001), Sizes::Planned(0.001), Sizes::Planned(0.1)],
+    );
 }
 
 #[test]
 fn with_diameters_in_the_wrong_unit() {
     assert_verdicts(
-        150,
+        seeds(150),
         &[Sizes::Scaled(0.001), Sizes::Scaled(1.0 / 25.4), Sizes::Scaled(25.4), Sizes::Scaled(1e-6)],
     );
 }
