@@ -38,6 +38,8 @@ pub struct Solver {
     pub(super) step: NewtonStep,
     history: History,
     stalls: Stalls,
+    /// Whether an attempt in extended precision is still to come, should this one fail.
+    may_retry: bool,
     pub verifier: Verifier,
     pub(super) stop: Option<Stop>,
     /// Every iteration since the caller last cleared it. Errors are in the model's head unit.
@@ -60,6 +62,7 @@ impl Solver {
             step: NewtonStep::new(problem, plans),
             history: History::default(),
             stalls: Stalls::default(),
+            may_retry: true,
             verifier: Verifier::default(),
             stop: None,
             log: Vec::new(),

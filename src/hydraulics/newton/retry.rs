@@ -5,12 +5,13 @@ use super::iteration::{Ending, Task};
 use crate::hydraulics::choose::{Method, Stop};
 use crate::hydraulics::linear::Precision;
 use crate::hydraulics::problem::Problem;
-use crate::hydraulics::tuning::{BLURRED_ITERATIONS, MOST_PRECISE, STEEPEST_FOR_HIGHS};
+use crate::hydraulics::tuning::{BLURRED_ITERATIONS, MAX_ITERATIONS, MOST_PRECISE, STEEPEST_FOR_HIGHS};
 
 impl Solver {
     /// Whether the first attempt should make way for the second.
     pub(super) fn should_give_up(&self, problem: &Problem, iteration: usize) -> bool {
-        iteration > BLURRED_ITERATIONS
+        self.may_retry
+            && iteration > BLURRED_ITERATIONS
             && self.step.has_huge_heads()
             && problem.structure.ends.len() <= MOST_PRECISE
     }
@@ -27,6 +28,8 @@ impl Solver {
         if !is_spoilt {
             return first;
         }
+        let was_cut_short =
+            first == Ending::Stopped(Stop::TooManyIterations) && self.should_give_up(problem, MAX_ITERATIONS);
         let kept = self.iterate.clone();
         let method = self.method;
         if method == Method::Hull && is_beyond_highs() {
@@ -45,6 +48,13 @@ impl Solver {
         }
         self.iterate = kept;
         self.step.zones.forget();
-        if first == Ending::Accepted { self.run(&mut Task::State(problem)) } else { first }
+        // The first attempt then counts, and gets all its iterations if it was cut short.
+        if first != Ending::Accepted && !was_cut_short {
+            return first;
+        }
+        self.may_retry = false;
+        let third = self.run(&mut Task::State(problem));
+        self.may_retry = true;
+        third
     }
 }
