@@ -6,7 +6,7 @@ use super::lasting::Sound;
 use super::start::Start;
 use crate::engine::Engine;
 use crate::hydraulics::simd::{combine, largest_of, position_of};
-use crate::hydraulics::{DemandLaw, Operation, Outcome, Reach};
+use crate::hydraulics::{DemandLaw, Operation, Outcome};
 use crate::network::{LinkKind, Network};
 use crate::simulation::Extreme;
 
@@ -88,13 +88,7 @@ pub fn read_pressures(engine: &Engine, pressures: &mut Vec<f64>) {
     pressures.resize(heads.len(), 0.0);
     combine(pressures, heads, engine.elevations(), |head, elevation| head - elevation);
     engine.view().problem.sources().for_each(|node| pressures[node] = f64::NAN);
-    let explainer = engine.explainer();
-    let mut dry = Vec::from_iter(explainer.without_supply());
-    if dry.is_empty() {
-        // Where no zone floats, a node may still have its head only from an idle valve downstream of it.
-        dry.extend(explainer.reaches().nodes_that_are(Reach::CutOff));
-    }
-    dry.into_iter().for_each(|node| pressures[node] = f64::NEG_INFINITY);
+    engine.explainer().without_supply().for_each(|node| pressures[node] = f64::NEG_INFINITY);
 }
 
 /// The node at which `of(a[node], b[node])` is largest, if it is finite anywhere. It is a pressure head, which

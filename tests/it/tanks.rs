@@ -322,8 +322,9 @@ fn fault_in(text: &str, outcomes: &mut [usize; 2]) -> Option<String> {
 #[test]
 fn the_verdict_and_the_volumes_do_not_depend_on_the_step_and_water_is_conserved() {
     let mut outcomes = [0; 2];
-    // With these two, switching once went round in circles at a tank's port.
-    let hard = [3328, 5409].map(|seed| (seed, Rng::with_seed(seed)));
+    // In the first two, switching can go round in circles at a tank's port. In the others, only the change of
+    // heads within a step shows that a shut link would open.
+    let hard = [3328, 5409, 1559, 5337, 6246, 6731, 8079].map(|seed| (seed, Rng::with_seed(seed)));
     assert_no_fault(seeds(300).chain(hard), &mut outcomes);
     assert!(outcomes.iter().all(|&count| count > 50), "both verdicts must be common: {outcomes:?}");
 }

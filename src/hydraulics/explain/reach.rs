@@ -32,8 +32,8 @@ impl Reaches {
 impl Explainer<'_> {
     /// The nodes that are cut off, or in a zone that lacks water.
     pub fn without_supply(self) -> impl Iterator<Item = usize> {
-        let reach = if self.zones.is_all_tied { Reaches::default() } else { self.reaches() };
-        let nodes = 0..if self.zones.is_all_tied { 0 } else { self.problem.network.nodes.len() };
+        let reach = self.reaches();
+        let nodes = 0..if self.zones.is_all_tied { reach.0.len() } else { self.problem.network.nodes.len() };
         nodes.filter(move |&node| reach.at(node) == Reach::CutOff || self.zones.drift_at(node) < 0.0)
     }
 

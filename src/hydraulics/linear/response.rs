@@ -57,6 +57,7 @@ impl Response<'_> {
             then.flow += self.flow(branch);
             then.loss = device.line.loss_at(then.flow);
             then.heads = [0, 1].map(|end| then.heads[end] + self.head[ends[end]]);
+            then.drop = then.heads[0] - then.heads[1];
             then.stored += structure.tank_of(branch).map_or(0.0, |tank| self.stored(tank));
             ends.iter().all(|&end| zones.zone_of(end).is_none())
                 && matches!(device.next_term(&Trend::steady(then, flow_tolerance)), Some((_, Some(_))))
