@@ -98,6 +98,7 @@ fn the_answer_does_not_depend_on_the_order_of_lines_or_the_units() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "highs"), ignore = "needs HiGHS")]
 fn a_chain_of_psvs_into_a_zone_with_too_much_water_ends_with_a_verdict() {
     assert_same_in_any_order_and_units(25881, Rng::with_seed(25881));
 }
