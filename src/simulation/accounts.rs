@@ -4,6 +4,7 @@ use super::energy::Meters;
 use super::sample::Sample;
 use super::summary::{QualitySummary, RunSummary};
 use super::tally::{Tally, extreme};
+use super::totals::Totals;
 use crate::engine::Engine;
 use crate::network::HOUR;
 use crate::quality::{Flows, Transport};
@@ -72,6 +73,10 @@ impl Accounts {
             quality,
             pumps: meters.totals(network),
             demand_charge: meters.demand_charge(network),
+            totals: match present {
+                Present::WholeRun => Totals::at_present(engine),
+                _ => Totals::of_run(engine, &meters, &tally.volumes),
+            },
             ..tally.summary(engine)
         }
     }

@@ -76,6 +76,18 @@ impl Meters {
         network.energy.demand_charge * self.peak_kw
     }
 
+    /// A sum over the hours that have been charged, as a mean for one of them.
+    pub fn per_hour(&self, sum: f64) -> f64 {
+        if self.hours > 0.0 { sum / self.hours } else { 0.0 }
+    }
+
+    /// The kWh and the cost of all pumps, per 24 hours.
+    pub fn per_day(&self) -> [f64; 2] {
+        let daily = |sum: f64| 24.0 * self.per_hour(sum);
+        let add = |[kwh, cost]: [f64; 2], meter: &Meter| [kwh + daily(meter.kwh), cost + daily(meter.cost)];
+        self.meters.iter().fold([0.0; 2], add)
+    }
+
     pub fn totals(&self, network: &Network) -> Vec<PumpEnergy> {
         // The hours that 1 cfs takes to pass 1 m³, or a million gallons.
         let hours_per_volume = if network.options.flow_unit.is_metric() {

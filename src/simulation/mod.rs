@@ -1,7 +1,7 @@
 //! Operation over time: a [`Run`] takes an [`Engine`](crate::Engine) from instant to instant.
 
 // Each of these uses only those before it:
-// - what a run adds up to: summary, events, energy, sample, tally, accounts, drift
+// - what a run adds up to: summary, events, energy, sample, tally, totals, accounts, drift
 // - what is ordered: habits, rules
 // - one step: leg, explicit, implicit, locate
 // - from one instant to the next: adaptive, integrator
@@ -26,7 +26,9 @@ mod steering;
 mod steps;
 mod summary;
 mod tally;
+mod totals;
 
 pub use run::{Run, Step};
 pub use steps::Simulation;
 pub use summary::*;
+pub use totals::Totals;

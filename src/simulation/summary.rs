@@ -217,6 +217,8 @@ pub struct RunSummary {
     pub pumps: Vec<PumpEnergy>,
     /// The charge for the peak power of all pumps together.
     pub demand_charge: f64,
+    /// Leakage, energy and final storage, to set beside those of other runs.
+    pub totals: super::Totals,
 }
 
 #[cfg(feature = "plots")]

@@ -33,7 +33,7 @@ pub struct Tally {
     lowest: Record,
     highest: Record,
     /// In ft³.
-    volumes: VolumeBalance,
+    pub volumes: VolumeBalance,
     /// What was in the tanks and had spilled before the run.
     first: WaterHeld,
 }
@@ -167,6 +167,7 @@ impl Tally {
             chatter: Vec::new(),
             pumps: Vec::new(),
             demand_charge: 0.0,
+            totals: Default::default(),
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::network::Analysis;
 use crate::output::Error;
 use crate::quality::{MassBalance, WaterQuality};
 use crate::simulation::{
-    Change, Chatter, Event, Extreme, PumpEnergy, QualitySummary, RunSummary, Span, VolumeBalance,
+    Change, Chatter, Event, Extreme, PumpEnergy, QualitySummary, RunSummary, Span, Totals, VolumeBalance,
 };
 use crate::{
     Diagnosis, Iteration, LinkStatus, Margin, MarginKind, Method, MilpSize, Network, Outcome, Residual,
@@ -169,7 +169,9 @@ record!(RunSummary {
     quality,
     pumps,
     demand_charge,
+    totals,
 });
+record!(Totals { leakage, emitter_flow, kwh_per_day, cost_per_day, final_storage });
 record!(Span<T> { start, end, what });
 record!(VolumeBalance {
     supplied,
