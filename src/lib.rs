@@ -13,7 +13,7 @@
 //! # Ok::<(), hullflow::ReadError>(())
 //! ```
 //!
-//! [`simulation`] runs a network over time, [`quality`] follows its water,
+//! [`simulation`] runs a network over time, [`quality`] follows its water, [`criteria`] holds it to limits,
 //! [`study`] solves many variants of it, [`calibration`] fits it to field readings, and [`disjunctive`]
 //! offers the method for equations of any kind. [`output`] writes results as data, pictures and pages, and
 //! [`check`] lists what is wrong with a model.
@@ -24,6 +24,7 @@ pub mod calibration;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+pub mod criteria;
 pub mod disjunctive;
 mod engine;
 mod formats;

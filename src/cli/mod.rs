@@ -14,6 +14,7 @@ mod calibrate;
 mod check;
 mod completions;
 mod convert;
+mod criteria;
 mod equations;
 mod input;
 #[cfg(unix)]
@@ -35,6 +36,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use crate::criteria::Assessment;
 use crate::{Outcome, Spelling, output};
 
 /// Flows, pressures and valve states of water pipe networks.
@@ -70,6 +72,15 @@ enum Exit {
     Usage = 2,
     Infeasible = 3,
     NotConverged = 4,
+    CriteriaFail = 5,
+}
+
+impl Exit {
+    /// The outcome comes before the criteria.
+    fn judged(outcome: Outcome, criteria: &[Assessment]) -> Self {
+        let fails = outcome == Outcome::Solved && Assessment::any_fails(criteria);
+        if fails { Self::CriteriaFail } else { outcome.into() }
+    }
 }
 
 impl From<Outcome> for Exit {

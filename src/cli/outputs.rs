@@ -13,6 +13,7 @@ use crate::output::{self, Export, Format, Picture};
 
 pub(super) const ELSEWHERE: Elsewhere = Elsewhere {
     data: "-o FILE.json has all",
+    failures: "--failures FILE.csv has all",
     devices: "--tables shows all",
     events: "--events FILE.csv has all",
 };
@@ -36,6 +37,14 @@ impl Destination {
         }
         let help = "the name must end in .json, .csv, .geojson or .out, or be - for JSON on standard output";
         Ok(Self { path: Some(text.into()), format: Format::of(text).ok_or(help)? })
+    }
+
+    /// For a table that can only be CSV.
+    pub fn parse_csv(text: &str) -> Result<Self, String> {
+        if text != "-" && Format::of(text) != Some(Format::Csv) {
+            return Err("the name must end in .csv, or be - for standard output".into());
+        }
+        Ok(Self { path: (text != "-").then(|| text.into()), format: Format::Csv })
     }
 
     /// Opened before the work starts, so that a bad path is told at once.

@@ -86,7 +86,8 @@ fn parse_size(text: &str) -> Result<(u32, u32), &'static str> {
 pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     args.check_flags()?;
     require_distinct(args.outputs.iter().map(|(path, _)| Some(path.as_path())))?;
-    let (network, inputs, mut plot) = (&Arc::new(args.input.load()?), args.input.paths(), args.plot());
+    let (network, inputs, mut plot) =
+        (&Arc::new(args.input.load()?), args.presenting.criteria.with_paths(&args.input), args.plot());
     if plot.analysis().is_some() {
         let missing =
             || UsageError("the file asks for no water quality; choose one, as in --quality age".into());
@@ -97,7 +98,7 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     let files = args.outputs.iter().map(|(path, image)| Ok((Sink::file(path, &inputs)?, *image)));
     let mut files = files.collect::<anyhow::Result<Vec<_>>>()?;
     plot.check(network)?;
-    let run = args.presenting.run(network, plot.view.is_of_a_run())?;
+    let run = args.presenting.run(network, &args.input, plot.view.is_of_a_run())?;
     if plot.view.is_of_a_run() && run.duration() == 0 {
         return Err(UsageError("this view needs a run over time, as in --duration 24h".into()).into());
     }

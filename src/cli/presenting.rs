@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 use super::Exit;
+use super::criteria::{CriteriaFlags, Tested, tell_remarks};
+use super::input::Input;
 use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length};
 use crate::output::summary::ROWS_SHOWN;
 use crate::output::{self, Presented};
@@ -24,13 +26,17 @@ pub(super) struct Presenting {
     pub method: MethodFlag,
     #[command(flatten)]
     pub quality: QualityFlag,
+    #[command(flatten)]
+    pub criteria: CriteriaFlags,
 }
 
 impl Presenting {
     /// A run over the chosen duration or, if only an instant is shown, up to that.
-    pub fn run(&self, network: &Arc<Network>, is_over_time: bool) -> anyhow::Result<Run> {
+    pub fn run(&self, network: &Arc<Network>, input: &Input, is_over_time: bool) -> anyhow::Result<Run> {
         let length = if is_over_time { self.duration } else { self.at.or(Some(0)) };
-        Ok(self.method.run(network, run_length(network, length)?))
+        let length = run_length(network, length)?;
+        let tested = if is_over_time { Tested::Run(length) } else { Tested::InstantAfter(length) };
+        Ok(self.method.run(network, length).with_criteria(&self.criteria.of(network, input, tested)?))
     }
 }
 
@@ -39,15 +45,20 @@ pub(super) fn present<T>(
     run: Run,
     make: impl FnOnce(Run, &dyn Fn(u64)) -> Result<Presented<T>, output::Error>,
 ) -> Result<(T, Exit), output::Error> {
+    let network = Arc::clone(run.engine().network());
     let bar = progress_bar(run.duration());
     let made = make(run, &|time| bar.set_position(time));
     bar.finish_and_clear();
-    let Presented { content, outcome, warnings, causes, notes } = made?;
+    let Presented { content, outcome, warnings, causes, notes, criteria } = made?;
     warnings.iter().for_each(|warning| tell!("warning: {warning}"));
     causes.iter().take(ROWS_SHOWN).for_each(|cause| tell!("infeasible: {cause}"));
     if outcome == Outcome::NotConverged {
         tell!("not converged: some of the values shown break the hydraulic laws");
     }
     notes.iter().for_each(|note| tell!("note: {note}"));
-    Ok((content, outcome.into()))
+    tell_remarks(&criteria);
+    for assessment in criteria.iter().filter(|assessment| !assessment.failures.is_empty()) {
+        tell!("fails: {}", output::criteria::tell(&network, assessment));
+    }
+    Ok((content, Exit::judged(outcome, &criteria)))
 }

@@ -35,11 +35,11 @@ fn parse_page(text: &str) -> Result<PathBuf, &'static str> {
 pub(super) fn run(Args { output, presenting, input }: &Args) -> anyhow::Result<Exit> {
     let network = &Arc::new(input.load()?);
     let analysis = presenting.quality.get(network)?;
-    let mut file = Sink::file(output, &input.paths())?;
+    let mut file = Sink::file(output, &presenting.criteria.with_paths(input))?;
     let report = Report { title: presenting.title.clone(), source: input.file_name() };
     let is_over_time = presenting.at.is_none();
     let (html, exit) =
-        present(presenting.run(network, is_over_time)?.with_quality(analysis), |run, progress| {
+        present(presenting.run(network, input, is_over_time)?.with_quality(analysis), |run, progress| {
             if is_over_time { report.simulate(run, progress) } else { report.solve(run) }
         })?;
     file.write_all(html.as_bytes())?;

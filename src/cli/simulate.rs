@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use super::Exit;
+use super::criteria::{CriteriaFlags, FailuresFlag, Tested, tell_remarks};
 use super::input::Input;
 use super::outputs::{Destination, ELSEWHERE, Outputs, commit_all, open_all, summary_stream};
 use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length};
@@ -20,6 +21,7 @@ Examples:
   hullflow simulate town.inp --duration 7d --events events.csv
   hullflow simulate town.inp --nodes T1,J5 --links PU1 -o week.csv
   hullflow simulate town.inp --duration 7d --quality age -o age.csv
+  hullflow simulate town.inp --min-pressure 20 --max-velocity 2 --failures failures.csv
   hullflow simulate town.inp -o town.out      EPANET's binary file, the quickest to write")]
 pub(super) struct Args {
     #[command(flatten)]
@@ -34,7 +36,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "TIME", value_parser = parse_time)]
     duration: Option<u64>,
     /// Write every change of a valve, pump or tank to a .csv file, or to standard output with -
-    #[arg(long, value_name = "FILE", value_parser = parse_event_log)]
+    #[arg(long, value_name = "FILE", value_parser = Destination::parse_csv)]
     events: Option<Destination>,
     /// Give the values in GeoJSON names that fit a Shapefile's ten letters, such as press_min
     #[arg(long)]
@@ -42,13 +44,10 @@ pub(super) struct Args {
     /// Show each step's iterations
     #[arg(short, long)]
     verbose: bool,
-}
-
-fn parse_event_log(text: &str) -> Result<Destination, String> {
-    if text != "-" && Format::of(text) != Some(Format::Csv) {
-        return Err("the name must end in .csv, or be - for standard output".into());
-    }
-    Ok(Destination { path: (text != "-").then(|| text.into()), format: Format::Csv })
+    #[command(flatten)]
+    criteria: CriteriaFlags,
+    #[command(flatten)]
+    table: FailuresFlag,
 }
 
 pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
@@ -56,9 +55,12 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     let analysis = args.quality.get(network)?;
     args.outputs.check_analysis(analysis)?;
     let selection = args.outputs.selection(network)?;
-    let (duration, destinations) =
-        (run_length(network, args.duration)?, args.outputs.outputs.iter().chain(&args.events));
-    let mut sinks = open_all(destinations.clone(), network, &args.input.paths())?;
+    let duration = run_length(network, args.duration)?;
+    let criteria = args.criteria.of(network, &args.input, Tested::Run(duration))?;
+    args.table.check(&criteria)?;
+    let destinations = args.outputs.outputs.iter().chain(&args.events).chain(&args.table.failures);
+    let mut sinks = open_all(destinations.clone(), network, &args.criteria.with_paths(&args.input))?;
+    let mut failures = args.table.failures.as_ref().and_then(|_| sinks.pop());
     let log = args.events.as_ref().and_then(|_| sinks.pop());
     let mut log = log.map(|sink| args.outputs.export(Format::Csv).events(sink)).transpose()?;
     let writers = destinations.clone().zip(sinks).map(|(destination, sink)| {
@@ -67,7 +69,7 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     });
     let writers = writers.collect::<Result<Vec<_>, _>>()?;
 
-    let mut run = args.method.run(network, duration).with_quality(analysis);
+    let mut run = args.method.run(network, duration).with_quality(analysis).with_criteria(&criteria);
     let (bar, mut events) = (progress_bar(run.duration()), Vec::new());
     let has_json = args.outputs.outputs.iter().any(|destination| destination.format == Format::Json);
     let events_kept = if has_json { usize::MAX } else { ROWS_SHOWN };
@@ -97,7 +99,10 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
         sinks.push(writer.finish(&totals)?);
     }
     sinks.extend(log.map(|log| log.finish()).transpose()?);
-    commit_all(sinks)?;
+    failures
+        .iter_mut()
+        .try_for_each(|sink| args.outputs.export(Format::Csv).failures(network, &totals.criteria, sink))?;
+    commit_all(sinks.into_iter().chain(failures))?;
     events.truncate(ROWS_SHOWN);
     let mut out = summary_stream(destinations);
     summary::write_run(&mut out, network, run.duration(), &totals, &events, &ELSEWHERE)?;
@@ -107,5 +112,6 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
             if span.end > span.start { format!(" (and last at {})", clock(span.end)) } else { String::new() };
         tell!("warning: at {}{last}, {}", clock(span.start), span.what.message);
     }
-    Ok(totals.outcome.into())
+    tell_remarks(&totals.criteria);
+    Ok(Exit::judged(totals.outcome, &totals.criteria))
 }

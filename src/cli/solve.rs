@@ -3,12 +3,13 @@
 use std::io;
 use std::sync::Arc;
 
+use super::criteria::{CriteriaFlags, FailuresFlag, Tested, tell_remarks};
 use super::input::Input;
 use super::outputs::{ELSEWHERE, Outputs, commit_all, open_all, summary_stream};
 use super::values::{MethodFlag, analysis_named, parse_time, run_length};
 use super::{Exit, UsageError};
 use crate::network::Analysis;
-use crate::output::{listing, summary};
+use crate::output::{Format, listing, summary};
 use crate::quality::Horizon;
 
 /// Find the flows, pressures and valve states at one instant
@@ -37,6 +38,10 @@ pub(super) struct Args {
     /// Show each iteration's error, switches and MILP size
     #[arg(short, long)]
     verbose: bool,
+    #[command(flatten)]
+    criteria: CriteriaFlags,
+    #[command(flatten)]
+    table: FailuresFlag,
 }
 
 pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
@@ -48,8 +53,15 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
         return Err(UsageError("a chemical needs a run over time: use simulate".into()).into());
     }
     args.outputs.check_analysis(analysis)?;
-    let mut sinks = open_all(args.outputs.outputs.iter(), network, &args.input.paths())?;
-    let solution = args.method.run(network, run_length(network, Some(args.at))?).last_state(network);
+    let criteria = args.criteria.of(network, &args.input, Tested::InstantAfter(args.at))?;
+    args.table.check(&criteria)?;
+    let destinations = args.outputs.outputs.iter().chain(&args.table.failures);
+    let mut sinks = open_all(destinations.clone(), network, &args.criteria.with_paths(&args.input))?;
+    let solution = args
+        .method
+        .run(network, run_length(network, Some(args.at))?)
+        .with_criteria(&criteria)
+        .last_state(network);
     let quality = analysis.and_then(|analysis| solution.steady_quality(analysis));
     let solution = solution.with_quality(quality);
     if args.verbose {
@@ -59,8 +71,11 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     for (destination, sink) in args.outputs.outputs.iter().zip(&mut sinks) {
         args.outputs.export(destination.format).solution(&solution, args.at, sink)?;
     }
+    if let Some(sink) = sinks.get_mut(args.outputs.outputs.len()) {
+        args.outputs.export(Format::Csv).failures(network, solution.criteria(), sink)?;
+    }
     commit_all(sinks)?;
-    let mut out = summary_stream(args.outputs.outputs.iter());
+    let mut out = summary_stream(destinations);
     summary::write_solution(&mut out, &solution, &ELSEWHERE)?;
     if args.tables {
         listing::nodes(&solution, &selection).write(&mut out)?;
@@ -70,5 +85,6 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     }
     out.flush()?;
     solution.warnings().iter().for_each(|warning| tell!("warning: {}", warning.message));
-    Ok(solution.outcome().into())
+    tell_remarks(solution.criteria());
+    Ok(Exit::judged(solution.outcome(), solution.criteria()))
 }

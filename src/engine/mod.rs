@@ -34,6 +34,7 @@ pub(crate) use suspicions::Suspicion;
 pub(crate) use tanks::{Limit, Storage};
 pub use verdict::Verdict;
 
+use crate::hydraulics::simd::combine;
 use crate::hydraulics::{
     Cancel, DemandLaw, Explainer, Findings, Iteration, Limits, Method, Operation, Outcome, Problem, Solution,
     Solver, View, Warning, WarningKind,
@@ -179,6 +180,15 @@ impl Engine {
     /// Of the nodes, in ft.
     pub(crate) fn elevations(&self) -> &[f64] {
         self.problem.elevations()
+    }
+
+    /// Each junction's pressure head in ft: −∞ where it is cut off or starved, and NaN at other nodes.
+    pub(crate) fn read_pressures(&self, pressures: &mut Vec<f64>) {
+        let heads = self.view().heads();
+        pressures.resize(heads.len(), 0.0);
+        combine(pressures, heads, self.elevations(), |head, elevation| head - elevation);
+        self.problem.sources().for_each(|node| pressures[node] = f64::NAN);
+        self.explainer().without_supply().for_each(|node| pressures[node] = f64::NEG_INFINITY);
     }
 
     /// What each node asks for at present, in cfs.

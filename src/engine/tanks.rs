@@ -113,7 +113,7 @@ impl Storage {
     }
 
     /// In the model's units.
-    pub(super) fn level(&self) -> f64 {
+    pub fn level(&self) -> f64 {
         self.head() * self.shape.per_foot - self.shape.floor
     }
 
@@ -126,6 +126,16 @@ impl Storage {
             level.max(points[0].0).min(points[points.len() - 1].0)
         };
         on_segments(points, level).0
+    }
+
+    /// The water that it holds beyond what its volumes count, as the model may state that below the minimum level.
+    pub fn dead_volume(&self, network: &Network) -> f64 {
+        match &network.nodes[self.node].kind {
+            NodeKind::Tank(tank) if tank.min_volume > 0.0 && self.shape.is_cylinder => {
+                tank.min_volume / network.units().volume_per_cubic_foot() - self.min_volume
+            }
+            _ => (-self.min_volume).max(0.0),
+        }
     }
 
     pub fn volume_of(&self, limit: Limit) -> f64 {

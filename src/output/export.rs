@@ -14,6 +14,7 @@ use super::rows::Rows;
 use super::selection::Selection;
 use super::series::Series;
 use super::{Error, Ranking, Recording};
+use crate::criteria::Assessment;
 use crate::formats::unlabelled_map_remark;
 use crate::simulation::{Event, Run, RunSummary, Step};
 use crate::text::first_of;
@@ -173,6 +174,14 @@ impl Export {
             return Err(Error::Invalid("a log of events can only be CSV".into()));
         }
         Ok(EventLog(Csv::for_events(self.marked(out)?)?))
+    }
+
+    /// Writes a row for each failure of these criteria, which can only be CSV. JSON and GeoJSON have them too.
+    pub fn failures(&self, network: &Network, criteria: &[Assessment], out: impl Write) -> Result<(), Error> {
+        if self.format != Format::Csv {
+            return Err(Error::Invalid("a table of failures can only be CSV".into()));
+        }
+        Ok(super::criteria::write_csv(self.marked(out)?, network, criteria)?)
     }
 
     /// Writes all rows of a study.

@@ -204,6 +204,7 @@ pub fn write_solution(
         })?;
         top.array("diagnosis", solution.diagnosis.iter().map(diagnosis))?;
         top.array("warnings", solution.warnings.iter().map(warning))?;
+        super::criteria::write_json(top, network, &solution.criteria)?;
         top.member("residuals", residuals(&solution.residuals))?;
         top.member(
             "solver",

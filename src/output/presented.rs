@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Error, Picture, Plot, Recording, Report, View, tell_span};
+use crate::criteria::Assessment;
 use crate::simulation::{Run, RunSummary, Step};
 use crate::text::clock;
 use crate::{Outcome, Solution};
@@ -21,13 +22,22 @@ pub struct Presented<T> {
     pub causes: Vec<String>,
     /// What was left out, to keep the page or the recording small.
     pub notes: Vec<String>,
+    /// How the instant or the run fares by the criteria that it was given.
+    pub criteria: Vec<Assessment>,
 }
 
 impl<T> Presented<T> {
     fn of_solution(content: T, solution: &Solution) -> Self {
         let warnings = solution.warnings().iter().map(|warning| warning.message.clone()).collect();
         let causes = solution.diagnosis().iter().map(|cause| cause.message.clone()).collect();
-        Self { content, outcome: solution.outcome(), warnings, causes, notes: Vec::new() }
+        Self {
+            content,
+            outcome: solution.outcome(),
+            warnings,
+            causes,
+            notes: Vec::new(),
+            criteria: solution.criteria().to_vec(),
+        }
     }
 
     fn of_run(content: T, summary: &RunSummary, notes: Vec<String>) -> Self {
@@ -39,6 +49,7 @@ impl<T> Presented<T> {
             warnings: warnings.collect(),
             causes: causes(summary),
             notes,
+            criteria: summary.criteria.clone(),
         }
     }
 }

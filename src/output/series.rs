@@ -99,6 +99,7 @@ impl<'a> Series<'a> {
             top.array("diagnosis", summary.diagnosis.iter().map(|span| spanned(span, diagnosis)))?;
             top.array("warnings", summary.warnings.iter().map(|span| spanned(span, warning)))?;
             top.array("events", self.events.iter().map(event))?;
+            super::criteria::write_json(top, network, &summary.criteria)?;
             write_totals(top, summary)?;
             summary
                 .quality

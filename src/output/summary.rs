@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::criteria::{self, Period};
 use super::{listing, tell_span};
 use crate::hydraulics::Effort;
 use crate::network::{Analysis, DAY};
@@ -16,6 +17,7 @@ pub const ROWS_SHOWN: usize = 10;
 pub struct Elsewhere {
     /// For the diagnosis and the pumps' energy.
     pub data: &'static str,
+    pub failures: &'static str,
     pub devices: &'static str,
     pub events: &'static str,
 }
@@ -198,7 +200,8 @@ pub fn write_solution(out: &mut dyn Write, solution: &Solution, elsewhere: &Else
         }
     }
     write_states(out, solution)?;
-    write_diagnosis(out, solution.diagnosis.iter().map(|diagnosis| diagnosis.message.clone()), elsewhere)
+    write_diagnosis(out, solution.diagnosis.iter().map(|diagnosis| diagnosis.message.clone()), elsewhere)?;
+    criteria::write_summary(out, network, &solution.criteria, Period::Instant, elsewhere.failures)
 }
 
 pub fn write_verdict(out: &mut dyn Write, network: &Network, verdict: &Verdict) -> io::Result<()> {
@@ -392,6 +395,7 @@ pub fn write_run(
         }),
         elsewhere,
     )?;
+    criteria::write_summary(out, network, &summary.criteria, Period::Run, elsewhere.failures)?;
     listing::pumps(network, &summary.pumps).write_first(out, ROWS_SHOWN, elsewhere.data)?;
     listing::events(first_events).write(out)?;
     match summary.events - first_events.len() {

@@ -31,10 +31,7 @@ pub struct Vessel {
 impl Vessel {
     fn of(network: &Network, storage: &Storage) -> Option<Self> {
         let NodeKind::Tank(tank) = &network.nodes[storage.node].kind else { return None };
-        let stated = tank.min_volume / network.units().volume_per_cubic_foot();
-        let is_stated = stated > 0.0 && tank.volume_curve.is_none();
-        let bottom = storage.volume_of(Limit::Bottom);
-        let offset = if is_stated { stated - bottom } else { (-bottom).max(0.0) };
+        let offset = storage.dead_volume(network);
         Some(Self {
             node: storage.node,
             volume: (storage.content() + offset).max(0.0),

@@ -80,6 +80,11 @@ impl Transport {
         }
     }
 
+    /// Gives `take` the present values at the nodes, once the water has caught up. It does not wait for that.
+    pub fn with_node_values(&self, take: impl FnOnce(Vec<f64>) + Send + 'static) {
+        self.order(move |water| take(water.node_values()));
+    }
+
     /// Has the present values count towards the lowest and highest.
     pub fn note_range(&self) {
         self.order(Water::note_range);

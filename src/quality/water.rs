@@ -72,12 +72,16 @@ impl Water {
         }
     }
 
+    pub fn node_values(&self) -> Vec<f64> {
+        self.at_nodes(&self.carriers[0])
+    }
+
+    fn at_nodes(&self, carrier: &Carrier) -> Vec<f64> {
+        carrier.values.iter().map(|&value| self.shown(carrier, value)).collect()
+    }
+
     pub fn results(&self) -> WaterQuality {
-        let at_nodes = |carrier: &Carrier| -> Vec<f64> {
-            carrier.values.iter().map(|&value| self.shown(carrier, value)).collect()
-        };
-        let main = &self.carriers[0];
-        let nodes = at_nodes(main);
+        let (main, nodes) = (&self.carriers[0], self.node_values());
         let links = main.pipes.iter().zip(&self.layout.pipework.ends).map(|(pipe, ends)| match pipe.volume {
             0.0 => 0.5 * (nodes[ends[0] as usize] + nodes[ends[1] as usize]),
             volume => self.shown(main, pipe.total(|value| value) / volume),
@@ -89,7 +93,7 @@ impl Water {
             pipe.total(|value| main.kinetics(link).rate(value).abs()) / pipe.volume * DAY as f64
         });
         let shares = self.carriers.iter().filter_map(|carrier| match carrier.substance {
-            Substance::Share(source) => Some((source, at_nodes(carrier))),
+            Substance::Share(source) => Some((source, self.at_nodes(carrier))),
             _ => None,
         });
         let (links, reaction_rates, shares) = (links.collect(), reaction_rates.collect(), shares.collect());

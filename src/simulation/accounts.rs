@@ -1,10 +1,11 @@
-//! All that follows from a run's flows and never acts on them: totals, energy and water quality.
+//! All that follows from a run's flows and never acts on them: totals, energy, water quality and criteria.
 
 use super::energy::Meters;
 use super::sample::Sample;
 use super::summary::{QualitySummary, RunSummary};
 use super::tally::{Tally, extreme};
 use super::totals::Totals;
+use crate::criteria::Judge;
 use crate::engine::Engine;
 use crate::network::HOUR;
 use crate::quality::{Flows, Transport};
@@ -14,13 +15,14 @@ pub struct Accounts {
     pub tally: Tally,
     meters: Meters,
     pub transport: Option<Box<Transport>>,
+    pub judge: Option<Box<Judge>>,
 }
 
 impl Accounts {
     pub fn new(engine: &Engine) -> Self {
         let mut meters = Meters::default();
         meters.follow(engine.network());
-        Self { tally: Tally::new(engine), meters, transport: None }
+        Self { tally: Tally::new(engine), meters, transport: None, judge: None }
     }
 
     /// Takes up changes to the model.
@@ -28,12 +30,26 @@ impl Accounts {
         self.tally.follow(engine);
         self.meters.follow(engine.network());
         self.transport.iter().for_each(|transport| transport.follow(engine));
+        self.judge.iter_mut().for_each(|judge| judge.follow(engine));
+    }
+
+    /// Enters the instant that the engine has solved, and gives its sample.
+    pub fn enter(&mut self, engine: &Engine) -> Sample {
+        let sample = self.sample(engine);
+        self.tally.count(&sample);
+        self.tally.record(engine);
+        self.judge.iter_mut().for_each(|judge| judge.enter(engine, self.transport.as_deref()));
+        sample
+    }
+
+    fn moves_water(&self) -> bool {
+        self.transport.is_some() || self.judge.as_ref().is_some_and(|judge| judge.moves_water())
     }
 
     /// Reads what they need of the solve that the engine has just made.
     pub fn sample(&self, engine: &Engine) -> Sample {
         Sample {
-            flows: self.transport.as_ref().map(|_| Flows::of(engine.view())),
+            flows: self.moves_water().then(|| Flows::of(engine.view())),
             ..Sample::of(engine, &self.meters)
         }
     }
@@ -46,10 +62,13 @@ impl Accounts {
             self.tally.add_volumes(&sample.rates, seconds);
             self.meters.charge(&sample.pumps, seconds);
         }
-        if let Some(transport) = &self.transport {
+        if self.moves_water() {
             let parts = step.iter().filter_map(|&(sample, seconds)| Some((sample.flows.as_ref()?, seconds)));
             let (flows, seconds) = Flows::mean(parts);
-            transport.advance(flows, seconds);
+            self.judge.iter().for_each(|judge| judge.advance(&flows, seconds));
+            if let Some(transport) = &self.transport {
+                transport.advance(flows, seconds);
+            }
         }
     }
 
@@ -69,8 +88,12 @@ impl Accounts {
             let [lowest, highest] = water.range.map(|record| extreme(network, record, 1.0));
             QualitySummary { analysis: transport.analysis, lowest, highest, mass: water.balance() }
         });
+        let solved = (present != Present::Unsolved).then(|| engine.time());
+        let criteria =
+            self.judge.as_ref().map(|judge| judge.of_run(engine, self.transport.as_deref(), solved));
         RunSummary {
             quality,
+            criteria: criteria.unwrap_or_default(),
             pumps: meters.totals(network),
             demand_charge: meters.demand_charge(network),
             totals: match present {

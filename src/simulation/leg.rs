@@ -19,9 +19,7 @@ pub struct Leg<'r> {
 impl<'r> Leg<'r> {
     /// Enters the instant that the engine has solved in the accounts, and sets out from it.
     pub fn from_instant(engine: &'r mut Engine, accounts: &'r mut Accounts, drift: &'r mut Drift) -> Self {
-        let start = accounts.sample(engine);
-        accounts.tally.count(&start);
-        accounts.tally.record(engine);
+        let start = accounts.enter(engine);
         Self { engine, accounts, drift, start }
     }
 

@@ -6,6 +6,7 @@ use super::integrator::TankIntegrator;
 use super::recall::Recall;
 use super::steering::Queue;
 use super::summary::{Event, RunSummary, Span};
+use crate::criteria::{Criteria, Judge, Marks};
 use crate::engine::{Engine, Snapshot};
 use crate::hydraulics::{Solution, Warning, WarningKind};
 use crate::network::{Analysis, DAY, Network, Seconds};
@@ -78,13 +79,34 @@ impl Run {
 
     /// Ends this many seconds after time 0 instead.
     pub fn with_duration(self, seconds: Seconds) -> Self {
-        Self { duration: seconds, ..self }
+        Self { duration: seconds, ..self }.rejudged()
     }
 
     /// Also follows water quality, from its initial values. [`Network::analysis`] is what the model asks for.
     pub fn with_quality(mut self, analysis: Option<Analysis>) -> Self {
         self.accounts.transport = analysis.map(|analysis| Box::new(Transport::new(&self.engine, analysis)));
+        self.rejudged()
+    }
+
+    /// Also tests these criteria at every step, for its [`summary`](Self::summary). It follows any water quality
+    /// that they need, whatever its own results show.
+    pub fn with_criteria(mut self, criteria: &Criteria) -> Self {
+        let judge = || Box::new(Judge::new(criteria.clone(), &self.engine, self.duration, self.analysis()));
+        self.accounts.judge = (!criteria.is_empty()).then(judge);
         self
+    }
+
+    /// What a judge does depends on the run's length and water quality.
+    fn rejudged(mut self) -> Self {
+        match self.accounts.judge.take() {
+            Some(judge) => self.with_criteria(&judge.criteria),
+            None => self,
+        }
+    }
+
+    /// The elements that fail at the present step, if there are criteria.
+    pub(crate) fn marks(&self) -> Option<Marks> {
+        Some(self.accounts.judge.as_ref()?.marks(&self.engine, self.accounts.transport.as_deref()))
     }
 
     /// The analysis of water quality that it runs.
@@ -210,7 +232,8 @@ impl Run {
         Step {
             time: self.time(),
             is_report_time: self.is_report_time(),
-            solution: self.engine.solution(network).with_quality(self.quality()),
+            solution: Solution { marks: self.marks(), ..self.engine.solution(network) }
+                .with_quality(self.quality()),
             events: self.events().to_vec(),
         }
     }
@@ -255,7 +278,7 @@ impl Run {
     }
 
     /// Runs to the end, and gives the state then, with warnings of what it owes to the steps before.
-    /// With no duration, age and origin are the steady ones.
+    /// With no duration, age and origin are the steady ones. Its criteria are of that instant alone.
     pub fn run_to_end(&mut self) -> Solution<'_> {
         while self.advance() {}
         self.state_with_doubts(self.engine.network())
@@ -270,6 +293,10 @@ impl Run {
     fn state_with_doubts<'n>(&self, network: &'n Network) -> Solution<'n> {
         let mut solution = self.engine.solution(network);
         solution.warnings.extend(self.doubts());
+        if let Some(judge) = &self.accounts.judge {
+            solution.criteria = judge.of_instant(&self.engine, self.accounts.transport.as_deref());
+            solution.marks = self.marks();
+        }
         let steady = self
             .analysis()
             .filter(|_| self.duration == 0)

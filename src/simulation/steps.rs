@@ -2,6 +2,7 @@
 
 use super::run::{Run, Step};
 use super::summary::RunSummary;
+use crate::criteria::Criteria;
 use crate::engine::{Engine, Stepping};
 use crate::hydraulics::{Method, Solution};
 use crate::network::{Analysis, Network};
@@ -49,6 +50,11 @@ impl<'a> Simulation<'a> {
     /// [`Network::analysis`] is what the model asks for.
     pub fn with_quality(self, analysis: Option<Analysis>) -> Self {
         Self { run: self.run.with_quality(analysis), ..self }
+    }
+
+    /// Also tests these criteria at every step, for its [`summary`](Self::summary).
+    pub fn with_criteria(self, criteria: &Criteria) -> Self {
+        Self { run: self.run.with_criteria(criteria), ..self }
     }
 
     /// The totals of the steps so far.

@@ -1,5 +1,6 @@
 //! What a run adds up to. Every value is in the model's own units, and times are in seconds.
 
+use crate::criteria::Assessment;
 use crate::hydraulics::{Diagnosis, Outcome, Residuals, Warning};
 use crate::network::{Analysis, LinkStatus};
 use crate::quality::MassBalance;
@@ -213,6 +214,8 @@ pub struct RunSummary {
     pub volumes: VolumeBalance,
     /// Only in a run with water quality.
     pub quality: Option<QualitySummary>,
+    /// One for each [criterion](crate::criteria) that the run was given, over all its steps.
+    pub criteria: Vec<Assessment>,
     /// The energy of each pump.
     pub pumps: Vec<PumpEnergy>,
     /// The charge for the peak power of all pumps together.

@@ -163,6 +163,7 @@ impl Tally {
             level_error: None,
             volumes: volumes.combined(&volumes, |volume, _| volume * units.volume_per_cubic_foot()),
             quality: None,
+            criteria: Vec::new(),
             events: 0,
             chatter: Vec::new(),
             pumps: Vec::new(),

@@ -5,7 +5,7 @@ use super::floors::{Floors, vacuum};
 use super::lasting::Sound;
 use super::start::Start;
 use crate::engine::Engine;
-use crate::hydraulics::simd::{combine, largest_of, position_of};
+use crate::hydraulics::simd::{largest_of, position_of};
 use crate::hydraulics::{DemandLaw, Operation, Outcome};
 use crate::network::{LinkKind, Network};
 use crate::simulation::Extreme;
@@ -17,7 +17,7 @@ pub struct Base<'a> {
     pub engine: Engine,
     /// How the links that pressure controls move were run before those acted: each case earns its own.
     uncontrolled: Vec<(usize, Operation)>,
-    /// Each node's pressure head in ft: see [`read_pressures`].
+    /// Each node's pressure head in ft: see [`Engine::read_pressures`].
     pub pressures: Vec<f64>,
     pub customers: Customers,
     /// In ft: the pressure head that every junction should keep.
@@ -42,7 +42,7 @@ impl<'a> Base<'a> {
         let uncontrolled = engine.pressure_controlled_operations();
         engine.solve_prepared();
         let mut pressures = Vec::new();
-        read_pressures(&engine, &mut pressures);
+        engine.read_pressures(&mut pressures);
         let min_pressure = settings.min_pressure / network.units().pressure_per_foot();
         let (vacuum, customers) = (vacuum(&network), Customers::of(&start.network));
         let system_pressure =
@@ -80,15 +80,6 @@ fn flow_limits(engine: &Engine, max_velocity: f64) -> Vec<(usize, f64)> {
         (area > 0.0).then_some((index, area * max_velocity / units.length_per_foot()))
     });
     limits.filter(|&(link, most)| engine.view().flow(link).abs() <= most).collect()
-}
-
-/// Each junction's pressure head in ft: −∞ where it is cut off or starved, and NaN at other nodes.
-pub fn read_pressures(engine: &Engine, pressures: &mut Vec<f64>) {
-    let heads = engine.view().heads();
-    pressures.resize(heads.len(), 0.0);
-    combine(pressures, heads, engine.elevations(), |head, elevation| head - elevation);
-    engine.view().problem.sources().for_each(|node| pressures[node] = f64::NAN);
-    engine.explainer().without_supply().for_each(|node| pressures[node] = f64::NEG_INFINITY);
 }
 
 /// The node at which `of(a[node], b[node])` is largest, if it is finite anywhere. It is a pressure head, which
@@ -150,7 +141,7 @@ impl<'b> Worker<'b> {
     pub fn solve(&mut self) -> Outcome {
         self.engine.restore_operations(&self.base.uncontrolled);
         let outcome = self.engine.solve_prepared();
-        read_pressures(&self.engine, &mut self.pressures);
+        self.engine.read_pressures(&mut self.pressures);
         outcome
     }
 }

@@ -5,7 +5,7 @@
 //! junction would reach its floor, if its pressure fell as pipe friction grows.
 
 use super::answer::{Answer, diagnose};
-use super::base::{Base, Worker, read_pressures};
+use super::base::{Base, Worker};
 use super::floors::Floors;
 use super::{CurvePoint, Element, Finding, FireFlow, Settings, StudyError};
 use crate::hydraulics::Draw;
@@ -148,7 +148,7 @@ fn solve_directly(worker: &mut Worker, junction: usize) -> Option<Found> {
     if base.flow_limits.iter().any(|&(pipe, most)| engine.view().flow(pipe).abs() > most) {
         return None;
     }
-    read_pressures(engine, &mut worker.pressures);
+    engine.read_pressures(&mut worker.pressures);
     let pressures = &worker.pressures;
     let any_is_low = pressures
         .iter()

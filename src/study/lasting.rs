@@ -1,6 +1,6 @@
 //! An outage that lasts, against the sound network over the same hours.
 
-use super::base::{Base, read_pressures};
+use super::base::Base;
 use super::caveats::Caveats;
 use super::{EmptyTank, Impact, Lasting, Peak, Worst, failure};
 use crate::engine::{Engine, Limit};
@@ -74,7 +74,7 @@ impl Sound {
         let (mut pressures, mut now, mut caveats) = (Vec::new(), Vec::new(), Caveats::default());
         let course = Course::of(engine, seconds, |_, engine| {
             caveats.include(engine);
-            read_pressures(engine, &mut now);
+            engine.read_pressures(&mut now);
             pressures.push(now.iter().map(|&pressure| pressure as f32).collect());
         });
         Self { course, caveats, pressures }
@@ -102,7 +102,7 @@ impl Sound {
         worst.include(0, first.clone());
         let course = Course::of(engine, seconds, |time, engine| {
             if time > 0 && engine.outcome() != Outcome::NotConverged && !sound.shortfalls.is_empty() {
-                read_pressures(engine, &mut now);
+                engine.read_pressures(&mut now);
                 self.pressures_near(time, &now, &mut near);
                 let before = failure::Before { pressures: &near, shortfall: sound.shortfall_near(time) };
                 worst.include(time, failure::impact(base, engine, links, &now, &before));

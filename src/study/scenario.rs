@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::answer::Answer;
-use super::base::{Base, Customers, read_pressures};
+use super::base::{Base, Customers};
 use super::{Case, Edit, Finding, Scenario, ScenarioResult, Settings, StudyError};
 use crate::network::{self, Analysis, EditError, Network, Scope};
 use crate::simulation::{Extreme, Run};
@@ -85,7 +85,7 @@ pub fn solve(base: &Base, name: &str, edits: &[Edit]) -> Answer {
         (None, 0.0, 0.0);
     while run.advance() {
         let view = run.engine().view();
-        read_pressures(run.engine(), &mut pressures);
+        run.engine().read_pressures(&mut pressures);
         lowest_by_node.iter_mut().zip(&pressures).for_each(|(lowest, &now)| *lowest = lowest.min(now));
         customers.nodes().for_each(|node| was_below[node] |= pressures[node] < base.min_pressure);
         let low = customers.lowest(network, &pressures);

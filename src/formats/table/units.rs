@@ -40,7 +40,7 @@ pub(crate) fn name_and_unit(heading: &str) -> (&str, &str) {
 }
 
 /// A cell's number, and the word after it: `80 gpm`, `300mm` or `4"`.
-pub(super) fn number_and_unit(cell: &str) -> (&str, &str) {
+pub(crate) fn number_and_unit(cell: &str) -> (&str, &str) {
     // The `e` of 1e3 starts no word.
     let is_exponent = |rest: &str| {
         rest.strip_prefix(['e', 'E']).is_some_and(|rest| rest.starts_with(|c: char| !c.is_alphabetic()))

@@ -3,6 +3,7 @@
 mod causes;
 mod diagnosis;
 mod packed;
+mod pipes;
 mod reach;
 mod results;
 pub mod solution;

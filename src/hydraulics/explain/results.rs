@@ -99,6 +99,8 @@ impl Explainer<'_> {
         self.link_results(0..network.links.len(), &reaches, &mut links);
         Solution {
             quality: None,
+            criteria: Vec::new(),
+            marks: None,
             network,
             outcome: self.view.answer.outcome,
             method: self.method,

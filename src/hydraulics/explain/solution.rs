@@ -191,6 +191,9 @@ pub struct Solution<'a> {
     pub(crate) residuals: Residuals,
     pub(crate) iterations: Vec<Iteration>,
     pub(crate) quality: Option<crate::quality::WaterQuality>,
+    pub(crate) criteria: Vec<crate::criteria::Assessment>,
+    /// Only if there are criteria.
+    pub(crate) marks: Option<crate::criteria::Marks>,
 }
 
 impl<'a> Solution<'a> {

@@ -4,6 +4,7 @@
 
 use std::sync::Arc;
 
+use crate::criteria::{Assessment, Criterion, Failure, Marks};
 use crate::hydraulics::{Duty, Packable, Packed};
 use crate::network::Analysis;
 use crate::output::Error;
@@ -102,6 +103,19 @@ macro_rules! choice {
 
 choice!(Analysis { Age, Trace(node), Chemical, Shares });
 choice!(Change { Status(status), Setting(setting), TankFull, TankEmpty, TankInRange });
+choice!(Criterion {
+    MinPressure,
+    MaxPressure,
+    MaxSwing,
+    MaxVelocity,
+    MaxGradient,
+    MaxAge,
+    MinChemical,
+    MinTurnover,
+    MinLevel,
+    MinFill,
+    MaxStarts
+});
 choice!(LinkStatus { Open, Closed, Active });
 choice!(MarginKind { Flow, Head });
 choice!(Method { Auto, Hull });
@@ -128,6 +142,9 @@ choice!(WarningKind {
 });
 
 record!(MassBalance { initial, inflow, reacted, outflow, stored, resolution });
+record!(Assessment { criterion, limit, tested, remark, extreme, failures });
+record!(Failure { id, limit, worst, time, start, duration, lacks_supply });
+record!(Marks { nodes, links });
 record!(Chatter { id, changes, start });
 record!(Diagnosis { nodes, links, shortfall, message });
 record!(Duty { link, setting, concern, is_shut_by_a_tank });
@@ -167,6 +184,7 @@ record!(RunSummary {
     level_error,
     volumes,
     quality,
+    criteria,
     pumps,
     demand_charge,
     totals,

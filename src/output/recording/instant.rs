@@ -1,6 +1,7 @@
 //! One solve's results, packed small and borrowing nothing.
 
 use super::codec::record;
+use crate::criteria::{Assessment, Marks};
 use crate::hydraulics::{Duty, Packable, Packed};
 use crate::output::selection::Selection;
 use crate::quality::WaterQuality;
@@ -23,6 +24,8 @@ pub struct Instant {
     diagnosis: Vec<Diagnosis>,
     warnings: Vec<Warning>,
     residuals: Residuals,
+    criteria: Vec<Assessment>,
+    marks: Option<Marks>,
 }
 
 record!(Instant {
@@ -36,7 +39,9 @@ record!(Instant {
     duties,
     diagnosis,
     warnings,
-    residuals
+    residuals,
+    criteria,
+    marks
 });
 
 impl Instant {
@@ -53,6 +58,8 @@ impl Instant {
             residuals,
             iterations,
             quality,
+            criteria,
+            marks,
         } = solution;
         let (mut nodes, mut links) = (Packed::default(), Packed::default());
         nodes.refill(0..at_nodes.len(), |_| None, |node| NodeResult { quality: None, ..at_nodes[node] });
@@ -69,6 +76,8 @@ impl Instant {
             diagnosis,
             warnings,
             residuals,
+            criteria,
+            marks,
         }
     }
 
@@ -94,6 +103,8 @@ impl Instant {
             diagnosis: Vec::new(),
             warnings: Vec::new(),
             residuals: Residuals::default(),
+            criteria: Vec::new(),
+            marks: run.marks(),
         }
     }
 
@@ -136,6 +147,8 @@ impl Instant {
             residuals: self.residuals.clone(),
             iterations: self.iterations.clone(),
             quality: None,
+            criteria: self.criteria.clone(),
+            marks: self.marks.clone(),
         }
     }
 
@@ -145,12 +158,15 @@ impl Instant {
             (1 + quality.shares.len()) * size_of_val(&*quality.nodes) + 2 * size_of_val(&*quality.links)
         });
         let lists = size_of_val(&*self.iterations) + size_of_val(&*self.duties);
+        let marks =
+            self.marks.as_ref().map_or(0, |marks| size_of_val(&*marks.nodes) + size_of_val(&*marks.links));
         let ids: usize = self.diagnosis.iter().map(|cause| cause.nodes.len() + cause.links.len()).sum();
         size_of::<Self>()
             + self.nodes.bytes()
             + self.links.bytes()
             + quality
             + lists
+            + marks
             + 2 * ids * size_of::<String>()
     }
 }

@@ -1,0 +1,173 @@
+//! The flags that ask for criteria.
+
+use std::path::PathBuf;
+
+use super::UsageError;
+use super::input::Input;
+use super::outputs::Destination;
+use crate::criteria::{Assessment, Criteria, Criterion, Subject};
+use crate::{Encoding, Network, output};
+
+const HEADING: &str = "Criteria (a failure gives exit code 5)";
+
+#[derive(clap::Args)]
+#[command(next_help_heading = HEADING)]
+pub(super) struct CriteriaFlags {
+    /// The lowest pressure that a customer may have
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    min_pressure: Option<f64>,
+    #[command(flatten)]
+    pub others: OtherCriteria,
+}
+
+/// For a command that has a `--min-pressure` of its own.
+#[derive(clap::Args)]
+#[command(next_help_heading = HEADING)]
+pub(super) struct OtherCriteria {
+    /// The highest pressure that a customer may have
+    #[arg(long, value_name = "P")]
+    max_pressure: Option<f64>,
+    /// The most by which a customer's pressure may vary in a day
+    #[arg(long, value_name = "P")]
+    max_swing: Option<f64>,
+    /// The highest velocity in a pipe, in m/s or ft/s
+    #[arg(long, value_name = "V")]
+    max_velocity: Option<f64>,
+    /// The highest head loss in a pipe, in m/km or ft per 1000 ft
+    #[arg(long, value_name = "G")]
+    max_gradient: Option<f64>,
+    /// The greatest age of a customer's water
+    #[arg(long, value_name = "HOURS")]
+    max_age: Option<f64>,
+    /// The lowest concentration of the model's chemical at a customer
+    #[arg(long, value_name = "C")]
+    min_chemical: Option<f64>,
+    /// The least that a tank must give out each day, in percent of what it holds
+    #[arg(long, value_name = "PERCENT")]
+    min_turnover: Option<f64>,
+    /// The lowest level of a tank, above its floor
+    #[arg(long, value_name = "LEVEL")]
+    min_level: Option<f64>,
+    /// The least that a tank must hold, in percent of its volume when full
+    #[arg(long, value_name = "PERCENT")]
+    min_fill: Option<f64>,
+    /// The most starts of a pump in an hour
+    #[arg(long, value_name = "COUNT")]
+    max_starts: Option<f64>,
+    /// A CSV table with the columns criterion and limit, and perhaps unit, tag and id. A flag replaces its limit for all
+    #[arg(long, value_name = "FILE")]
+    criteria: Option<PathBuf>,
+}
+
+/// What is held to criteria, with the seconds that the model is run for.
+#[derive(Clone, Copy)]
+pub(super) enum Tested {
+    Run(u64),
+    InstantAfter(u64),
+}
+
+/// Tells of what was not tested, or proves less than it seems to.
+pub(super) fn tell_remarks(criteria: &[Assessment]) {
+    criteria.iter().filter_map(output::criteria::tell_remark).for_each(|remark| tell!("warning: {remark}"));
+}
+
+#[derive(clap::Args)]
+pub(super) struct FailuresFlag {
+    /// Write a row for each failure to a .csv file, or to standard output with -
+    #[arg(long, value_name = "FILE", value_parser = Destination::parse_csv, help_heading = HEADING)]
+    pub failures: Option<Destination>,
+}
+
+impl FailuresFlag {
+    pub fn check(&self, criteria: &Criteria) -> Result<(), UsageError> {
+        if self.failures.is_some() && criteria.is_empty() {
+            return Err(UsageError("--failures needs a criterion, such as --min-pressure".into()));
+        }
+        Ok(())
+    }
+}
+
+impl CriteriaFlags {
+    /// For a command that solves one model.
+    pub fn of(&self, network: &Network, input: &Input, tested: Tested) -> anyhow::Result<Criteria> {
+        self.others.require_testable(network, tested)?;
+        self.get(network, &[], input.text.encoding)
+    }
+
+    /// Every file that such a command reads.
+    pub fn with_paths(&self, input: &Input) -> Vec<PathBuf> {
+        input.paths().into_iter().chain(self.path()).collect()
+    }
+
+    /// The limits are in the units of `network`, and may also name elements of its `alternatives`.
+    pub fn get(
+        &self,
+        network: &Network,
+        alternatives: &[&Network],
+        encoding: Option<Encoding>,
+    ) -> anyhow::Result<Criteria> {
+        self.others.get(self.min_pressure, network, alternatives, encoding)
+    }
+
+    /// The table's file, which no output may replace.
+    pub fn path(&self) -> Option<PathBuf> {
+        self.others.path()
+    }
+}
+
+impl OtherCriteria {
+    /// As [`CriteriaFlags::get`].
+    pub fn get(
+        &self,
+        min_pressure: Option<f64>,
+        network: &Network,
+        alternatives: &[&Network],
+        encoding: Option<Encoding>,
+    ) -> anyhow::Result<Criteria> {
+        let table =
+            self.criteria.as_ref().map(|path| Criteria::read_table(path, network, alternatives, encoding));
+        let (mut criteria, notices) = table.transpose()?.unwrap_or_default();
+        notices.iter().for_each(|notice| tell!("note: {notice}"));
+        let flags = min_pressure.map(|limit| (Criterion::MinPressure, limit)).into_iter().chain(self.flags());
+        for (criterion, limit) in flags {
+            criteria
+                .set(criterion, Subject::All, Some(limit))
+                .map_err(|error| UsageError(error.to_string()))?;
+        }
+        Ok(criteria)
+    }
+
+    fn flags(&self) -> impl Iterator<Item = (Criterion, f64)> {
+        let flags = [
+            (Criterion::MaxPressure, self.max_pressure),
+            (Criterion::MaxSwing, self.max_swing),
+            (Criterion::MaxVelocity, self.max_velocity),
+            (Criterion::MaxGradient, self.max_gradient),
+            (Criterion::MaxAge, self.max_age),
+            (Criterion::MinChemical, self.min_chemical),
+            (Criterion::MinTurnover, self.min_turnover),
+            (Criterion::MinLevel, self.min_level),
+            (Criterion::MinFill, self.min_fill),
+            (Criterion::MaxStarts, self.max_starts),
+        ];
+        flags.into_iter().filter_map(|(criterion, limit)| Some((criterion, limit?)))
+    }
+
+    /// Refuses a flag that could not be tested, lest exit code 0 be taken for a pass. A table serves many cases, so
+    /// its rows only get a warning.
+    pub fn require_testable(&self, network: &Network, tested: Tested) -> Result<(), UsageError> {
+        self.flags().try_for_each(|(criterion, _)| {
+            let length = match tested {
+                Tested::InstantAfter(_) if criterion.is_of_a_run() => 0,
+                Tested::InstantAfter(seconds) | Tested::Run(seconds) => seconds,
+            };
+            let flag = criterion.name().replace('_', "-");
+            let refusal = |reason| Err(UsageError(format!("--{flag} cannot be tested: {reason}")));
+            criterion.hindrance(network, length).map_or(Ok(()), refusal)
+        })
+    }
+
+    pub fn path(&self) -> Option<PathBuf> {
+        self.criteria.clone()
+    }
+}

@@ -1,0 +1,78 @@
+//! What testing a criterion gives. Values are in the model's own units, and times in seconds since the start.
+
+use super::Criterion;
+use crate::Solution;
+use crate::network::Part;
+use crate::simulation::Extreme;
+
+/// How a model fares by one criterion, at an instant or over a run.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Assessment {
+    /// What was tested.
+    pub criterion: Criterion,
+    /// The limit for all, if there is one. A tag or an element may have its own.
+    pub limit: Option<f64>,
+    /// How many elements were tested. If none was, `remark` says why.
+    pub tested: usize,
+    /// Why nothing was tested, or why a pass proves less than it seems to.
+    pub remark: Option<String>,
+    /// The worst value of any element that was tested, whether it fails or not.
+    pub extreme: Option<Extreme>,
+    /// The elements that fail, the furthest past its limit first.
+    pub failures: Vec<Failure>,
+}
+
+/// An element that fails a criterion.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Failure {
+    /// The node's or link's id.
+    pub id: String,
+    /// The limit that applies to it.
+    pub limit: f64,
+    /// Its worst value. A junction without a supply counts as having a pressure of 0.
+    pub worst: f64,
+    /// When that was first reached. For a daily criterion, the start of the worst day.
+    pub time: u64,
+    /// When it first failed.
+    pub start: u64,
+    /// For how many seconds it failed in all. A step's state lasts until the next step.
+    pub duration: u64,
+    /// Whether it was cut off, or in a zone that lacks water, at some step.
+    pub lacks_supply: bool,
+}
+
+impl Assessment {
+    /// Whether any element fails any of these.
+    pub fn any_fails(assessments: &[Self]) -> bool {
+        assessments.iter().any(|assessment| !assessment.failures.is_empty())
+    }
+}
+
+impl Solution<'_> {
+    /// How this instant fares, if it is the [last state](crate::simulation::Run::run_to_end) of a run with criteria.
+    pub fn criteria(&self) -> &[Assessment] {
+        &self.criteria
+    }
+}
+
+/// The elements that fail at one instant, in rising order, each with a bit for every criterion that it fails.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Marks {
+    pub nodes: Vec<(usize, u64)>,
+    pub links: Vec<(usize, u64)>,
+}
+
+impl Marks {
+    pub(super) fn add(&mut self, criterion: Criterion, positions: impl Iterator<Item = usize>) {
+        let marks = if criterion.part() == Part::Nodes { &mut self.nodes } else { &mut self.links };
+        marks.extend(positions.map(|position| (position, 1 << criterion as u64)));
+        marks.sort_by_key(|mark| mark.0);
+        marks.dedup_by(|later, earlier| {
+            let is_same = later.0 == earlier.0;
+            earlier.1 |= if is_same { later.1 } else { 0 };
+            is_same
+        });
+    }
+}

@@ -1,0 +1,201 @@
+//! Tests every criterion that was asked for, at each step of a run or at one instant. It only reads the engine.
+
+use super::criterion::NEEDS_A_RUN;
+use super::daily::{Swing, Turnover};
+use super::readings::{Readings, Starts};
+use super::scorecard::Scorecard;
+use super::water::WaterTest;
+use super::{Assessment, Criteria, Criterion, Marks};
+use crate::engine::{Engine, Snapshot};
+use crate::hydraulics::Outcome;
+use crate::network::{Analysis, Seconds};
+use crate::quality::{Flows, Transport};
+
+/// What a criterion keeps from step to step, besides its scorecard.
+#[derive(Debug, Clone)]
+enum Memory {
+    None,
+    Swing(Swing),
+    Turnover(Turnover),
+    Starts(Starts),
+}
+
+/// All the criteria but those of water that a run moves.
+#[derive(Debug, Clone)]
+struct Tests {
+    all: Vec<(Scorecard, Memory)>,
+    readings: Readings,
+}
+
+impl Tests {
+    fn enter(&mut self, engine: &Engine) {
+        // Such a step has no values to trust.
+        if engine.outcome() == Outcome::NotConverged {
+            return;
+        }
+        engine.read_pressures(&mut self.readings.pressures);
+        for (card, memory) in &mut self.all {
+            match memory {
+                Memory::Swing(swing) => swing.enter(engine, &self.readings.pressures, card),
+                Memory::Turnover(turnover) => turnover.enter(engine, card),
+                Memory::Starts(starts) => card.enter(starts.enter(engine), 1.0, engine.time()),
+                Memory::None => {
+                    if let Some((values, scale)) = self.readings.of(card.criterion, engine) {
+                        card.enter(values, scale, engine.time());
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Judge {
+    pub criteria: Criteria,
+    tests: Tests,
+    waters: Vec<WaterTest>,
+    has_length: bool,
+}
+
+impl Judge {
+    /// For a run from the engine's time until `end`, which itself follows the water quality `followed`.
+    pub fn new(criteria: Criteria, engine: &Engine, end: Seconds, followed: Option<Analysis>) -> Self {
+        let (network, length) = (engine.network(), end.saturating_sub(engine.time()));
+        let (mut all, mut waters, mut readings) = (Vec::new(), Vec::new(), Readings::default());
+        readings.follow(network);
+        for criterion in criteria.asked() {
+            let mut card = Scorecard::new(&criteria, criterion, network);
+            let memory = match (criterion.hindrance(network, length), criterion, criterion.analysis()) {
+                (Some(reason), ..) => {
+                    card.waive(reason);
+                    Memory::None
+                }
+                (_, _, Some(analysis)) if length > 0 => {
+                    waters.push(WaterTest::new(card, engine, end, analysis, followed));
+                    continue;
+                }
+                (_, Criterion::MaxSwing, _) => Memory::Swing(Swing::new(engine)),
+                (_, Criterion::MinTurnover, _) => Memory::Turnover(Turnover::new(engine)),
+                (_, Criterion::MaxStarts, _) => Memory::Starts(Starts::new(network)),
+                _ => Memory::None,
+            };
+            all.push((card, memory));
+        }
+        Self { criteria, tests: Tests { all, readings }, waters, has_length: length > 0 }
+    }
+
+    /// Takes up changes to the model. Each element keeps the limit that it had.
+    pub fn follow(&mut self, engine: &Engine) {
+        self.tests.readings.follow(engine.network());
+        self.waters.iter().for_each(|water| water.follow(engine));
+    }
+
+    /// Whether it must be told each step's flows.
+    pub fn moves_water(&self) -> bool {
+        !self.waters.is_empty()
+    }
+
+    /// Moves its water through a step with these mean flows.
+    pub fn advance(&self, flows: &Flows, seconds: f64) {
+        self.waters.iter().for_each(|water| water.advance(flows, seconds));
+    }
+
+    /// Enters the instant that the engine has solved. `transport` is the run's.
+    pub fn enter(&mut self, engine: &Engine, transport: Option<&Transport>) {
+        self.tests.enter(engine);
+        self.waters.iter().for_each(|water| water.enter(engine.time(), transport));
+    }
+
+    /// Of the steps that were entered, and of the engine's own if it is `solved`.
+    pub fn of_run(
+        &self,
+        engine: &Engine,
+        transport: Option<&Transport>,
+        solved: Option<Seconds>,
+    ) -> Vec<Assessment> {
+        if !self.has_length && solved.is_some() {
+            return self.of_instant(engine, transport);
+        }
+        let (network, mut tests) = (engine.network(), self.tests.clone());
+        solved.into_iter().for_each(|_| tests.enter(engine));
+        let assess = |(mut card, memory): (Scorecard, Memory)| {
+            if let Memory::Swing(swing) = &memory {
+                swing.finish(engine, &mut card);
+            }
+            let end =
+                if let Memory::Turnover(turnover) = memory { turnover.tested_until() } else { engine.time() };
+            card.assessment(network, end)
+        };
+        let waters = self.waters.iter().map(|water| (water.card(solved, transport), Memory::None));
+        in_order(tests.all.into_iter().chain(waters).map(assess).collect())
+    }
+
+    /// Gives `take` the scorecard of each criterion, with the values of the engine's instant if it has any.
+    fn read_instant(
+        &self,
+        engine: &Engine,
+        transport: Option<&Transport>,
+        mut take: impl FnMut(&Scorecard, Option<(&[f64], f64)>),
+    ) {
+        let mut readings = self.tests.readings.clone();
+        engine.read_pressures(&mut readings.pressures);
+        for (card, _) in &self.tests.all {
+            if card.criterion == Criterion::MaxAge {
+                let ages = engine.solution(engine.network()).steady_quality(Analysis::Age);
+                take(card, ages.as_ref().map(|ages| (&ages.nodes[..], 1.0)));
+            } else {
+                take(card, readings.of(card.criterion, engine));
+            }
+        }
+        for water in &self.waters {
+            let (values, card) = water.present(transport);
+            take(&card, Some((&values, 1.0)));
+        }
+    }
+
+    /// Of the instant that the engine has solved, by itself.
+    pub fn of_instant(&self, engine: &Engine, transport: Option<&Transport>) -> Vec<Assessment> {
+        let mut assessments = Vec::new();
+        self.read_instant(engine, transport, |known, values| {
+            let mut card = known.blank();
+            card.remark.clone_from(&known.remark);
+            match values {
+                _ if engine.outcome() == Outcome::NotConverged => card.waive("the solve did not converge"),
+                Some((values, scale)) => card.enter(values, scale, engine.time()),
+                None if card.criterion.is_of_a_run() => card.waive(NEEDS_A_RUN),
+                None => {}
+            }
+            if card.criterion == Criterion::MaxAge && !self.has_length {
+                card.remark = Some("by the steady age, which leaves out the time spent in tanks".into());
+            }
+            assessments.push(card.assessment(engine.network(), engine.time()));
+        });
+        in_order(assessments)
+    }
+
+    /// The elements that fail at the instant that the engine has solved.
+    pub fn marks(&self, engine: &Engine, transport: Option<&Transport>) -> Marks {
+        let mut marks = Marks::default();
+        self.read_instant(engine, transport, |card, values| {
+            if let Some((values, scale)) = values.filter(|_| engine.outcome() != Outcome::NotConverged) {
+                marks.add(
+                    card.criterion,
+                    (0..values.len()).filter(|&at| card.would_fail(at, scale * values[at])),
+                );
+            }
+        });
+        marks
+    }
+}
+
+fn in_order(mut assessments: Vec<Assessment>) -> Vec<Assessment> {
+    assessments.sort_by_key(|assessment| assessment.criterion);
+    assessments
+}
+
+impl Snapshot<'_> {
+    /// Tests this instant by itself. Age is then the [steady](crate::Solution::steady_quality) one.
+    pub fn assess(&self, criteria: &Criteria) -> Vec<Assessment> {
+        Judge::new(criteria.clone(), self.engine, self.time(), None).of_instant(self.engine, None)
+    }
+}

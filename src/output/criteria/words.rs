@@ -1,0 +1,61 @@
+//! Assessments for a person to read.
+
+use crate::Network;
+use crate::criteria::Assessment;
+use crate::simulation::Extreme;
+use crate::text::{agree, count_of, excerpt, number};
+
+/// `≥ 40 psi`, or `≤ 5 ft/s, or their own`.
+pub(crate) fn tell_limit(network: &Network, assessment: &Assessment) -> String {
+    let Assessment { criterion, limit, failures, .. } = assessment;
+    let Some(general) = limit else { return "their own".into() };
+    let own = if failures.iter().any(|failure| failure.limit != *general) { ", or their own" } else { "" };
+    let side = if criterion.is_a_floor() { '≥' } else { '≤' };
+    format!("{side} {} {}{own}", number(*general), criterion.unit(network))
+}
+
+/// `12 of 934 customers fail`, `met by 4 tanks` or `not tested`.
+pub(crate) fn tell_result(assessment: &Assessment) -> String {
+    let (failed, tested) =
+        (assessment.failures.len(), count_of(assessment.tested, assessment.criterion.noun()));
+    match (assessment.tested, failed) {
+        (0, _) => "not tested".into(),
+        (_, 0) => format!("met by {tested}"),
+        _ => format!("{failed} of {tested} {}", agree(failed, "fails", "fail")),
+    }
+}
+
+/// The worst failure or, if there is none, the worst value.
+pub(crate) fn worst(assessment: &Assessment) -> Option<Extreme> {
+    let first = assessment.failures.first();
+    let first =
+        first.map(|failure| Extreme { id: failure.id.clone(), time: failure.time, value: failure.worst });
+    first.or_else(|| assessment.extreme.clone())
+}
+
+/// `31.2 psi at J12`, or `no supply at J12`.
+pub(crate) fn tell_worst(network: &Network, assessment: &Assessment) -> Option<String> {
+    let Extreme { id, value, .. } = worst(assessment)?;
+    let is_dry = assessment.failures.first().is_some_and(|failure| failure.lacks_supply && value == 0.0);
+    let value = format!("{} {}", number(value), assessment.criterion.unit(network));
+    Some(format!("{} at {}", if is_dry { "no supply" } else { &value }, excerpt(&id)))
+}
+
+/// All of it in one clause.
+#[cfg(feature = "cli")]
+pub(crate) fn tell(network: &Network, assessment: &Assessment) -> String {
+    let worst =
+        tell_worst(network, assessment).map(|worst| format!("; the worst is {worst}")).unwrap_or_default();
+    format!(
+        "{} {}: {}{worst}",
+        assessment.criterion.name(),
+        tell_limit(network, assessment),
+        tell_result(assessment)
+    )
+}
+
+/// Why it was not tested, or why a pass proves less than it seems to.
+pub(crate) fn tell_remark(assessment: &Assessment) -> Option<String> {
+    let state = if assessment.tested == 0 { " was not tested" } else { "" };
+    Some(format!("{}{state}: {}", assessment.criterion.name(), assessment.remark.as_ref()?))
+}
