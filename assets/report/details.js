@@ -66,6 +66,20 @@ function linkFacts(state, link, reveal) {
 }
 
 /**
+ * @param {State} state
+ * @param {Item} item
+ * @returns {Facts}
+ */
+function failureFacts({ model }, item) {
+  return model.criteria.flatMap(({ title, unit, isLink, failures }) => {
+    const failure = failures.find(({ index }) => isLink === item.isLink && index === item.index);
+    if (!failure) return [];
+    const worst = failure.lacksSupply ? "no supply" : amount(failure.worst, unit);
+    return /** @type {Facts} */ ([[title, make("span", { className: "trouble" }, `fails: ${worst}`)]]);
+  });
+}
+
+/**
  * A small chart of the value that the map shows.
  * @param {State} state
  * @param {Item} item
@@ -137,7 +151,11 @@ export function detailsOf(state, reveal) {
       amount(valueOf(state, column, item), unit),
     ],
   );
-  const facts = [...results, ...(item.isLink ? linkFacts(state, item, reveal) : nodeFacts(state, item))];
+  const facts = [
+    ...results,
+    ...(item.isLink ? linkFacts(state, item, reveal) : nodeFacts(state, item)),
+    ...failureFacts(state, item),
+  ];
   const rows = facts
     .filter(([, value]) => value !== "")
     .flatMap(([name, value]) => [make("dt", {}, name), make("dd", {}, value)]);

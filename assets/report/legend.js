@@ -3,7 +3,7 @@
 /** @import { Item, MapSymbol, State } from "./types" */
 import { make, penFor } from "./dom.js";
 import { classOf, isTrouble, statusOf, symbolOf, titleOf } from "./model.js";
-import { drawRing, drawShape, drawSymbol, linkWidth } from "./shapes.js";
+import { FAILURE, drawFailure, drawRing, drawShape, drawSymbol, linkWidth } from "./shapes.js";
 
 /**
  * @param {string} text
@@ -70,11 +70,27 @@ function symbolRows(state) {
   });
 }
 
+/**
+ * @param {State} state
+ * @returns {HTMLElement[]}
+ */
+function failureRows({ marked, frames }) {
+  if (!marked) return [];
+  const points = [-9, 9].map((x) => ({ x, y: 0 }));
+  const row = keyRow(frames.length > 1 ? "Fails at some time" : "Fails", (pen) => {
+    if (!marked.isLink) return drawFailure(pen, ORIGIN, 6.5);
+    drawShape(pen, { shape: "line", points, width: 11, colour: FAILURE.edge });
+    drawShape(pen, { shape: "line", points, width: 8, colour: FAILURE.fill });
+  });
+  row.append(make("small", {}, String(marked.failures.length)));
+  return [make("h3", {}, marked.title), row];
+}
+
 /** @param {State} state */
 export function legendOf(state) {
   const { nodeQuantity, linkQuantity, model } = state;
   const { colours } = model;
-  const rows = [];
+  const rows = failureRows(state);
   if (linkQuantity) {
     rows.push(make("h3", {}, titleOf(linkQuantity)));
     rows.push(

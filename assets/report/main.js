@@ -3,6 +3,7 @@
 /** @import { Item, Quantity, State } from "./types" */
 import { detailsOf } from "./details.js";
 import { byId, clock, make } from "./dom.js";
+import { showFailures } from "./failures.js";
 import { legendOf } from "./legend.js";
 import { makeTables } from "./listings.js";
 import { NetworkMap } from "./map.js";
@@ -22,6 +23,11 @@ class Report {
     watchSearch(state.model, (item) => this.reveal(item));
     this.offer("link-value", state.model.linkQuantities, (quantity) => (state.linkQuantity = quantity));
     this.offer("node-value", state.model.nodeQuantities, (quantity) => (state.nodeQuantity = quantity));
+    showFailures(
+      state,
+      (item, time) => this.reveal(item, time),
+      () => this.showInstant(state.instant),
+    );
     this.watchButtons();
     this.watchClock();
     this.showInstant(state.instant);

@@ -65,7 +65,7 @@ export async function loadState() {
   const frames = await Promise.all(lines.map(async (line) => unpackFrame(await inflate(line), model)));
   const [nodeQuantity, linkQuantity] = [model.nodeQuantities[0], model.linkQuantities[0]];
   const instant = firstTrouble(model);
-  return { model, frames, instant, nodeQuantity, linkQuantity, chosen: undefined };
+  return { model, frames, instant, nodeQuantity, linkQuantity, chosen: undefined, marked: model.criteria[0] };
 }
 
 /**
@@ -92,6 +92,15 @@ export function statusOf(state, item) {
  */
 export function isTrouble(state, item) {
   return item.isLink ? (valueOf(state, "state", item) & 32) !== 0 : valueOf(state, "unserved", item) !== 0;
+}
+
+/**
+ * The elements that fail the criterion that is marked, at any time.
+ * @param {State} state
+ * @returns {Item[]}
+ */
+export function markedItems({ marked, model }) {
+  return marked?.failures.map(({ index }) => (marked.isLink ? model.links : model.nodes)[index]) ?? [];
 }
 
 /**

@@ -3,8 +3,8 @@
 /** @import { Camera, Item, Model, NetworkLink, NetworkNode, ScaleClass, State } from "./types" */
 import { clamp } from "./dom.js";
 import { boundsOf, lengthOf, toScreen } from "./geometry.js";
-import { classOf, isTrouble, statusOf } from "./model.js";
-import { drawRing, linkWidth, trace, traceDisc } from "./shapes.js";
+import { classOf, isTrouble, markedItems, statusOf } from "./model.js";
+import { FAILURE, drawFailure, drawRing, linkWidth, trace, traceDisc } from "./shapes.js";
 
 /** Junctions smaller than this are so dense that they would hide the mains. */
 const CROWDED_DOT = 2.6;
@@ -65,6 +65,11 @@ export class Painter {
     const { colours } = this.model;
     pen.fillStyle = "#fff";
     pen.fillRect(0, 0, view.camera.width, view.camera.height);
+    const failing = markedItems(state);
+    const failingLinks = failing.filter((item) => item.isLink);
+    // A dark casing stands out from every class, also without colour vision.
+    this.strokeLinks(pen, view, failingLinks, linkWidth(1, view.dot) + 7, FAILURE.edge);
+    this.strokeLinks(pen, view, failingLinks, linkWidth(1, view.dot) + 4, FAILURE.fill);
     this.paintFlags(pen, state, view);
     const groups = byClass(
       state,
@@ -90,6 +95,10 @@ export class Painter {
     pen.setLineDash([]);
     this.paintJunctions(pen, state, view);
     stroke(true);
+    for (const item of failing) {
+      const radius = item.glyph ? 19 : view.dot + (failing.length > 60 ? 2.5 : 5);
+      if (!item.isLink) drawFailure(pen, toScreen(view.camera, item), radius);
+    }
   }
 
   /**

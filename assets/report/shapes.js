@@ -76,3 +76,25 @@ export function linkWidth(rank, dot) {
   const [thin, thick] = [0.6 + 0.17 * dot, 2.2 + 0.6 * dot];
   return thin + (thick - thin) * rank ** 1.6;
 }
+
+/** The colours of an element that fails a criterion. */
+export const FAILURE = { edge: "#1c2733", fill: "#ffd23f" };
+
+/**
+ * An open diamond round a node that fails, which leaves the node's own colour in view.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {Point} centre
+ * @param {number} radius
+ */
+export function drawFailure(pen, { x, y }, radius) {
+  pen.beginPath();
+  trace(pen, [
+    { x, y: y - radius },
+    { x: x + radius, y },
+    { x, y: y + radius },
+    { x: x - radius, y },
+  ]);
+  pen.closePath();
+  Object.assign(pen, { strokeStyle: FAILURE.fill, lineWidth: 4 }).stroke();
+  Object.assign(pen, { strokeStyle: FAILURE.edge, lineWidth: 1.4 }).stroke();
+}

@@ -35,6 +35,17 @@ export type Item = NetworkNode | NetworkLink;
 
 export type RunEvent = { time: number; isLink: boolean; index: number; change: string; cause: string };
 
+export type Failure = {
+  index: number;
+  worst: number;
+  limit: number;
+  time: number;
+  duration: number;
+  lacksSupply: boolean;
+};
+/** One that some elements fail, the worst first. */
+export type Criterion = { title: string; unit: string; isLink: boolean; failures: Failure[] };
+
 export type Model = {
   nodes: NetworkNode[];
   links: NetworkLink[];
@@ -50,6 +61,7 @@ export type Model = {
   instants: { time: number; outcome: string; deficit: number }[];
   events: RunEvent[];
   eventCount: number;
+  criteria: Criterion[];
   pumps: { index: number; figures: number[] }[];
 };
 
@@ -64,6 +76,8 @@ export type State = {
   nodeQuantity: Quantity | undefined;
   linkQuantity: Quantity | undefined;
   chosen: Item | undefined;
+  /** The criterion whose failures the map marks. */
+  marked: Criterion | undefined;
 };
 
 /** A map position `p` is drawn at `p * scale + (x, y)`. */

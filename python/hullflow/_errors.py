@@ -49,7 +49,7 @@ class Notice(UserWarning):
     """A remark on how something was read or written."""
 
 
-def tell(notices: Iterable[str]) -> None:
-    """Warns on behalf of the public function that calls this."""
+def tell(notices: Iterable[str], depth: int = 1) -> None:
+    """Warns on behalf of the public function that is this many calls above."""
     for notice in notices:
-        warnings.warn(notice, Notice, stacklevel=3)
+        warnings.warn(notice, Notice, stacklevel=2 + depth)

@@ -1,6 +1,7 @@
 import os
 from typing import Any, TypeAlias, final
 
+from ._criteria import Limits
 from ._ids import Encoded
 from ._options import Outcome, Part, Watch
 from ._results import Arrays, Selection
@@ -28,7 +29,13 @@ class Model:
 @final
 class Stepper:
     def __new__(
-        cls, model: Model, solving: _Solving, duration: int | None, quality: str | None, keeps_all: bool
+        cls,
+        model: Model,
+        solving: _Solving,
+        duration: int | None,
+        quality: str | None,
+        keeps_all: bool,
+        criteria: Limits,
     ) -> Stepper: ...
     def advance(self) -> tuple[KeptState, bool] | None: ...
     def solve(self) -> tuple[KeptState, bool]: ...
@@ -93,16 +100,27 @@ def write(model: Model, path: _Path) -> list[str]: ...
 def save(path: _Path, content: bytes) -> None: ...
 def check_files(paths: list[_Path], reading: dict[str, Any]) -> bytes: ...
 def check_model(model: Model) -> bytes: ...
-def solve(model: Model, solving: _Solving, at: int, quality: str) -> KeptState: ...
+def solve(model: Model, solving: _Solving, at: int, quality: str, criteria: Limits) -> KeptState: ...
 def verify(
     model: Model, solving: _Solving, path: _Path
 ) -> tuple[Outcome, list[tuple[float, str]], list[str]]: ...
 def solve_field(model: Model, solving: _Solving, name: str) -> bytearray: ...
 def simulate(
-    model: Model, solving: _Solving, duration: int | None, selection: Selection, keeps_all: bool, watch: Watch
+    model: Model,
+    solving: _Solving,
+    duration: int | None,
+    selection: Selection,
+    keeps_all: bool,
+    criteria: Limits,
+    watch: Watch,
 ) -> tuple[KeptRun, bytes]: ...
 def simulate_fields(
-    model: Model, solving: _Solving, duration: int | None, selection: Selection, watch: Watch
+    model: Model,
+    solving: _Solving,
+    duration: int | None,
+    selection: Selection,
+    criteria: Limits,
+    watch: Watch,
 ) -> tuple[list[int], Arrays, bytes]: ...
 def run_variants(
     model: Model,
@@ -126,6 +144,7 @@ def read_scenarios(
 def read_valves(
     model: Model, table: tuple[_Path, str | None], encoding: str | None
 ) -> tuple[str, list[str]]: ...
+def read_criteria(models: list[Model], table: tuple[_Path, str | None]) -> tuple[Limits, list[str]]: ...
 def read_hydrants(
     model: Model, table: tuple[_Path, str | None], encoding: str | None
 ) -> tuple[str, list[str]]: ...

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
 
 from . import _native
 from ._core import Core
+from ._criteria import Criteria, limits_of
 from ._errors import UsageError, tell
 from ._options import Outcome, Progress, Solving, Time, Watch, id_list, seconds_if_given, solving_of
 
@@ -131,6 +132,7 @@ class Pictures(Core):
         duration: Time | None = None,
         title: str | None = None,
         quality: str | None = None,
+        criteria: Criteria | None = None,
         node_value: str = "pressure",
         link_value: str = "flow",
         nodes: Iterable[str] = (),
@@ -154,7 +156,7 @@ class Pictures(Core):
             path=path,
             size=size,
         )
-        occasion = _occasion(at, duration, quality, solving)
+        occasion = {**_occasion(at, duration, quality, solving), "criteria": limits_of(criteria, self._model)}
         drawing, outcome, _ = _native.plot(self._model, occasion, (title, self._source), look_of(view, look))
         return Picture(drawing, outcome)
 
@@ -165,11 +167,12 @@ class Pictures(Core):
         duration: Time | None = None,
         title: str | None = None,
         quality: str | None = None,
+        criteria: Criteria | None = None,
         progress: Progress = False,
         **solving: Unpack[Solving],
     ) -> Page:
         """The page of `hullflow report`: of the whole run, or of the instant `at`."""
-        occasion = _occasion(at, duration, quality, solving)
+        occasion = {**_occasion(at, duration, quality, solving), "criteria": limits_of(criteria, self._model)}
         text, outcome, notes = _native.report(self._model, occasion, (title, self._source), Watch(progress))
         tell(notes)
         return Page(text, outcome)

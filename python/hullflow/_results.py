@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from . import _native
+from . import _criteria, _native
 from ._errors import UsageError, tell
 from ._held import Held
 from ._ids import Ids
@@ -154,8 +154,28 @@ class Result:
         """What deserves a second look: each has `kind` and `message`."""
         return list(self.details["warnings"])
 
+    @property
+    def criteria(self) -> pd.DataFrame:
+        """For each criterion: its `limit`, how many were `tested` and `failed`, and the `extreme` value."""
+        return _criteria.overview(self._assessments())
+
+    @property
+    def failures(self) -> pd.DataFrame:
+        """Each element that fails a criterion, with its `worst` value, the `time` of that, and the `duration`."""
+        return _criteria.failures(self._assessments())
+
+    def _assessments(self) -> list[dict[str, Any]]:
+        # An empty table would pass for a pass.
+        if not self.details.get("criteria"):
+            raise UsageError(
+                "no criteria were tested: give `criteria`, and ask a whole run, not one of its steps"
+            )
+        return list(self.details["criteria"])
+
     def __repr__(self) -> str:
         causes = "".join(f"\n  {cause['message']}" for cause in self.diagnosis[:5])
+        failed = [one for one in self.details.get("criteria", ()) if one["failed"]]
+        causes += "".join(f"\n  {one['name']}: {one['failed']} of {one['tested']} fail" for one in failed)
         return f"<hullflow.{type(self).__name__}: {self.outcome}{causes}>"
 
 

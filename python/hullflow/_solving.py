@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from . import _native
 from ._cluster import spread
 from ._core import Core
-from ._errors import UsageError
+from ._criteria import Criteria, limits_of, remarks
+from ._errors import UsageError, tell
 from ._held import Held
 from ._ids import as_array, encode
 from ._options import (
@@ -35,13 +36,23 @@ if TYPE_CHECKING:
 
 
 class Solves(Core):
-    def solve(self, at: Time = 0, *, quality: str = "none", **solving: Unpack[Solving]) -> State:
+    def solve(
+        self,
+        at: Time = 0,
+        *,
+        quality: str = "none",
+        criteria: Criteria | None = None,
+        **solving: Unpack[Solving],
+    ) -> State:
         """The steady state at time 0, or the state after running until `at`.
 
         With a `quality` of "age", "trace:NODE" or "shares", also that of the water if these flows held for ever.
         """
-        kept = _native.solve(self._model, solving_of(solving), seconds(at), quality)
-        return State(self._ids, Held(kept), self._source)
+        limits = limits_of(criteria, self._model)
+        kept = _native.solve(self._model, solving_of(solving), seconds(at), quality, limits)
+        state = State(self._ids, Held(kept), self._source)
+        tell(remarks(state.details["criteria"]) if limits else ())
+        return state
 
     def solve_array(self, field: str, **solving: Unpack[Solving]) -> NDArray[Any]:
         """One field of time 0 in the network's order, for tight loops. Raises `UnsolvedError` unless solved."""
@@ -53,6 +64,7 @@ class Solves(Core):
         duration: Time | None = None,
         *,
         quality: str | None = None,
+        criteria: Criteria | None = None,
         fields: Iterable[str] | None = None,
         nodes: Iterable[str] | None = None,
         links: Iterable[str] | None = None,
@@ -63,21 +75,29 @@ class Solves(Core):
         """Runs over the model's duration, or this one. `fields`, `nodes` and `links` limit what is kept.
 
         `quality` is "age", "trace:NODE", "chemical", "shares" or "none", and by default what the model asks for.
+        `criteria`, such as `{"min_pressure": 20}`, are tested at every step: see `Run.failures`.
         For charts it also keeps the steps between report times, up to 32 MB of them unless `keep_all`.
         """
         selection, watch = Selection(self._ids, fields, nodes, links, quality), Watch(progress)
         how, length = solving_of(solving), seconds_if_given(duration)
+        limits = limits_of(criteria, self._model)
         if fields is None:
-            kept, details = _native.simulate(self._model, how, length, selection, keep_all, watch)
-            return Run._recorded(kept, details, self._ids, selection, self._source)
-        times, arrays, details = _native.simulate_fields(self._model, how, length, selection, watch)
-        return Run(*selection.tables(self._ids, arrays, pd.Index(times, name="time")), details)
+            kept, details = _native.simulate(self._model, how, length, selection, keep_all, limits, watch)
+            run = Run._recorded(kept, details, self._ids, selection, self._source)
+        else:
+            times, arrays, details = _native.simulate_fields(
+                self._model, how, length, selection, limits, watch
+            )
+            run = Run(*selection.tables(self._ids, arrays, pd.Index(times, name="time")), details)
+        tell(remarks(run.details["criteria"]) if limits else ())
+        return run
 
     def steps(
         self,
         duration: Time | None = None,
         *,
         quality: str | None = None,
+        criteria: Criteria | None = None,
         keep_all: bool = False,
         **solving: Unpack[Solving],
     ) -> Steps:
@@ -86,7 +106,12 @@ class Solves(Core):
         It keeps its steps for `Steps.run`, up to 128 MB of them unless `keep_all`.
         """
         stepper = _native.Stepper(
-            self._model, solving_of(solving), seconds_if_given(duration), quality, keep_all
+            self._model,
+            solving_of(solving),
+            seconds_if_given(duration),
+            quality,
+            keep_all,
+            limits_of(criteria, self._model),
         )
         return Steps(stepper, self._ids, self._source)
 

@@ -4,6 +4,7 @@
 
 mod calibration;
 mod columns;
+mod criteria;
 mod edits;
 mod equations;
 mod error;
@@ -35,6 +36,7 @@ mod _native {
         calibration::{Findings, calibrate},
         columns::{field_names, meanings},
         command,
+        criteria::read_criteria,
         edits::{is_number, kinds, require_properties},
         equations::solve_equations,
         files::{check_files, check_model, from_text, read, save, to_text, write},

@@ -6,6 +6,7 @@ use hullflow::network::Analysis;
 use hullflow::output::{Labels, LinkQuantity, NodeQuantity, Picture, Plot, Presented, Report, View};
 use pyo3::prelude::*;
 
+use crate::criteria::Limits;
 use crate::error::{Kind, Result};
 use crate::model::Model;
 use crate::settings::{Solving, analysis, choose};
@@ -19,6 +20,7 @@ pub struct Occasion {
     duration: Option<u64>,
     solving: Solving,
     quality: Option<String>,
+    criteria: Limits,
 }
 
 /// The title, and the name of the model's file.
@@ -115,8 +117,12 @@ pub fn plot(
             || Kind::Usage.because("the model asks for no water quality; choose one, as in quality=\"age\"");
         plot.set_analysis(analysis(&network, occasion.quality.as_deref())?.ok_or_else(missing)?);
     }
-    Watch::default()
-        .run(py, move |job| Ok(shown(plot.simulate(occasion.solving.run(&network, length, job)?, drop)?)))
+    Watch::default().run(py, move |job| {
+        Ok(shown(plot.simulate(
+            occasion.solving.run(&network, length, job)?.with_criteria(&occasion.criteria.0),
+            drop,
+        )?))
+    })
 }
 
 #[pyfunction]
@@ -127,11 +133,12 @@ pub fn report(
     caption: Caption,
     watch: Watch,
 ) -> PyResult<Shown<String>> {
-    let (network, Occasion { at, duration, solving, quality }) = (model.network(py), occasion);
+    let (network, Occasion { at, duration, solving, quality, criteria }) = (model.network(py), occasion);
     watch.run(py, move |job| {
         let run = solving
             .run(&network, at.or(duration), job)?
-            .with_quality(analysis(&network, quality.as_deref())?);
+            .with_quality(analysis(&network, quality.as_deref())?)
+            .with_criteria(&criteria.0);
         let (report, end) = (caption.report(), run.duration());
         Ok(shown(if at.is_some() {
             report.solve(run)

@@ -11,6 +11,7 @@ use hullflow::{Outcome, Solution};
 use pyo3::prelude::*;
 
 use crate::columns::{Array, Arrays, Selection, arrays, field_names};
+use crate::criteria::Limits;
 use crate::edits::{Part, Values, edits};
 use crate::error::{Kind, Result};
 use crate::kept::{KeptRun, KeptState};
@@ -45,6 +46,7 @@ pub fn solve(
     solving: Solving,
     at: u64,
     quality: &str,
+    criteria: Limits,
 ) -> PyResult<KeptState> {
     let network = model.get().network(py);
     let analysis = analysis_over(Horizon::Steady, &network, Some(quality))?;
@@ -56,10 +58,12 @@ pub fn solve(
         let quality = analysis.and_then(|analysis| solution.steady_quality(analysis));
         Ok(KeptState(State::new(solution.with_quality(quality), at, &shared)))
     };
-    if at == 0 {
+    if at == 0 && criteria.0.is_empty() {
         return solve_warm(py, model, solving, move |snapshot| read(snapshot.solution()));
     }
-    Watch::default().run(py, move |job| read(solving.run(&network, Some(at), job)?.run_to_end()))
+    Watch::default().run(py, move |job| {
+        read(solving.run(&network, Some(at), job)?.with_criteria(&criteria.0).run_to_end())
+    })
 }
 
 /// One field of time 0, if that is solved.
@@ -112,6 +116,7 @@ fn with_room(recorder: Recorder, keeps_all: bool) -> Recorder {
 
 /// A run with every field, and the JSON of its totals.
 #[pyfunction]
+#[allow(clippy::too_many_arguments)]
 pub fn simulate(
     py: Python<'_>,
     model: &Model,
@@ -119,11 +124,15 @@ pub fn simulate(
     duration: Option<u64>,
     selection: Selection,
     keeps_all: bool,
+    criteria: Limits,
     watch: Watch,
 ) -> PyResult<(KeptRun, Vec<u8>)> {
     let network = model.network(py);
     watch.run(py, move |job| {
-        let mut run = solving.run(&network, duration, job)?.with_quality(selection.analysis(&network)?);
+        let mut run = solving
+            .run(&network, duration, job)?
+            .with_quality(selection.analysis(&network)?)
+            .with_criteria(&criteria.0);
         let mut recorder = with_room(Recorder::of(&run, &selection.keep())?, keeps_all);
         while run.advance() {
             recorder.record(&run);
@@ -143,11 +152,15 @@ pub fn simulate_fields(
     solving: Solving,
     duration: Option<u64>,
     selection: Selection,
+    criteria: Limits,
     watch: Watch,
 ) -> PyResult<(Vec<u64>, Arrays, Vec<u8>)> {
     let network = model.network(py);
     watch.run(py, move |job| {
-        let mut run = solving.run(&network, duration, job)?.with_quality(selection.analysis(&network)?);
+        let mut run = solving
+            .run(&network, duration, job)?
+            .with_quality(selection.analysis(&network)?)
+            .with_criteria(&criteria.0);
         let (mut times, mut tables, mut events) =
             (Vec::new(), FieldTables::new(selection.keep()), Vec::new());
         while run.advance() {
@@ -203,11 +216,14 @@ impl Stepper {
         duration: Option<u64>,
         quality: Option<&str>,
         keeps_all: bool,
+        criteria: Limits,
     ) -> PyResult<Self> {
         let network = model.network(py);
         briefly(py, || {
-            let run =
-                solving.run(&network, duration, &Job::default())?.with_quality(analysis(&network, quality)?);
+            let run = solving
+                .run(&network, duration, &Job::default())?
+                .with_quality(analysis(&network, quality)?)
+                .with_criteria(&criteria.0);
             let recorder = Some(with_room(Recorder::new(&run), keeps_all));
             let steered = Steered { run, events: Vec::new(), recorder, keeps_all };
             Ok(Self { steered: Arc::new(Mutex::new(steered)), is_quick: solving.is_quick(&network) })

@@ -132,6 +132,7 @@ impl Criterion {
     }
 
     /// For people: `Lowest pressure`.
+    #[cfg(feature = "plots")]
     pub(crate) fn title(self) -> &'static str {
         ROWS[self as usize].2
     }

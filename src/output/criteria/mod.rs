@@ -6,7 +6,7 @@ mod summary;
 mod words;
 
 #[cfg(feature = "cli")]
-pub(crate) use summary::{Period, write_summary};
+pub(crate) use summary::write_summary;
 #[cfg(feature = "plots")]
 pub(crate) use words::*;
 

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::words::{tell_limit, tell_result, tell_worst, worst};
+use super::words::{Period, tell_limit, tell_result, tell_worst, worst};
 use crate::Network;
 use crate::criteria::{Assessment, Failure};
 use crate::output::cell::Cell;
@@ -11,13 +11,6 @@ use crate::text::clock;
 
 /// The failures that are shown of each criterion.
 const FAILURES_SHOWN: usize = 5;
-
-/// What was tested. An instant's failures have no times.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Period {
-    Instant,
-    Run,
-}
 
 /// Nothing, if there are no criteria.
 pub(crate) fn write_summary(

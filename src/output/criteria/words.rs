@@ -5,6 +5,13 @@ use crate::criteria::Assessment;
 use crate::simulation::Extreme;
 use crate::text::{agree, count_of, excerpt, number};
 
+/// What was tested. An instant's failures have no times.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Period {
+    Instant,
+    Run,
+}
+
 /// `≥ 40 psi`, or `≤ 5 ft/s, or their own`.
 pub(crate) fn tell_limit(network: &Network, assessment: &Assessment) -> String {
     let Assessment { criterion, limit, failures, .. } = assessment;

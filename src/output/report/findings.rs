@@ -1,7 +1,10 @@
 //! What the top of a report says: the verdict, the main figures, and what deserves a look.
 
+use super::criteria;
+use crate::criteria::Assessment;
 use crate::hydraulics::Effort;
 use crate::network::Analysis;
+use crate::output::criteria::Period;
 use crate::output::tell_span;
 use crate::simulation::{Extreme, RunSummary};
 use crate::text::{agree, clock, count_of, number};
@@ -36,6 +39,9 @@ pub struct Findings {
     pub outcome: Outcome,
     /// Whether low pressure holds back a noticeable share of the demand.
     is_short: bool,
+    /// Nothing, unless criteria were asked for.
+    pub criteria: String,
+    fails_criteria: bool,
     /// What the outcome means.
     pub reason: String,
     pub causes: Vec<Cause>,
@@ -55,6 +61,8 @@ impl Findings {
         Self {
             outcome: solution.outcome(),
             is_short: !short.is_empty(),
+            criteria: criteria::section(network, solution.criteria(), Period::Instant),
+            fails_criteria: Assessment::any_fails(solution.criteria()),
             reason: short + &reason(network, solution.outcome(), solution.residuals(), ""),
             causes: causes.collect(),
             figures: instant_figures(solution),
@@ -94,6 +102,8 @@ impl Findings {
         Self {
             outcome: summary.outcome,
             is_short: !short.is_empty(),
+            criteria: criteria::section(network, &summary.criteria, Period::Run),
+            fails_criteria: Assessment::any_fails(&summary.criteria),
             reason: short + &reason(network, summary.outcome, &summary.residuals, &when),
             causes: causes.collect(),
             figures: run_figures(network, summary),
@@ -104,12 +114,17 @@ impl Findings {
 
     /// The class that colours the verdict.
     pub fn tone(&self) -> &'static str {
-        if self.is_short && self.outcome == Outcome::Solved { "short" } else { self.outcome.name() }
+        if (self.is_short || self.fails_criteria) && self.outcome == Outcome::Solved {
+            "short"
+        } else {
+            self.outcome.name()
+        }
     }
 
     pub fn verdict(&self) -> &'static str {
         match self.outcome {
             Outcome::Solved if self.is_short => "Solved, but not all demand is met",
+            Outcome::Solved if self.fails_criteria => "Solved, but not all criteria are met",
             Outcome::Solved => "Solved",
             Outcome::Infeasible => "Infeasible",
             Outcome::NotConverged => "Not converged",

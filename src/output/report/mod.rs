@@ -1,6 +1,7 @@
 //! One self-contained HTML page about an instant or a run. Its template and script are in `assets/report`.
 
 pub(crate) mod calibration;
+mod criteria;
 mod findings;
 mod frames;
 mod model;
@@ -61,7 +62,13 @@ impl Report {
     pub fn solution(&self, solution: &Solution, time: u64) -> Result<String, Error> {
         let (network, frames) = (solution.network, [Frame::whole(time, solution)?]);
         let layout = Layout::of(network);
-        let model = pack_json(&Model::new(network, &Elements::new(network, &layout), &frames, None))?;
+        let model = pack_json(&Model::new(
+            network,
+            &Elements::new(network, &layout),
+            &frames,
+            None,
+            solution.criteria(),
+        ))?;
         let when = if time > 0 || network.times.duration > 0 {
             format!(" at {}", clock(time))
         } else {
@@ -201,7 +208,13 @@ impl RunReport<'_> {
             findings: Findings::of_run(network, summary),
             map_note: notes.join(" "),
             charts,
-            model: pack_json(&Model::new(network, &self.elements, frames, Some((summary, &self.events))))?,
+            model: pack_json(&Model::new(
+                network,
+                &self.elements,
+                frames,
+                Some((summary, &self.events)),
+                &summary.criteria,
+            ))?,
             frames: frames.iter().map(|frame| frame.packed.as_str()).collect::<Vec<_>>().join("\n"),
         };
         page.to_html()

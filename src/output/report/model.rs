@@ -4,6 +4,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::frames::{Frame, LINK_DETAILS, NODE_DETAILS, link_quantities};
+use crate::criteria::Assessment;
 use crate::network::{Link, LinkKind, ValveKind};
 use crate::output::plot::chart::length;
 use crate::output::plot::geometry::Xy;
@@ -120,6 +121,7 @@ impl<'a> Model<'a> {
         elements: &'a Elements,
         frames: &[Frame],
         run: Option<(&RunSummary, &[Event])>,
+        criteria: &[Assessment],
     ) -> Self {
         let units = network.units();
         let sample =
@@ -157,6 +159,7 @@ impl<'a> Model<'a> {
             "colours": colours(),
             "instants": Value::from_iter(instants),
             "events": Value::from_iter(run.iter().flat_map(|run| run.1).filter_map(|event| event_data(network, event))),
+            "criteria": super::criteria::data(network, criteria),
             "eventCount": run.map_or(0, |run| run.0.events),
             "pumps": run.map_or_else(|| json!([]), |run| pumps(network, run.0)),
         });

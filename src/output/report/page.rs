@@ -15,7 +15,7 @@ macro_rules! asset {
 }
 
 /// Each after those that it imports.
-const MODULES: [&str; 14] = [
+const MODULES: [&str; 15] = [
     asset!("dom.js"),
     asset!("model.js"),
     asset!("geometry.js"),
@@ -28,6 +28,7 @@ const MODULES: [&str; 14] = [
     asset!("details.js"),
     asset!("table.js"),
     asset!("listings.js"),
+    asset!("failures.js"),
     asset!("search.js"),
     asset!("main.js"),
 ];
@@ -72,6 +73,7 @@ impl Page<'_> {
             ("verdict", findings.verdict()),
             ("reason", &escape(&findings.reason)),
             ("diagnosis", &list(&findings.causes, cause)),
+            ("criteria", &findings.criteria),
             ("figures", &findings.figures.iter().map(figure).collect::<String>()),
             ("warnings", &warnings),
             ("map_note", &escape(&self.map_note)),
