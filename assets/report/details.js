@@ -36,10 +36,6 @@ function nodeFacts(state, node) {
   return [
     ["Not served", unserved && make("span", { className: "trouble" }, unserved)],
     ["Held back", amount(valueOf(state, "deficit", node) || null, units.flow)],
-    [
-      "Level",
-      node.kind === "tank" ? amount(valueOf(state, "head", node) - node.elevation, units.length) : "",
-    ],
     ["Elevation", amount(node.elevation, units.length)],
   ];
 }
@@ -145,12 +141,12 @@ export function detailsOf(state, reveal) {
       ),
     ];
   /** @type {Facts} */
-  const results = (item.isLink ? model.linkQuantities : model.nodeQuantities).map(
-    ({ title, column, unit }) => [
+  const results = (item.isLink ? model.linkQuantities : model.nodeQuantities)
+    .filter(({ column, onlyIn }) => !onlyIn || !Number.isNaN(valueOf(state, column, item)))
+    .map(({ title, column, unit }) => [
       column === "demand" && item.glyph ? "Net inflow" : title,
       amount(valueOf(state, column, item), unit),
-    ],
-  );
+    ]);
   const facts = [
     ...results,
     ...(item.isLink ? linkFacts(state, item, reveal) : nodeFacts(state, item)),

@@ -106,7 +106,8 @@ export function legendOf(state) {
         .toReversed()
         .map(({ label, colour }) => dotRow(label, colour, colours.soft)),
     );
-    if (model.nodes.some((node) => !classOf(state, node))) rows.push(dotRow("cut off", "#fff", colours.soft));
+    if (!nodeQuantity.onlyIn && model.nodes.some((node) => !classOf(state, node)))
+      rows.push(dotRow("cut off", "#fff", colours.soft));
   }
   rows.push(make("h3", {}, "Elements"), ...symbolRows(state));
   if (model.nodes.some((node) => isTrouble(state, node)))

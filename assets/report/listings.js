@@ -64,11 +64,11 @@ function linkTables(state, reveal) {
     { title: "From", value: (link) => nodes[link.from].id },
     { title: "To", value: (link) => nodes[link.to].id },
   ];
-  const results = resultColumns(state, linkQuantities);
+  const ofAnyLink = linkQuantities.filter(({ onlyIn }) => !onlyIn);
   /** @type {Column<NetworkLink>[]} */
   const ofDevices = [
     { title: "Setting in file", value: (link) => link.setting ?? "" },
-    ...results,
+    ...resultColumns(state, ofAnyLink),
     {
       title: "Margin",
       value: (link) => valueOf(state, "margin", link),
@@ -79,7 +79,7 @@ function linkTables(state, reveal) {
   const ofAll = [
     { title: `Length (${units.length})`, value: (link) => link.length ?? NaN },
     { title: `Diameter (${units.diameter})`, value: (link) => link.diameter ?? NaN },
-    ...results,
+    ...resultColumns(state, linkQuantities),
   ];
   const isOpen = (/** @type {Item} */ link) => Number(statusOf(state, link) === "open");
   const devices = links.filter((link) => link.glyph !== "Pipe").sort((a, b) => isOpen(a) - isOpen(b));

@@ -95,9 +95,23 @@ export class Painter {
     pen.setLineDash([]);
     this.paintJunctions(pen, state, view);
     stroke(true);
+    if (state.nodeQuantity?.onlyIn === "tank") this.paintTanks(pen, state, view);
     for (const item of failing) {
       const radius = item.glyph ? 19 : view.dot + (failing.length > 60 ? 2.5 : 5);
       if (!item.isLink) drawFailure(pen, toScreen(view.camera, item), radius);
+    }
+  }
+
+  /**
+   * A disc in the colour of its value, for each tank's symbol to stand on.
+   * @param {CanvasRenderingContext2D} pen
+   * @param {State} state
+   * @param {View} view
+   */
+  paintTanks(pen, state, view) {
+    for (const node of view.nodes) {
+      const kind = classOf(state, node);
+      if (kind) drawRing(pen, toScreen(view.camera, node), 19, this.model.colours.soft, kind.colour);
     }
   }
 
@@ -165,7 +179,8 @@ export class Painter {
    */
   paintJunctions(pen, state, view) {
     const { colours } = this.model;
-    if (!state.nodeQuantity && view.dot < CROWDED_DOT) return;
+    const isColoured = state.nodeQuantity?.onlyIn === null;
+    if (!isColoured && view.dot < CROWDED_DOT) return;
     pen.lineWidth = 1;
     pen.strokeStyle = "#1c273380";
     for (const [kind, nodes] of byClass(
@@ -178,10 +193,10 @@ export class Painter {
           view.dot,
           Math.max(view.dot, 2.8),
         );
-        const hasEdge = state.nodeQuantity !== undefined && radius > 2.4;
+        const hasEdge = isColoured && radius > 2.4;
         pen.fillStyle = kind?.colour ?? (hasEdge ? "#fff" : colours.muted);
         pen.beginPath();
-        traceDisc(pen, toScreen(view.camera, node), state.nodeQuantity ? radius : 0.6 * radius);
+        traceDisc(pen, toScreen(view.camera, node), isColoured ? radius : 0.6 * radius);
         pen.fill();
         if (hasEdge) pen.stroke();
       }

@@ -16,6 +16,8 @@ export type Quantity = {
   column: string;
   title: string;
   unit: string;
+  /** The only kind of element that has it. */
+  onlyIn: "tank" | "pipe" | null;
   scale: { limits: number[]; classes: ScaleClass[] };
 };
 

@@ -197,6 +197,11 @@ impl Units {
         self.metric_or_us("m/s", "ft/s")
     }
 
+    /// Of head loss per 1000 units of length: `m/km` or `ft/kft`.
+    pub fn gradient_symbol(self) -> &'static str {
+        self.metric_or_us("m/km", "ft/kft")
+    }
+
     /// `m³` or `ft³`.
     pub fn volume_symbol(self) -> &'static str {
         self.metric_or_us("m³", "ft³")

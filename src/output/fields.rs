@@ -2,10 +2,11 @@
 
 use super::cell::Cell;
 use super::recording::codec::record;
-use crate::network::{LinkKind, LinkStatus, Network, NodeKind, Units};
+use crate::network::{Link, LinkKind, LinkStatus, Network, NodeKind, Units};
 use crate::{LinkResult, MarginKind, NodeResult, Snapshot};
 
 /// In the order of CSV's columns. Readers may count those, so a new row goes last.
+/// The columns of water quality stand after the first [`BEFORE_QUALITY`] rows.
 const FIELDS: &[Field] = &[
     Field::of_nodes("head", LENGTH, |node| node.head.unwrap_or(f64::NAN))
         .main("Head", "Head", "head")
@@ -37,10 +38,19 @@ const FIELDS: &[Field] = &[
     })
     .coded(STATUS)
     .only(Holders::Devices),
+    Field::of_nodes("level", LENGTH, |node| node.level.unwrap_or(f64::NAN))
+        .main("Tank level", "Level", "level")
+        .only(Holders::Tanks),
+    Field::of_links("gradient", Units::gradient_symbol, |link| link.gradient.unwrap_or(f64::NAN))
+        .main("Head-loss gradient", "Gradient", "grad")
+        .only(Holders::Pipes),
 ];
 
-record!(NodeResult { head, pressure, demand, unserved, deficit, head_is_unique, quality });
-record!(LinkResult { flow, velocity, headloss, status, margin, quality });
+/// How many fields there were when the columns of water quality were added after them.
+const BEFORE_QUALITY: usize = 13;
+
+record!(NodeResult { head, pressure, demand, unserved, deficit, head_is_unique, quality, level });
+record!(LinkResult { flow, velocity, headloss, status, margin, quality, gradient });
 
 type Unit = fn(Units) -> &'static str;
 
@@ -70,12 +80,16 @@ pub enum Holders {
     Links,
     /// Pumps, valves, check valves, and the pipes at a tank, which a full or empty tank can shut.
     Devices,
+    /// Tanks.
+    Tanks,
+    /// Pipes, with or without a check valve.
+    Pipes,
 }
 
 impl Holders {
     /// Whether they are nodes. Otherwise they are links.
     pub fn are_nodes(self) -> bool {
-        self == Self::Nodes
+        matches!(self, Self::Nodes | Self::Tanks)
     }
 
     /// Whether the node or link at this position is one of them.
@@ -84,6 +98,10 @@ impl Holders {
         match self {
             Self::Nodes => position < network.nodes.len(),
             Self::Links => position < network.links.len(),
+            Self::Tanks => {
+                network.nodes.get(position).is_some_and(|node| matches!(node.kind, NodeKind::Tank(_)))
+            }
+            Self::Pipes => network.links.get(position).is_some_and(Link::is_pipe),
             Self::Devices => network.links.get(position).is_some_and(|link| {
                 let is_tank = |node: usize| matches!(network.nodes[node].kind, NodeKind::Tank(_));
                 let is_plain = matches!(&link.kind, LinkKind::Pipe(pipe) if !pipe.has_check_valve);
@@ -172,6 +190,11 @@ impl Field {
     /// Every field, in the order of result files. Later releases may add more at the end.
     pub fn all() -> &'static [Self] {
         FIELDS
+    }
+
+    /// The fields that stand before any columns of water quality, and those that stand after.
+    pub(super) fn around_quality() -> (&'static [Self], &'static [Self]) {
+        FIELDS.split_at(BEFORE_QUALITY)
     }
 
     /// The field of this name.

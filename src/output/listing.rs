@@ -1,7 +1,7 @@
 //! The tables that the commands print: nodes, links, iterations, events and pumps.
 
 use super::cell::Cell;
-use super::fields::Measured;
+use super::fields::{Field, Measured};
 use super::quality::QualityColumns;
 use super::selection::Selection;
 use super::table::Table;
@@ -47,15 +47,17 @@ pub fn nodes(solution: &Solution, selection: &Selection) -> Table {
 
 pub fn links(solution: &Solution, links: impl IntoIterator<Item = usize>) -> Table {
     let (network, units) = (solution.network, solution.network.units());
-    let fields = LinkResult::fields().filter(|field| field.is_main());
-    let headings = fields.clone().map(|field| field.heading(units));
+    let links = Vec::from_iter(links);
+    let is_held = |field: &Field| links.iter().any(|&link| field.holders().include(network, link));
+    let fields = Vec::from_iter(LinkResult::fields().filter(|field| field.is_main() && is_held(field)));
+    let headings = fields.iter().map(|field| field.heading(units));
     let mut table = Table::new(
         ["Link", "Type", "State"].map(String::from).into_iter().chain(headings).chain(["Margin".into()]),
     );
     for index in links {
         let (link, result) = (&network.links[index], &solution.links[index]);
         let start = [link.id.as_str(), link.kind_name(), result.status.name()].map(Cell::from);
-        let values = fields.clone().map(|field| field.cell(result));
+        let values = fields.iter().map(|field| field.cell(result));
         table.row(start.into_iter().chain(values).chain([tell_margin(network, result).into()]));
     }
     table

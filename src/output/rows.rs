@@ -22,7 +22,7 @@ pub struct Rows<W> {
     text: Vec<u8>,
     nodes: Layout<NodeResult>,
     links: Layout<LinkResult>,
-    /// How many columns of quality follow the others. The first frame tells.
+    /// How many columns of quality there are. The first frame tells, and until then there is no header.
     extra: Option<usize>,
 }
 
@@ -33,32 +33,33 @@ impl<W: Write> Rows<W> {
         Ok(Self {
             out,
             extra: None,
-            text: Csv::new(
-                Vec::new(),
-                ["time"].into_iter().chain(LABEL).chain(Field::all().iter().map(Field::name)),
-            )?
-            .finish()?,
+            text: Vec::new(),
             nodes: Layout::new(nodes.map(|node| ["node", &node.id, node.kind_name()]))?,
             links: Layout::new(links.map(|link| ["link", &link.id, link.kind_name()]))?,
         })
     }
 
-    pub fn push(&mut self, frame: &Frame) -> io::Result<()> {
-        let time = format!("{},", frame.time);
-        let quality = &frame.quality;
-        if self.extra.is_none() && !quality.nodes.is_empty() {
-            self.text.pop();
-            self.text.push(b',');
-            self.text.extend(
-                Csv::new(Vec::new(), quality.nodes.iter().map(|column| column.0.as_str()))?.finish()?,
-            );
+    /// Writes the header if there is none yet, and gives the number of its columns of quality.
+    fn begin(&mut self, quality: &[Column]) -> io::Result<usize> {
+        if self.extra.is_none() {
+            let (before, after) = Field::around_quality();
+            let names = (["time"].into_iter().chain(LABEL).chain(before.iter().map(|field| field.name())))
+                .chain(quality.iter().map(|column| column.0.as_str()))
+                .chain(after.iter().map(|field| field.name()));
+            self.text = Csv::new(Vec::new(), names)?.finish()?;
         }
-        let extra = *self.extra.get_or_insert(quality.nodes.len());
+        Ok(*self.extra.get_or_insert(quality.len()))
+    }
+
+    pub fn push(&mut self, frame: &Frame) -> io::Result<()> {
+        let (time, quality) = (format!("{},", frame.time), &frame.quality);
+        let extra = self.begin(&quality.nodes)?;
         self.nodes.write(&time, &frame.nodes, (&quality.nodes, extra), &mut self.text, &mut self.out)?;
         self.links.write(&time, &frame.links, (&quality.links, extra), &mut self.text, &mut self.out)
     }
 
     pub fn finish(mut self) -> io::Result<W> {
+        self.begin(&[])?;
         self.out.write_all(&self.text)?;
         Ok(self.out)
     }
@@ -69,8 +70,38 @@ struct Layout<R> {
     /// Each element's label, quoted once for all times, and ended by a line break.
     labels: Vec<u8>,
     label_bounds: Vec<usize>,
+    before_quality: Stretch<R>,
+    after_quality: Stretch<R>,
+}
+
+/// Neighbouring columns of fields.
+struct Stretch<R> {
     fields: Vec<Place<R>>,
     last_commas: usize,
+}
+
+impl<R: Measured> Stretch<R> {
+    fn new(columns: &[Field]) -> Self {
+        let (mut fields, mut commas) = (Vec::new(), 0);
+        for field in columns {
+            commas += 1;
+            if field.holders().are_nodes() == R::IS_NODE {
+                let commas_before = std::mem::take(&mut commas);
+                fields.push(Place { commas_before, form: field.form(), read: R::reader(field) });
+            }
+        }
+        Self { fields, last_commas: commas }
+    }
+
+    /// Its values in one row are every `stride`th of `decimals`, from the `first`.
+    #[inline(always)]
+    fn push(&self, text: &mut Vec<u8>, decimals: &[Decimal], first: usize, stride: usize) {
+        for (column, field) in self.fields.iter().enumerate() {
+            push_commas(text, field.commas_before);
+            push_value(text, field.form, &decimals[first + column * stride]);
+        }
+        push_commas(text, self.last_commas);
+    }
 }
 
 /// Where a field stands in a row.
@@ -88,15 +119,9 @@ impl<R: Packable + Measured> Layout<R> {
             csv.row(label.map(Cell::from))?;
             label_bounds.push(csv.flushed()?.len());
         }
-        let (mut fields, mut commas) = (Vec::new(), 0);
-        for field in Field::all() {
-            commas += 1;
-            if field.holders().are_nodes() == R::IS_NODE {
-                let commas_before = std::mem::take(&mut commas);
-                fields.push(Place { commas_before, form: field.form(), read: R::reader(field) });
-            }
-        }
-        Ok(Self { labels: csv.finish()?, label_bounds, fields, last_commas: commas })
+        let (before, after) = Field::around_quality();
+        let (before_quality, after_quality) = (Stretch::new(before), Stretch::new(after));
+        Ok(Self { labels: csv.finish()?, label_bounds, before_quality, after_quality })
     }
 
     fn write(
@@ -107,30 +132,28 @@ impl<R: Packable + Measured> Layout<R> {
         text: &mut Vec<u8>,
         out: &mut dyn Write,
     ) -> io::Result<()> {
-        let mut decimals = Vec::with_capacity(ROWS_AT_ONCE * self.fields.len());
+        let (before, after) = (&self.before_quality, &self.after_quality);
+        let mut decimals = Vec::with_capacity(ROWS_AT_ONCE * (before.fields.len() + after.fields.len()));
         let mut labels = self.label_bounds.windows(2);
         let (mut all, mut results) = (packed.iter(), Vec::with_capacity(ROWS_AT_ONCE));
         for chunk in 0..packed.len().div_ceil(ROWS_AT_ONCE) {
             results.clear();
             results.extend(all.by_ref().take(ROWS_AT_ONCE));
             decimals.clear();
-            for field in &self.fields {
+            for field in before.fields.iter().chain(&after.fields) {
                 decimals.extend(results.iter().map(|result| Decimal::of((field.read)(result))));
             }
             for (row, bounds) in (0..results.len()).zip(&mut labels) {
                 text.extend_from_slice(time.as_bytes());
                 text.extend_from_slice(&self.labels[bounds[0]..bounds[1] - 1]);
-                for (column, field) in self.fields.iter().enumerate() {
-                    push_commas(text, field.commas_before);
-                    push_value(text, field.form, &decimals[column * results.len() + row]);
-                }
-                push_commas(text, self.last_commas);
+                before.push(text, &decimals, row, results.len());
                 for column in 0..extra {
                     text.push(b',');
                     if let Some((_, values)) = quality.get(column) {
                         push_value(text, Form::Number, &Decimal::of(values[chunk * ROWS_AT_ONCE + row]));
                     }
                 }
+                after.push(text, &decimals, before.fields.len() * results.len() + row, results.len());
                 text.push(b'\n');
             }
             if text.len() >= WRITE_SIZE {

@@ -14,6 +14,7 @@ mod file_faults;
 mod files;
 mod inputs;
 mod layer_faults;
+mod levels_and_gradients;
 mod library;
 #[cfg(unix)]
 mod outputs;

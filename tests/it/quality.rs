@@ -228,8 +228,10 @@ fn every_output_has_the_same_values() {
     assert!(last > 0.5 && json["links"]["P3"]["quality"][12].as_f64().unwrap() > last);
 
     let csv = scratch.read("a.csv");
-    assert!(csv.lines().next().unwrap().ends_with(",next_status,quality"));
-    assert!(csv.lines().any(|line| line.starts_with("43200,node,K,") && line.ends_with(&format!(",{last}"))));
+    assert!(csv.lines().next().unwrap().ends_with(",next_status,quality,level,gradient"));
+    assert!(
+        csv.lines().any(|line| line.starts_with("43200,node,K,") && line.ends_with(&format!(",{last},,")))
+    );
     let map: Value = serde_json::from_str(&scratch.read("a.geojson")).unwrap();
     assert!(map["features"][1]["properties"]["quality_max"].as_f64().unwrap() >= last);
     // From the end: the epilogue, eight values of each of three links, and four nodes, of which K is the second.

@@ -124,7 +124,10 @@ fn field_tables_agree_by_every_way_in() {
     assert_eq!((quick.nodes.len(), quick.nodes[0].rows.len(), quick.nodes[0].rows[0].len()), (2, 7, 2));
     let recording = recorder.recording(&run);
     assert!(quick.nodes.iter().all(|table| all.nodes.contains(table)));
-    assert!(all.nodes.iter().all(|table| recording.node_table(&table.name).as_ref() == Some(table)));
+    // As text, since a value that is absent is NaN.
+    for table in &all.nodes {
+        assert_eq!(format!("{:?}", recording.node_table(&table.name).unwrap()), format!("{table:?}"));
+    }
     assert!(quick.links.iter().all(|table| recording.link_table(&table.name).as_ref() == Some(table)));
 
     keep.links = Some(vec![town.links().len()]);

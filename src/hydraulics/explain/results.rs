@@ -9,7 +9,7 @@ use super::{Explainer, residuals};
 use crate::hydraulics::linear::Chosen;
 use crate::hydraulics::problem::{Gate, Inequality, Span, Term};
 use crate::hydraulics::tuning::REPORTED_AS_NO_FLOW;
-use crate::network::{LinkKind, LinkStatus, Mode, Network, Units, ValveKind};
+use crate::network::{LinkKind, LinkStatus, Mode, Network, NodeKind, Units, ValveKind};
 
 /// Of two margins, the nearer is judged by taking this head in ft as equal to the link's typical flow.
 const TYPICAL_HEAD: f64 = 30.0;
@@ -53,11 +53,19 @@ impl Scales {
         [head * self.length, (head - elevation) * self.pressure, self.flow(outflow)]
     }
 
-    /// The flow, the velocity = |flow| / (π/4 · diameter²), and the head loss. A pump has no diameter.
+    /// The flow, the velocity = |flow| / (π/4 · diameter²), the head loss, and the gradient = 1000 · loss / length.
+    /// A pump has no diameter, and only a pipe has a length above 0.
     #[inline]
-    fn link(self, flow: f64, diameter: Option<f64>, loss: f64) -> <LinkResult as Packable>::Values {
+    fn link(
+        self,
+        flow: f64,
+        diameter: Option<f64>,
+        length: f64,
+        loss: f64,
+    ) -> <LinkResult as Packable>::Values {
         let velocity = diameter.map_or(0.0, |diameter| tidy(flow).abs() / (FRAC_PI_4 * diameter.powi(2)));
-        [self.flow(flow), velocity * self.length, loss * self.length]
+        let gradient = if length > 0.0 { 1000.0 * loss / length } else { f64::NAN };
+        [self.flow(flow), velocity * self.length, loss * self.length, gradient]
     }
 }
 
@@ -72,21 +80,31 @@ impl Packable for NodeResult {
     #[inline]
     fn usual([head, pressure, demand]: Self::Values) -> Self {
         let (head, pressure) = (Some(head), Some(pressure));
-        Self { head, pressure, demand, unserved: 0.0, deficit: 0.0, head_is_unique: true, quality: None }
+        Self {
+            head,
+            pressure,
+            demand,
+            unserved: 0.0,
+            deficit: 0.0,
+            head_is_unique: true,
+            quality: None,
+            level: None,
+        }
     }
 }
 
 impl Packable for LinkResult {
-    type Values = [f64; 3];
+    type Values = [f64; 4];
 
     #[inline]
     fn values(&self) -> Self::Values {
-        [self.flow, self.velocity, self.headloss]
+        [self.flow, self.velocity, self.headloss, self.gradient.unwrap_or(f64::NAN)]
     }
 
     #[inline]
-    fn usual([flow, velocity, headloss]: Self::Values) -> Self {
-        Self { flow, velocity, headloss, status: LinkStatus::Open, margin: None, quality: None }
+    fn usual([flow, velocity, headloss, gradient]: Self::Values) -> Self {
+        let gradient = (!gradient.is_nan()).then_some(gradient);
+        Self { flow, velocity, headloss, status: LinkStatus::Open, margin: None, quality: None, gradient }
     }
 }
 
@@ -158,7 +176,9 @@ impl Explainer<'_> {
 
     #[inline]
     pub fn node_result(self, node: usize, reaches: &Reaches) -> NodeResult {
+        let is_tank = matches!(self.problem.network.nodes[node].kind, NodeKind::Tank(_));
         NodeResult {
+            level: is_tank.then(|| self.pressure_head(node) * self.scales().length),
             unserved: self.scales().flow(self.view.unserved(node)),
             deficit: self.scales().flow(self.view.deficit(node)),
             head_is_unique: reaches.at(node) == Reach::Tied,
@@ -172,6 +192,7 @@ impl Explainer<'_> {
             (self.view, self.problem.network.units(), &self.problem.network.links[index]);
         let (drop, status) = (view.head_drop(index), view.status(index));
         let diameter = link.diameter().map(|diameter| diameter / units.diameter_per_foot());
+        let length = if link.is_pipe() { self.problem.laws.lengths()[index] } else { 0.0 };
         let has_heads = reaches.at(link.from) != Reach::CutOff && reaches.at(link.to) != Reach::CutOff;
         let loss = match status {
             _ if !has_heads => 0.0,
@@ -185,7 +206,7 @@ impl Explainer<'_> {
                 .device_on(view.carrier(index))
                 .filter(|device| has_heads && device.can_switch())
                 .and_then(|device| self.margin(device)),
-            ..LinkResult::usual(self.scales().link(view.flow(index), diameter, loss))
+            ..LinkResult::usual(self.scales().link(view.flow(index), diameter, length, loss))
         }
     }
 
@@ -220,11 +241,18 @@ impl Explainer<'_> {
         let (problem, structure, scales) = (self.problem, &*self.problem.structure, self.scales());
         let point = &self.view.answer.point;
         let (heads, flows, diameters) = (&point.head[..], &point.flow[..], problem.laws.diameters());
+        let lengths = problem.laws.lengths();
         let usual = |link: usize| {
             let [from, to] = structure.ends[link].map(|end| end as usize);
             let has_heads = reaches.at(from) != Reach::CutOff && reaches.at(to) != Reach::CutOff;
-            (has_heads && structure.is_pipe[link] && problem.device_index(link).is_none())
-                .then(|| scales.link(flows[link], Some(diameters[link]), (heads[from] - heads[to]).abs()))
+            (has_heads && structure.is_pipe[link] && problem.device_index(link).is_none()).then(|| {
+                scales.link(
+                    flows[link],
+                    Some(diameters[link]),
+                    lengths[link],
+                    (heads[from] - heads[to]).abs(),
+                )
+            })
         };
         results.refill(links, usual, |link| self.link_result(link, reaches));
     }

@@ -21,6 +21,8 @@ pub struct NodeResult {
     pub head_is_unique: bool,
     /// The [water's quality](crate::quality), if that was asked for.
     pub quality: Option<f64>,
+    /// The height of a tank's water above its bottom. `None` at other nodes.
+    pub level: Option<f64>,
 }
 
 /// The results in one link.
@@ -39,6 +41,8 @@ pub struct LinkResult {
     pub margin: Option<Margin>,
     /// The mean [quality](crate::quality) of its water, if that was asked for.
     pub quality: Option<f64>,
+    /// A pipe's head loss per 1000 units of its length. `None` in other links, and in a pipe of no length.
+    pub gradient: Option<f64>,
 }
 
 /// The change that would take a device to its nearest other state.

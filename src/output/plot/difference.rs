@@ -25,6 +25,7 @@ pub fn draw(network: &Network, quantity: &str, states: [(&str, &[f64]); 2]) -> P
             heading,
             nodes: Some(Layer { title: title.into(), unit, values, scale }),
             links: None,
+            colours_tanks: false,
             solution: None,
             flags: marked.iter().map(|&node| (Element::Node(node), Flag::Chosen)).collect(),
             labels: Labels::Ids,

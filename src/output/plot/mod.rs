@@ -116,6 +116,7 @@ pub fn value_map(network: &Network, map: &ValueMap) -> Picture {
         heading: Heading::new(map.title).remark(map.subtitle),
         nodes: map.nodes.as_ref().map(|nodes| layer(nodes, palette::node_ramp)),
         links: map.links.as_ref().map(|links| layer(links, palette::link_ramp)),
+        colours_tanks: false,
         solution: None,
         flags: map.highlights.iter().map(|&element| (element, Flag::Chosen)).collect(),
         labels: Labels::Ids,

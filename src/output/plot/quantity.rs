@@ -2,8 +2,8 @@
 
 use super::palette;
 use super::scale::Scale;
-use crate::network::Analysis;
-use crate::output::fields::{Field, Measured};
+use crate::network::{Analysis, Node};
+use crate::output::fields::{Field, Holders, Measured};
 use crate::{LinkResult, Network, NodeResult};
 
 /// What a plot shows at nodes.
@@ -67,6 +67,24 @@ impl Source {
             Self::Field(field) => field.unit(network.units()),
             Self::Quality(analysis) => analysis.unit(network),
         }
+    }
+
+    /// The only kind of element that has it, as the report's page names that.
+    pub fn only_in(self) -> Option<&'static str> {
+        match self {
+            Self::Field(field) if field.holders() == Holders::Pipes => Some("pipe"),
+            _ => self.is_of_tanks().then_some("tank"),
+        }
+    }
+
+    /// Whether only tanks have it.
+    pub fn is_of_tanks(self) -> bool {
+        matches!(self, Self::Field(field) if field.holders() == Holders::Tanks)
+    }
+
+    /// Whether its colours are chosen to suit this node. Tanks and reservoirs would stretch those of junctions.
+    pub fn is_scaled_by(self, node: &Node) -> bool {
+        node.is_junction() != self.is_of_tanks()
     }
 
     /// NaN where there is none.

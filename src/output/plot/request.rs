@@ -223,6 +223,21 @@ impl Plot {
         Ok(())
     }
 
+    /// Refuses a series of a level or a gradient where there is none.
+    fn check_holders(&self, network: &Network, chosen: &Selection) -> Result<(), Error> {
+        let nodes = chosen.nodes.iter().map(|&node| (self.node_value.source(), Element::Node(node)));
+        let links = chosen.links.iter().map(|&link| (self.link_value.source(), Element::Link(link)));
+        for (source, element) in nodes.chain(links).filter(|_| self.view == View::Series) {
+            if let (Source::Field(field), Some(kind)) = (source, source.only_in())
+                && !field.holders().include(network, element.index())
+            {
+                let id = element.id(network);
+                return Err(invalid(format!("\"{id}\" is no {kind}, so it has no {}", field.name())));
+            }
+        }
+        Ok(())
+    }
+
     fn zoom(&self, network: &Network) -> Result<Option<Zoom>, Error> {
         let Some(id) = self.around.as_deref() else { return Ok(None) };
         let node = |id| network.find_node(id).map(Element::Node);
@@ -299,12 +314,14 @@ impl<'a> Request<'a> {
     fn new(plot: &Plot, network: &'a Network) -> Result<Self, Error> {
         plot.check_limits()?;
         plot.check_values()?;
+        let chosen = Selection::named(network, &plot.nodes, &plot.links)?;
+        plot.check_holders(network, &chosen)?;
         // One at a time, since a path may pass a node twice.
         let stops = plot.path.chunks(1).map(|id| Ok(Selection::named(network, id, &[])?.nodes[0]));
         Ok(Self {
             plot: plot.clone(),
             network,
-            chosen: Selection::named(network, &plot.nodes, &plot.links)?,
+            chosen,
             zoom: plot.zoom(network)?,
             stops: stops.collect::<Result<_, Error>>()?,
             size: plot.size.map(|(width, height)| Size { width, height }),
@@ -323,6 +340,7 @@ impl<'a> Request<'a> {
             Content {
                 nodes: Some(Layer::of_nodes(solution, at_nodes)),
                 links: Some(Layer::of_links(solution, in_links)),
+                colours_tanks: at_nodes.source().is_of_tanks(),
                 ..Content::of_states(solution, heading(&subject))
             }
         };

@@ -7,7 +7,7 @@ use flate2::{Compression, write::GzEncoder};
 
 use super::findings::{NOTICEABLE, deficit_share};
 use crate::network::Analysis;
-use crate::output::plot::quantity::{LinkQuantity, NodeQuantity};
+use crate::output::plot::quantity::{LinkQuantity, NodeQuantity, Source};
 use crate::{LinkResult, LinkStatus, MarginKind, Outcome, Solution};
 
 /// What a page can colour links by, each with the name of its column, which must differ from the nodes'.
@@ -64,7 +64,7 @@ pub struct Frame {
     pub deficit: f64,
     pub analysis: Option<Analysis>,
     pub packed: String,
-    /// Values of each node quantity at junctions, and then sizes of each link quantity in open links.
+    /// Values of each node quantity where it is coloured, and then sizes of each link quantity in open links.
     pub samples: Vec<Vec<f64>>,
     /// Its place among the report times. `None` for one that thinning must keep.
     place: Option<usize>,
@@ -92,12 +92,14 @@ impl Frame {
         // Like bytes compress better side by side.
         let planes =
             [24, 16, 8, 0].map(|shift| words.iter().map(|word| (word >> shift) as u8).collect::<Vec<u8>>());
-        let junctions = || nodes.iter().zip(&network.nodes).filter(|pair| pair.1.is_junction());
+        let sample = |source: &Source| {
+            let coloured = nodes.iter().zip(&network.nodes).filter(|pair| source.is_scaled_by(pair.1));
+            coloured.map(|pair| source.at_node(pair.0)).filter(|value| !value.is_nan()).collect()
+        };
         let open = || links.iter().filter(|link| link.status != LinkStatus::Closed);
-        let samples =
-            (at_nodes.iter().map(|source| junctions().map(|pair| source.at_node(pair.0)).collect()))
-                .chain(in_links.iter().map(|source| open().map(|link| source.in_link(link).abs()).collect()))
-                .collect();
+        let samples = (at_nodes.iter().map(sample))
+            .chain(in_links.iter().map(|source| open().map(|link| source.in_link(link).abs()).collect()))
+            .collect();
         Ok(Self {
             time,
             outcome: solution.outcome(),

@@ -10,7 +10,7 @@ use crate::output::plot::chart::length;
 use crate::output::plot::geometry::Xy;
 use crate::output::plot::layout::Layout;
 use crate::output::plot::palette;
-use crate::output::plot::quantity::NodeQuantity;
+use crate::output::plot::quantity::{NodeQuantity, Source};
 use crate::output::plot::scale::Scale;
 use crate::output::plot::scene::Scene;
 use crate::output::plot::symbols::{Glyph, Symbol};
@@ -126,20 +126,18 @@ impl<'a> Model<'a> {
         let units = network.units();
         let sample =
             |quantity: usize| frames.iter().flat_map(move |frame| frame.samples[quantity].iter().copied());
-        let describe = |column: &str, title: &str, unit: &str, scale: Scale| json!({"column": column, "title": title, "unit": unit, "scale": scale});
+        let describe = |column: &str, title: &str, source: Source, scale: Scale| {
+            let (unit, only) = (source.unit(network), source.only_in());
+            json!({"column": column, "title": title, "unit": unit, "onlyIn": only, "scale": scale})
+        };
         let analysis = frames.first().and_then(|frame| frame.analysis);
         let (of_nodes, of_links) = (NodeQuantity::choices(analysis), link_quantities(analysis));
         let at_nodes = of_nodes.iter().enumerate().map(|(index, (column, quantity))| {
-            describe(
-                column,
-                &quantity.full_title(network),
-                quantity.source().unit(network),
-                quantity.scale(sample(index)),
-            )
+            describe(column, &quantity.full_title(network), quantity.source(), quantity.scale(sample(index)))
         });
         let in_links = of_links.iter().enumerate().map(|(index, (column, quantity))| {
             let scale = Scale::of(sample(of_nodes.len() + index), palette::link_ramp);
-            describe(column, &quantity.full_title(network), quantity.source().unit(network), scale)
+            describe(column, &quantity.full_title(network), quantity.source(), scale)
         });
         let instants = frames.iter().map(
             |frame| json!({"time": frame.time, "outcome": frame.outcome.name(), "deficit": frame.deficit}),

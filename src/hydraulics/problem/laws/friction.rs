@@ -21,20 +21,28 @@ pub struct Resistance {
     linear: f64,
     /// In ft. Its area is the flow at 1 ft/s.
     diameter: f64,
+    /// In ft. 0 unless it is a pipe.
+    length: f64,
     /// ε/(3.7·d), for Darcy-Weisbach.
     roughness: f64,
 }
 
 impl Resistance {
     /// For a link whose law is stated elsewhere.
-    const UNUSED: Self = Self { friction: 0.0, quadratic: 0.0, linear: 1.0, diameter: 1.0, roughness: 0.0 };
+    const UNUSED: Self =
+        Self { friction: 0.0, quadratic: 0.0, linear: 1.0, diameter: 1.0, length: 0.0, roughness: 0.0 };
 
     pub fn of_pipe(pipe: &Pipe, network: &Network) -> Self {
         let units = network.units();
         let length = pipe.length / units.length_per_foot();
         let d = pipe.diameter / units.diameter_per_foot();
-        let mut law =
-            Self { quadratic: minor_loss(pipe.minor_loss, d), linear: 0.0, diameter: d, ..Self::UNUSED };
+        let mut law = Self {
+            quadratic: minor_loss(pipe.minor_loss, d),
+            linear: 0.0,
+            diameter: d,
+            length,
+            ..Self::UNUSED
+        };
         match (pipe.friction, network.options.formula) {
             (Friction::Resistance(k), _) => {
                 law.quadratic += k * units.flow_per_cfs().powi(2) / units.length_per_foot()
@@ -74,6 +82,7 @@ pub struct Resistances {
     quadratic: Vec<f64>,
     linear: Vec<f64>,
     pub(super) diameter: Vec<f64>,
+    pub(super) length: Vec<f64>,
     /// The Reynolds number at 1 cfs.
     reynolds: Vec<f64>,
     roughness: Vec<f64>,
@@ -89,6 +98,7 @@ impl Resistances {
             quadratic: column(0.0),
             linear: column(Resistance::UNUSED.linear),
             diameter: column(1.0),
+            length: column(0.0),
             reynolds: column(1.0),
             roughness: column(0.0),
         }
@@ -103,6 +113,7 @@ impl Resistances {
         self.quadratic[link] = law.quadratic;
         self.linear[link] = law.linear;
         self.diameter[link] = law.diameter;
+        self.length[link] = law.length;
         self.reynolds[link] = 4.0 / (PI * self.viscosity * law.diameter);
         self.roughness[link] = law.roughness;
     }

@@ -57,6 +57,11 @@ impl Laws {
         &self.resistances.diameter
     }
 
+    /// Of each pipe, in ft. Other links have 0.
+    pub fn lengths(&self) -> &[f64] {
+        &self.resistances.length
+    }
+
     pub fn typical_flow(&self, branch: usize) -> f64 {
         self.curved(branch).map_or_else(|| self.resistances.typical_flow(branch), Law::typical_flow)
     }

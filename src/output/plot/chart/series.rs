@@ -41,9 +41,7 @@ impl Probe {
         match self {
             Self::Node(node, source) => source.at_node(&solution.nodes[node]),
             Self::Link(link, source) => source.in_link(&solution.links[link]),
-            Self::Level(node) => {
-                solution.nodes[node].head.unwrap_or(f64::NAN) - solution.network.nodes[node].elevation
-            }
+            Self::Level(node) => solution.nodes[node].level.unwrap_or(f64::NAN),
             Self::Demand => junctions.map(|junction| junction.demand.max(0.0)).sum(),
             Self::Supply => {
                 let sources = nodes.filter(|(node, _)| !matches!(node.kind, NodeKind::Tank(_)));

@@ -21,8 +21,9 @@ impl Layer {
     pub fn of_nodes(solution: &Solution, quantity: NodeQuantity) -> Self {
         let source = quantity.source();
         let values: Vec<f64> = solution.nodes.iter().map(|node| source.at_node(node)).collect();
-        let junctions = solution.network.nodes.iter().zip(&values).filter(|(node, _)| node.is_junction());
-        let scale = quantity.scale(junctions.map(|(_, &value)| value));
+        let coloured =
+            solution.network.nodes.iter().zip(&values).filter(|(node, _)| source.is_scaled_by(node));
+        let scale = quantity.scale(coloured.map(|(_, &value)| value));
         Self {
             title: quantity.full_title(solution.network),
             unit: source.unit(solution.network).into(),
@@ -104,6 +105,8 @@ pub struct Content<'a> {
     pub heading: Heading,
     pub nodes: Option<Layer>,
     pub links: Option<Layer>,
+    /// Whether the nodes' values are those of tanks, and colour a disc behind each. Junctions are then muted.
+    pub colours_tanks: bool,
     /// Gives the states and the directions of flow.
     pub solution: Option<&'a Solution<'a>>,
     /// The most important first.
@@ -127,6 +130,7 @@ impl<'a> Content<'a> {
             heading,
             nodes: None,
             links: None,
+            colours_tanks: false,
             solution: Some(solution),
             flags,
             labels,

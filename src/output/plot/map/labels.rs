@@ -70,6 +70,10 @@ impl<'a> Labeller<'a> {
                 LinkStatus::Open if is_source && content.is_muted() => {
                     self.tag(mark.element, &id, font.coloured(SOFT_INK), 0.0)
                 }
+                LinkStatus::Open if content.colours_tanks && mark.symbol.glyph == Glyph::Tank => {
+                    let level = content.remark(mark.element, Flag::Chosen).unwrap_or_default();
+                    self.tag(mark.element, &format!("{id}: {level}"), font.bold(), 0.0)
+                }
                 LinkStatus::Open if is_source => self.tag(mark.element, &id, font.bold(), 0.0),
                 LinkStatus::Open if marks.placed.len() <= MOST_CALLED_OPEN && content.solution.is_some() => {
                     self.tag(mark.element, &format!("{id} open"), font, 0.0);

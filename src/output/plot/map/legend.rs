@@ -69,12 +69,13 @@ fn node_rows(content: &Content, layer: &Layer) -> Vec<Row> {
     rows.extend(
         layer.scale.classes.iter().rev().map(|class| row(Swatch::Dot(Some(class.colour)), &class.label)),
     );
-    if content
-        .network
-        .nodes
-        .iter()
-        .zip(&layer.values)
-        .any(|(node, value)| node.is_junction() && value.is_nan())
+    if !content.colours_tanks
+        && content
+            .network
+            .nodes
+            .iter()
+            .zip(&layer.values)
+            .any(|(node, value)| node.is_junction() && value.is_nan())
     {
         rows.push(row(
             Swatch::Dot(None),

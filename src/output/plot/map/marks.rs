@@ -6,9 +6,12 @@ use super::view::View;
 use crate::LinkStatus;
 use crate::output::plot::Element;
 use crate::output::plot::geometry::{Rect, Xy, along, xy};
-use crate::output::plot::palette::SOFT_INK;
+use crate::output::plot::palette::{Colour, SOFT_INK};
 use crate::output::plot::scene::Scene;
-use crate::output::plot::symbols::{Glyph, Symbol};
+use crate::output::plot::symbols::{self, Glyph, Symbol};
+
+/// A disc that shows a value is this much wider than the symbol on it.
+const DISC: f64 = 1.9;
 
 pub struct Mark {
     pub element: Element,
@@ -17,6 +20,8 @@ pub struct Mark {
     /// Half the side of the square that it takes.
     pub reach: f64,
     heading: Xy,
+    /// Of the disc behind it.
+    colour: Option<Colour>,
     /// Where its leader points, if it had to move.
     home: Option<Xy>,
 }
@@ -41,7 +46,12 @@ impl Marks {
         let radius = by_count.min(7.0 + view.dot) * if content.is_muted() { 1.15 } else { 1.0 };
         let placed: Vec<Mark> = wanted
             .iter()
-            .filter_map(|&(element, symbol)| Mark::place(element, symbol, radius, view, space))
+            .filter_map(|&(element, symbol)| {
+                let layer =
+                    content.layer(element).filter(|_| content.colours_tanks && symbol.glyph == Glyph::Tank);
+                let colour = layer.and_then(|layer| layer.class(element.index())).map(|class| class.colour);
+                Mark::place(element, (symbol, colour), radius, view, space)
+            })
             .collect();
         Self { left_out: wanted.len() - placed.len(), placed, radius }
     }
@@ -54,14 +64,23 @@ impl Marks {
             }
         }
         for mark in &self.placed {
+            if mark.colour.is_some() {
+                symbols::dot(scene, mark.centre, mark.reach, mark.colour);
+            }
             mark.symbol.draw(scene, mark.centre, mark.heading, self.radius);
         }
     }
 }
 
 impl Mark {
-    fn place(element: Element, symbol: Symbol, radius: f64, view: &View, space: &mut Space) -> Option<Self> {
-        let reach = symbol.reach() * radius;
+    fn place(
+        element: Element,
+        (symbol, colour): (Symbol, Option<Colour>),
+        radius: f64,
+        view: &View,
+        space: &mut Space,
+    ) -> Option<Self> {
+        let reach = symbol.reach() * radius * if colour.is_some() { DISC } else { 1.0 };
         let spots: Vec<(Xy, Xy)> = match element {
             Element::Node(node) => vec![(view.nodes[node]?, Xy::EAST)],
             Element::Link(link) => {
@@ -86,6 +105,6 @@ impl Mark {
         home.into_iter().for_each(|home| space.take_way(home, centre));
         // A cross that is turned reads as a plus.
         let heading = if symbol.glyph == Glyph::Pipe { Xy::EAST } else { heading };
-        Some(Self { element, symbol, centre, reach, heading, home })
+        Some(Self { element, symbol, centre, reach, heading, colour, home })
     }
 }

@@ -104,7 +104,7 @@ impl Pipes<'_> {
 
     fn draw_junction(&self, scene: &mut Scene, &Dot { node, centre, radius }: &Dot) {
         match &self.content.nodes {
-            Some(layer) if self.content.network.nodes[node].is_junction() => {
+            Some(layer) if self.content.network.nodes[node].is_junction() && !self.content.colours_tanks => {
                 symbols::dot(scene, centre, radius, layer.class(node).map(|class| class.colour));
             }
             _ if self.view.dot >= CROWDED_DOT => scene.disc(centre, 0.6 * self.view.dot, MUTED),
