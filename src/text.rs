@@ -35,6 +35,18 @@ pub fn clock(seconds: u64) -> String {
     if seconds.is_multiple_of(60) { short } else { format!("{short}:{:02}", seconds % 60) }
 }
 
+/// Seconds after any midnight as `7 PM`, or `7:30 PM`.
+pub fn time_of_day(seconds: u64) -> String {
+    let (hours, rest) = (seconds / 3600 % 24, seconds % 3600);
+    let dial = clock(((hours + 11) % 12 + 1) * 3600 + rest);
+    format!("{} {}", dial.trim_end_matches(":00"), if hours < 12 { "AM" } else { "PM" })
+}
+
+/// `, demand × 1.5`, or nothing if that changes nothing.
+pub fn tell_factor(demand_factor: f64) -> String {
+    if demand_factor == 1.0 { String::new() } else { format!(", demand × {demand_factor}") }
+}
+
 /// `J12`, or `J12 and 3 more nodes`.
 pub fn first_of(first: &str, count: usize, noun: &str) -> String {
     match count {

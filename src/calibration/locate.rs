@@ -168,7 +168,8 @@ impl Survey {
             let mut node = network.nodes[position].clone();
             if let NodeKind::Junction(junction) = &mut node.kind {
                 let steady = Some(network.patterns.len() - 1);
-                junction.demands.push(Demand::new(flow / network.options.demand_multiplier, steady));
+                let scale = network.options.demand_multiplier * engine.demand_factor();
+                junction.demands.push(Demand::new(flow / scale, steady));
             }
             let values = self.try_edit(engine, Edit::Node(node.into()), before)?;
             Some((Place { position, flow: Some(flow), misfit: self.misfit(&values) }, values))

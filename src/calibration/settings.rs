@@ -41,6 +41,8 @@ pub struct Settings {
     pub method: Method,
     /// How tanks and rules are treated.
     pub stepping: Stepping,
+    /// What the model's demands are multiplied by, to suit the day of the readings. A fitted model does not keep it.
+    pub demand_factor: f64,
 }
 
 /// One kind of number to fit.
@@ -79,6 +81,7 @@ impl Default for Settings {
             top: 10,
             method: Method::Auto,
             stepping: Stepping::default(),
+            demand_factor: 1.0,
         }
     }
 }
@@ -92,6 +95,8 @@ impl Settings {
             Err(InvalidValue::new("a calibration needs readings"))
         } else if self.groups.is_some() && self.fit.is_empty() {
             Err(InvalidValue::new(format!("groups are only for a fit, which needs {}", Advice::Fit)))
+        } else if !SIZES.contains(&self.demand_factor) {
+            Err(InvalidValue::new(format!("a calibration's demand factor cannot be {}", self.demand_factor)))
         } else if self.top == 0 {
             Err(InvalidValue::new("the number of places to list must be 1 or more"))
         } else {

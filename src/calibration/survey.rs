@@ -31,6 +31,7 @@ pub struct Survey {
     schedule: BTreeMap<Seconds, Vec<usize>>,
     method: Method,
     stepping: Stepping,
+    demand_factor: f64,
     pub(super) cancel: Cancel,
 }
 
@@ -57,7 +58,7 @@ pub fn median(values: impl Iterator<Item = f64>) -> f64 {
 
 impl Survey {
     pub fn new(network: &Network, all: &[Series], settings: &Settings) -> Self {
-        let &Settings { ref sigmas, method, stepping, .. } = settings;
+        let &Settings { ref sigmas, method, stepping, demand_factor, .. } = settings;
         let mut readings = Vec::new();
         for &Series { gauge, ref points } in all {
             let (size, scale) =
@@ -77,7 +78,7 @@ impl Survey {
             .iter()
             .enumerate()
             .for_each(|(index, reading)| schedule.entry(reading.time).or_default().push(index));
-        Self { readings, schedule, method, stepping, cancel: Cancel::default() }
+        Self { readings, schedule, method, stepping, demand_factor, cancel: Cancel::default() }
     }
 
     /// The time of the last reading.
@@ -96,6 +97,7 @@ impl Survey {
 
     pub(super) fn engine(&self, network: impl Into<Arc<Network>>) -> Engine {
         let mut engine = Engine::new(network, self.method).with_stepping(self.stepping);
+        engine.replace_demand_factor(self.demand_factor);
         engine.set_cancel(self.cancel.clone());
         engine
     }

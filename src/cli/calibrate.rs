@@ -63,6 +63,9 @@ pub(super) struct Args {
     /// .geojson, or JSON to standard output with -. May be repeated
     #[arg(short, long = "output", value_name = "FILE", value_parser = parse_output)]
     outputs: Vec<(Option<PathBuf>, Product)>,
+    /// Multiply every demand by this, to suit the day of the readings. A fitted model does not keep it
+    #[arg(long, value_name = "X", default_value_t = 1.0, allow_negative_numbers = true)]
+    demand_factor: f64,
     #[command(flatten)]
     method: MethodFlag,
 }
@@ -125,6 +128,7 @@ impl Args {
             groups: self.groups.as_ref().map(Into::into),
             locate: self.locate,
             top: self.top.get(),
+            demand_factor: self.demand_factor,
             method: self.method.get(),
             stepping: self.method.stepping(),
         }

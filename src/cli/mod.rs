@@ -19,6 +19,7 @@ mod equations;
 mod input;
 #[cfg(unix)]
 mod interrupt;
+mod occasion;
 mod outputs;
 mod plot;
 mod presenting;

@@ -27,7 +27,7 @@ Views:
 
 Examples:
   hullflow plot town.inp -o town.png                     flows and pressures at the start
-  hullflow plot town.inp -o peak.svg --at 18:00 --link-value velocity --around J5
+  hullflow plot town.inp -o peak.svg --at peak --link-value velocity --around J5
   hullflow plot town.inp -o age.png --at 3d --quality age --node-value quality
   hullflow plot town.inp -o valves.svg --view valves
   hullflow plot town.inp -o day.svg --view series --nodes T1,J5 --links PU1
@@ -132,7 +132,7 @@ impl Args {
     fn check_flags(&self) -> Result<(), UsageError> {
         use View::{Convergence, Map, Profile, Series, Timeline, Valves};
         let flags: [(&str, bool, &[View]); 9] = [
-            ("at", self.presenting.at.is_some(), &[Map, Valves, Profile, Convergence]),
+            ("at", self.presenting.occasion.at.is_some(), &[Map, Valves, Profile, Convergence]),
             ("duration", self.presenting.duration.is_some(), &[Timeline, Series]),
             ("node-value", self.node_value.is_some(), &[Map, Series]),
             ("link-value", self.link_value.is_some(), &[Map, Series]),

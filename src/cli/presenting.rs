@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::Exit;
 use super::criteria::{CriteriaFlags, Tested, tell_remarks};
 use super::input::Input;
+use super::occasion::OccasionFlags;
 use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length};
 use crate::output::summary::ROWS_SHOWN;
 use crate::output::{self, Presented};
@@ -13,11 +14,10 @@ use crate::{Network, Outcome};
 
 #[derive(clap::Args)]
 pub(super) struct Presenting {
-    /// Show the state at this time (6:30, 36h, 2d)
-    #[arg(long, value_name = "TIME", value_parser = parse_time, conflicts_with = "duration")]
-    pub at: Option<u64>,
+    #[command(flatten)]
+    pub occasion: OccasionFlags,
     /// Run for this long (36h, 7d, 12:30) instead of the file's duration
-    #[arg(long, value_name = "TIME", value_parser = parse_time)]
+    #[arg(long, value_name = "TIME", value_parser = parse_time, conflicts_with = "at")]
     pub duration: Option<u64>,
     /// The title [default: the model's, or its file's name]
     #[arg(long, value_name = "TEXT")]
@@ -33,10 +33,13 @@ pub(super) struct Presenting {
 impl Presenting {
     /// A run over the chosen duration or, if only an instant is shown, up to that.
     pub fn run(&self, network: &Arc<Network>, input: &Input, is_over_time: bool) -> anyhow::Result<Run> {
-        let length = if is_over_time { self.duration } else { self.at.or(Some(0)) };
-        let length = run_length(network, length)?;
-        let tested = if is_over_time { Tested::Run(length) } else { Tested::InstantAfter(length) };
-        Ok(self.method.run(network, length).with_criteria(&self.criteria.of(network, input, tested)?))
+        let run = if is_over_time {
+            self.occasion.demand.run(&self.method, network, run_length(network, self.duration)?)?
+        } else {
+            self.occasion.run(&self.method, network)?
+        };
+        let tested = if is_over_time { Tested::Run } else { Tested::InstantAfter }(run.duration());
+        Ok(run.with_criteria(&self.criteria.of(network, input, tested)?))
     }
 }
 

@@ -15,7 +15,7 @@ use crate::output::Report;
 #[command(after_help = "\
 Examples:
   hullflow report town.inp -o town.html               the whole run, if the model has a duration
-  hullflow report town.inp -o peak.html --at 18:00    one instant
+  hullflow report town.inp -o peak.html --at peak     one instant
   hullflow report town.inp -o week.html --duration 7d --title \"Summer week\"")]
 pub(super) struct Args {
     /// The .html file to write
@@ -37,7 +37,7 @@ pub(super) fn run(Args { output, presenting, input }: &Args) -> anyhow::Result<E
     let analysis = presenting.quality.get(network)?;
     let mut file = Sink::file(output, &presenting.criteria.with_paths(input))?;
     let report = Report { title: presenting.title.clone(), source: input.file_name() };
-    let is_over_time = presenting.at.is_none();
+    let is_over_time = presenting.occasion.at.is_none();
     let (html, exit) =
         present(presenting.run(network, input, is_over_time)?.with_quality(analysis), |run, progress| {
             if is_over_time { report.simulate(run, progress) } else { report.solve(run) }

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::input::Input;
+use super::occasion::OccasionFlags;
 use super::outputs::{Destination, commit_all, open_all, summary_stream};
-use super::values::{MethodFlag, one_of, parse_time, run_length};
+use super::values::{MethodFlag, one_of};
 use super::{Exit, UsageError};
 use crate::Outcome;
 use crate::calibration::{Parameter, Quantity, SensitivityError};
@@ -34,9 +35,8 @@ pub(super) struct Args {
     /// Change only these junctions or links
     #[arg(long, value_name = "ID,...", value_delimiter = ',')]
     columns: Option<Vec<String>>,
-    /// Run until this time first (6:30, 36h)
-    #[arg(long, value_name = "TIME", value_parser = parse_time, default_value = "0")]
-    at: u64,
+    #[command(flatten)]
+    occasion: OccasionFlags,
     /// Write the table to a .json or .csv file, or JSON to standard output with -. May be repeated
     #[arg(short, long = "output", value_name = "FILE", value_parser = parse_output)]
     outputs: Vec<Destination>,
@@ -52,7 +52,7 @@ pub(super) fn parse_output(text: &str) -> Result<Destination, &'static str> {
 
 pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     let network = Arc::new(args.input.load()?);
-    let mut run = args.method.run(&network, run_length(&network, Some(args.at))?);
+    let mut run = args.occasion.run(&args.method, &network)?;
     let mut sinks = open_all(args.outputs.iter(), &network, &args.input.paths())?;
     let state = run.last_state(&network);
     let outcome = state.outcome();
@@ -68,7 +68,15 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     if outcome == Outcome::Infeasible {
         state.diagnosis().iter().for_each(|cause| tell!("warning: {}", cause.message));
     }
-    let sheet = Sheet { network: &network, outcome, time: args.at, of: args.of, to: args.to, table: &table };
+    let sheet = Sheet {
+        network: &network,
+        outcome,
+        time: run.time(),
+        demand_factor: state.demand_factor(),
+        of: args.of,
+        to: args.to,
+        table: &table,
+    };
     for (destination, sink) in args.outputs.iter().zip(&mut sinks) {
         match destination.format {
             Format::Csv => sheet.write_csv(sink),

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::Exit;
 use super::criteria::{CriteriaFlags, FailuresFlag, Tested, tell_remarks};
 use super::input::Input;
+use super::occasion::DemandFlag;
 use super::outputs::{Destination, ELSEWHERE, Outputs, commit_all, open_all, summary_stream};
 use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length};
 use crate::output::relay::Relay;
@@ -35,6 +36,8 @@ pub(super) struct Args {
     /// Run for this long (36h, 7d, 12:30) instead of the file's duration
     #[arg(long, value_name = "TIME", value_parser = parse_time)]
     duration: Option<u64>,
+    #[command(flatten)]
+    demand: DemandFlag,
     /// Write every change of a valve, pump or tank to a .csv file, or to standard output with -
     #[arg(long, value_name = "FILE", value_parser = Destination::parse_csv)]
     events: Option<Destination>,
@@ -69,7 +72,8 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     });
     let writers = writers.collect::<Result<Vec<_>, _>>()?;
 
-    let mut run = args.method.run(network, duration).with_quality(analysis).with_criteria(&criteria);
+    let mut run =
+        args.demand.run(&args.method, network, duration)?.with_quality(analysis).with_criteria(&criteria);
     let (bar, mut events) = (progress_bar(run.duration()), Vec::new());
     let has_json = args.outputs.outputs.iter().any(|destination| destination.format == Format::Json);
     let events_kept = if has_json { usize::MAX } else { ROWS_SHOWN };

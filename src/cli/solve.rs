@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::criteria::{CriteriaFlags, FailuresFlag, Tested, tell_remarks};
 use super::input::Input;
+use super::occasion::OccasionFlags;
 use super::outputs::{ELSEWHERE, Outputs, commit_all, open_all, summary_stream};
-use super::values::{MethodFlag, analysis_named, parse_time, run_length};
+use super::values::{MethodFlag, analysis_named};
 use super::{Exit, UsageError};
 use crate::network::Analysis;
 use crate::output::{Format, listing, summary};
@@ -18,7 +19,8 @@ use crate::quality::Horizon;
 Examples:
   hullflow solve town.inp                     a summary
   hullflow solve town.inp --tables            every node and link
-  hullflow solve town.inp --at 18:00 -o peak.json -o peak.csv")]
+  hullflow solve town.inp --at 6pm -o evening.json -o evening.csv
+  hullflow solve town.inp --at peak --demand-factor 1.8")]
 pub(super) struct Args {
     #[command(flatten)]
     input: Input,
@@ -26,9 +28,8 @@ pub(super) struct Args {
     outputs: Outputs,
     #[command(flatten)]
     method: MethodFlag,
-    /// Run the network from the start until this time (6:30, 36h, 2d), and give the state then
-    #[arg(long, value_name = "TIME", default_value = "0", value_parser = parse_time)]
-    at: u64,
+    #[command(flatten)]
+    occasion: OccasionFlags,
     /// Also give the water's age or origin if these flows held for ever: age, trace:NODE or shares
     #[arg(long, value_name = "WHAT")]
     quality: Option<String>,
@@ -53,15 +54,13 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
         return Err(UsageError("a chemical needs a run over time: use simulate".into()).into());
     }
     args.outputs.check_analysis(analysis)?;
-    let criteria = args.criteria.of(network, &args.input, Tested::InstantAfter(args.at))?;
+    let run = args.occasion.run(&args.method, network)?;
+    let time = run.duration();
+    let criteria = args.criteria.of(network, &args.input, Tested::InstantAfter(time))?;
     args.table.check(&criteria)?;
     let destinations = args.outputs.outputs.iter().chain(&args.table.failures);
     let mut sinks = open_all(destinations.clone(), network, &args.criteria.with_paths(&args.input))?;
-    let solution = args
-        .method
-        .run(network, run_length(network, Some(args.at))?)
-        .with_criteria(&criteria)
-        .last_state(network);
+    let solution = run.with_criteria(&criteria).last_state(network);
     let quality = analysis.and_then(|analysis| solution.steady_quality(analysis));
     let solution = solution.with_quality(quality);
     if args.verbose {
@@ -69,14 +68,14 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
         tell!("");
     }
     for (destination, sink) in args.outputs.outputs.iter().zip(&mut sinks) {
-        args.outputs.export(destination.format).solution(&solution, args.at, sink)?;
+        args.outputs.export(destination.format).solution(&solution, time, sink)?;
     }
     if let Some(sink) = sinks.get_mut(args.outputs.outputs.len()) {
         args.outputs.export(Format::Csv).failures(network, solution.criteria(), sink)?;
     }
     commit_all(sinks)?;
     let mut out = summary_stream(destinations);
-    summary::write_solution(&mut out, &solution, &ELSEWHERE)?;
+    summary::write_solution(&mut out, &solution, time, &ELSEWHERE)?;
     if args.tables {
         listing::nodes(&solution, &selection).write(&mut out)?;
         listing::links(&solution, selection.links).write(&mut out)?;

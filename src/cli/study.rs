@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::input::Input;
+use super::occasion::OccasionFlags;
 use super::outputs::{BomFlag, Destination, Image, commit_all, extension, open_all, summary_stream};
 use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length, unsolvable};
 use super::{Exit, UsageError};
@@ -126,12 +127,8 @@ struct Common {
     /// Write all rows to .json, .csv or .geojson, a picture to .png or .svg, a report to .html, or JSON to standard output with -. May be repeated
     #[arg(short, long = "output", value_name = "FILE", value_parser = parse_output)]
     outputs: Vec<(Destination, Content)>,
-    /// Start from the tank levels and states at this time of the model's run (18:00, 36h)
-    #[arg(long, value_name = "TIME", value_parser = parse_time, default_value = "0")]
-    at: u64,
-    /// Multiply every demand by this, from that time on
-    #[arg(long, value_name = "X", default_value_t = 1.0, allow_negative_numbers = true)]
-    demand_factor: f64,
+    #[command(flatten)]
+    occasion: OccasionFlags,
     #[command(flatten)]
     bom: BomFlag,
     #[command(flatten)]
@@ -210,7 +207,8 @@ impl Common {
         let settings = &mut study.settings;
         settings.min_pressure = min_pressure.unwrap_or(settings.min_pressure);
         (settings.method, settings.stepping) = (self.method.get(), self.method.stepping());
-        (settings.at, settings.demand_factor) = (self.at, self.demand_factor);
+        (settings.at, settings.demand_factor) =
+            (self.occasion.time(network), self.occasion.demand.demand_factor);
         study
     }
 }

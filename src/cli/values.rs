@@ -9,7 +9,6 @@ use super::UsageError;
 use crate::network::Analysis;
 pub(super) use crate::parse_time;
 use crate::quality::Horizon;
-use crate::simulation::Run;
 use crate::{Encoding, Method, Network, Unsolvable};
 use crate::{Engine, Stepping};
 
@@ -111,11 +110,6 @@ impl MethodFlag {
 
     pub fn engine(&self, network: &Arc<Network>) -> Engine {
         Engine::new(Arc::clone(network), self.get()).with_stepping(self.stepping())
-    }
-
-    /// A run of this many seconds, which shares the network.
-    pub fn run(&self, network: &Arc<Network>, duration: u64) -> Run {
-        Run::new(self.engine(network)).with_duration(duration)
     }
 
     pub fn get(&self) -> Method {

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::Exit;
 use super::input::Input;
 use super::outputs::summary_stream;
+use super::{Exit, UsageError};
 use crate::output::summary;
 use crate::{Engine, Method, Stepping};
 
@@ -25,11 +25,17 @@ pub(super) struct Args {
     /// The result was found with --like-epanet
     #[arg(long)]
     like_epanet: bool,
+    /// Hold it against demands that are multiplied by this [default: the factor that the result states]
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    demand_factor: Option<f64>,
 }
 
 pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     let stepping = if args.like_epanet { Stepping::LikeEpanet } else { Stepping::Stable };
-    let engine = Engine::new(args.input.load()?, Method::Auto).with_stepping(stepping);
+    let mut engine = Engine::new(args.input.load()?, Method::Auto).with_stepping(stepping);
+    engine
+        .set_demand_factor(args.demand_factor.unwrap_or(1.0))
+        .map_err(|error| UsageError(error.to_string()))?;
     let network = engine.network().clone();
     let verdict = engine.verify(&args.result)?;
     let mut out = summary_stream([].into_iter());

@@ -18,6 +18,8 @@ pub struct Demands {
     pub factors: Vec<f64>,
     /// In cfs.
     pub by_node: Vec<f64>,
+    /// The demand factor that `by_node` has.
+    scale: f64,
     is_current: bool,
 }
 
@@ -40,12 +42,14 @@ impl Demands {
             categories: by_rank.concat(),
             factors: vec![1.0; network.patterns.len() + 1],
             by_node: vec![0.0; network.nodes.len()],
+            scale: 1.0,
             is_current: false,
         }
     }
 
-    /// Brings `by_node` to this time, and tells whether it changed.
-    pub fn update(&mut self, network: &Network, time: Seconds) -> bool {
+    /// Brings `by_node` to this time and demand factor, and tells whether it changed.
+    pub fn update(&mut self, network: &Network, time: Seconds, scale: f64) -> bool {
+        self.is_current &= std::mem::replace(&mut self.scale, scale) == scale;
         for (factor, pattern) in self.factors.iter_mut().zip(&network.patterns) {
             let now = pattern.at(time, &network.times);
             self.is_current &= std::mem::replace(factor, now) == now;
@@ -57,6 +61,9 @@ impl Demands {
         for category in &self.categories {
             self.by_node[category.node as usize] += category.base * self.factors[category.pattern as usize];
         }
+        if scale != 1.0 {
+            self.by_node.iter_mut().for_each(|demand| *demand *= scale);
+        }
         true
     }
 
@@ -65,6 +72,7 @@ impl Demands {
         self.categories
             .iter()
             .map(|category| (category.base * self.factors[category.pattern as usize]).max(0.0))
-            .sum()
+            .sum::<f64>()
+            * self.scale
     }
 }

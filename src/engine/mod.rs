@@ -9,6 +9,7 @@ mod demands;
 mod edits;
 mod levels;
 mod orders;
+mod peak;
 mod plant;
 mod saved;
 mod snapshot;
@@ -25,6 +26,7 @@ use demands::Demands;
 use edits::Edited;
 pub(crate) use levels::{Gain, TankResponse, WaterHeld};
 pub(crate) use orders::Cause;
+pub(crate) use peak::peak_of_demand;
 use plant::Plant;
 pub(crate) use snapshot::KnowsQuality;
 pub use snapshot::Snapshot;
@@ -34,12 +36,14 @@ pub(crate) use suspicions::Suspicion;
 pub(crate) use tanks::{Limit, Storage};
 pub use verdict::Verdict;
 
+use crate::InvalidValue;
 use crate::hydraulics::simd::combine;
 use crate::hydraulics::{
     Cancel, DemandLaw, Explainer, Findings, Iteration, Limits, Method, Operation, Outcome, Problem, Solution,
     Solver, View, Warning, WarningKind,
 };
-use crate::network::{Network, Seconds};
+use crate::network::validity::MAX_MAGNITUDE;
+use crate::network::{Network, Node, Seconds};
 
 /// Owns a network, and solves it again and again. Each solve starts from the last answer, and reuses the
 /// analysis of the matrix.
@@ -62,6 +66,8 @@ pub struct Engine {
     plant: Plant,
     stepping: Stepping,
     edited: Edited,
+    /// It is no edit, so the model keeps its customers even at 0.
+    demand_factor: f64,
 }
 
 impl std::fmt::Debug for Engine {
@@ -82,6 +88,7 @@ impl Clone for Engine {
             plant: self.plant.clone(),
             stepping: self.stepping,
             edited: self.edited.clone(),
+            demand_factor: self.demand_factor,
         }
     }
 }
@@ -102,12 +109,38 @@ impl Engine {
             problem,
             stepping: Stepping::default(),
             edited: Edited::default(),
+            demand_factor: 1.0,
         }
     }
 
     /// Treats tanks and rules in this way.
     pub fn with_stepping(self, stepping: Stepping) -> Self {
         Self { stepping, ..self }
+    }
+
+    /// Has its solves multiply every demand and inflow by this, in place of any earlier factor. The model stays
+    /// as it is, and results record the factor.
+    pub fn set_demand_factor(&mut self, factor: f64) -> Result<(), InvalidValue> {
+        let mut demands = self.network().nodes.iter().flat_map(Node::demands);
+        let is_huge = factor > 1.0 && demands.any(|demand| demand.base.abs() * factor > MAX_MAGNITUDE);
+        if !(0.0..f64::INFINITY).contains(&factor) || is_huge {
+            return Err(InvalidValue::new(format!(
+                "a demand factor cannot be {}",
+                crate::text::number(factor)
+            )));
+        }
+        self.replace_demand_factor(factor);
+        Ok(())
+    }
+
+    /// For a factor that is known to be sound. It gives the old one.
+    pub(crate) fn replace_demand_factor(&mut self, factor: f64) -> f64 {
+        std::mem::replace(&mut self.demand_factor, factor)
+    }
+
+    /// What its solves multiply every demand by.
+    pub fn demand_factor(&self) -> f64 {
+        self.demand_factor
     }
 
     /// Has this flag stop its solves, which then end as not converged.
@@ -226,6 +259,7 @@ impl Engine {
     /// `network` is this engine's, or one that equals it.
     pub(crate) fn solution<'n>(&self, network: &'n Network) -> Solution<'n> {
         let mut solution = self.explainer().solution(network);
+        solution.demand_factor = self.demand_factor;
         solution.warnings.extend(self.conflict());
         solution.warnings.extend(self.suspicion().map(|suspicion| self.tell_suspicion(suspicion)));
         solution
@@ -234,7 +268,7 @@ impl Engine {
     /// Applies the patterns, tank levels and controls of the present time.
     pub(crate) fn prepare(&mut self) {
         self.catch_up();
-        self.plant.prepare(&mut self.problem);
+        self.plant.prepare(&mut self.problem, self.demand_factor);
     }
 
     /// Of the patterns' factors and the links that are shut, as [`prepare`](Self::prepare) left them.

@@ -80,10 +80,10 @@ impl Plant {
         self.tanks.iter().map(Storage::content).sum()
     }
 
-    pub(super) fn prepare(&mut self, problem: &mut Problem) {
+    pub(super) fn prepare(&mut self, problem: &mut Problem, demand_factor: f64) {
         let network = std::sync::Arc::clone(&problem.network);
         let factor = |pattern: usize| network.patterns[pattern].at(self.time, &network.times);
-        if self.demands.update(&network, self.time) {
+        if self.demands.update(&network, self.time, demand_factor) {
             problem.set_demands(&self.demands.by_node);
         }
         for source in &self.sources {

@@ -16,6 +16,8 @@ pub(super) struct Claim {
     pub reported: Reported,
     /// Whether it warns that pressure controls undo each other.
     pub has_conflict: bool,
+    /// Only a result that was found with one states it.
+    pub demand_factor: Option<f64>,
 }
 
 impl Claim {
@@ -40,6 +42,7 @@ struct Heading<'t> {
 struct Saved {
     outcome: String,
     units: SavedUnits,
+    demand_factor: Option<f64>,
     nodes: BTreeMap<String, SavedNode>,
     links: BTreeMap<String, SavedLink>,
     #[serde(default)]
@@ -153,6 +156,10 @@ fn complete(mut saved: Saved, network: &Network) -> Result<Claim, String> {
         saved.warnings.iter().any(|warning| warning.kind == WarningKind::ControlsConflict.name());
     match saved.nodes.keys().chain(saved.links.keys()).next() {
         Some(id) => Err(format!("the result has \"{}\", and the network does not", excerpt(id))),
-        None => Ok(Claim { reported: Reported { outcome, nodes, links }, has_conflict }),
+        None => Ok(Claim {
+            reported: Reported { outcome, nodes, links },
+            has_conflict,
+            demand_factor: saved.demand_factor,
+        }),
     }
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Engine;
 use super::saved::Claim;
-use crate::formats::ReadError;
+use crate::formats::{Problem, ReadError};
 use crate::hydraulics::{self, Limits, Outcome, Reported, Residuals, Verifier};
 
 /// What the verifier makes of a saved result.
@@ -28,8 +28,14 @@ impl Verdict {
 
 impl Engine {
     /// Holds the JSON that `hullflow solve` wrote for this network against the laws of time 0. Nothing is solved.
+    ///
+    /// An engine without a demand factor takes the one that the result states.
     pub fn verify(mut self, result: impl AsRef<Path>) -> Result<Verdict, ReadError> {
         let claim = Claim::read(result.as_ref(), self.network())?;
+        if let Some(factor) = claim.demand_factor.filter(|_| self.demand_factor == 1.0) {
+            self.set_demand_factor(factor)
+                .map_err(|error| Problem::in_file(Some(result.as_ref()), error.to_string()))?;
+        }
         self.rewind();
         self.prepare();
         // Shut inlets at a full tank are lawful for an instant, but no reason for a shortage.
@@ -42,7 +48,7 @@ impl Engine {
         Ok(verdicts.min_by_key(|verdict| verdict.violations.len()).expect("there is always an attempt"))
     }
 
-    fn verify_with(&mut self, limits: Limits, Claim { reported, has_conflict }: &Claim) -> Verdict {
+    fn verify_with(&mut self, limits: Limits, Claim { reported, has_conflict, .. }: &Claim) -> Verdict {
         let (network, mut verifier) = (self.network().clone(), Verifier::default());
         self.problem.set_limits(limits);
         // A pressure control's order stands after its cause has gone, so its link may be as any of them left it.

@@ -1,6 +1,7 @@
 //! Options, times and energy prices that apply to the whole network.
 
 use super::{FlowUnit, HOUR, Id, PressureUnit, Seconds};
+use crate::text::{clock, time_of_day};
 
 /// The units and laws of a network.
 #[derive(Debug, Clone, PartialEq)]
@@ -138,6 +139,20 @@ impl Default for Times {
 }
 
 impl Times {
+    /// Whether times since the start differ from those of the day.
+    pub(crate) fn has_own_clock(&self) -> bool {
+        !self.start_clock.is_multiple_of(super::DAY)
+    }
+
+    /// A time since the start, for a person: `12:00`, or `12:00 (7 PM)` unless the run starts at midnight.
+    pub(crate) fn tell(&self, time: Seconds) -> String {
+        if self.has_own_clock() {
+            format!("{} ({})", clock(time), time_of_day(self.start_clock + time))
+        } else {
+            clock(time)
+        }
+    }
+
     pub(crate) fn pattern_step(&self) -> Seconds {
         stated_or(self.pattern_step, HOUR)
     }

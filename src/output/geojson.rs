@@ -57,9 +57,16 @@ fn row<'a, R: Measured>(
     (position, fields.chain(quality).collect())
 }
 
+fn note_factor(about: &mut Value, factor: f64) {
+    if factor != 1.0 {
+        about["demand_factor"] = factor.into();
+    }
+}
+
 pub fn write_solution(out: &mut dyn Write, solution: &Solution, selection: &Selection) -> io::Result<()> {
     let network = solution.network;
     let mut about = json!({"diagnosis": Value::from_iter(solution.diagnosis.iter().map(diagnosis))});
+    note_factor(&mut about, solution.demand_factor);
     let columns = QualityColumns::of(network, solution.quality(), selection);
     columns.analysis.into_iter().for_each(|analysis| about["quality"] = quality::about(network, analysis));
     let nodes =
@@ -210,6 +217,7 @@ impl<'a> Envelope<'a> {
             "times": self.times,
             "diagnosis": Value::from_iter(summary.diagnosis.iter().map(|span| spanned(span, diagnosis))),
         });
+        note_factor(&mut about, summary.demand_factor);
         summary.quality.iter().for_each(|totals| about["quality"] = quality::about_run(network, totals));
         write(out, network, summary.outcome, about, nodes, links)
     }

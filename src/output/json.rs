@@ -89,13 +89,18 @@ impl<'w> Lines<'w> {
         Ok(())
     }
 
+    /// Only if it changes anything.
+    pub fn demand_factor(&mut self, factor: f64) -> io::Result<()> {
+        if factor == 1.0 { Ok(()) } else { self.member("demand_factor", factor) }
+    }
+
     pub fn heading(&mut self, network: &Network, outcome: Outcome) -> io::Result<()> {
         heading(network, outcome).iter().try_for_each(|(key, value)| self.member(key, value))
     }
 }
 
 /// The members that every result starts with.
-pub fn heading(network: &Network, outcome: Outcome) -> [(&'static str, Value); 3] {
+pub fn heading(network: &Network, outcome: Outcome) -> [(&'static str, Value); 4] {
     let units = network.units();
     let units = json!({
         "flow": units.flow.keyword(),
@@ -104,7 +109,12 @@ pub fn heading(network: &Network, outcome: Outcome) -> [(&'static str, Value); 3
         "velocity": units.velocity_symbol(),
         "volume": if units.flow.is_metric() { "m3" } else { "ft3" },
     });
-    [("format", FORMAT.into()), ("outcome", outcome.name().into()), ("units", units)]
+    [
+        ("format", FORMAT.into()),
+        ("outcome", outcome.name().into()),
+        ("units", units),
+        ("start_clock", network.times.start_clock.into()),
+    ]
 }
 
 /// Appends a member of `nodes` or `links`, with the comma before it. `push` appends a field's value, which it is
@@ -185,6 +195,7 @@ pub fn write_solution(
     Lines::document(out, |top| {
         top.heading(network, solution.outcome)?;
         top.member("time", time)?;
+        top.demand_factor(solution.demand_factor)?;
         let columns = QualityColumns::of(network, solution.quality(), selection);
         columns
             .analysis

@@ -12,7 +12,7 @@ use super::json::Lines;
 use super::table::Table;
 use crate::calibration::{NearSwitch, Parameter, Quantity, Sensitivity};
 use crate::network::Seconds;
-use crate::text::{clock, count_of, number};
+use crate::text::{count_of, number, tell_factor};
 use crate::{MarginKind, Network, Outcome};
 
 const SHOWN: usize = 10;
@@ -22,6 +22,7 @@ pub struct Sheet<'a> {
     pub network: &'a Network,
     pub outcome: Outcome,
     pub time: Seconds,
+    pub demand_factor: f64,
     pub of: Quantity,
     pub to: Parameter,
     pub table: &'a Sensitivity,
@@ -45,6 +46,7 @@ impl Sheet<'_> {
         Lines::document(out, |json| {
             json.heading(self.network, self.outcome)?;
             json.member("time", self.time)?;
+            json.demand_factor(self.demand_factor)?;
             json.member("of", self.of.name())?;
             json.member("to", self.to.name())?;
             json.array("near_switch", self.table.near_switch.iter().map(near))?;
@@ -75,8 +77,11 @@ impl Sheet<'_> {
             Parameter::Diameter => units.diameter_symbol(),
             Parameter::Roughness | Parameter::Setting => "unit",
         };
-        let (time, height, width) =
-            (clock(self.time), count_of(rows.len(), "row"), count_of(columns.len(), "column"));
+        let (time, height, width) = (
+            self.network.times.tell(self.time) + &tell_factor(self.demand_factor),
+            count_of(rows.len(), "row"),
+            count_of(columns.len(), "column"),
+        );
         writeln!(out, "Sensitivity of {of} to {to} at {time}, in {unit} per {per}: {height}, {width}")?;
         let mut largest: Vec<usize> = Vec::new();
         for (index, value) in values.iter().enumerate().filter(|(_, value)| value.is_finite()) {

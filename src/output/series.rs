@@ -93,6 +93,7 @@ impl<'a> Series<'a> {
         let links = Vec::from_iter(links.iter().map(|&i| network.links[i].id.as_str()).zip(of_links));
         Lines::document(out, |top| {
             top.heading(network, summary.outcome)?;
+            top.demand_factor(summary.demand_factor)?;
             top.member("times", &self.times)?;
             top.object("nodes", |object| table.write(object, &nodes, &self.extra[0]))?;
             top.object("links", |object| table.write(object, &links, &self.extra[1]))?;

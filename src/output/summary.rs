@@ -7,7 +7,7 @@ use super::{listing, tell_span};
 use crate::hydraulics::Effort;
 use crate::network::{Analysis, DAY};
 use crate::simulation::{Event, Extreme, QualitySummary, RunSummary};
-use crate::text::{agree, clock, count_of, number};
+use crate::text::{agree, clock, count_of, number, tell_factor};
 use crate::{LinkStatus, Network, Outcome, Residuals, Solution, Verdict};
 
 /// The rows that a summary shows of any list.
@@ -146,10 +146,18 @@ fn write_run_quality(
     line(out, "", closure)
 }
 
-pub fn write_solution(out: &mut dyn Write, solution: &Solution, elsewhere: &Elsewhere) -> io::Result<()> {
+pub fn write_solution(
+    out: &mut dyn Write,
+    solution: &Solution,
+    time: u64,
+    elsewhere: &Elsewhere,
+) -> io::Result<()> {
     let (network, log) = (solution.network, &solution.iterations);
     let work = format!("{}, method {}", Effort::of(log).in_words(), solution.method.name());
     line(out, "Outcome", format!("{} ({work})", verdict(solution.outcome)))?;
+    if time > 0 || network.times.has_own_clock() || solution.demand_factor != 1.0 {
+        line(out, "Time", network.times.tell(time) + &tell_factor(solution.demand_factor))?;
+    }
     write_network(out, network)?;
     if log.is_empty() {
         return Ok(());

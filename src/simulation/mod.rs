@@ -5,9 +5,10 @@
 // - what is ordered: habits, rules
 // - one step: leg, explicit, implicit, locate
 // - from one instant to the next: adaptive, integrator
-// - the run: recall, run (with steering), steps
+// - the run: at, recall, run (with steering), steps
 mod accounts;
 mod adaptive;
+mod at;
 mod drift;
 mod energy;
 mod events;
@@ -28,6 +29,7 @@ mod summary;
 mod tally;
 mod totals;
 
+pub use at::At;
 pub use run::{Run, Step};
 pub use steps::Simulation;
 pub use summary::*;

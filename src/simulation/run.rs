@@ -59,6 +59,8 @@ pub struct Run {
     pub(super) watcher: Watcher,
     accounts: Accounts,
     pub(super) queue: Queue,
+    /// A demand factor that waits, and its time.
+    later_factor: Option<(Seconds, f64)>,
 }
 
 impl Run {
@@ -73,8 +75,17 @@ impl Run {
             watcher: Watcher::new(&engine),
             accounts: Accounts::new(&engine),
             queue: Queue::default(),
+            later_factor: None,
             engine,
         }
+    }
+
+    /// A run that ends at this [time](super::At). The engine's demand factor applies only from then on, so tanks
+    /// and links get there under the model's own demands, as they do in a study.
+    pub fn until(mut engine: Engine, time: Seconds) -> Self {
+        let waits = time > engine.time() && engine.demand_factor() != 1.0;
+        let later_factor = waits.then(|| (time, engine.replace_demand_factor(1.0)));
+        Self { later_factor, ..Self::new(engine).with_duration(time) }
     }
 
     /// Ends this many seconds after time 0 instead.
@@ -188,6 +199,11 @@ impl Run {
             if self.time() + DAY > self.duration && self.is_report_time() {
                 self.accounts.transport.iter().for_each(|transport| transport.note_range());
             }
+        }
+        if let Some((_, factor)) = self.later_factor.take_if(|later| later.0 <= self.engine.time()) {
+            self.take_up_edits();
+            self.engine.replace_demand_factor(factor);
+            return self.solve();
         }
         self.snapshot()
     }
@@ -335,12 +351,12 @@ impl Run {
         Some(self.engine.network().times.report_start).filter(|&start| start <= self.duration).unwrap_or(0)
     }
 
-    /// The longest step that passes neither a report time nor the end.
+    /// The longest step that passes no report time, no change of the demand factor, and not the end.
     fn longest_step(&self) -> Seconds {
         let (time, start, step) =
             (self.time(), self.report_start(), self.engine.network().times.report_step());
         time.checked_sub(start)
             .map_or_else(|| start - time, |since| step - since % step)
-            .min(self.duration - time)
+            .min(self.later_factor.map_or(self.duration, |later| later.0.min(self.duration)) - time)
     }
 }

@@ -220,6 +220,8 @@ pub struct RunSummary {
     pub pumps: Vec<PumpEnergy>,
     /// The charge for the peak power of all pumps together.
     pub demand_charge: f64,
+    /// What the network's demands were [multiplied by](crate::Engine::set_demand_factor) at the last step.
+    pub demand_factor: f64,
     /// Leakage, energy and final storage, to set beside those of other runs.
     pub totals: super::Totals,
 }

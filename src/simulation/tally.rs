@@ -168,6 +168,7 @@ impl Tally {
             chatter: Vec::new(),
             pumps: Vec::new(),
             demand_charge: 0.0,
+            demand_factor: engine.demand_factor(),
             totals: Default::default(),
         }
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Edit, Settings, StudyError};
+use super::{Settings, StudyError};
 use crate::engine::Engine;
 use crate::hydraulics::{Cancel, DemandLaw};
 use crate::network::{Mode, Network};
@@ -60,11 +60,7 @@ impl<'a> Start<'a> {
         if let Some(past) = &self.past {
             engine.resume_from(past);
         }
-        if self.settings.demand_factor != 1.0 {
-            let edit = Edit::DemandFactor(None, self.settings.demand_factor);
-            engine.apply(&[edit]).expect("the settings were checked");
-            engine.catch_up();
-        }
+        engine.replace_demand_factor(self.settings.demand_factor);
         engine
     }
 }

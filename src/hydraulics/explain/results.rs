@@ -122,6 +122,7 @@ impl Explainer<'_> {
             network,
             outcome: self.view.answer.outcome,
             method: self.method,
+            demand_factor: 1.0,
             nodes: nodes.iter().collect(),
             links: links.iter().collect(),
             duties: self.duties(),

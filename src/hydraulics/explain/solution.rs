@@ -185,6 +185,7 @@ pub struct Solution<'a> {
     pub(crate) network: &'a Network,
     pub(crate) outcome: Outcome,
     pub(crate) method: Method,
+    pub(crate) demand_factor: f64,
     /// In the order of the network's nodes.
     pub(crate) nodes: Vec<NodeResult>,
     /// In the order of the network's links.
@@ -239,6 +240,11 @@ impl<'a> Solution<'a> {
     /// The network that it is of.
     pub fn network(&self) -> &'a Network {
         self.network
+    }
+
+    /// What the network's demands were [multiplied by](crate::Engine::set_demand_factor).
+    pub fn demand_factor(&self) -> f64 {
+        self.demand_factor
     }
 
     /// Who goes short and why. Empty unless the outcome is infeasible.

@@ -187,6 +187,7 @@ record!(RunSummary {
     criteria,
     pumps,
     demand_charge,
+    demand_factor,
     totals,
 });
 record!(Totals { leakage, emitter_flow, kwh_per_day, cost_per_day, final_storage });
