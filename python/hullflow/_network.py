@@ -12,10 +12,11 @@ from . import _native
 from ._calibration import Calibrating
 from ._editing import Editing
 from ._errors import tell
+from ._options import to_json
 from ._pictures import Pictures
 from ._sensitivity import Sensitivities
 from ._solving import Solves
-from ._studies import Studies
+from ._studies import Scenarios, Studies
 
 if TYPE_CHECKING:
     from wntr.network import WaterNetworkModel
@@ -33,6 +34,11 @@ class Network(Editing, Solves, Sensitivities, Calibrating, Studies, Pictures):
         model = self._model.to_units(flow)
         tell(model.notices())
         return Network(model, self._source)
+
+    def with_scenario(self, table: Scenarios, name: str, *, encoding: str | None = None) -> Network:
+        """A copy with the changes of one scenario of a table, as `study_scenarios` takes it."""
+        subjects = to_json(self._subjects(table, encoding))
+        return Network(_native.scenario_model(self._model, subjects, name), self._source)
 
     def check(self) -> pd.DataFrame:
         """What is doubtful in the network, as `hullflow.check` lists it."""

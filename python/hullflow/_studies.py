@@ -10,7 +10,6 @@ from base64 import b64decode, b64encode
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import partial
-from numbers import Real
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import pandas as pd
@@ -34,12 +33,14 @@ from ._options import (
     to_json,
 )
 from ._pictures import Page, Picture
+from ._scenarios import SCENARIO_COLUMNS, subjects_of
 
 if TYPE_CHECKING:
     from distributed import Client
     from typing_extensions import Unpack
 
     Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
+Scenarios: TypeAlias = Table | Mapping[str, Core | str | os.PathLike[str]]
 
     class Studying(Solving, total=False):
         """The keywords of every study."""
@@ -146,7 +147,7 @@ class Studies(Core):
 
     def study_scenarios(
         self,
-        table: Table,
+        table: Scenarios,
         *,
         min_pressure: float | None = None,
         over_time: bool = False,
@@ -157,16 +158,10 @@ class Studies(Core):
     ) -> pd.DataFrame:
         """Compares the variants in a table or CSV file with the columns scenario, change, id and value.
 
-        A column `unit` gives the unit of each value.
+        A column `unit` gives the unit of each value. The value of the change `model` is a file or a `Network`.
+        In place of a table, a mapping gives each scenario's name and its network.
         """
-        if isinstance(table, pd.DataFrame):
-            subjects = _scenarios(table)
-            # The reader of files has the notes on other columns and on units. The study itself names any fault.
-            with suppress(UsageError):
-                if len(table.columns) > 4 or any(isinstance(value, str) for value in table["value"]):
-                    tell(self._read_table(_native.read_scenarios, table, None)[1])
-        else:
-            subjects = _told(*self._read_table(_native.read_scenarios, table, encoding))
+        subjects = self._subjects(table, encoding)
         length = {"over_time": bool(over_time), "duration": seconds_if_given(duration)}
         options = {"min_pressure": min_pressure, "quality": quality, **length}
         return self._study("scenarios", subjects, options, **how)
@@ -182,6 +177,22 @@ class Studies(Core):
         return Page(
             _native.study_page(self._model, _shown(table, compare), title, self._source), _worst(table)
         )
+
+    def _subjects(self, table: Scenarios, encoding: str | None) -> list[dict[str, Any]]:
+        """Each scenario's name and rows, which can be sent to another machine."""
+        if isinstance(table, Mapping):
+            rows = [(name, "model", None, network) for name, network in table.items()]
+            table = pd.DataFrame(rows, columns=SCENARIO_COLUMNS[:4])
+        if not isinstance(table, pd.DataFrame):
+            return list(_told(*self._read_table(_native.read_scenarios, table, encoding)))
+        subjects = subjects_of(table, encoding)
+        if any(isinstance(change, dict) for subject in subjects for change in subject["changes"]):
+            tell(_native.scenario_notices(self._model, to_json(subjects)))
+        elif len(table.columns) > 4 or any(isinstance(value, str) for value in table["value"]):
+            # The reader of files has the notes on other columns and on units. The study itself names any fault.
+            with suppress(UsageError):
+                tell(self._read_table(_native.read_scenarios, table, None)[1])
+        return subjects
 
     def _read_table(
         self, read: Callable[..., tuple[str, list[str]]], table: Table, encoding: str | None
@@ -302,28 +313,6 @@ def _worst(table: pd.DataFrame) -> Outcome:
 def _first(messages: list[str]) -> str:
     more = f' attrs["diagnosis"] has {len(messages) - 1} more.' if len(messages) > 1 else ""
     return messages[0] + more
-
-
-_SCENARIO_COLUMNS = ["scenario", "change", "id", "value", "unit"]
-
-
-def _scenarios(table: pd.DataFrame) -> list[dict[str, Any]]:
-    if not set(_SCENARIO_COLUMNS[:4]) <= set(table.columns):
-        raise UsageError(f"a table of scenarios needs the columns {', '.join(_SCENARIO_COLUMNS[:4])}")
-    changes: dict[str, list[object]] = {}
-    current = None
-    units = [name for name in table.columns if str(name).lower() in ("unit", "units")]
-    table = table.assign(unit=table[units[0]]) if units else table
-    for row in table.reindex(columns=_SCENARIO_COLUMNS).itertuples(index=False):
-        name, change, target, value, unit = (None if pd.isna(cell) or cell == "" else cell for cell in row)
-        current = current if name is None else changes.setdefault(str(name), [])
-        if current is None:
-            raise UsageError("the first scenario has no name")
-        if (change, target, value) != (None, None, None):
-            is_number = isinstance(value, Real) and not isinstance(value, bool)
-            given = value if is_number else as_text(value)
-            current.append([str(change or ""), _id(target), given, as_text(unit)])
-    return [{"id": name, "changes": own} for name, own in changes.items()]
 
 
 def _id(cell: object) -> str | None:

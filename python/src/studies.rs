@@ -5,8 +5,8 @@ mod shown;
 mod tables;
 
 use hullflow::Network;
-use hullflow::network::{EditError, Value};
-use hullflow::study::{Edit, Scenario, StudyError};
+use hullflow::network::Value;
+use hullflow::study::{Change as Row, Scenario, ScenarioTable, StudyError};
 use pyo3::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -27,50 +27,58 @@ struct Subject {
     changes: Vec<Change>,
 }
 
-/// A row of a table of scenarios: its change, its id, its value and that value's unit.
+/// A row of a table of scenarios.
 #[derive(Serialize, Deserialize)]
-struct Change(String, Option<String>, serde_json::Value, Option<String>);
+#[serde(untagged)]
+enum Change {
+    /// Its change, its id, its value, that value's unit, and whether it has decimal commas.
+    Cells(String, Option<String>, serde_json::Value, Option<String>, bool),
+    /// As GeoJSON, since another machine may not have its file.
+    Model { model: String },
+}
 
 impl Change {
-    /// The row that stands for an edit, so that a table can be cut up and sent to other processes.
-    fn of(edit: Edit) -> Result<Self> {
-        let (change, id, value) = match edit {
-            Edit::DemandFactor(id, factor) => ("demand".into(), id, factor.into()),
-            Edit::Status(id, status) => ("status".into(), Some(id), status.name().into()),
-            Edit::OutOfService(id) => ("out of service".into(), Some(id), Value::Absent),
-            Edit::Setting(id, value) => ("setting".into(), Some(id), value.into()),
-            Edit::Roughness(id, value) => ("roughness".into(), id, value.into()),
-            Edit::RoughnessFactor(id, factor) => ("roughness factor".into(), id, factor.into()),
-            Edit::Head(id, head) => ("head".into(), Some(id), head.into()),
-            Edit::Level(id, level) => ("level".into(), Some(id), level.into()),
-            Edit::Set(part, id, name, value) => (format!("{} {name}", part.name()), Some(id), value),
-            other => return Err(Kind::Usage.because(format!("Python has no such change: {other:?}"))),
-        };
-        Ok(Self(
-            change,
-            id,
-            if let Value::Number(number) = value { number.into() } else { value.to_string().into() },
-            None,
-        ))
+    fn of(change: Row) -> Result<Self> {
+        match change {
+            Row::Cells { change, id, value, unit, has_decimal_comma } => {
+                Ok(Self::Cells(change, Some(id), value.to_string().into(), Some(unit), has_decimal_comma))
+            }
+            Row::Model(model) => Ok(Self::Model { model: model.to_geojson() }),
+            other => Err(Kind::Usage.because(format!("Python has no such change: {other:?}"))),
+        }
     }
 
-    fn edit(self, network: &Network) -> std::result::Result<Edit, EditError> {
-        let Self(change, id, value, unit) = self;
-        let value = value.as_f64().map_or_else(|| value.as_str().into(), Value::Number);
-        Scenario::change_in(network, &change, &id.unwrap_or_default(), &value, &unit.unwrap_or_default())
+    fn into_library(self) -> Result<Row> {
+        Ok(match self {
+            Self::Cells(change, id, value, unit, has_decimal_comma) => Row::Cells {
+                change,
+                id: id.unwrap_or_default(),
+                value: value.as_f64().map_or_else(|| value.as_str().into(), Value::Number),
+                unit: unit.unwrap_or_default(),
+                has_decimal_comma,
+            },
+            Self::Model { model } => Row::Model(Network::from_geojson(&model)?.into()),
+        })
     }
 }
 
-impl Subject {
-    fn scenario(self, network: &Network) -> Result<Scenario> {
-        let edits = self.changes.into_iter().map(|change| change.edit(network).map_err(StudyError::from));
-        let edits = edits.collect::<std::result::Result<_, _>>().map_err(|error| {
-            let mut failure = Failure::from(error);
-            failure.message = format!("scenario {}: {}", self.id, failure.message);
-            failure
-        })?;
-        Ok(Scenario::new(self.id, edits))
+fn blame(name: &str, error: impl Into<StudyError>) -> Failure {
+    let mut failure = Failure::from(error.into());
+    failure.message = format!("scenario {name}: {}", failure.message);
+    failure
+}
+
+/// The scenarios in the JSON of some subjects, and remarks on them.
+fn scenarios(network: &Network, subjects: &str) -> Result<(Vec<Scenario>, Vec<String>)> {
+    let (mut scenarios, mut notices) = (Vec::new(), Vec::new());
+    for Subject { id, changes } in serde_json::from_str::<Vec<Subject>>(subjects)? {
+        let changes = changes.into_iter().map(Change::into_library).collect::<Result<Vec<_>>>()?;
+        let (scenario, own) =
+            Scenario::of_changes(&id, network, &changes).map_err(|error| blame(&id, error))?;
+        scenarios.push(scenario);
+        notices.extend(own.into_iter().map(|notice| format!("scenario {id}: {notice}")));
     }
+    Ok((scenarios, notices))
 }
 
 /// The subjects in a table of scenarios, and remarks on its reading.
@@ -83,10 +91,33 @@ pub fn read_scenarios(
 ) -> PyResult<(String, Vec<String>)> {
     let network = model.network(py);
     briefly(py, || {
-        let (scenarios, notices) = Scenario::read_table_with(source(table), &network, parsed(encoding)?)?;
-        let subjects = scenarios.into_iter().map(|Scenario { name, edits, .. }| {
-            Ok(Subject { id: name, changes: edits.into_iter().map(Change::of).collect::<Result<_>>()? })
+        let ScenarioTable { scenarios, changes, notices, .. } =
+            ScenarioTable::read(source(table), &network, parsed(encoding)?)?;
+        let subjects = scenarios.into_iter().zip(changes).map(|(scenario, changes)| {
+            Ok(Subject {
+                id: scenario.name,
+                changes: changes.into_iter().map(Change::of).collect::<Result<_>>()?,
+            })
         });
         Ok((serde_json::to_string(&subjects.collect::<Result<Vec<_>>>()?)?, notices))
+    })
+}
+
+/// Remarks on subjects that came from no table.
+#[pyfunction]
+pub fn scenario_notices(py: Python<'_>, model: &Model, subjects: &str) -> PyResult<Vec<String>> {
+    let network = model.network(py);
+    briefly(py, || Ok(scenarios(&network, subjects)?.1))
+}
+
+/// The network with the changes of the subject that has this name.
+#[pyfunction]
+pub fn scenario_model(py: Python<'_>, model: &Model, subjects: &str, name: &str) -> PyResult<Model> {
+    let network = model.network(py);
+    briefly(py, || {
+        let (scenarios, _) = scenarios(&network, subjects)?;
+        Ok(Model::new(
+            Scenario::named(&scenarios, name)?.model(&network).map_err(|error| blame(name, error))?,
+        ))
     })
 }

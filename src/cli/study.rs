@@ -10,8 +10,7 @@ use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_lengt
 use super::{Exit, UsageError};
 use crate::Network;
 use crate::output::{Format, Ranking, Report};
-use crate::study::{self, Hydrant, IsolationValve, Scenario, Study, StudyError, StudyKind};
-use crate::text::folded;
+use crate::study::{self, Hydrant, IsolationValve, Scenario, ScenarioTable, Study, StudyError, StudyKind};
 
 /// Solve one network many times: fire flow, outages, segments, valve failures, scenarios
 #[derive(clap::Args)]
@@ -82,12 +81,30 @@ enum Question {
     /// Fail each check valve and control valve, stuck open and stuck shut
     Valves(LinkFailures),
     /// Compare named variants from a table
+    #[command(after_help = "\
+The table has one change to a row, and a row without a name continues the scenario above:
+  scenario,change,id,value
+  As built,,,
+  Heatwave,demand,,1.6
+  Relined,diameter,P2,250 mm
+  Estate,add junction,Estate,elevation=40 demand=3 x=1900 y=650
+  ,add pipe,M1,from=Dairy to=Estate length=300 diameter=150 roughness=130
+  ,add PRV,V2,in=P26 to=Meadow setting=20
+  ,remove,P10,
+  ,add control,,LINK M1 CLOSED AT TIME 6
+  ,remove control,PU1,
+  ,add rule,Low,IF TANK Tower LEVEL < 1 THEN PUMP PU1 STATUS IS OPEN
+  ,replace pattern,Homes,0.5 1.2 1.3
+  ,replace curve,WellPump,(0 80) (50 64) (80 40)
+  Plan B,model,,plan-b.inp
+
+`hullflow convert NETWORK OUT --table FILE --scenario NAME` writes a scenario as a model.")]
     Scenarios {
         #[command(flatten)]
         common: Common,
         #[command(flatten)]
         threshold: Threshold,
-        /// A CSV file with the columns scenario, change, id and value
+        /// A CSV file with the columns scenario, change, id and value, as below
         #[arg(long, value_name = "FILE")]
         table: PathBuf,
         /// Run each variant over the network's duration, not just at one instant
@@ -250,14 +267,14 @@ impl Question {
         if common.outputs.iter().all(|output| matches!(output.1, Content::Rows)) {
             return Err(UsageError("--compare needs an output that ends in .png, .svg or .html".into()));
         }
-        let is_known = |name: &str| scenarios.iter().any(|known| folded(&known.name) == folded(name));
-        match compare.iter().find(|name| !is_known(name)) {
-            Some(name) => Err(UsageError(format!("the table has no scenario \"{name}\""))),
-            None => Ok(Some([first, second].map(String::as_str))),
+        for name in compare {
+            Scenario::named(scenarios, name).map_err(|error| UsageError(error.to_string()))?;
         }
+        Ok(Some([first, second].map(String::as_str)))
     }
 
-    fn study(&self, network: &Network) -> anyhow::Result<Study> {
+    /// Any models that its table names are added to the `inputs`.
+    fn study(&self, network: &Network, inputs: &mut Vec<PathBuf>) -> anyhow::Result<Study> {
         let encoding = self.common().input.text.encoding;
         Ok(match self {
             Self::Fireflow { common, min_pressure, floor, nodes, required, hydrants, max_velocity } => {
@@ -299,7 +316,9 @@ impl Question {
                 study.settings.keeps_pressures = common.outputs.iter().any(|(destination, content)| {
                     !matches!(content, Content::Rows) || destination.format == Format::GeoJson
                 });
-                Study { scenarios: noted(Scenario::read_table_with(table, network, encoding)?), ..study }
+                let table = ScenarioTable::read(table, network, encoding)?;
+                inputs.extend(table.files);
+                Study { scenarios: noted((table.scenarios, table.notices)), ..study }
             }
         })
     }
@@ -309,7 +328,7 @@ pub(super) fn run(Args { question }: &Args) -> anyhow::Result<Exit> {
     let common = question.common();
     let (network, mut inputs) = (&common.input.load()?, common.input.paths());
     inputs.extend(question.table().cloned());
-    let study = question.study(network)?;
+    let study = question.study(network, &mut inputs)?;
     let cases = study.cases(network).map_err(refusal)?;
     let compared = question.compared(&study.scenarios)?;
     let mut sinks = open_all(common.outputs.iter().map(|(destination, _)| destination), network, &inputs)?;

@@ -186,6 +186,10 @@ impl Engine {
         self.stepping.policy()
     }
 
+    pub(crate) fn cancel(&self) -> &Cancel {
+        &self.solver.cancel
+    }
+
     pub(crate) fn is_cancelled(&self) -> bool {
         self.solver.cancel.is_cancelled()
     }

@@ -214,12 +214,15 @@ impl Network {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn to_units(&self, flow: FlowUnit) -> Result<Self, EditError> {
+        let is_same_system = flow.is_metric() == self.options.flow_unit.is_metric();
+        self.in_units(flow, if is_same_system { self.options.pressure_unit } else { flow.default_pressure() })
+    }
+
+    /// As [`to_units`](Self::to_units), with this unit of pressure too.
+    pub(crate) fn in_units(&self, flow: FlowUnit, pressure: super::PressureUnit) -> Result<Self, EditError> {
         let mut new = Self { notices: Vec::new(), ..self.clone() };
         let is_another_system = flow.is_metric() != self.options.flow_unit.is_metric();
-        new.options.flow_unit = flow;
-        if is_another_system {
-            new.options.pressure_unit = flow.default_pressure();
-        }
+        (new.options.flow_unit, new.options.pressure_unit) = (flow, pressure);
         let mut conversion = Conversion { old: self, new, curves: Vec::new() };
         conversion.elements();
         conversion.operations();

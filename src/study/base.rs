@@ -12,6 +12,8 @@ use crate::simulation::Extreme;
 
 pub struct Base<'a> {
     pub settings: &'a Settings,
+    /// Without the settings' demand factor.
+    pub network: std::sync::Arc<Network>,
     /// In ft.
     pub min_pressure: f64,
     pub engine: Engine,
@@ -56,6 +58,7 @@ impl<'a> Base<'a> {
         };
         Self {
             settings,
+            network: std::sync::Arc::clone(&start.network),
             min_pressure,
             system_pressure,
             fire_floors: floors(min_pressure),

@@ -7,7 +7,7 @@ use crate::network::{Edit, EditError, ElementKind, Network, Part, Property, Valu
 use crate::text::excerpt;
 
 const CHANGES: &str = "demand, status, out of service, setting, roughness, roughness factor, head and level, \
-    or the name of any other property";
+    the name of any other property, add and remove as in \"add pipe\", replace pattern, curve or rule, and model";
 
 /// A row's value.
 #[derive(Clone, Copy)]
@@ -18,8 +18,27 @@ pub(crate) enum Given<'a> {
     Spelt { text: &'a str, unit: &'a str, numbers: Numbers, doubts: &'a UnitDoubts },
 }
 
-impl Given<'_> {
-    fn text(self) -> String {
+impl<'a> Given<'a> {
+    /// That of its column or row.
+    pub(super) fn unit(self) -> &'a str {
+        let (Self::Typed(_, unit) | Self::Spelt { unit, .. }) = self;
+        unit
+    }
+
+    /// A piece of its text, which is spelt in the same way. A typed value has no pieces.
+    pub(super) fn part(self, text: &'a str) -> Self {
+        match self {
+            Self::Spelt { numbers, doubts, .. } => Self::Spelt { text, unit: "", numbers, doubts },
+            typed => typed,
+        }
+    }
+
+    /// A number without a unit.
+    pub(super) fn plain(self) -> Result<f64, EditError> {
+        self.number(|numbers, text, _| numbers.amount(text))
+    }
+
+    pub(super) fn text(self) -> String {
         match self {
             Self::Typed(value, _) => value.to_string(),
             Self::Spelt { text, .. } => text.into(),
@@ -37,7 +56,7 @@ impl Given<'_> {
     }
 
     /// In the model's units. `id` is that of the element, whose kind says what a setting measures.
-    fn amount(self, network: &Network, id: &str, quantity: Quantity) -> Result<f64, EditError> {
+    pub(super) fn amount(self, network: &Network, id: &str, quantity: Quantity) -> Result<f64, EditError> {
         let valve = || network.links[network.find_link(id)?].valve_kind();
         let quantity = match quantity {
             Quantity::Setting => valve().map_or(Quantity::Plain, ValveKind::setting_quantity),
@@ -64,21 +83,10 @@ impl Given<'_> {
 }
 
 impl Scenario {
-    /// The edit that a row of [a table](Self::read_table) stands for. A blank `id`, or `*`, is all elements. A value
-    /// that is text may end in a unit, as `12 in` does.
+    /// The edit for a row of [a table](Self::read_table) that sets one value. A blank `id`, or `*`, is all elements.
+    /// A value that is text may end in a unit, as `12 in` does. [`of_changes`](Self::of_changes) takes any rows.
     pub fn change(network: &Network, change: &str, id: &str, value: &Value) -> Result<Edit, EditError> {
-        Self::change_in(network, change, id, value, "")
-    }
-
-    /// As [`change`](Self::change), for a value in this unit. A blank unit is the model's.
-    pub fn change_in(
-        network: &Network,
-        change: &str,
-        id: &str,
-        value: &Value,
-        unit: &str,
-    ) -> Result<Edit, EditError> {
-        edit(network, change, id, Given::Typed(value, unit))
+        edit(network, change, id, Given::Typed(value, ""))
     }
 }
 

@@ -17,17 +17,20 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod addition;
 mod answer;
 mod base;
 mod blank;
 mod case;
 mod caveats;
 pub(crate) mod change;
+mod draft;
 mod failure;
 mod fire;
 mod floors;
 mod lasting;
 mod layers;
+mod operation;
 mod row;
 mod scenario;
 mod segments;
@@ -41,6 +44,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 pub use case::{Case, Scenario, Settings, Stuck, StudyError};
+pub use draft::Change;
 pub use layers::Hydrant;
 pub use row::{
     CurvePoint, Element, EmptyTank, FailureToClose, Finding, FireFlow, Impact, Lasting, Peak, Row,
@@ -48,6 +52,7 @@ pub use row::{
 };
 pub use segments::{Boundary, IsolationValve, Segment, Segments};
 pub use setup::{Study, StudyKind};
+pub use table::ScenarioTable;
 
 pub use crate::network::Edit;
 

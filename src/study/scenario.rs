@@ -7,18 +7,78 @@ use rayon::prelude::*;
 use super::answer::Answer;
 use super::base::{Base, Customers};
 use super::{Case, Edit, Finding, Scenario, ScenarioResult, Settings, StudyError};
-use crate::network::{self, Analysis, EditError, Network, Scope};
+use crate::Outcome;
+use crate::engine::Engine;
+use crate::network::{self, Analysis, EditError, LinkKind, LinkStatus, Network, Part, Scope};
 use crate::simulation::{Extreme, Run};
+use crate::text::excerpt;
+
+/// How many of the first edits make the scenario a model of its own, which runs from time 0. The others
+/// happen at the study's instant.
+fn built(edits: &[Edit]) -> usize {
+    let adds = |id: &str| {
+        edits.iter().any(|edit| match edit {
+            Edit::AddNode(node) => node.id == id,
+            Edit::AddLink(link) => link.id == id,
+            _ => false,
+        })
+    };
+    let builds = |edit: &Edit| match edit {
+        Edit::OutOfService(_) | Edit::Node(_) | Edit::Link(_) => false,
+        Edit::Status(id, _) | Edit::Setting(id, _) | Edit::Head(id, _) | Edit::Level(id, _) => adds(id),
+        Edit::DemandFactor(id, _) | Edit::Roughness(id, _) | Edit::RoughnessFactor(id, _) => {
+            id.as_deref().is_some_and(adds)
+        }
+        _ => true,
+    };
+    edits.iter().rposition(builds).map_or(0, |last| last + 1)
+}
 
 /// A scenario's level is its tank's first, which later edits of that tank must leave room for.
 fn stated(network: &Network, edits: &[Edit]) -> Vec<Edit> {
+    let adds_nodes = || edits.iter().any(|edit| matches!(edit, Edit::AddNode(_) | Edit::Model(_)));
     let state = |edit: &Edit| match edit {
-        Edit::Level(id, level) if network.expect_node(id, "tank").is_ok() => {
+        Edit::Level(id, level) if network.expect_node(id, "tank").is_ok() || adds_nodes() => {
             Edit::set_node(id, "level", *level)
         }
         other => other.clone(),
     };
     edits.iter().map(state).collect()
+}
+
+impl Scenario {
+    /// The network with this scenario's changes, as a file can state it.
+    ///
+    /// A link that is out of service is closed. That is refused if a control, rule or pattern could open it.
+    pub fn model(&self, network: &Network) -> Result<Network, EditError> {
+        let mut model = Network { notices: Vec::new(), ..network.clone() };
+        let mut shut = Vec::new();
+        for edit in &self.edits {
+            match edit {
+                Edit::OutOfService(id) => shut.push(id),
+                Edit::Status(id, _) | Edit::Setting(id, _) => shut.retain(|known| *known != id),
+                Edit::Set(Part::Links, id, name, _) if ["status", "setting", "speed"].contains(&&**name) => {
+                    shut.retain(|known| *known != id)
+                }
+                _ => {}
+            }
+            match edit {
+                Edit::OutOfService(id) => model.apply(&[Edit::Status(id.clone(), LinkStatus::Closed)]),
+                _ => model.apply(std::slice::from_ref(edit)),
+            }?;
+        }
+        let is_moved = |&link: &usize| {
+            matches!(&model.links[link].kind, LinkKind::Pump(pump) if pump.speed_pattern.is_some())
+                || model.actions().any(|action| action.0 == link)
+        };
+        match shut.into_iter().filter_map(|id| model.find_link(id)).find(is_moved) {
+            None => Ok(model),
+            Some(link) => Err(EditError::Invalid(format!(
+                "no file can keep link {} out of service, since a control, rule or pattern moves it; remove that first",
+                excerpt(&model.links[link].id)
+            ))),
+        }
+    }
 }
 
 /// Changes a model as a scenario with these edits does.
@@ -35,17 +95,26 @@ pub(super) fn check(network: &Network, cases: &[Case], settings: &Settings) -> R
     if scenarios.is_empty() && settings.demand_factor == 1.0 {
         return Ok(());
     }
-    let mut base = Arc::new(network.clone());
-    edit(&mut base, &[Edit::DemandFactor(None, settings.demand_factor)])?;
+    let plain = Arc::new(network.clone());
+    let (mut base, factor) = (Arc::clone(&plain), [Edit::DemandFactor(None, settings.demand_factor)]);
+    edit(&mut base, &factor)?;
     let duration = settings.at.saturating_add(settings.duration);
     let was_solvable = base.require_solvable(duration).is_ok();
     let check = |Scenario { name, edits }: &Scenario| {
-        let mut edited = Arc::clone(&base);
-        edit(&mut edited, edits)?;
+        let (first, rest) = edits.split_at(built(edits));
+        let mut edited = Arc::clone(if first.is_empty() { &base } else { &plain });
+        if !first.is_empty() {
+            edit(&mut edited, first)?;
+            edit(&mut edited, &factor)?;
+        }
+        edit(&mut edited, rest)?;
         if Arc::ptr_eq(&base, &edited) {
             return Ok(());
         }
         let invalid = |cause: String| StudyError::Invalid(format!("scenario {name}: {cause}"));
+        if (edited.units().flow, edited.units().pressure) != (base.units().flow, base.units().pressure) {
+            return Err(invalid("it is in other units than the network".into()));
+        }
         if was_solvable {
             edited.require_solvable(duration).map_err(|error| invalid(error.to_string()))?;
         }
@@ -66,16 +135,41 @@ fn analysis(settings: &Settings, base: &Network, edited: &Network) -> Result<Opt
     }
 }
 
-pub fn solve(base: &Base, name: &str, edits: &[Edit]) -> Answer {
-    let mut engine = base.engine.clone();
-    let Settings { at, duration, .. } = *base.settings;
-    if at == 0 {
-        engine.rewind();
+/// The scenario at the study's instant, and whether a step on its own way there did not converge.
+fn start(base: &Base, edits: &[Edit]) -> (Engine, bool) {
+    let Settings { at, demand_factor, method, stepping, .. } = *base.settings;
+    let apply = |engine: &mut Engine, edits: &[Edit]| {
+        engine.apply(&stated(engine.network(), edits)).expect("the scenario was checked")
+    };
+    let (first, rest) = edits.split_at(built(edits));
+    if first.is_empty() || (at, demand_factor) == (0, 1.0) {
+        let mut engine = base.engine.clone();
+        if at == 0 {
+            engine.rewind();
+        }
+        apply(&mut engine, edits);
+        return (engine, false);
     }
-    engine.apply(&stated(base.engine.network(), edits)).expect("the scenario was checked");
+    let mut is_in_doubt = false;
+    let mut engine = Engine::new(Arc::clone(&base.network), method).with_stepping(stepping);
+    engine.set_cancel(base.engine.cancel().clone());
+    apply(&mut engine, first);
+    if at > 0 {
+        let mut run = Run::new(engine).with_duration(at);
+        while run.advance() {}
+        is_in_doubt = !run.summary().unconverged.is_empty();
+        engine = run.into_engine();
+    }
+    apply(&mut engine, &[&[Edit::DemandFactor(None, demand_factor)], rest].concat());
+    (engine, is_in_doubt)
+}
 
+pub fn solve(base: &Base, name: &str, edits: &[Edit]) -> Answer {
+    let Settings { at, duration, .. } = *base.settings;
+    let (engine, is_in_doubt) = start(base, edits);
     let network = &Arc::clone(engine.network());
     let per_cfs = network.units().flow_per_cfs();
+    let min_pressure = base.settings.min_pressure / network.units().pressure_per_foot();
     let quality = analysis(base.settings, base.engine.network(), network).expect("the scenario was checked");
     let mut run =
         Run::new(engine).with_quality(quality).with_duration(if duration == 0 { 0 } else { at + duration });
@@ -87,7 +181,7 @@ pub fn solve(base: &Base, name: &str, edits: &[Edit]) -> Answer {
         let view = run.engine().view();
         run.engine().read_pressures(&mut pressures);
         lowest_by_node.iter_mut().zip(&pressures).for_each(|(lowest, &now)| *lowest = lowest.min(now));
-        customers.nodes().for_each(|node| was_below[node] |= pressures[node] < base.min_pressure);
+        customers.nodes().for_each(|node| was_below[node] |= pressures[node] < min_pressure);
         let low = customers.lowest(network, &pressures);
         if let Some(low) =
             low.filter(|low| lowest_pressure.as_ref().is_none_or(|known| low.value < known.value))
@@ -112,5 +206,6 @@ pub fn solve(base: &Base, name: &str, edits: &[Edit]) -> Answer {
         lowest_by_node: kept.map(|head| head * network.units().pressure_per_foot()).collect(),
     };
     let finding = Finding::Scenario(result);
-    Answer { id: name.to_owned(), outcome: summary.outcome, finding, diagnosis: summary.diagnosis }
+    let outcome = if is_in_doubt { Outcome::NotConverged } else { summary.outcome };
+    Answer { id: name.to_owned(), outcome, finding, diagnosis: summary.diagnosis }
 }

@@ -23,6 +23,7 @@ mod quality;
 mod quality_faults;
 mod recording;
 #[cfg(unix)]
+mod reinforcement;
 mod report;
 mod sensitivity;
 mod simulate;

@@ -6,7 +6,6 @@ use hullflow::study::{Finding, Hydrant, IsolationValve, Study, StudyKind, run_wa
 use pyo3::prelude::*;
 use serde::Deserialize;
 
-use super::Subject;
 use crate::error::Result;
 use crate::model::Model;
 use crate::settings::{Solving, analysis};
@@ -93,8 +92,7 @@ pub fn study(
         let mut study = set_up(&network, &kind, &options)?;
         (study.settings.method, study.settings.stepping) = (solving.method, solving.stepping);
         if study.kind == StudyKind::Scenarios {
-            let scenarios = serde_json::from_str::<Vec<Subject>>(&subjects)?.into_iter();
-            study.scenarios = scenarios.map(|subject| subject.scenario(&network)).collect::<Result<_>>()?;
+            study.scenarios = super::scenarios(&network, &subjects)?.0;
         } else {
             study.ids = Some(serde_json::from_str(&subjects)?);
         }

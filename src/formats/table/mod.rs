@@ -187,11 +187,12 @@ fn is_signed(text: &str) -> bool {
 }
 
 /// Reads the numbers of a column. Each error is a message for [`Table::error`].
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Numbers(Option<Mark>);
 
 impl Numbers {
     pub const WITH_A_POINT: Self = Self(Some(Mark::Point));
+    pub const WITH_A_COMMA: Self = Self(Some(Mark::Comma));
 
     /// By the decimal mark that some of these cells prove, or else by the one that goes with the delimiter.
     fn of<'c>(cells: impl Iterator<Item = &'c str> + Clone, delimiter: u8) -> Self {
