@@ -16,10 +16,12 @@ from ._options import to_json
 from ._pictures import Pictures
 from ._sensitivity import Sensitivities
 from ._solving import Solves
-from ._studies import Scenarios, Studies
+from ._studies import Studies
 
 if TYPE_CHECKING:
     from wntr.network import WaterNetworkModel
+
+    from ._studies import Scenarios
 
 
 class Network(Editing, Solves, Sensitivities, Calibrating, Studies, Pictures):

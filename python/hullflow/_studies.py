@@ -40,7 +40,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
     Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
-Scenarios: TypeAlias = Table | Mapping[str, Core | str | os.PathLike[str]]
+    Scenarios: TypeAlias = Table | Mapping[str, Core | str | os.PathLike[str]]
 
     class Studying(Solving, total=False):
         """The keywords of every study."""
