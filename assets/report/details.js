@@ -1,7 +1,7 @@
 // The values of the chosen element, and their course over a run.
 
 /** @import { Item, NetworkLink, NetworkNode, State } from "./types" */
-import { clock, figure, linkTo, make, penFor } from "./dom.js";
+import { figure, linkTo, make, penFor, tellTime } from "./dom.js";
 import { isTrouble, statusOf, tellMargin, titleOf, valueOf } from "./model.js";
 import { drawShape } from "./shapes.js";
 
@@ -101,9 +101,9 @@ function courseOf(state, item) {
   }));
   Object.assign(pen, { font: "11px system-ui, sans-serif", fillStyle: model.colours.soft });
   pen.fillText(titleOf(quantity), 0, 7);
-  pen.fillText(clock(start), 52, 98);
+  pen.fillText(tellTime(start, model), 52, 98);
   pen.textAlign = "right";
-  pen.fillText(clock(end), 242, 98);
+  pen.fillText(tellTime(end, model), 242, 98);
   pen.fillText(figure(high), 45, 26);
   pen.fillText(figure(low), 45, 84);
   const now = points[state.instant];

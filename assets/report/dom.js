@@ -69,9 +69,21 @@ export function figure(value) {
  * `26:05`, or `26:05:30`.
  * @param {number} seconds
  */
-export function clock(seconds) {
+function clock(seconds) {
   const parts = [Math.floor(seconds / 60) % 60, ...(seconds % 60 ? [seconds % 60] : [])];
   return [Math.floor(seconds / 3600), ...parts.map((part) => String(part).padStart(2, "0"))].join(":");
+}
+
+/**
+ * A time since the start: `12:00`, or `12:00 (7 PM)` unless the run starts at midnight.
+ * @param {number} seconds
+ * @param {{ startClock: number }} model
+ */
+export function tellTime(seconds, { startClock }) {
+  if (startClock === 0) return clock(seconds);
+  const ofDay = (startClock + seconds) % 86400;
+  const dial = clock(((ofDay + 39600) % 43200) + 3600).replace(/:00$/, "");
+  return `${clock(seconds)} (${dial} ${ofDay < 43200 ? "AM" : "PM"})`;
 }
 
 /**

@@ -2,7 +2,7 @@
 
 /** @import { Column, Criterion, Failure, Item, State } from "./types" */
 /** @import { Reveal } from "./listings.js" */
-import { byId, clock, figure, linkTo, make } from "./dom.js";
+import { byId, figure, linkTo, make, tellTime } from "./dom.js";
 import { Table } from "./table.js";
 
 /** @typedef {Failure & { criterion: Criterion, item: Item }} FailureRow */
@@ -15,7 +15,7 @@ import { Table } from "./table.js";
 function failureColumns(state, show) {
   /** @type {Column<FailureRow>[]} */
   const timed = [
-    { title: "When", value: (row) => row.time, show: (row) => clock(row.time) },
+    { title: "When", value: (row) => row.time, show: (row) => tellTime(row.time, state.model) },
     { title: "Lasts (h)", value: (row) => row.duration / 3600 },
   ];
   return [

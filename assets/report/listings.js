@@ -2,7 +2,7 @@
 
 /** @import { Column, Item, Model, NetworkLink, NetworkNode, Quantity, RunEvent, State } from "./types" */
 import { statusBadge } from "./details.js";
-import { byId, clock, linkTo } from "./dom.js";
+import { byId, linkTo, tellTime } from "./dom.js";
 import { statusOf, tellMargin, titleOf, valueOf } from "./model.js";
 import { Table } from "./table.js";
 
@@ -97,7 +97,7 @@ function showEvents({ events, eventCount, nodes, links }, reveal) {
   const itemOf = (/** @type {RunEvent} */ event) => (event.isLink ? links : nodes)[event.index];
   /** @type {Column<RunEvent>[]} */
   const columns = [
-    { title: "Time", value: (event) => event.time, show: (event) => clock(event.time) },
+    { title: "Time", value: (event) => event.time, show: (event) => tellTime(event.time, model) },
     {
       title: "Element",
       value: (event) => itemOf(event).id,

@@ -2,7 +2,7 @@
 
 /** @import { Item, Quantity, State } from "./types" */
 import { detailsOf } from "./details.js";
-import { byId, clock, make } from "./dom.js";
+import { byId, make, tellTime } from "./dom.js";
 import { showFailures } from "./failures.js";
 import { legendOf } from "./legend.js";
 import { makeTables } from "./listings.js";
@@ -91,13 +91,13 @@ class Report {
     const { state } = this;
     const { time, outcome, deficit } = state.model.instants[instant];
     state.instant = this.slider.valueAsNumber = instant;
-    this.slider.ariaValueText = clock(time);
+    this.slider.ariaValueText = tellTime(time, state.model);
     const short = deficit > 0 ? ` ${Number((100 * deficit).toPrecision(2))}% of demand not met` : "";
     const trouble = outcome === "solved" ? short : ` ${outcome.replace("_", " ")}`;
     const verdict = make("span", { className: "trouble" }, trouble);
-    byId("time", HTMLElement).replaceChildren(clock(time), verdict);
+    byId("time", HTMLElement).replaceChildren(tellTime(time, state.model), verdict);
     byId("legend", HTMLElement).replaceChildren(...legendOf(state));
-    this.tables.forEach((table) => table.refresh(state.frames.length > 1 ? `at ${clock(time)}` : ""));
+    this.tables.forEach((table) => table.refresh(state.frames.length > 1 ? `at ${tellTime(time, state.model)}` : ""));
     this.choose(state.chosen);
     this.map.restyle();
   }

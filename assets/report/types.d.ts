@@ -60,6 +60,8 @@ export type Model = {
   unitLength: number | null;
   symbols: Record<string, Record<Status, MapSymbol>>;
   colours: Record<Status | "muted" | "soft" | "line" | "troubleGlow" | "chosenGlow", string>;
+  /** The time of day at the start, in seconds after midnight. */
+  startClock: number;
   instants: { time: number; outcome: string; deficit: number }[];
   events: RunEvent[];
   eventCount: number;

@@ -10,9 +10,9 @@ use super::occasion::DemandFlag;
 use super::outputs::{Destination, ELSEWHERE, Outputs, commit_all, open_all, summary_stream};
 use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length};
 use crate::output::relay::Relay;
+use crate::output::spans::tell_warning;
 use crate::output::summary::{self, ROWS_SHOWN};
 use crate::output::{Export, Format, listing};
-use crate::text::clock;
 
 /// Run a network over time, with its tanks, patterns, controls and rules
 #[derive(clap::Args)]
@@ -86,7 +86,12 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
             log.iter_mut().try_for_each(|log| log.record(run.events()))?;
             events.extend(run.events().iter().take(events_kept - events.len()).cloned());
             if args.verbose {
-                _ = write!(io::stderr(), "\nAt {}: {}", clock(run.time()), run.snapshot().outcome().name());
+                _ = write!(
+                    io::stderr(),
+                    "\nAt {}: {}",
+                    network.times.tell(run.time()),
+                    run.snapshot().outcome().name()
+                );
                 _ = listing::iterations(network, run.engine().iterations()).write(&mut io::stderr());
             } else {
                 bar.set_position(run.time());
@@ -111,11 +116,7 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     let mut out = summary_stream(destinations);
     summary::write_run(&mut out, network, run.duration(), &totals, &events, &ELSEWHERE)?;
     out.flush()?;
-    for span in &totals.warnings {
-        let last =
-            if span.end > span.start { format!(" (and last at {})", clock(span.end)) } else { String::new() };
-        tell!("warning: at {}{last}, {}", clock(span.start), span.what.message);
-    }
+    totals.warnings.iter().for_each(|span| tell!("warning: at {}", tell_warning(&network.times, span)));
     tell_remarks(&totals.criteria);
     Ok(Exit::judged(totals.outcome, &totals.criteria))
 }

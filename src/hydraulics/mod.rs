@@ -26,6 +26,6 @@ pub(crate) use explain::{Concern, Duty, Explainer, Packable, Packed, Reach, Reac
 pub use newton::{Cancel, stages};
 pub(crate) use newton::{Draw, Solver};
 pub use problem::Outcome;
-pub(crate) use problem::{DemandLaw, Fill, Limits, Operation, Problem, View};
+pub(crate) use problem::{DemandLaw, Fill, Limits, Operation, Problem, Service, View};
 pub(crate) use tuning::PARALLEL_FROM;
 pub(crate) use verify::{Findings, Reported, ReportedLink, ReportedNode, Verifier};

@@ -18,7 +18,7 @@ use crate::criteria::Assessment;
 use crate::formats::unlabelled_map_remark;
 use crate::simulation::{Event, Run, RunSummary, Step};
 use crate::text::first_of;
-use crate::{Network, Outcome, Problem, Solution};
+use crate::{Network, Outcome, Problem, Solution, WarningKind};
 
 /// A format of results.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -259,8 +259,12 @@ impl<W: Write> RunWriter<'_, W> {
             Gatherer::Json(series, mut out) => series.write(&mut out, summary).map(|()| out),
             Gatherer::GeoJson(envelope, mut out) => envelope.write(&mut out, summary).map(|()| out),
             Gatherer::Csv(rows) => rows.finish(),
-            Gatherer::Out(binary) => Ok(binary
-                .finish(Some(summary), summary.outcome != Outcome::Solved || !summary.warnings.is_empty())?),
+            Gatherer::Out(binary) => {
+                // The file's flag is for trouble in solving, which an idle tank is not.
+                let is_warned =
+                    summary.warnings.iter().any(|span| span.what.kind != WarningKind::TankNeverDrains);
+                Ok(binary.finish(Some(summary), summary.outcome != Outcome::Solved || is_warned)?)
+            }
         }?;
         out.flush()?;
         Ok(out)

@@ -77,67 +77,86 @@ pub fn write_solution(out: &mut dyn Write, solution: &Solution, selection: &Sele
 }
 
 /// One value over the report times at which it exists.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Range {
-    extremes: Option<(f64, f64)>,
+    /// Each with the time at which it was first reached.
+    least: (f64, u64),
+    most: (f64, u64),
     sum: f64,
     count: f64,
 }
 
 impl Range {
-    fn add(&mut self, value: f64) {
+    const EMPTY: Self =
+        Self { least: (f64::INFINITY, 0), most: (f64::NEG_INFINITY, 0), sum: 0.0, count: 0.0 };
+
+    /// The endings of the names of its cells, and the same for a Shapefile.
+    const PARTS: [[&str; 5]; 2] =
+        [["min", "mean", "max", "min_time", "max_time"], ["min", "mean", "max", "tmin", "tmax"]];
+
+    fn add(&mut self, value: f64, time: u64) {
         if value.is_finite() {
-            let (least, most) = self.extremes.unwrap_or((value, value));
-            *self = Self {
-                extremes: Some((least.min(value), most.max(value))),
-                sum: self.sum + value,
-                count: self.count + 1.0,
-            };
+            if value < self.least.0 {
+                self.least = (value, time);
+            }
+            if value > self.most.0 {
+                self.most = (value, time);
+            }
+            self.sum += value;
+            self.count += 1.0;
         }
     }
 
-    fn cells(self) -> [Cell<'static>; 3] {
-        let (least, most) = self.extremes.unzip();
-        [least.into(), (self.sum / self.count).into(), most.into()]
+    fn cells(self) -> [Cell<'static>; 5] {
+        if self.count == 0.0 {
+            return [const { Cell::Empty }; 5];
+        }
+        let Self { least, most, sum, count } = self;
+        [least.0.into(), (sum / count).into(), most.0.into(), Cell::Count(least.1), Cell::Count(most.1)]
     }
 }
 
 /// The ranges of one field, or of one column of quality, at each selected element.
 struct Ranges {
-    /// Of the least, the mean and the greatest.
-    names: [String; 3],
+    /// Of a range's cells.
+    names: [String; 5],
     field: Option<&'static Field>,
     ranges: Vec<Range>,
 }
 
 impl Ranges {
-    fn new(stem: &str, field: Option<&'static Field>, count: usize) -> Self {
-        let names = ["min", "mean", "max"].map(|part| format!("{stem}_{part}"));
-        Self { names, field, ranges: vec![Range::default(); count] }
+    fn new(stem: &str, field: Option<&'static Field>, count: usize, has_short_names: bool) -> Self {
+        let names = Range::PARTS[usize::from(has_short_names)].map(|part| format!("{stem}_{part}"));
+        Self { names, field, ranges: vec![Range::EMPTY; count] }
     }
 
     fn of_fields<R: Measured>(count: usize, has_short_names: bool) -> Vec<Self> {
         let new = |field: &'static Field| {
-            field
-                .stem
-                .map(|stem| Self::new(if has_short_names { stem } else { field.name() }, Some(field), count))
+            field.stem.map(|stem| {
+                Self::new(
+                    if has_short_names { stem } else { field.name() },
+                    Some(field),
+                    count,
+                    has_short_names,
+                )
+            })
         };
         R::fields().filter_map(new).collect()
     }
 
-    fn add_results<R: Packable + Measured>(all: &mut [Self], results: &Packed<R>) {
+    fn add_results<R: Packable + Measured>(all: &mut [Self], results: &Packed<R>, time: u64) {
         for (at, result) in results.iter().enumerate() {
             let mut all = all.iter_mut();
             result.each_value(
                 |_, field| field.stem.is_some(),
-                |value| all.next().into_iter().for_each(|one| one.ranges[at].add(value)),
+                |value| all.next().into_iter().for_each(|one| one.ranges[at].add(value, time)),
             );
         }
     }
 
     /// `at` is the element's place in the selection, and `position` that in the network.
     fn row<'a>(all: &'a [Self], network: &Network, at: usize, position: usize) -> Row<'a> {
-        let mut row = Vec::with_capacity(4 * all.len());
+        let mut row = Vec::with_capacity(6 * all.len());
         for one in
             all.iter().filter(|one| one.field.is_none_or(|field| field.holders().include(network, position)))
         {
@@ -184,16 +203,16 @@ impl<'a> Envelope<'a> {
             if self.times.is_empty() {
                 gathered.extend(columns.iter().map(|(name, values)| {
                     let stem = if self.has_short_names && name == "quality" { "qual" } else { name };
-                    Ranges::new(stem, None, values.len())
+                    Ranges::new(stem, None, values.len(), self.has_short_names)
                 }));
             }
             for (Ranges { ranges, .. }, (_, values)) in gathered.iter_mut().zip(columns) {
-                ranges.iter_mut().zip(values).for_each(|(range, &value)| range.add(value));
+                ranges.iter_mut().zip(values).for_each(|(range, &value)| range.add(value, frame.time));
             }
         }
         self.times.push(frame.time);
-        Ranges::add_results(&mut self.fields[0], &frame.nodes);
-        Ranges::add_results(&mut self.fields[1], &frame.links);
+        Ranges::add_results(&mut self.fields[0], &frame.nodes, frame.time);
+        Ranges::add_results(&mut self.fields[1], &frame.links, frame.time);
         for (at, link) in &frame.links.unusual {
             self.closed[*at] += f64::from(link.status == LinkStatus::Closed);
         }

@@ -12,7 +12,7 @@ use super::fields::{FieldSet, Form, Measured};
 use super::quality::{self, Column, QualityColumns};
 use super::selection::Selection;
 use crate::hydraulics::Effort;
-use crate::simulation::Span;
+use crate::simulation::{Extreme, Span};
 use crate::{Diagnosis, LinkResult, Network, NodeResult, Outcome, Residuals, Solution, Warning};
 
 pub const FORMAT: u32 = 1;
@@ -213,6 +213,12 @@ pub fn write_solution(
         top.object("links", |object| {
             write_elements(object, selection.links.iter().map(link), &columns.links)
         })?;
+        let customers = solution.customer_pressures().map(|range| {
+            let [lowest, highest] =
+                range.map(|(id, value)| json!({"node": id, "time": time, "value": Cell::from(value)}));
+            json!({"lowest": lowest, "highest": highest})
+        });
+        top.member("customer_pressure", customers)?;
         top.array("diagnosis", solution.diagnosis.iter().map(diagnosis))?;
         top.array("warnings", solution.warnings.iter().map(warning))?;
         super::criteria::write_json(top, network, &solution.criteria)?;
@@ -242,6 +248,10 @@ pub fn warning(warning: &Warning) -> Value {
 
 pub fn residuals(Residuals { head, flow }: &Residuals) -> Value {
     json!({"head": head.size, "head_at": head.place, "flow": flow.size, "flow_at": flow.place})
+}
+
+pub fn extreme(Extreme { id, time, value }: &Extreme) -> Value {
+    json!({"node": id, "time": time, "value": Cell::from(*value)})
 }
 
 pub fn spanned<T>(span: &Span<T>, to_json: fn(&T) -> Value) -> Value {

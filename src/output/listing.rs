@@ -5,8 +5,9 @@ use super::fields::{Field, Measured};
 use super::quality::QualityColumns;
 use super::selection::Selection;
 use super::table::Table;
+use crate::network::Times;
 use crate::simulation::{Event, PumpEnergy};
-use crate::text::{clock, number};
+use crate::text::number;
 use crate::{Iteration, LinkResult, MarginKind, Network, NodeResult, Solution};
 
 pub fn nodes(solution: &Solution, selection: &Selection) -> Table {
@@ -105,11 +106,11 @@ pub fn iterations(network: &Network, log: &[Iteration]) -> Table {
     table
 }
 
-pub fn events(events: &[Event]) -> Table {
+pub fn events(times: &Times, events: &[Event]) -> Table {
     let mut table = Table::new(["Time", "Element", "Now", "Cause"]);
     for event in events {
         table.row([
-            clock(event.time).into(),
+            times.tell(event.time).into(),
             event.id.as_str().into(),
             event.change.to_string().into(),
             event.cause.as_str().into(),

@@ -47,6 +47,8 @@ mod scratch;
 pub(crate) mod selection;
 pub(crate) mod sensitivity;
 mod series;
+#[cfg(feature = "plots")]
+pub(crate) mod spans;
 mod spool;
 mod study;
 #[cfg(feature = "cli")]
@@ -97,15 +99,4 @@ pub enum Error {
     /// A file was not written.
     #[error(transparent)]
     File(#[from] crate::WriteError),
-}
-
-/// `At 3:00` or `From 3:00 to 9:30`.
-#[cfg(feature = "plots")]
-pub(crate) fn tell_span<T>(span: &crate::simulation::Span<T>) -> String {
-    use crate::text::clock;
-    if span.start == span.end {
-        format!("At {}", clock(span.start))
-    } else {
-        format!("From {} to {}", clock(span.start), clock(span.end))
-    }
 }

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Error, Picture, Plot, Recording, Report, View, tell_span};
+use super::spans::{tell_cause, tell_warning};
+use super::{Error, Picture, Plot, Recording, Report, View};
 use crate::criteria::Assessment;
 use crate::simulation::{Run, RunSummary, Step};
-use crate::text::clock;
-use crate::{Outcome, Solution};
+use crate::{Network, Outcome, Solution};
 
 /// A picture or a page, and what a user should hear of the results that it shows.
 #[derive(Debug, Clone)]
@@ -40,14 +40,14 @@ impl<T> Presented<T> {
         }
     }
 
-    fn of_run(content: T, summary: &RunSummary, notes: Vec<String>) -> Self {
+    fn of_run(content: T, network: &Network, summary: &RunSummary, notes: Vec<String>) -> Self {
         let warnings =
-            summary.warnings.iter().map(|span| format!("at {}, {}", clock(span.start), span.what.message));
+            summary.warnings.iter().map(|span| format!("at {}", tell_warning(&network.times, span)));
         Self {
             content,
             outcome: summary.outcome,
             warnings: warnings.collect(),
-            causes: causes(summary),
+            causes: causes(network, summary),
             notes,
             criteria: summary.criteria.clone(),
         }
@@ -55,8 +55,8 @@ impl<T> Presented<T> {
 }
 
 /// A run's diagnosis, with the times.
-pub(super) fn causes(summary: &RunSummary) -> Vec<String> {
-    summary.diagnosis.iter().map(|span| format!("{}: {}", tell_span(span), span.what.message)).collect()
+pub(super) fn causes(network: &Network, summary: &RunSummary) -> Vec<String> {
+    summary.diagnosis.iter().map(|span| tell_cause(&network.times, span)).collect()
 }
 
 fn drive(
@@ -87,7 +87,7 @@ impl Plot {
             chart.record(step);
             Ok(())
         })?;
-        Ok(Presented::of_run(chart.finish(&summary)?, &summary, Vec::new()))
+        Ok(Presented::of_run(chart.finish(&summary)?, &network, &summary, Vec::new()))
     }
 
     /// Draws a view of a run that is in hand. For a view of an instant, draw a [`Recording::state`].
@@ -104,7 +104,12 @@ impl Plot {
         recording.steps(false).for_each(|step| chart.record(&step));
         chart.remark = recording.gap_remark();
         let notes = Vec::from_iter(chart.remark.map(String::from));
-        Ok(Presented::of_run(chart.finish(recording.summary())?, recording.summary(), notes))
+        Ok(Presented::of_run(
+            chart.finish(recording.summary())?,
+            recording.network(),
+            recording.summary(),
+            notes,
+        ))
     }
 }
 
@@ -123,7 +128,7 @@ impl Report {
         let network = Arc::clone(run.engine().network());
         let mut page = self.run(&network, run.duration())?;
         let summary = drive(&mut run, progress, |step| page.record(step))?;
-        Ok(Presented::of_run(page.finish(&summary)?, &summary, page.notes()))
+        Ok(Presented::of_run(page.finish(&summary)?, &network, &summary, page.notes()))
     }
 
     /// Reports on a run that is in hand.
@@ -137,6 +142,11 @@ impl Report {
         let mut page = self.run(recording.network(), recording.end())?;
         page.remark = recording.gap_remark();
         recording.steps(false).try_for_each(|step| page.record(&step))?;
-        Ok(Presented::of_run(page.finish(recording.summary())?, recording.summary(), page.notes()))
+        Ok(Presented::of_run(
+            page.finish(recording.summary())?,
+            recording.network(),
+            recording.summary(),
+            page.notes(),
+        ))
     }
 }

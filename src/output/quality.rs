@@ -6,7 +6,7 @@ use super::selection::Selection;
 use crate::Network;
 use crate::network::Analysis;
 use crate::quality::WaterQuality;
-use crate::simulation::{Extreme, QualitySummary};
+use crate::simulation::QualitySummary;
 
 /// A name, and a value for each selected node or link.
 pub type Column = (String, Vec<f64>);
@@ -57,10 +57,7 @@ pub fn about(network: &Network, analysis: Analysis) -> Value {
 pub fn about_run(network: &Network, summary: &QualitySummary) -> Value {
     let (mut value, mass) = (about(network, summary.analysis), summary.mass);
     for (name, extreme) in [("lowest", &summary.lowest), ("highest", &summary.highest)] {
-        value[name] = extreme
-            .as_ref()
-            .map(|Extreme { id, time, value }| json!({"node": id, "time": time, "value": value}))
-            .into();
+        value[name] = extreme.as_ref().map(super::json::extreme).into();
     }
     value["mass"] = json!({
         "initial": mass.initial,

@@ -8,7 +8,7 @@ use super::cell::Cell;
 use super::digits::Decimal;
 use super::fields::{FieldSet, Measured};
 use super::frame::Frame;
-use super::json::{Lines, diagnosis, push_element, push_value, residuals, spanned, warning};
+use super::json::{Lines, diagnosis, extreme, push_element, push_value, residuals, spanned, warning};
 use super::quality;
 use super::selection::Selection;
 use super::spool::{Columns, Spool};
@@ -220,9 +220,16 @@ fn write_totals(top: &mut Lines, summary: &RunSummary) -> io::Result<()> {
             "stored": volumes.stored,
             "unserved": volumes.unserved,
             "deficit": volumes.deficit,
+            "not_delivered": volumes.not_delivered(),
+            "not_delivered_share": volumes.not_delivered_share(),
             "throughput": volumes.throughput,
             "relative_error": volumes.relative_error(),
         }),
+    )?;
+    let customers = summary.lowest_customer_pressure.as_ref().zip(summary.highest_customer_pressure.as_ref());
+    top.member(
+        "customer_pressure",
+        customers.map(|(low, high)| json!({"lowest": extreme(low), "highest": extreme(high)})),
     )?;
     let level_error = summary.level_error.as_ref();
     top.member(

@@ -3,11 +3,12 @@
 use std::io::{self, Write};
 
 use super::criteria::{self, Period};
-use super::{listing, tell_span};
+use super::listing;
+use super::spans::tell_cause;
 use crate::hydraulics::Effort;
-use crate::network::{Analysis, DAY};
-use crate::simulation::{Event, Extreme, QualitySummary, RunSummary};
-use crate::text::{agree, clock, count_of, number, tell_factor};
+use crate::network::{Analysis, DAY, Node};
+use crate::simulation::{Event, Extreme, QualitySummary, RunSummary, VolumeBalance};
+use crate::text::{agree, clock, count_of, number, tell_factor, time_of_day};
 use crate::{LinkStatus, Network, Outcome, Residuals, Solution, Verdict};
 
 /// The rows that a summary shows of any list.
@@ -118,7 +119,9 @@ fn write_run_quality(
     if duration == 0 {
         return line(out, "Quality", "initial values only, as the duration is 0");
     }
-    let place = |extreme: &Extreme| (extreme.value, format!("{} at {}", extreme.id, clock(extreme.time)));
+    let place = |extreme: &Extreme| {
+        (extreme.value, format!("{} at {}", extreme.id, network.times.tell(extreme.time)))
+    };
     let range = [&quality.lowest, &quality.highest].map(|extreme| extreme.as_ref().map(place));
     let when = if duration > DAY { "in the last 24 h" } else { "during the run" };
     write_quality(out, network, quality.analysis, when, range)?;
@@ -165,19 +168,16 @@ pub fn write_solution(
     write_residuals(out, network, solution.outcome, &solution.residuals)?;
     write_flows(out, solution)?;
 
-    let junctions = network.nodes.iter().zip(&solution.nodes).filter(|(node, _)| node.is_junction());
-    let pressures = junctions.filter_map(|(node, result)| Some((result.pressure?, node.id.as_str())));
-    let lowest = pressures.clone().min_by(|a, b| a.0.total_cmp(&b.0));
-    if let Some([low, high]) = lowest.zip(pressures.max_by(|a, b| a.0.total_cmp(&b.0))).map(<[_; 2]>::from) {
-        line(
-            out,
-            "Pressure",
-            format!(
-                "lowest {}, highest {}",
-                tell_pressure(network, low.0, low.1),
-                tell_pressure(network, high.0, high.1)
-            ),
-        )?;
+    let ranges = [
+        ("Pressure", solution.pressure_range(Node::is_junction)),
+        ("Customers", solution.customer_pressures()),
+    ];
+    for (label, range) in ranges {
+        if let Some([low, high]) =
+            range.map(|range| range.map(|(id, value)| tell_pressure(network, value, id)))
+        {
+            line(out, label, format!("lowest {low}, highest {high}"))?;
+        }
     }
     if let Some(quality) = solution.quality() {
         let served = network
@@ -334,19 +334,15 @@ pub fn write_run(
             format!(
                 "{} did not converge, the first at {}",
                 count_of(summary.unconverged.len(), "step"),
-                clock(first)
+                network.times.tell(first)
             ),
         )?;
     }
-    if summary.volumes.deficit_share() > 0.0 {
-        let (volume, unit) = (number(summary.volumes.deficit), network.units().volume_symbol());
-        let percent = number(100.0 * summary.volumes.deficit_share());
-        line(
-            out,
-            "Short",
-            format!("{volume} {unit} NOT DELIVERED for lack of pressure, {percent}% of the demand"),
-        )?;
+    if network.times.has_own_clock() || summary.demand_factor != 1.0 {
+        let start = time_of_day(network.times.start_clock);
+        line(out, "Time", format!("from {start}{}", tell_factor(summary.demand_factor)))?;
     }
+    write_shortage(out, network, &summary.volumes)?;
     write_network(out, network)?;
     write_residuals(out, network, summary.outcome, &summary.residuals)?;
     write_volumes(out, network, summary)?;
@@ -357,14 +353,27 @@ pub fn write_run(
             number(format!("{value:.1e}").parse().unwrap_or(*value)),
             network.units().length_symbol()
         );
-        line(out, "Levels", format!("estimated error up to {size}, in tank {id} at {}", clock(*time)))?;
+        line(
+            out,
+            "Levels",
+            format!("estimated error up to {size}, in tank {id} at {}", network.times.tell(*time)),
+        )?;
     }
-    if let (Some(low), Some(high)) = (&summary.lowest_pressure, &summary.highest_pressure) {
+    let ranges = [
+        ("Pressure", &summary.lowest_pressure, &summary.highest_pressure),
+        ("Customers", &summary.lowest_customer_pressure, &summary.highest_customer_pressure),
+    ];
+    for (label, low, high) in ranges {
+        let (Some(low), Some(high)) = (low, high) else { continue };
         let tell = |extreme: &Extreme| {
-            tell_pressure(network, extreme.value, &format!("{} at {}", extreme.id, clock(extreme.time)))
+            tell_pressure(
+                network,
+                extreme.value,
+                &format!("{} at {}", extreme.id, network.times.tell(extreme.time)),
+            )
         };
         let among = if summary.has_cut_off_customers() { " (of nodes that have a supply)" } else { "" };
-        line(out, "Pressure", format!("lowest {}, highest {}{among}", tell(low), tell(high)))?;
+        line(out, label, format!("lowest {}, highest {}{among}", tell(low), tell(high)))?;
     }
     summary.quality.iter().try_for_each(|quality| write_run_quality(out, network, duration, quality))?;
     if !summary.pumps.is_empty() {
@@ -387,31 +396,30 @@ pub fn write_run(
                 "{} changes state {} times in the hour from {}",
                 link.id,
                 link.changes,
-                clock(link.start)
+                network.times.tell(link.start)
             ),
         )?;
     }
-    write_diagnosis(
-        out,
-        summary.diagnosis.iter().map(|span| {
-            format!(
-                "{}{}: {}",
-                tell_span(span),
-                if span.end > span.start { ", at worst" } else { "" },
-                span.what.message
-            )
-        }),
-        elsewhere,
-    )?;
+    write_diagnosis(out, summary.diagnosis.iter().map(|span| tell_cause(&network.times, span)), elsewhere)?;
     criteria::write_summary(out, network, &summary.criteria, Period::Run, elsewhere.failures)?;
     listing::pumps(network, &summary.pumps).write_first(out, ROWS_SHOWN, elsewhere.data)?;
-    listing::events(first_events).write(out)?;
+    listing::events(&network.times, first_events).write(out)?;
     match summary.events - first_events.len() {
         0 => Ok(()),
         rest => {
             writeln!(out, "... and {rest} more {} ({})", agree(rest, "event", "events"), elsewhere.events)
         }
     }
+}
+
+fn write_shortage(out: &mut dyn Write, network: &Network, volumes: &VolumeBalance) -> io::Result<()> {
+    if volumes.not_delivered() == 0.0 {
+        return Ok(());
+    }
+    let [volume, percent] = [volumes.not_delivered(), 100.0 * volumes.not_delivered_share()].map(number);
+    let cause = if volumes.unserved > 0.0 { "" } else { " for lack of pressure" };
+    let unit = network.units().volume_symbol();
+    line(out, "Short", format!("{volume} {unit} NOT DELIVERED{cause}, {percent}% of the demand"))
 }
 
 fn write_volumes(out: &mut dyn Write, network: &Network, summary: &RunSummary) -> io::Result<()> {
@@ -442,6 +450,8 @@ fn write_volumes(out: &mut dyn Write, network: &Network, summary: &RunSummary) -
     }
     let unserved = if volumes.unserved > 0.0 {
         format!("; {} NOT SERVED", tell(volumes.unserved))
+    } else if volumes.demand > 0.0 && volumes.not_delivered() == 0.0 {
+        "; all demand is met".to_owned()
     } else {
         String::new()
     };

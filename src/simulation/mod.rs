@@ -1,7 +1,7 @@
 //! Operation over time: a [`Run`] takes an [`Engine`](crate::Engine) from instant to instant.
 
 // Each of these uses only those before it:
-// - what a run adds up to: summary, events, energy, sample, tally, totals, accounts, drift
+// - what a run adds up to: summary, events, energy, sample, pressures, stagnant, tally, totals, accounts, drift
 // - what is ordered: habits, rules
 // - one step: leg, explicit, implicit, locate
 // - from one instant to the next: adaptive, integrator
@@ -18,11 +18,13 @@ mod implicit;
 mod integrator;
 mod leg;
 mod locate;
+mod pressures;
 mod recall;
 mod rules;
 mod run;
 mod sample;
 mod spans;
+mod stagnant;
 mod steering;
 mod steps;
 mod summary;

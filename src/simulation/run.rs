@@ -11,7 +11,6 @@ use crate::engine::{Engine, Snapshot};
 use crate::hydraulics::{Solution, Warning, WarningKind};
 use crate::network::{Analysis, DAY, Network, Seconds};
 use crate::quality::{Transport, WaterQuality};
-use crate::text::clock;
 
 /// One instant of a run.
 #[derive(Debug, Clone)]
@@ -328,7 +327,7 @@ impl Run {
                 kind: WarningKind::SolverLimit,
                 message: format!(
                     "the step at {} did not converge, so tank levels may be wrong",
-                    clock(first)
+                    self.engine.network().times.tell(first)
                 ),
             });
         let is_of_the_run = |warning: &Warning| {

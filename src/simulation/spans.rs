@@ -4,8 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::summary::Span;
 use crate::hydraulics::{Concern, Diagnosis, Explainer, Warning, WarningKind};
-use crate::network::Seconds;
-use crate::text::clock;
+use crate::network::{Seconds, Times};
 
 /// Nodes that are cut off after this many warnings of it join the last one.
 const MOST_CUT_OFFS: usize = 10;
@@ -145,11 +144,11 @@ impl Warnings {
         }
     }
 
-    pub fn spans(&self) -> Vec<Span<Warning>> {
+    pub fn spans(&self, times: &Times) -> Vec<Span<Warning>> {
         let dated = |told: &Told| {
             let mut span = told.span.clone();
             if let Some((_, time)) = told.worst.filter(|_| span.end > span.start) {
-                span.what.message += &format!(" at {}", clock(time));
+                span.what.message += &format!(" at {}", times.tell(time));
             }
             span
         };

@@ -1,7 +1,7 @@
 //! What a run adds up to. Every value is in the model's own units, and times are in seconds.
 
 use crate::criteria::Assessment;
-use crate::hydraulics::{Diagnosis, Outcome, Residuals, Warning};
+use crate::hydraulics::{Diagnosis, Outcome, Residuals, Service, Warning};
 use crate::network::{Analysis, LinkStatus};
 use crate::quality::MassBalance;
 
@@ -110,14 +110,20 @@ impl VolumeBalance {
         }
     }
 
-    /// The share of all demand that low pressure held back.
-    #[cfg(feature = "plots")]
-    pub(crate) fn deficit_share(&self) -> f64 {
-        if self.deficit > self.resolution {
-            self.deficit / (self.demand + self.deficit + self.unserved)
-        } else {
-            0.0
-        }
+    /// The demand that was not delivered: `unserved` and `deficit`, unless that is only rounding.
+    pub fn not_delivered(&self) -> f64 {
+        let Service { deficit, unserved, .. } = self.service();
+        deficit + unserved
+    }
+
+    /// That as a share of all demand, from 0 to 1.
+    pub fn not_delivered_share(&self) -> f64 {
+        self.service().share(self.not_delivered())
+    }
+
+    pub(crate) fn service(&self) -> Service {
+        let deficit = if self.deficit > self.resolution { self.deficit } else { 0.0 };
+        Service { met: self.demand, deficit, unserved: self.unserved }
     }
 
     pub(super) fn combined(&self, other: &Self, combine: impl Fn(f64, f64) -> f64) -> Self {
@@ -208,6 +214,10 @@ pub struct RunSummary {
     pub lowest_pressure: Option<Extreme>,
     /// The highest pressure at any junction.
     pub highest_pressure: Option<Extreme>,
+    /// The lowest pressure of any customer, which is a junction with a base demand above 0.
+    pub lowest_customer_pressure: Option<Extreme>,
+    /// The highest pressure of any customer.
+    pub highest_customer_pressure: Option<Extreme>,
     /// The largest estimated error of a tank's level, in the model's length unit. `None` if no tank has moved on.
     pub level_error: Option<Extreme>,
     /// Where the water went.
@@ -230,7 +240,7 @@ pub struct RunSummary {
 impl RunSummary {
     /// Its extremes of pressure then look better than things are.
     pub(crate) fn has_cut_off_customers(&self) -> bool {
-        self.volumes.unserved + self.volumes.deficit_share() > 0.0
+        self.volumes.not_delivered() > 0.0
             && self.warnings.iter().any(|span| span.what.kind == crate::WarningKind::CutOff)
     }
 

@@ -1,19 +1,20 @@
 //! Adds up a run, solve by solve, in memory that does not grow with its length. It only reads the engine.
 
 use super::events::tell_order;
+use super::pressures::PressureRange;
 use super::sample::Sample;
 use super::spans::{Diagnoses, Warnings};
+use super::stagnant::Stagnant;
 use super::summary::{Extreme, RunSummary, VolumeBalance};
 use crate::engine::{Cause, Engine, WaterHeld};
-use crate::hydraulics::simd::largest_of;
-use crate::hydraulics::{Effort, Findings, Outcome, Reach, Reaches, WarningKind, residuals};
-use crate::network::{Network, Seconds};
+use crate::hydraulics::{Effort, Findings, Outcome, WarningKind, residuals};
+use crate::network::{Network, Node, Seconds};
 
 /// A throughput below this, in cfs, is rounding.
 const NOTHING: f64 = 1e-7;
 
 /// A pressure head in ft or a quality, and the node and time that it was first reached at.
-type Record = (f64, usize, Seconds);
+pub type Record = (f64, usize, Seconds);
 
 pub fn extreme(network: &Network, (value, node, time): Record, scale: f64) -> Option<Extreme> {
     value.is_finite().then(|| Extreme { id: network.nodes[node].id.to_string(), time, value: value * scale })
@@ -28,10 +29,9 @@ pub struct Tally {
     findings: Findings,
     diagnoses: Diagnoses,
     pub warnings: Warnings,
-    /// NaN at tanks and reservoirs.
-    junction_elevations: Vec<f64>,
-    lowest: Record,
-    highest: Record,
+    junctions: PressureRange,
+    customers: PressureRange,
+    stagnant: Stagnant,
     /// In ft³.
     pub volumes: VolumeBalance,
     /// What was in the tanks and had spilled before the run.
@@ -48,9 +48,9 @@ impl Tally {
             findings: Findings::default(),
             diagnoses: Diagnoses::default(),
             warnings: Warnings::default(),
-            junction_elevations: Vec::new(),
-            lowest: (f64::INFINITY, 0, 0),
-            highest: (f64::NEG_INFINITY, 0, 0),
+            junctions: PressureRange::among(Node::is_junction),
+            customers: PressureRange::among(Node::is_customer),
+            stagnant: Stagnant::new(engine),
             volumes: VolumeBalance::default(),
             first: engine.water_held(),
         };
@@ -60,9 +60,9 @@ impl Tally {
 
     /// Takes up changes to the model.
     pub fn follow(&mut self, engine: &Engine) {
-        let nodes = engine.network().nodes.iter().zip(engine.elevations());
-        self.junction_elevations =
-            nodes.map(|(node, &elevation)| if node.is_junction() { elevation } else { f64::NAN }).collect();
+        self.junctions.follow(engine);
+        self.customers.follow(engine);
+        self.stagnant.follow(engine);
     }
 
     /// Counts the work and the residuals of a solve that the run keeps.
@@ -87,8 +87,10 @@ impl Tally {
         if engine.outcome() == Outcome::NotConverged {
             self.note_failure(time);
         } else {
-            self.record_pressures(engine, &reaches);
+            self.junctions.record(engine, &reaches);
+            self.customers.record(engine, &reaches);
         }
+        self.stagnant.record(engine);
         self.diagnoses.record(explainer.diagnose(), time);
         for concern in explainer.concerns(&reaches).into_iter().chain(explainer.throttling_tanks()) {
             self.warnings.record(explainer, concern, time);
@@ -108,30 +110,6 @@ impl Tally {
         }
     }
 
-    fn record_pressures(&mut self, engine: &Engine, reaches: &Reaches) {
-        let (explainer, time) = (engine.explainer(), engine.time());
-        let (heads, datum) = (explainer.view.heads(), &self.junction_elevations);
-        let [lowest, highest] = [-1.0, 1.0]
-            .map(|sign| sign * largest_of(heads, datum, |head, elevation| sign * (head - elevation)));
-        if lowest >= self.lowest.0 && highest <= self.highest.0 {
-            return;
-        }
-        let counts = |node: usize| {
-            engine.network().nodes[node].is_junction()
-                && !explainer.is_floating(node)
-                && reaches.at(node) != Reach::CutOff
-        };
-        for (node, (head, elevation)) in explainer.view.heads().iter().zip(engine.elevations()).enumerate() {
-            let pressure = head - elevation;
-            if pressure < self.lowest.0 && counts(node) {
-                self.lowest = (pressure, node, time);
-            }
-            if pressure > self.highest.0 && counts(node) {
-                self.highest = (pressure, node, time);
-            }
-        }
-    }
-
     /// Lets these rates, in cfs, run for this long.
     pub fn add_volumes(&mut self, rates: &VolumeBalance, seconds: f64) {
         self.volumes = self.volumes.combined(rates, |volume, rate| volume + rate * seconds);
@@ -146,6 +124,8 @@ impl Tally {
             resolution: NOTHING * (1.0 + engine.time() as f64),
             ..self.volumes
         };
+        let [lowest_pressure, highest_pressure] = self.junctions.extremes(network);
+        let [lowest_customer_pressure, highest_customer_pressure] = self.customers.extremes(network);
         RunSummary {
             outcome: self.outcome,
             steps: self.steps,
@@ -157,9 +137,16 @@ impl Tally {
             switches_after_milp: self.effort.switches_after_milp,
             residuals: residuals(engine.view().problem, &self.findings),
             diagnosis: self.diagnoses.spans.clone(),
-            warnings: self.warnings.spans(),
-            lowest_pressure: extreme(network, self.lowest, units.pressure_per_foot()),
-            highest_pressure: extreme(network, self.highest, units.pressure_per_foot()),
+            warnings: self
+                .warnings
+                .spans(&network.times)
+                .into_iter()
+                .chain(self.stagnant.warning(engine))
+                .collect(),
+            lowest_pressure,
+            highest_pressure,
+            lowest_customer_pressure,
+            highest_customer_pressure,
             level_error: None,
             volumes: volumes.combined(&volumes, |volume, _| volume * units.volume_per_cubic_foot()),
             quality: None,

@@ -1,8 +1,8 @@
 //! What is amiss in the sound network though it is solved, which no row would show.
 
 use crate::engine::{Engine, Suspicion};
-use crate::hydraulics::{Warning, WarningKind};
-use crate::text::{clock, listing, number};
+use crate::hydraulics::{Service, Warning, WarningKind};
+use crate::text::{listing, number};
 use crate::{Network, Outcome};
 
 /// In cfs. Less than this at a node is the solver's tolerance.
@@ -22,9 +22,7 @@ pub struct Caveats {
 /// The demand that low pressure holds back at one step. Flows are in cfs.
 struct HeldBack {
     time: u64,
-    total: f64,
-    /// All the demand, served or not.
-    asked: f64,
+    service: Service,
     /// Those that lack most come first.
     nodes: Vec<usize>,
 }
@@ -41,7 +39,8 @@ impl Caveats {
         if self.suspicion.is_none() {
             self.suspicion = engine.suspicion().map(|suspicion| engine.tell_suspicion(suspicion));
         }
-        let (view, known) = (engine.view(), self.held_back.as_ref().map_or(0.0, |known| known.total));
+        let (view, known) =
+            (engine.view(), self.held_back.as_ref().map_or(0.0, |known| known.service.deficit));
         let total = view.total_deficit();
         if engine.outcome() == Outcome::NotConverged || total <= known + NO_DEFICIT {
             return;
@@ -50,15 +49,14 @@ impl Caveats {
             Vec::from_iter((0..engine.network().nodes.len()).filter(|&node| view.deficit(node) > NO_DEFICIT));
         nodes.sort_by(|&a, &b| view.deficit(b).total_cmp(&view.deficit(a)));
         if !nodes.is_empty() {
-            let asked = view.junction_exchange().outflow + view.shortfall();
-            self.held_back = Some(HeldBack { time: engine.time(), total, asked, nodes });
+            self.held_back = Some(HeldBack { time: engine.time(), service: view.service(), nodes });
         }
     }
 
     /// That the model is implausible, if it is.
     pub fn suspicion(&self, engine: &Engine) -> Option<Warning> {
         self.suspicion.clone().or_else(|| {
-            self.held_back.as_ref().filter(|held| held.total > SUSPECT_SHARE * held.asked)?;
+            self.held_back.as_ref().filter(|held| held.service.deficit_share() > SUSPECT_SHARE)?;
             crate::formats::doubtful_sizes(engine.network(), None)?;
             Some(engine.tell_suspicion(Suspicion::Sizes))
         })
@@ -67,8 +65,13 @@ impl Caveats {
     /// How much low pressure holds back, and from whom. If the study `lasts`, also when.
     pub fn shortfall(&self, network: &Network, lasts: bool) -> Option<Warning> {
         let (held, units) = (self.held_back.as_ref()?, network.units());
-        let [total, asked] = [held.total, held.asked].map(|flow| number(flow * units.flow_per_cfs()));
-        let when = if lasts { format!("at its worst, at {}, ", clock(held.time)) } else { String::new() };
+        let [total, asked] =
+            [held.service.deficit, held.service.asked()].map(|flow| number(flow * units.flow_per_cfs()));
+        let when = if lasts {
+            format!("at its worst, at {}, ", network.times.tell(held.time))
+        } else {
+            String::new()
+        };
         let message = format!(
             "{when}low pressure holds back {total} of the {asked} {} asked for, at {}. No row counts that as lost",
             units.flow.symbol(),

@@ -17,6 +17,7 @@ mod layer_faults;
 mod levels_and_gradients;
 mod library;
 #[cfg(unix)]
+mod occasions;
 mod outputs;
 mod plot;
 mod quality;
@@ -25,6 +26,7 @@ mod recording;
 #[cfg(unix)]
 mod reinforcement;
 mod report;
+mod run_summaries;
 mod sensitivity;
 mod simulate;
 mod small_networks;

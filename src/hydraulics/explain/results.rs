@@ -123,6 +123,7 @@ impl Explainer<'_> {
             outcome: self.view.answer.outcome,
             method: self.method,
             demand_factor: 1.0,
+            service: self.view.service(),
             nodes: nodes.iter().collect(),
             links: links.iter().collect(),
             duties: self.duties(),

@@ -1,7 +1,7 @@
 //! What a steady solve returns. Every value is in the model's own units.
 
-use crate::hydraulics::{Duty, Iteration, Method, Outcome};
-use crate::network::{LinkStatus, Network};
+use crate::hydraulics::{Duty, Iteration, Method, Outcome, Service};
+use crate::network::{LinkStatus, Network, Node};
 
 /// The results at one node.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -131,6 +131,8 @@ pub enum WarningKind {
     LimitOvershot,
     /// In a study, low pressure holds back demand in the sound network already.
     DemandHeldBack,
+    /// In a run of a day or more, no water ever leaves a tank.
+    TankNeverDrains,
 }
 
 impl WarningKind {
@@ -155,6 +157,7 @@ impl WarningKind {
             Self::TankThrottles => "tank_throttles",
             Self::LimitOvershot => "limit_overshot",
             Self::DemandHeldBack => "demand_held_back",
+            Self::TankNeverDrains => "tank_never_drains",
         }
     }
 }
@@ -186,6 +189,8 @@ pub struct Solution<'a> {
     pub(crate) outcome: Outcome,
     pub(crate) method: Method,
     pub(crate) demand_factor: f64,
+    /// In cfs.
+    pub(crate) service: Service,
     /// In the order of the network's nodes.
     pub(crate) nodes: Vec<NodeResult>,
     /// In the order of the network's links.
@@ -240,6 +245,19 @@ impl<'a> Solution<'a> {
     /// The network that it is of.
     pub fn network(&self) -> &'a Network {
         self.network
+    }
+
+    /// The lowest and the highest pressure of any customer that has one, each after its id. A customer is a
+    /// junction with a base demand above 0.
+    pub fn customer_pressures(&self) -> Option<[(&'a str, f64); 2]> {
+        self.pressure_range(Node::is_customer)
+    }
+
+    pub(crate) fn pressure_range(&self, counts: fn(&Node) -> bool) -> Option<[(&'a str, f64); 2]> {
+        let nodes = self.network.nodes.iter().zip(&self.nodes).filter(|(node, _)| counts(node));
+        let pressures = nodes.filter_map(|(node, result)| Some((node.id.as_str(), result.pressure?)));
+        let lowest = pressures.clone().min_by(|a, b| a.1.total_cmp(&b.1))?;
+        Some([lowest, pressures.max_by(|a, b| a.1.total_cmp(&b.1))?])
     }
 
     /// What the network's demands were [multiplied by](crate::Engine::set_demand_factor).

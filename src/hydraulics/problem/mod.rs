@@ -7,6 +7,7 @@ mod install;
 mod laws;
 mod outflows;
 mod passage;
+mod service;
 mod structure;
 mod terms;
 
@@ -16,6 +17,7 @@ pub use answer::{Answer, Outcome, Point, View};
 pub use laws::{Law, Laws, Least};
 pub use outflows::{DemandLaw, Outflow};
 pub use passage::{Force, Passage};
+pub use service::Service;
 pub use structure::{Anchors, NONE, Span, Structure};
 pub use terms::{BranchState, Equation, Gate, Inequality, Kind, Quantity, Term, Terms};
 

@@ -7,7 +7,6 @@ use crate::Network;
 use crate::criteria::{Assessment, Failure};
 use crate::output::cell::Cell;
 use crate::output::table::Table;
-use crate::text::clock;
 
 /// The failures that are shown of each criterion.
 const FAILURES_SHOWN: usize = 5;
@@ -32,14 +31,15 @@ pub(crate) fn write_summary(
             tell_limit(network, assessment).into(),
             tell_result(assessment).replace("fail", "FAIL").replace("FAILs", "FAILS").into(),
             tell_worst(network, assessment).into(),
-            worst(assessment).map(|worst| clock(worst.time)).into(),
+            worst(assessment).map(|worst| network.times.tell(worst.time)).into(),
         ];
         overview.row(cells.into_iter().take(width(4)));
         for Failure { id, limit, worst, time, duration, .. } in
             assessment.failures.iter().take(FAILURES_SHOWN)
         {
             let (id, hours) = (id.as_str().into(), (*duration as f64 / 3600.0).into());
-            let cells = [name.into(), id, (*worst).into(), (*limit).into(), clock(*time).into(), hours];
+            let cells =
+                [name.into(), id, (*worst).into(), (*limit).into(), network.times.tell(*time).into(), hours];
             failures.row(cells.into_iter().take(width(4)));
         }
     }

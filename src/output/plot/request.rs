@@ -12,7 +12,7 @@ use crate::output::Form;
 use crate::output::presented::causes;
 use crate::output::selection::Selection;
 use crate::simulation::{RunSummary, Step};
-use crate::text::{clock, count_of};
+use crate::text::{count_of, tell_factor};
 use crate::{Network, Outcome, Solution};
 
 /// A timeline of more rows would be too tall to read or to draw.
@@ -146,9 +146,13 @@ impl Plot {
         }
         let heading = |subject: &str| {
             let is_timed = time > 0 || network.times.duration > 0;
-            let when = if is_timed { format!(" at {}", clock(time)) } else { String::new() };
+            let when = if is_timed { format!(" at {}", network.times.tell(time)) } else { String::new() };
             let causes = solution.diagnosis().iter().map(|diagnosis| diagnosis.message.clone()).collect();
-            request.heading(format!("{subject}{when}"), solution.outcome(), causes)
+            request.heading(
+                format!("{subject}{when}{}", tell_factor(solution.demand_factor)),
+                solution.outcome(),
+                causes,
+            )
         };
         Ok(Picture(match self.view {
             View::Map | View::Valves => map::draw(&request.map_content(solution, heading), request.size),
@@ -288,8 +292,10 @@ impl RunPlot<'_> {
             return Err(invalid("the run lacks the water quality that is to be drawn"));
         }
         let heading = |subject: &str| {
-            let subject = format!("{subject} over {}", tell_duration(self.end));
-            let heading = self.request.heading(subject, summary.outcome, causes(summary));
+            let subject =
+                format!("{subject} over {}{}", tell_duration(self.end), tell_factor(summary.demand_factor));
+            let heading =
+                self.request.heading(subject, summary.outcome, causes(self.request.network, summary));
             self.remark.into_iter().fold(heading, Heading::remark)
         };
         let size = self.request.size;

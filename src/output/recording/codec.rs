@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use crate::criteria::{Assessment, Criterion, Failure, Marks};
-use crate::hydraulics::{Duty, Packable, Packed};
+use crate::hydraulics::{Duty, Packable, Packed, Service};
 use crate::network::Analysis;
 use crate::output::Error;
 use crate::quality::{MassBalance, WaterQuality};
@@ -139,6 +139,7 @@ choice!(WarningKind {
     TankThrottles,
     LimitOvershot,
     DemandHeldBack,
+    TankNeverDrains,
 });
 
 record!(MassBalance { initial, inflow, reacted, outflow, stored, resolution });
@@ -181,6 +182,8 @@ record!(RunSummary {
     chatter,
     lowest_pressure,
     highest_pressure,
+    lowest_customer_pressure,
+    highest_customer_pressure,
     level_error,
     volumes,
     quality,
@@ -191,6 +194,7 @@ record!(RunSummary {
     totals,
 });
 record!(Totals { leakage, emitter_flow, kwh_per_day, cost_per_day, final_storage });
+record!(Service { met, deficit, unserved });
 record!(Span<T> { start, end, what });
 record!(VolumeBalance {
     supplied,

@@ -2,7 +2,7 @@
 
 use super::codec::record;
 use crate::criteria::{Assessment, Marks};
-use crate::hydraulics::{Duty, Packable, Packed};
+use crate::hydraulics::{Duty, Packable, Packed, Service};
 use crate::output::selection::Selection;
 use crate::quality::WaterQuality;
 use crate::simulation::Run;
@@ -16,6 +16,7 @@ pub struct Instant {
     pub outcome: Outcome,
     method: Method,
     demand_factor: f64,
+    service: Service,
     /// Of the elements that are kept, as is `quality`.
     pub nodes: Packed<NodeResult>,
     pub links: Packed<LinkResult>,
@@ -34,6 +35,7 @@ record!(Instant {
     outcome,
     method,
     demand_factor,
+    service,
     nodes,
     links,
     quality,
@@ -53,6 +55,7 @@ impl Instant {
             outcome,
             method,
             demand_factor,
+            service,
             nodes: at_nodes,
             links: in_links,
             duties,
@@ -72,6 +75,7 @@ impl Instant {
             outcome,
             method,
             demand_factor,
+            service,
             nodes,
             links,
             quality,
@@ -100,6 +104,7 @@ impl Instant {
             outcome: run.snapshot().outcome(),
             method: explainer.method,
             demand_factor: run.engine().demand_factor(),
+            service: Service::default(),
             nodes,
             links,
             quality,
@@ -145,6 +150,7 @@ impl Instant {
             outcome: self.outcome,
             method: self.method,
             demand_factor: self.demand_factor,
+            service: self.service,
             nodes,
             links,
             duties: self.duties.clone(),

@@ -17,8 +17,7 @@ use super::selection::Selection;
 use super::{Error, Field, FieldTable};
 use crate::hydraulics::{Packable, Packed};
 use crate::quality::WaterQuality;
-use crate::simulation::{Event, RunSummary, Step};
-use crate::text::clock;
+use crate::simulation::{At, Event, RunSummary, Step};
 use crate::{LinkResult, Network, NodeResult};
 
 /// A run that is in hand. Files, charts and the report can be made of it, as of the run itself.
@@ -126,6 +125,11 @@ impl Recording {
         self.field_table(name, |instant| &instant.links)
     }
 
+    /// The time of an instant. A peak is the greatest within this run.
+    pub fn time_of(&self, at: At) -> u64 {
+        at.time_within(&self.network, Some(self.end()))
+    }
+
     /// The step at this time.
     pub fn state(&self, time: u64) -> Result<State, Error> {
         self.require_whole("the state of an instant")?;
@@ -136,9 +140,13 @@ impl Recording {
             }
             Err(next) => {
                 let near = entries.iter().take(next + 1).skip(next.saturating_sub(1));
-                let near = Vec::from_iter(near.map(|entry| clock(entry.instant.time))).join(" and ");
+                let near = Vec::from_iter(near.map(|entry| self.network.times.tell(entry.instant.time)))
+                    .join(" and ");
                 let advice = if near.is_empty() { near } else { format!(", but has {near}") };
-                Err(Error::Invalid(format!("the run kept no step at {}{advice}", clock(time))))
+                Err(Error::Invalid(format!(
+                    "the run kept no step at {}{advice}",
+                    self.network.times.tell(time)
+                )))
             }
         }
     }
@@ -171,7 +179,6 @@ impl Recording {
     }
 
     /// The time of its last step.
-    #[cfg(feature = "plots")]
     pub(super) fn end(&self) -> u64 {
         self.tape.entries.last().map_or(0, |entry| entry.instant.time)
     }

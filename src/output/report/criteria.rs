@@ -7,7 +7,6 @@ use crate::Network;
 use crate::criteria::{Assessment, Failure};
 use crate::network::Part;
 use crate::output::criteria::{Period, tell_limit, tell_result, tell_worst, worst};
-use crate::text::clock;
 
 /// The most failures of one criterion that a page holds, so that it keeps to its size.
 const MOST_FAILURES: usize = 20_000;
@@ -37,8 +36,9 @@ fn row(network: &Network, assessment: &Assessment, period: Period) -> String {
         .iter()
         .chain(&cut)
         .map(|note| format!("<span class=\"note\">{}</span>", escape(note)));
-    let when =
-        worst(assessment).filter(|_| period == Period::Run).map(|worst| format!(", {}", clock(worst.time)));
+    let when = worst(assessment)
+        .filter(|_| period == Period::Run)
+        .map(|worst| format!(", {}", network.times.tell(worst.time)));
     format!(
         "<tr><td>{}</td><td><span class=\"{class}\">{}</span>{button}{}</td><td>{}</td><td>{}{}</td></tr>",
         assessment.criterion.title(),

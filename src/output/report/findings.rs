@@ -2,25 +2,16 @@
 
 use super::criteria;
 use crate::criteria::Assessment;
-use crate::hydraulics::Effort;
-use crate::network::Analysis;
+use crate::hydraulics::{Effort, Service};
+use crate::network::{Analysis, Node};
 use crate::output::criteria::Period;
-use crate::output::tell_span;
+use crate::output::spans::{tell_cause, tell_warning};
 use crate::simulation::{Extreme, RunSummary};
-use crate::text::{agree, clock, count_of, number};
+use crate::text::{agree, count_of, number};
 use crate::{Diagnosis, LinkStatus, Network, Outcome, Residuals, Solution};
 
 /// A smaller share of the demand that low pressure holds back leaves a page green.
 pub const NOTICEABLE: f64 = 1e-4;
-
-/// The share of all demand that low pressure holds back.
-pub fn deficit_share(solution: &Solution) -> f64 {
-    let junctions = solution.network.nodes.iter().zip(&solution.nodes).filter(|(node, _)| node.is_junction());
-    let [deficit, asked] = junctions.fold([0.0; 2], |[deficit, asked], (_, own)| {
-        [deficit + own.deficit, asked + own.demand.max(0.0) + own.deficit + own.unserved.max(0.0)]
-    });
-    if deficit > 0.0 { deficit / asked } else { 0.0 }
-}
 
 pub struct Figure {
     pub name: &'static str,
@@ -54,10 +45,13 @@ pub struct Findings {
 impl Findings {
     pub fn of_instant(solution: &Solution, time: u64) -> Self {
         let (network, log) = (solution.network, solution.iterations());
-        let causes = solution.diagnosis().iter().map(|diagnosis| Cause::new(network, diagnosis, time, ""));
+        let causes = solution
+            .diagnosis()
+            .iter()
+            .map(|diagnosis| Cause::new(network, diagnosis, time, diagnosis.message.clone()));
         let warnings = solution.warnings().iter().map(|warning| warning.message.clone());
         let deficit = solution.nodes.iter().map(|node| node.deficit).sum();
-        let short = tell_deficit(deficit, network.units().flow.symbol(), deficit_share(solution));
+        let short = tell_deficit(deficit, network.units().flow.symbol(), solution.service.deficit_share());
         Self {
             outcome: solution.outcome(),
             is_short: !short.is_empty(),
@@ -72,21 +66,19 @@ impl Findings {
     }
 
     pub fn of_run(network: &Network, summary: &RunSummary) -> Self {
-        let causes = summary.diagnosis.iter().map(|span| {
-            let when =
-                format!("{}{}: ", tell_span(span), if span.end > span.start { ", at worst" } else { "" });
-            Cause::new(network, &span.what, span.start, &when)
-        });
-        let warnings = summary.warnings.iter().map(|span| {
-            let last = if span.end > span.start {
-                format!(" (and last at {})", clock(span.end))
-            } else {
-                String::new()
-            };
-            format!("At {}{last}, {}", clock(span.start), span.what.message)
-        });
+        let times = &network.times;
+        let causes = summary
+            .diagnosis
+            .iter()
+            .map(|span| Cause::new(network, &span.what, span.start, tell_cause(times, span)));
+        let warnings = summary.warnings.iter().map(|span| format!("At {}", tell_warning(times, span)));
         let chatter = summary.chatter.iter().map(|link| {
-            format!("{} changes state {} times in the hour from {}", link.id, link.changes, clock(link.start))
+            format!(
+                "{} changes state {} times in the hour from {}",
+                link.id,
+                link.changes,
+                network.times.tell(link.start)
+            )
         });
         let balance = summary.quality.as_ref().map(|quality| {
             format!(" The mass balance of water quality closes to {:.0e}.", quality.mass.relative_error())
@@ -94,11 +86,17 @@ impl Findings {
         let when = match summary.unconverged[..] {
             [] => format!(" at all {} steps", summary.steps),
             [first, ..] => {
-                format!(" at {} of {} steps, from {}", summary.unconverged.len(), summary.steps, clock(first))
+                format!(
+                    " at {} of {} steps, from {}",
+                    summary.unconverged.len(),
+                    summary.steps,
+                    network.times.tell(first)
+                )
             }
         };
         let volumes = &summary.volumes;
-        let short = tell_deficit(volumes.deficit, network.units().volume_symbol(), volumes.deficit_share());
+        let short =
+            tell_deficit(volumes.deficit, network.units().volume_symbol(), volumes.service().deficit_share());
         Self {
             outcome: summary.outcome,
             is_short: !short.is_empty(),
@@ -133,9 +131,9 @@ impl Findings {
 }
 
 impl Cause {
-    fn new(network: &Network, diagnosis: &Diagnosis, time: u64, when: &str) -> Self {
+    fn new(network: &Network, diagnosis: &Diagnosis, time: u64, text: String) -> Self {
         let node = diagnosis.nodes.first().and_then(|id| network.find_node(id));
-        Self { text: format!("{when}{}", diagnosis.message), node, time }
+        Self { text, node, time }
     }
 }
 
@@ -198,7 +196,6 @@ fn figure(name: &'static str, value: f64, unit: &str, remark: impl Into<String>)
 fn instant_figures(solution: &Solution) -> Vec<Figure> {
     let (network, units) = (solution.network, solution.network.units());
     let junctions = || network.nodes.iter().zip(&solution.nodes).filter(|(node, _)| node.is_junction());
-    let pressures = || junctions().filter_map(|(node, result)| Some((result.pressure?, &node.id)));
     let drawn = junctions().map(|(_, result)| result.demand).filter(|&demand| demand > 0.0);
     let at = |count: usize| format!("at {}", count_of(count, "junction"));
     let mut figures = vec![figure("Demand met", drawn.clone().sum(), units.flow.symbol(), at(drawn.count()))];
@@ -210,15 +207,13 @@ fn instant_figures(solution: &Solution) -> Vec<Figure> {
         (!short.is_empty())
             .then(|| figure("Not served", short.iter().sum(), units.flow.symbol(), at(short.len()))),
     );
-    let extremes = [
-        ("Lowest pressure", pressures().min_by(|a, b| a.0.total_cmp(&b.0))),
-        ("Highest pressure", pressures().max_by(|a, b| a.0.total_cmp(&b.0))),
-    ];
-    for (name, extreme) in extremes {
-        figures
-            .extend(extreme.map(|(value, id)| {
-                figure(name, value, units.pressure.symbol(), format!("at junction {id}"))
-            }));
+    let customers = solution.customer_pressures().map(|range| ("customer", range));
+    if let Some((kind, range)) =
+        customers.or_else(|| Some(("junction", solution.pressure_range(Node::is_junction)?)))
+    {
+        for (name, (id, value)) in ["Lowest pressure", "Highest pressure"].into_iter().zip(range) {
+            figures.push(figure(name, value, units.pressure.symbol(), format!("at {kind} {id}")));
+        }
     }
     let links = || network.links.iter().zip(&solution.links);
     let fastest = links()
@@ -260,18 +255,26 @@ fn run_figures(network: &Network, summary: &RunSummary) -> Vec<Figure> {
         volume,
         if has_tanks { &stored } else { "over the run" },
     )];
-    figures.extend(
-        (volumes.unserved > 0.0).then(|| figure("Not served", volumes.unserved, volume, "of fixed demand")),
-    );
-    let is_short = volumes.deficit_share() > 0.0;
-    figures
-        .extend(is_short.then(|| figure("Not delivered", volumes.deficit, volume, "for lack of pressure")));
-    let lowest = if summary.has_cut_off_customers() { "Lowest, where supplied" } else { "Lowest pressure" };
-    for (name, extreme) in
-        [(lowest, &summary.lowest_pressure), ("Highest pressure", &summary.highest_pressure)]
+    let Service { deficit, unserved, .. } = volumes.service();
+    for (name, part, cause) in
+        [("Not served", unserved, "which cannot be met"), ("Not delivered", deficit, "for lack of pressure")]
     {
+        let remark = format!("{}% of the demand, {cause}", number(100.0 * volumes.service().share(part)));
+        figures.extend((part > 0.0).then(|| figure(name, part, volume, remark)));
+    }
+    let lowest = if summary.has_cut_off_customers() { "Lowest, where supplied" } else { "Lowest pressure" };
+    let (kind, range) = match summary.lowest_customer_pressure {
+        Some(_) => ("customer", [&summary.lowest_customer_pressure, &summary.highest_customer_pressure]),
+        None => ("junction", [&summary.lowest_pressure, &summary.highest_pressure]),
+    };
+    for (name, extreme) in [lowest, "Highest pressure"].into_iter().zip(range) {
         figures.extend(extreme.as_ref().map(|Extreme { id, time, value }| {
-            figure(name, *value, units.pressure.symbol(), format!("at junction {id}, {}", clock(*time)))
+            figure(
+                name,
+                *value,
+                units.pressure.symbol(),
+                format!("at {kind} {id}, {}", network.times.tell(*time)),
+            )
         }));
     }
     if let Some(quality) = &summary.quality {
@@ -281,7 +284,7 @@ fn run_figures(network: &Network, summary: &RunSummary) -> Vec<Figure> {
             _ => ("Highest, last 24 h", &quality.highest),
         };
         figures.extend(worst.as_ref().map(|Extreme { id, time, value }| {
-            figure(name, *value, unit, format!("{title}, at junction {id}, {}", clock(*time)))
+            figure(name, *value, unit, format!("{title}, at junction {id}, {}", network.times.tell(*time)))
         }));
     }
     let (kwh, cost) =

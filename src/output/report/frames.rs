@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use flate2::{Compression, write::GzEncoder};
 
-use super::findings::{NOTICEABLE, deficit_share};
+use super::findings::NOTICEABLE;
 use crate::network::Analysis;
 use crate::output::plot::quantity::{LinkQuantity, NodeQuantity, Source};
 use crate::{LinkResult, LinkStatus, MarginKind, Outcome, Solution};
@@ -54,7 +54,7 @@ fn rounded_bits(value: f64) -> u32 {
 }
 
 fn noticeable_deficit(solution: &Solution) -> f64 {
-    Some(deficit_share(solution)).filter(|&share| share >= NOTICEABLE).unwrap_or(0.0)
+    Some(solution.service.deficit_share()).filter(|&share| share >= NOTICEABLE).unwrap_or(0.0)
 }
 
 pub struct Frame {

@@ -20,7 +20,7 @@ use super::plot::chart::{Route, convergence, profile, tell_duration};
 use super::plot::layout::Layout;
 use super::plot::scene::Heading;
 use crate::simulation::{Event, RunSummary, Step};
-use crate::text::{clock, count_of};
+use crate::text::{count_of, tell_factor};
 use crate::{Network, Solution};
 
 const MOST_BYTES: usize = 30_000_000;
@@ -70,14 +70,15 @@ impl Report {
             solution.criteria(),
         ))?;
         let when = if time > 0 || network.times.duration > 0 {
-            format!(" at {}", clock(time))
+            format!(" at {}", network.times.tell(time))
         } else {
             String::new()
         };
         let [frame] = frames;
         let page = Page {
             title: self.title(network),
-            subtitle: self.subtitle(network, &format!("steady state{when}")),
+            subtitle: self
+                .subtitle(network, &format!("steady state{when}{}", tell_factor(solution.demand_factor))),
             findings: Findings::of_instant(solution, time),
             map_note: layout.remark.unwrap_or_default(),
             charts: &instant_charts(solution, ""),
@@ -204,7 +205,10 @@ impl RunReport<'_> {
         let notes: Vec<String> = self.notes().into_iter().chain(self.layout_remark.clone()).collect();
         let page = Page {
             title: self.report.title(network),
-            subtitle: self.report.subtitle(network, &format!("a run of {}", tell_duration(self.duration))),
+            subtitle: self.report.subtitle(
+                network,
+                &format!("a run of {}{}", tell_duration(self.duration), tell_factor(summary.demand_factor)),
+            ),
             findings: Findings::of_run(network, summary),
             map_note: notes.join(" "),
             charts,

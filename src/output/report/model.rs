@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::frames::{Frame, LINK_DETAILS, NODE_DETAILS, link_quantities};
 use crate::criteria::Assessment;
-use crate::network::{Link, LinkKind, ValveKind};
+use crate::network::{DAY, Link, LinkKind, ValveKind};
 use crate::output::plot::chart::length;
 use crate::output::plot::geometry::Xy;
 use crate::output::plot::layout::Layout;
@@ -153,6 +153,7 @@ impl<'a> Model<'a> {
                 "diameter": units.diameter_symbol(),
                 "energyPerVolume": if units.flow.is_metric() { "kWh/m³" } else { "kWh/Mgal" },
             },
+            "startClock": network.times.start_clock % DAY,
             "symbols": symbols(),
             "colours": colours(),
             "instants": Value::from_iter(instants),

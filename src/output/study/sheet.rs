@@ -142,7 +142,7 @@ pub(super) fn subtitle(network: &Network, kind: StudyKind, about: &Value, rows: 
     let (units, figure) = (network.units(), |name: &str| about[name].as_f64().map(number));
     let parts = [
         Some(count_of(rows, if kind == StudyKind::Hydrants { "point" } else { "case" })),
-        about["at"].as_u64().map(|at| format!("at {}", clock(at))),
+        about["at"].as_u64().map(|at| format!("at {}", network.times.tell(at))),
         about["outage_duration"].as_u64().map(|seconds| format!("lasting {} h", clock(seconds))),
         figure("demand_factor").map(|factor| format!("demand × {factor}")),
         figure("min_pressure").map(|least| format!("minimum pressure {least} {}", units.pressure.symbol())),

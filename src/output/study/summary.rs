@@ -10,7 +10,7 @@ use crate::output::cell::Cell;
 use crate::output::summary::ROWS_SHOWN;
 use crate::output::table::Table;
 use crate::study::{Finding, Segment};
-use crate::text::{clock, listing, number};
+use crate::text::{listing, number};
 
 /// Those to close, and in brackets what is shut already.
 fn valves(segment: &Segment) -> String {
@@ -78,7 +78,9 @@ impl Ranking<'_> {
         for (row, cells) in records() {
             table.row(columns.iter().map(|&(name, _)| {
                 match (cells.iter().find(|cell| cell.0 == name), &row.finding) {
-                    (Some((_, Cell::Count(seconds))), _) if is_time(name) => clock(*seconds).into(),
+                    (Some((_, Cell::Count(seconds))), _) if is_time(name) => {
+                        self.network.times.tell(*seconds).into()
+                    }
                     (Some((_, cell)), _) => cell.clone(),
                     (None, Finding::Shutdown(shutdown)) => valves(&shutdown.segment).into(),
                     (None, _) => Cell::Empty,

@@ -116,12 +116,12 @@ fn history(
     let computed = models.iter().flat_map(|model| line(model.2)).map(|point| point.1);
     let range = ranges::around(computed.chain(readings.iter().map(|reading| reading.value)));
     let (gauge, end) = (readings[0].gauge, findings.survey.end());
-    let (times, unit) = (Times::until(end), gauge.measure.unit(&findings.network));
+    let (times, unit) = (Times::until(end, &findings.network.times), gauge.measure.unit(&findings.network));
     let title = format!("{}: {} ({unit})", gauge.id(&findings.network), gauge.measure.name());
     let (mut chart, key) = chart(area, &title, (BESIDE, BELOW), times.range(), range.clone())?;
     draw_axes(
         &mut chart,
-        times.title(),
+        &times.title(),
         (13, &|&time| times.label(time)),
         (TICKS, &ranges::digits(&range, TICKS)),
     )?;

@@ -5,10 +5,10 @@ use std::ops::Range;
 use plotters::coord::combinators::{BindKeyPoints, WithKeyPoints};
 use plotters::coord::types::RangedCoordu64;
 
-use crate::network::DAY;
+use crate::network::{self, DAY};
 use crate::output::plot::geometry::Sorted;
 use crate::output::plot::scale::{NOISE, round_numbers};
-use crate::text::clock;
+use crate::text::time_of_day;
 
 /// Spans the values with a little to spare, but for any that are absurdly far from the rest.
 pub fn around(values: impl IntoIterator<Item = f64>) -> Range<f64> {
@@ -42,13 +42,17 @@ pub fn digits(range: &Range<f64>, most: usize) -> impl Fn(&f64) -> String + use<
 pub struct Times {
     end: u64,
     step: u64,
+    model: network::Times,
 }
 
 impl Times {
-    pub fn until(end: u64) -> Self {
+    pub fn until(end: u64, model: &network::Times) -> Self {
+        // A label with the time of day takes more room.
+        let most = if model.has_own_clock() && end <= 6 * DAY { 8 } else { 12 };
         let days = (0..9).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_u64.pow(power) * DAY));
         let short = [1, 10, 60, 300, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200];
-        Self { end, step: short.into_iter().chain(days).find(|step| end <= step * 12).unwrap_or(end) }
+        let step = short.into_iter().chain(days).find(|step| end <= step * most).unwrap_or(end);
+        Self { end, step, model: model.clone() }
     }
 
     pub fn range(&self) -> WithKeyPoints<RangedCoordu64> {
@@ -56,12 +60,17 @@ impl Times {
             .with_key_points((0..=self.end / self.step).map(|count| count * self.step).collect())
     }
 
-    pub fn title(&self) -> &'static str {
-        if self.step < DAY { "Time from the start (h:mm)" } else { "Time from the start (days)" }
+    pub fn title(&self) -> String {
+        match (self.step < DAY, self.model.has_own_clock()) {
+            (true, false) => "Time from the start (h:mm)".into(),
+            (true, true) => "Time from the start (h:mm), and of day".into(),
+            (false, false) => "Time from the start (days)".into(),
+            (false, true) => format!("Time from the start at {} (days)", time_of_day(self.model.start_clock)),
+        }
     }
 
     pub fn label(&self, time: u64) -> String {
-        if self.step < DAY { clock(time) } else { (time / DAY).to_string() }
+        if self.step < DAY { self.model.tell(time) } else { (time / DAY).to_string() }
     }
 }
 

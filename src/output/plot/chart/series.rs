@@ -184,12 +184,12 @@ impl<'a> Series<'a> {
                 self.draw_group(&own, group, (GAP, ""))?;
                 rest = below;
             }
-            self.draw_group(&rest, last, (BELOW, self.axis().title()))
+            self.draw_group(&rest, last, (BELOW, &self.axis().title()))
         })
     }
 
     fn axis(&self) -> Times {
-        Times::until(self.times.last().copied().unwrap_or(0))
+        Times::until(self.times.last().copied().unwrap_or(0), &self.network.times)
     }
 
     fn draw_group(&self, area: &Area, group: &Group, (foot, x_title): (f64, &str)) -> Drawn {

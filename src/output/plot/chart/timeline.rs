@@ -75,10 +75,11 @@ impl<'a> Timeline<'a> {
         let top = 2 * rows.len().max(1);
         let middles: Vec<usize> = (0..rows.len()).map(|index| top - 2 * index - 1).collect();
         page(heading, ABOVE + ROW * rows.len().max(1) as f64 + BELOW, size, |area| {
-            let (x, y) = (Times::until(self.end), (0..top).with_key_points(middles.clone()));
+            let (x, y) =
+                (Times::until(self.end, &self.network.times), (0..top).with_key_points(middles.clone()));
             let (mut chart, key) = chart(area, "", (left, BELOW), x.range(), y)?;
             let name = |&middle: &usize| names[(top - middle) / 2].clone();
-            draw_axes(&mut chart, x.title(), (13, &|&time| x.label(time)), (rows.len(), &name))?;
+            draw_axes(&mut chart, &x.title(), (13, &|&time| x.label(time)), (rows.len(), &name))?;
             for (row, &middle) in rows.iter().zip(&middles) {
                 let spans = self.spans(row, |time| coarse(chart.backend_coord(&(time, middle))).x);
                 chart.draw_series(spans.into_iter().map(|(status, left, right)| {
