@@ -35,9 +35,9 @@ pub fn clock(seconds: u64) -> String {
     if seconds.is_multiple_of(60) { short } else { format!("{short}:{:02}", seconds % 60) }
 }
 
-/// Seconds after any midnight as `7 PM`, or `7:30 PM`.
+/// Seconds after any midnight as `7 PM`, or `7:30 PM`, to the last full minute.
 pub fn time_of_day(seconds: u64) -> String {
-    let (hours, rest) = (seconds / 3600 % 24, seconds % 3600);
+    let (hours, rest) = (seconds / 3600 % 24, seconds / 60 % 60 * 60);
     let dial = clock(((hours + 11) % 12 + 1) * 3600 + rest);
     format!("{} {}", dial.trim_end_matches(":00"), if hours < 12 { "AM" } else { "PM" })
 }

@@ -82,7 +82,7 @@ function clock(seconds) {
 export function tellTime(seconds, { startClock }) {
   if (startClock === 0) return clock(seconds);
   const ofDay = (startClock + seconds) % 86400;
-  const dial = clock(((ofDay + 39600) % 43200) + 3600).replace(/:00$/, "");
+  const dial = clock(((ofDay - (ofDay % 60) + 39600) % 43200) + 3600).replace(/:00$/, "");
   return `${clock(seconds)} (${dial} ${ofDay < 43200 ? "AM" : "PM"})`;
 }
 

@@ -17,9 +17,11 @@ from ._network import Network
 from ._pictures import Page, Picture
 from ._reading import build, check, from_geojson, from_inp, from_wntr, read
 from ._results import Run, State, Variants, Verdict
+from ._si import SI
 from ._steps import Step, Steps
 
 __all__ = [
+    "SI",
     "Calibration",
     "EditError",
     "Equations",

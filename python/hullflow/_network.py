@@ -12,6 +12,7 @@ from . import _native
 from ._calibration import Calibrating
 from ._editing import Editing
 from ._errors import tell
+from ._graph import Graphs
 from ._options import to_json
 from ._pictures import Pictures
 from ._sensitivity import Sensitivities
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
     from ._studies import Scenarios
 
 
-class Network(Editing, Solves, Sensitivities, Calibrating, Studies, Pictures):
+class Network(Editing, Solves, Sensitivities, Calibrating, Studies, Pictures, Graphs):
     """A valid pipe network. All values, given or returned, are in the units of its file."""
 
     def copy(self) -> Network:

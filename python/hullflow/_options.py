@@ -17,7 +17,10 @@ Floats: TypeAlias = NDArray[np.float64]
 Part: TypeAlias = Literal["node", "link"]
 Outcome: TypeAlias = Literal["solved", "infeasible", "not_converged"]
 Time: TypeAlias = float | str | timedelta
-"""Seconds, a `timedelta`, or text as the commands take it: `"6:30"`, `"36h"`, `"7d"`."""
+"""Seconds, a `timedelta`, or text as the commands take it: `"6:30"`, `"36h"`, `"7d"`.
+
+An instant `at` can also be a time of day, such as `"6 PM"`, or `"peak"` for that of the greatest demand.
+"""
 Progress: TypeAlias = bool | Callable[[int, int], object]
 """True for a line on standard error, or a function of the work done and its total."""
 
@@ -28,13 +31,20 @@ class Solving(TypedDict, total=False):
     method: Literal["auto", "hull"]
     like_epanet: bool
     level_tolerance: float | None
+    demand_factor: float
+    """Multiplies every demand, from the time of any `at` on."""
 
 
-def solving_of(given: Solving) -> tuple[str, bool, float | None]:
+How: TypeAlias = tuple[str, bool, float | None, float]
+"""`Solving`, as `python/src/settings.rs` takes it."""
+
+
+def solving_of(given: Solving) -> How:
     for name in given:
         if name not in Solving.__annotations__:
             raise TypeError(f"unexpected keyword argument {name!r}")
-    return given.get("method", "auto"), given.get("like_epanet", False), given.get("level_tolerance")
+    method, factor = given.get("method", "auto"), number(given.get("demand_factor", 1))
+    return method, given.get("like_epanet", False), given.get("level_tolerance"), factor
 
 
 def seconds(time: Time) -> int:
@@ -43,6 +53,13 @@ def seconds(time: Time) -> int:
     if isinstance(time, timedelta):
         time = time.total_seconds()
     return _native.parse_time(time if isinstance(time, str) else f"{time:f}s")
+
+
+def time_at(owner: "_native.Model | _native.KeptRun", at: Time) -> int:
+    """The seconds since the start, of an instant of a model or of a run."""
+    if not isinstance(at, str):
+        return seconds(at)
+    return _native.time_at(owner, at) if isinstance(owner, _native.Model) else owner.time_at(at)
 
 
 def seconds_if_given(time: Time | None) -> int | None:

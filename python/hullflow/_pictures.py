@@ -13,7 +13,7 @@ from . import _native
 from ._core import Core
 from ._criteria import Criteria, limits_of
 from ._errors import UsageError, tell
-from ._options import Outcome, Progress, Solving, Time, Watch, id_list, seconds_if_given, solving_of
+from ._options import Outcome, Progress, Solving, Time, Watch, id_list, seconds_if_given, solving_of, time_at
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -156,7 +156,10 @@ class Pictures(Core):
             path=path,
             size=size,
         )
-        occasion = {**_occasion(at, duration, quality, solving), "criteria": limits_of(criteria, self._model)}
+        occasion = {
+            **_occasion(self._model, at, duration, quality, solving),
+            "criteria": limits_of(criteria, self._model),
+        }
         drawing, outcome, _ = _native.plot(self._model, occasion, (title, self._source), look_of(view, look))
         return Picture(drawing, outcome)
 
@@ -172,16 +175,19 @@ class Pictures(Core):
         **solving: Unpack[Solving],
     ) -> Page:
         """The page of `hullflow report`: of the whole run, or of the instant `at`."""
-        occasion = {**_occasion(at, duration, quality, solving), "criteria": limits_of(criteria, self._model)}
+        occasion = {
+            **_occasion(self._model, at, duration, quality, solving),
+            "criteria": limits_of(criteria, self._model),
+        }
         text, outcome, notes = _native.report(self._model, occasion, (title, self._source), Watch(progress))
         tell(notes)
         return Page(text, outcome)
 
 
 def _occasion(
-    at: Time | None, duration: Time | None, quality: str | None, solving: Solving
+    model: _native.Model, at: Time | None, duration: Time | None, quality: str | None, solving: Solving
 ) -> dict[str, Any]:
     if at is not None and duration is not None:
         raise UsageError("give a time `at` or a duration, but not both")
-    times = {"at": seconds_if_given(at), "duration": seconds_if_given(duration)}
+    times = {"at": None if at is None else time_at(model, at), "duration": seconds_if_given(duration)}
     return {**times, "quality": quality, "solving": solving_of(solving)}

@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from . import _criteria, _native
+from . import _criteria, _native, _si
 from ._errors import UsageError, tell
 from ._held import Held
 from ._ids import Ids
-from ._options import Outcome, Part, Time, id_list, seconds, seconds_if_given
+from ._options import Outcome, Part, Time, id_list, time_at
 from ._pictures import InstantView, Look, Page, Picture, View, look_of
 
 if TYPE_CHECKING:
@@ -155,6 +155,12 @@ class Result:
         return list(self.details["warnings"])
 
     @property
+    def customer_pressure(self) -> dict[str, dict[str, Any]] | None:
+        """Customers' `lowest` and `highest`, each with its `node`, `time` and `value`. None without customers."""
+        extremes = self.details["customer_pressure"]
+        return None if extremes is None else {end: dict(extreme) for end, extreme in extremes.items()}
+
+    @property
     def criteria(self) -> pd.DataFrame:
         """For each criterion: its `limit`, how many were `tested` and `failed`, and the `extreme` value."""
         return _criteria.overview(self._assessments())
@@ -212,6 +218,10 @@ class State(Result):
     def links(self) -> pd.DataFrame:
         """`flow`, `velocity`, `headloss`, `status` and the rest, by id."""
         return self._table("link")
+
+    def to_si(self) -> _si.SI[pd.DataFrame]:
+        """Its `nodes` and `links` in SI."""
+        return _si.of_columns(self.nodes, self.links, self._held.native.si_sizes())
 
     def array(self, field: str) -> NDArray[Any]:
         """One field of all nodes or links, in the network's order, without the cost of a table."""
@@ -282,7 +292,7 @@ class Totals(Result):
 
     @property
     def volumes(self) -> dict[str, float]:
-        """The balance of water over the run."""
+        """The balance of water over the run, with the demand that was `not_delivered`."""
         return dict(self.details["volumes"])
 
     @property
@@ -301,6 +311,7 @@ class Run(Totals):
     _held: Held[_native.KeptRun] | None = None
     _ids: Mapping[Part, Ids]
     _source: str | None = None
+    _sizes: _si.Sizes
 
     @classmethod
     def _recorded(
@@ -315,6 +326,7 @@ class Run(Totals):
         arrays = _Recorded(held, "node", at_nodes), _Recorded(held, "link", in_links)
         run = cls(*selection.tables(ids, arrays, pd.Index(kept.times(), name="time")), details)
         run._held, run._ids, run._source = held, ids, source
+        run._sizes = kept.si_sizes()
         return run
 
     def _whole(self, purpose: str) -> Held[_native.KeptRun]:
@@ -324,10 +336,14 @@ class Run(Totals):
             )
         return self._held
 
+    def to_si(self) -> _si.SI[dict[str, pd.DataFrame]]:
+        """Its `nodes` and `links` in SI, as WNTR's metrics need them."""
+        return _si.of_tables(self.nodes, self.links, self._sizes)
+
     def state(self, at: Time) -> State:
         """The instant of one of its steps. It solves nothing."""
         held = self._whole("the state of an instant")
-        return State(self._ids, Held(held.native.state(seconds(at)), held.origin), self._source)
+        return State(self._ids, Held(held.native.state(time_at(held.native, at)), held.origin), self._source)
 
     def write(
         self,
@@ -351,7 +367,9 @@ class Run(Totals):
     ) -> Picture:
         """Draws the run, or its step `at`, and solves nothing. The keywords are the flags of `hullflow plot`."""
         kept, caption = self._whole("a picture").native, (title, self._source)
-        drawing, outcome, notes = kept.plot(caption, look_of(view, look), seconds_if_given(at))
+        drawing, outcome, notes = kept.plot(
+            caption, look_of(view, look), None if at is None else time_at(kept, at)
+        )
         tell(notes)
         return Picture(drawing, outcome)
 

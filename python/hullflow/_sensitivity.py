@@ -11,7 +11,7 @@ import pandas as pd
 from . import _native
 from ._core import Core
 from ._errors import UsageError
-from ._options import Solving, Time, id_list, seconds, solving_of
+from ._options import Solving, Time, id_list, solving_of, time_at
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -41,7 +41,7 @@ class Sensitivities(Core):
             )
         ids = (None if rows is None else id_list(rows), None if columns is None else id_list(columns))
         index, header, data, near = _native.sensitivity(
-            self._model, solving_of(solving), seconds(at), (of, to), ids
+            self._model, solving_of(solving), time_at(self._model, at), (of, to), ids
         )
         values = np.frombuffer(data).reshape(len(index), len(header))
         table = pd.DataFrame(values, index=pd.Index(index, name="id"), columns=header, copy=False)

@@ -18,6 +18,7 @@ from ._errors import UsageError, tell
 from ._held import Held
 from ._ids import as_array, encode
 from ._options import (
+    How,
     Part,
     Progress,
     Solving,
@@ -26,6 +27,7 @@ from ._options import (
     seconds,
     seconds_if_given,
     solving_of,
+    time_at,
 )
 from ._results import Arrays, Columns, Run, Selection, State, Variants, Verdict, decode
 from ._steps import Steps
@@ -44,12 +46,12 @@ class Solves(Core):
         criteria: Criteria | None = None,
         **solving: Unpack[Solving],
     ) -> State:
-        """The steady state at time 0, or the state after running until `at`.
+        """The steady state at time 0, or the state after running until `at`, which may be "peak" or "6 PM".
 
         With a `quality` of "age", "trace:NODE" or "shares", also that of the water if these flows held for ever.
         """
         limits = limits_of(criteria, self._model)
-        kept = _native.solve(self._model, solving_of(solving), seconds(at), quality, limits)
+        kept = _native.solve(self._model, solving_of(solving), time_at(self._model, at), quality, limits)
         state = State(self._ids, Held(kept), self._source)
         tell(remarks(state.details["criteria"]) if limits else ())
         return state
@@ -89,6 +91,7 @@ class Solves(Core):
                 self._model, how, length, selection, limits, watch
             )
             run = Run(*selection.tables(self._ids, arrays, pd.Index(times, name="time")), details)
+            run._sizes = _native.si_sizes(self._model, selection)
         tell(remarks(run.details["criteria"]) if limits else ())
         return run
 
@@ -115,10 +118,15 @@ class Solves(Core):
         )
         return Steps(stepper, self._ids, self._source)
 
-    def verify(self, result: str | os.PathLike[str], *, like_epanet: bool = False) -> Verdict:
-        """Holds the `.json` of a state at time 0 against the laws, as `hullflow verify` does. It solves nothing."""
+    def verify(
+        self, result: str | os.PathLike[str], *, like_epanet: bool = False, demand_factor: float = 1
+    ) -> Verdict:
+        """Holds the `.json` of a state at time 0 against the laws, as `hullflow verify` does. It solves nothing.
+
+        Without a `demand_factor` it takes the one that the result states.
+        """
         outcome, (head, flow), violations = _native.verify(
-            self._model, solving_of({"like_epanet": like_epanet}), result
+            self._model, solving_of({"like_epanet": like_epanet, "demand_factor": demand_factor}), result
         )
         residuals = {"head": head[0], "head_at": head[1], "flow": flow[0], "flow_at": flow[1]}
         return Verdict(outcome, residuals, violations)
@@ -201,7 +209,7 @@ class Solves(Core):
 
 
 def _run_variants(
-    solving: tuple[str, bool, float | None],
+    solving: How,
     duration: int | None,
     selection: Selection,
     model: _native.Model,

@@ -20,6 +20,7 @@ from ._core import Core
 from ._errors import ModelError, Notice, UsageError, tell
 from ._ids import as_text
 from ._options import (
+    How,
     Outcome,
     Progress,
     Solving,
@@ -27,9 +28,9 @@ from ._options import (
     Watch,
     id_list,
     number,
-    seconds,
     seconds_if_given,
     solving_of,
+    time_at,
     to_json,
 )
 from ._pictures import Page, Picture
@@ -46,7 +47,6 @@ if TYPE_CHECKING:
         """The keywords of every study."""
 
         at: Time
-        demand_factor: float
         client: Client | None
         threads: int | None
         progress: Progress
@@ -216,14 +216,15 @@ class Studies(Core):
         options: dict[str, Any],
         *,
         at: Time = 0,
-        demand_factor: float = 1,
         client: Client | None = None,
         threads: int | None = None,
         progress: Progress = False,
         **solving: Unpack[Solving],
     ) -> pd.DataFrame:
         """Runs the `chosen` scenarios or ids, or else the study's usual ones."""
-        asked = to_json({**options, "at": seconds(at), "demand_factor": demand_factor})
+        asked = to_json(
+            {**options, "at": time_at(self._model, at), "demand_factor": solving.get("demand_factor", 1)}
+        )
         task, watch = partial(_run, kind, asked, solving_of(solving)), Watch(progress, threads)
         if chosen is None:
             chosen = _native.study_cases(self._model, kind, asked)
@@ -256,7 +257,7 @@ class Studies(Core):
 def _run(
     kind: str,
     options: str,
-    solving: tuple[str, bool, float | None],
+    solving: How,
     model: _native.Model,
     subjects: str,
     watch: Watch,

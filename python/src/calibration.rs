@@ -65,6 +65,7 @@ impl Request {
         settings.duration = self.duration;
         settings.encoding = parsed(self.encoding)?;
         (settings.method, settings.stepping) = (self.solving.method, self.solving.stepping);
+        settings.demand_factor = self.solving.demand_factor;
         Ok(settings)
     }
 }

@@ -1,5 +1,7 @@
 //! Results gathered into one array for each field, a row for each instant.
 
+use std::collections::BTreeMap;
+
 use hullflow::Network;
 use hullflow::network::Analysis;
 use hullflow::output::{Field, FieldTable, FieldTables, Form, Keep};
@@ -7,12 +9,33 @@ use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
 use crate::error::Result;
+use crate::model::Model;
 use crate::settings::analysis;
 
 /// The names of all results of nodes and links.
 #[pyfunction]
 pub fn field_names() -> Vec<&'static str> {
     Field::all().iter().map(Field::name).collect()
+}
+
+/// By field: one of the network's units in SI, and the symbol of that.
+pub type Sizes = BTreeMap<&'static str, (f64, String)>;
+
+pub fn sizes(network: &Network, analysis: Option<Analysis>) -> Sizes {
+    let fields = Field::all().iter().filter_map(|field| Some((field.name(), field.in_si(network.units())?)));
+    let quality = analysis.map(|analysis| ("quality", analysis.in_si(network)));
+    let owned = |name, (size, symbol): (f64, &str)| (name, (size, symbol.to_owned()));
+    fields
+        .map(|(name, unit)| owned(name, unit))
+        .chain(quality.map(|(name, unit)| owned(name, unit)))
+        .collect()
+}
+
+/// The sizes of what a selection keeps.
+#[pyfunction]
+pub fn si_sizes(py: Python<'_>, model: &Model, selection: Selection) -> Result<Sizes> {
+    let network = model.network(py);
+    Ok(sizes(&network, selection.analysis(&network)?))
 }
 
 /// What the numbers 0, 1 and so on of a field stand for.

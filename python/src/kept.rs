@@ -8,10 +8,11 @@ use hullflow::output::{self, FieldTables, Keep, Recording, ResultFile, State};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
-use crate::columns::{Array, Arrays, arrays};
+use crate::columns::{Array, Arrays, Sizes, arrays, sizes};
 use crate::edits::Part;
 use crate::error::{Kind, Result};
 use crate::pictures::{Caption, Drawing, Look, Shown, shown};
+use crate::settings::instant;
 use crate::work::{Watch, briefly};
 
 /// The arguments of `write`.
@@ -70,6 +71,10 @@ impl KeptState {
 
     fn time(&self) -> u64 {
         self.0.time()
+    }
+
+    fn si_sizes(&self) -> Sizes {
+        sizes(self.0.network(), self.0.solution().quality().map(|quality| quality.analysis))
     }
 
     /// Of one field, or of all.
@@ -139,6 +144,14 @@ impl KeptRun {
 
     fn times(&self) -> Vec<u64> {
         self.0.times()
+    }
+
+    fn time_at(&self, text: &str) -> Result<u64> {
+        Ok(self.0.time_of(instant(text)?))
+    }
+
+    fn si_sizes(&self) -> Sizes {
+        sizes(self.0.network(), self.0.summary().quality.as_ref().map(|quality| quality.analysis))
     }
 
     fn table_names(&self) -> [Vec<String>; 2] {

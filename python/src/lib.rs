@@ -34,7 +34,7 @@ mod _native {
     #[pymodule_export]
     use super::{
         calibration::{Findings, calibrate},
-        columns::{field_names, meanings},
+        columns::{field_names, meanings, si_sizes},
         command,
         criteria::read_criteria,
         edits::{is_number, kinds, require_properties},
@@ -45,7 +45,7 @@ mod _native {
         pictures::{Drawing, plot, report},
         run::{Stepper, simulate, simulate_fields, solve, solve_field, verify},
         sensitivity::sensitivity,
-        settings::{adopt_keywords, parse_time},
+        settings::{adopt_keywords, parse_time, time_at},
         studies::{
             read_hydrants, read_scenarios, read_valves, scenario_model, scenario_notices, study, study_cases,
             study_page, study_picture,

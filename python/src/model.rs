@@ -28,9 +28,10 @@ impl Held {
     /// The engine at time 0. It keeps its last answer as a start, unless the settings have changed.
     pub fn engine(&mut self, solving: Solving) -> Result<&mut Engine> {
         self.network().require_solvable(0)?;
-        if std::mem::replace(&mut self.solving, solving) != solving {
-            self.engine = solving.engine(Arc::clone(self.network()));
+        if (self.solving.method, self.solving.stepping) != (solving.method, solving.stepping) {
+            (self.engine, self.solving) = (solving.engine(Arc::clone(self.network()))?, solving);
         }
+        self.engine.set_demand_factor(solving.demand_factor)?;
         self.engine.rewind();
         Ok(&mut self.engine)
     }
@@ -43,7 +44,7 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 impl Model {
     pub fn new(network: impl Into<Arc<Network>>) -> Self {
         let solving = Solving::default();
-        Self(Mutex::new(Held { engine: solving.engine(network.into()), solving }))
+        Self(Mutex::new(Held { engine: Engine::new(network, solving.method), solving }))
     }
 
     pub fn held(&self) -> MutexGuard<'_, Held> {

@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
+use hullflow::Network;
 use hullflow::network::Analysis;
 use hullflow::output::{Labels, LinkQuantity, NodeQuantity, Picture, Plot, Presented, Report, View};
+use hullflow::simulation::Run;
 use pyo3::prelude::*;
 
 use crate::criteria::Limits;
 use crate::error::{Kind, Result};
 use crate::model::Model;
 use crate::settings::{Solving, analysis, choose};
-use crate::work::Watch;
+use crate::work::{Job, Watch};
 
 /// What is to be solved for a plot or a report.
 #[derive(FromPyObject)]
@@ -21,6 +23,17 @@ pub struct Occasion {
     solving: Solving,
     quality: Option<String>,
     criteria: Limits,
+}
+
+impl Occasion {
+    /// Up to its instant, or else over its duration.
+    fn run(&self, network: &Arc<Network>, job: &Job) -> Result<Run> {
+        let run = match self.at {
+            Some(time) => self.solving.run_until(network, time, job),
+            None => self.solving.run(network, self.duration, job),
+        };
+        Ok(run?.with_criteria(&self.criteria.0))
+    }
 }
 
 /// The title, and the name of the model's file.
@@ -106,23 +119,19 @@ pub fn plot(
     look: Look,
 ) -> PyResult<Shown<Drawing>> {
     let (network, mut plot) = (model.network(py), look.plot(caption)?);
-    let length = match (plot.view.is_of_a_run(), occasion.at, occasion.duration) {
+    let at = match (plot.view.is_of_a_run(), occasion.at, occasion.duration) {
         (true, Some(_), _) => Err(Kind::Usage.because("this view takes a duration, and no time `at`")),
         (false, _, Some(_)) => Err(Kind::Usage.because("this view takes a time `at`, and no duration")),
-        (true, _, duration) => Ok(duration),
+        (true, ..) => Ok(None),
         (false, at, _) => Ok(at.or(Some(0))),
     }?;
+    let occasion = Occasion { at, ..occasion };
     if plot.analysis().is_some() {
         let missing =
             || Kind::Usage.because("the model asks for no water quality; choose one, as in quality=\"age\"");
         plot.set_analysis(analysis(&network, occasion.quality.as_deref())?.ok_or_else(missing)?);
     }
-    Watch::default().run(py, move |job| {
-        Ok(shown(plot.simulate(
-            occasion.solving.run(&network, length, job)?.with_criteria(&occasion.criteria.0),
-            drop,
-        )?))
-    })
+    Watch::default().run(py, move |job| Ok(shown(plot.simulate(occasion.run(&network, job)?, drop)?)))
 }
 
 #[pyfunction]
@@ -133,14 +142,11 @@ pub fn report(
     caption: Caption,
     watch: Watch,
 ) -> PyResult<Shown<String>> {
-    let (network, Occasion { at, duration, solving, quality, criteria }) = (model.network(py), occasion);
+    let network = model.network(py);
     watch.run(py, move |job| {
-        let run = solving
-            .run(&network, at.or(duration), job)?
-            .with_quality(analysis(&network, quality.as_deref())?)
-            .with_criteria(&criteria.0);
+        let run = occasion.run(&network, job)?.with_quality(analysis(&network, occasion.quality.as_deref())?);
         let (report, end) = (caption.report(), run.duration());
-        Ok(shown(if at.is_some() {
+        Ok(shown(if occasion.at.is_some() {
             report.solve(run)
         } else {
             report.simulate(run, |time| job.reach(time, end))

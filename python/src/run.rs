@@ -62,7 +62,7 @@ pub fn solve(
         return solve_warm(py, model, solving, move |snapshot| read(snapshot.solution()));
     }
     Watch::default().run(py, move |job| {
-        read(solving.run(&network, Some(at), job)?.with_criteria(&criteria.0).run_to_end())
+        read(solving.run_until(&network, at, job)?.with_criteria(&criteria.0).run_to_end())
     })
 }
 
@@ -97,7 +97,7 @@ type Verdict = (&'static str, [(f64, String); 2], Vec<String>);
 pub fn verify(py: Python<'_>, model: &Model, solving: Solving, path: PathBuf) -> PyResult<Verdict> {
     let network = model.network(py);
     Watch::default().run(py, move |_| {
-        let verdict = solving.engine(network).verify(path)?;
+        let verdict = solving.engine(network)?.verify(path)?;
         let residuals = [verdict.residuals.head, verdict.residuals.flow].map(|one| (one.size, one.place));
         Ok((verdict.outcome.name(), residuals, verdict.violations))
     })

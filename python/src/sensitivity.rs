@@ -29,7 +29,7 @@ pub fn sensitivity(
         .ok_or_else(|| unknown(&names.1, "demand, roughness, diameter, setting"))?;
     let network = model.get().network(py);
     Watch::default().run(py, move |job| {
-        let mut run = solving.run(&network, Some(at), job)?;
+        let mut run = solving.run_until(&network, at, job)?;
         while run.advance() {}
         let table = run.snapshot().sensitivity(of, to, ids.0.as_deref(), ids.1.as_deref())?;
         let near = table.near_switch.into_iter().map(|device| device.link).collect();

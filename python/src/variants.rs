@@ -49,7 +49,7 @@ pub fn run_variants(
         let mut request = Request::default();
         (request.duration, request.quality, request.keep) =
             (duration, selection.analysis(&network)?, selection.keep());
-        let mut engine = solving.engine(network);
+        let mut engine = solving.engine(network)?;
         engine.set_cancel(job.cancel.clone());
         let results = variants.solve(engine, &request, || job.count_one())?;
         let verdicts =

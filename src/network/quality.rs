@@ -245,6 +245,18 @@ impl Analysis {
             Self::Chemical => &network.quality.unit,
         }
     }
+
+    /// The size of its [unit](Self::unit) in SI, and the symbol there. A share stays a percentage, and a chemical
+    /// that is in neither mg/L nor µg/L stays in its own unit.
+    pub fn in_si(self, network: &Network) -> (f64, &str) {
+        let unit = self.unit(network);
+        match (self, unit.to_lowercase().as_str()) {
+            (Self::Age, _) => (super::HOUR as f64, "s"),
+            (Self::Chemical, "mg/l") => (1e-3, "kg/m³"),
+            (Self::Chemical, "ug/l" | "µg/l") => (1e-6, "kg/m³"),
+            _ => (1.0, unit),
+        }
+    }
 }
 
 impl Judge<'_> {

@@ -78,6 +78,25 @@ impl FlowUnit {
     }
 
     /// The flow unit decides whether everything else is metric.
+    /// Its exact size, as other programs convert with that and not with EPANET's rounded one.
+    pub(crate) fn cubic_metres_per_second(self) -> f64 {
+        const GALLON: f64 = 0.003_785_411_784;
+        const DAY: f64 = super::DAY as f64;
+        match self {
+            Self::Cfs => METRES_PER_FOOT.powi(3),
+            Self::Gpm => GALLON / 60.0,
+            Self::Mgd => 1e6 * GALLON / DAY,
+            Self::Imgd => 4546.09 / DAY,
+            Self::Afd => 43_560.0 * METRES_PER_FOOT.powi(3) / DAY,
+            Self::Lps => 0.001,
+            Self::Lpm => 0.001 / 60.0,
+            Self::Mld => 1000.0 / DAY,
+            Self::Cmh => 1.0 / 3600.0,
+            Self::Cmd => 1.0 / DAY,
+            Self::Cms => 1.0,
+        }
+    }
+
     pub(crate) fn is_metric(self) -> bool {
         !matches!(self, Self::Cfs | Self::Gpm | Self::Mgd | Self::Imgd | Self::Afd)
     }

@@ -2,46 +2,46 @@
 
 use super::cell::Cell;
 use super::recording::codec::record;
-use crate::network::{Link, LinkKind, LinkStatus, Network, NodeKind, Units};
+use crate::network::{Link, LinkKind, LinkStatus, METRES_PER_FOOT, Network, NodeKind, Units};
 use crate::{LinkResult, MarginKind, NodeResult, Snapshot};
 
 /// In the order of CSV's columns. Readers may count those, so a new row goes last.
 /// The columns of water quality stand after the first [`BEFORE_QUALITY`] rows.
 const FIELDS: &[Field] = &[
-    Field::of_nodes("head", LENGTH, |node| node.head.unwrap_or(f64::NAN))
+    Field::of_nodes("head", Unit::Length, |node| node.head.unwrap_or(f64::NAN))
         .main("Head", "Head", "head")
         .sliced(|snapshot| snapshot.heads()),
-    Field::of_nodes("pressure", PRESSURE, |node| node.pressure.unwrap_or(f64::NAN))
+    Field::of_nodes("pressure", Unit::Pressure, |node| node.pressure.unwrap_or(f64::NAN))
         .main("Pressure", "Pressure", "press")
         .sliced(|snapshot| snapshot.pressures()),
-    Field::of_nodes("demand", FLOW, |node| node.demand)
+    Field::of_nodes("demand", Unit::Flow, |node| node.demand)
         .main("Demand", "Demand", "dem")
         .sliced(|snapshot| snapshot.demands()),
-    Field::of_nodes("unserved", FLOW, |node| node.unserved).ranged("unsrv"),
-    Field::of_nodes("deficit", FLOW, |node| node.deficit).ranged("defic"),
-    Field::of_nodes("head_is_unique", NO_UNIT, |node| node.head_is_unique.into()).coded(Form::Flag),
-    Field::of_links("flow", FLOW, |link| link.flow)
+    Field::of_nodes("unserved", Unit::Flow, |node| node.unserved).ranged("unsrv"),
+    Field::of_nodes("deficit", Unit::Flow, |node| node.deficit).ranged("defic"),
+    Field::of_nodes("head_is_unique", Unit::None, |node| node.head_is_unique.into()).coded(Form::Flag),
+    Field::of_links("flow", Unit::Flow, |link| link.flow)
         .main("Flow", "Flow", "flow")
         .sliced(|snapshot| snapshot.flows()),
-    Field::of_links("velocity", VELOCITY, |link| link.velocity).main("Velocity", "Velocity", "vel"),
-    Field::of_links("headloss", LENGTH, |link| link.headloss).main("Head loss", "Loss", "loss"),
-    Field::of_links("status", NO_UNIT, |link| status_code(link.status)).coded(STATUS),
-    Field::of_links("margin", NO_UNIT, |link| link.margin.map_or(f64::NAN, |margin| margin.amount))
+    Field::of_links("velocity", Unit::Velocity, |link| link.velocity).main("Velocity", "Velocity", "vel"),
+    Field::of_links("headloss", Unit::Length, |link| link.headloss).main("Head loss", "Loss", "loss"),
+    Field::of_links("status", Unit::None, |link| status_code(link.status)).coded(STATUS),
+    Field::of_links("margin", Unit::None, |link| link.margin.map_or(f64::NAN, |margin| margin.amount))
         .only(Holders::Devices),
-    Field::of_links("margin_of", NO_UNIT, |link| {
+    Field::of_links("margin_of", Unit::None, |link| {
         link.margin.map_or(f64::NAN, |margin| (margin.kind == MarginKind::Flow).into())
     })
     .coded(Form::Word(&["head", "flow"]))
     .only(Holders::Devices),
-    Field::of_links("next_status", NO_UNIT, |link| {
+    Field::of_links("next_status", Unit::None, |link| {
         link.margin.map_or(f64::NAN, |margin| status_code(margin.next))
     })
     .coded(STATUS)
     .only(Holders::Devices),
-    Field::of_nodes("level", LENGTH, |node| node.level.unwrap_or(f64::NAN))
+    Field::of_nodes("level", Unit::Length, |node| node.level.unwrap_or(f64::NAN))
         .main("Tank level", "Level", "level")
         .only(Holders::Tanks),
-    Field::of_links("gradient", Units::gradient_symbol, |link| link.gradient.unwrap_or(f64::NAN))
+    Field::of_links("gradient", Unit::Gradient, |link| link.gradient.unwrap_or(f64::NAN))
         .main("Head-loss gradient", "Gradient", "grad")
         .only(Holders::Pipes),
 ];
@@ -52,13 +52,16 @@ const BEFORE_QUALITY: usize = 13;
 record!(NodeResult { head, pressure, demand, unserved, deficit, head_is_unique, quality, level });
 record!(LinkResult { flow, velocity, headloss, status, margin, quality, gradient });
 
-type Unit = fn(Units) -> &'static str;
-
-const NO_UNIT: Unit = |_| "";
-const LENGTH: Unit = Units::length_symbol;
-const PRESSURE: Unit = |units| units.pressure.symbol();
-const FLOW: Unit = |units| units.flow.symbol();
-const VELOCITY: Unit = Units::velocity_symbol;
+/// What a field measures.
+#[derive(Clone, Copy)]
+enum Unit {
+    None,
+    Length,
+    Pressure,
+    Flow,
+    Velocity,
+    Gradient,
+}
 
 const STATUS: Form = Form::Word(&["open", "closed", "active"]);
 
@@ -209,7 +212,28 @@ impl Field {
 
     /// The symbol of its unit. Empty for words and flags, and for `margin`, whose unit `margin_of` tells.
     pub fn unit(&self, units: Units) -> &'static str {
-        (self.unit)(units)
+        match self.unit {
+            Unit::None => "",
+            Unit::Length => units.length_symbol(),
+            Unit::Pressure => units.pressure.symbol(),
+            Unit::Flow => units.flow.symbol(),
+            Unit::Velocity => units.velocity_symbol(),
+            Unit::Gradient => units.gradient_symbol(),
+        }
+    }
+
+    /// The size of its [unit](Self::unit) in SI, and the symbol there, if it has a unit. A pressure becomes metres
+    /// of head, which is the head less the elevation.
+    pub fn in_si(&self, units: Units) -> Option<(f64, &'static str)> {
+        let length = METRES_PER_FOOT / units.length_per_foot();
+        Some(match self.unit {
+            Unit::None => return None,
+            Unit::Length => (length, "m"),
+            Unit::Pressure => (METRES_PER_FOOT / units.pressure_per_foot(), "m"),
+            Unit::Flow => (units.flow.cubic_metres_per_second(), "m³/s"),
+            Unit::Velocity => (length, "m/s"),
+            Unit::Gradient => (1e-3, "m/m"),
+        })
     }
 
     /// The kinds of element that have it.

@@ -131,7 +131,7 @@ fn sensitivities_and_calibrations_take_a_factor() {
     scratch.write("flows.csv", "id,quantity,time,value\nP,flow,0:00,15\nP,flow,1:00,30\n");
     let fitted = |factor: &str| {
         let line = format!("calibrate a.inp --readings flows.csv --fit demand --demand-factor {factor} -o -");
-        scratch.run(&words(&line)).json()["parameters"][0]["value"].as_f64().unwrap()
+        scratch.run(&words(&line)).json()["parameters"][0]["factor"].as_f64().unwrap()
     };
     assert_near(fitted("1.5"), 1.0, 0.01);
     assert_near(fitted("1"), 1.5, 0.01);

@@ -44,32 +44,13 @@ impl System {
         Self {
             length,
             diameter,
-            flow: cubic_metres_per_second(flow),
+            flow: flow.cubic_metres_per_second(),
             pressure: metres_of(pressure),
             emitter_pressure: metres_of(flow.default_pressure()),
             roughness: length / 1000.0,
             power,
             energy: 3.6e6,
         }
-    }
-}
-
-/// Exact sizes, as other programs convert with these and not with EPANET's rounded ones.
-fn cubic_metres_per_second(unit: FlowUnit) -> f64 {
-    const GALLON: f64 = 0.003_785_411_784;
-    const DAY: f64 = crate::network::DAY as f64;
-    match unit {
-        FlowUnit::Cfs => METRES_PER_FOOT.powi(3),
-        FlowUnit::Gpm => GALLON / 60.0,
-        FlowUnit::Mgd => 1e6 * GALLON / DAY,
-        FlowUnit::Imgd => 4546.09 / DAY,
-        FlowUnit::Afd => 43_560.0 * METRES_PER_FOOT.powi(3) / DAY,
-        FlowUnit::Lps => 0.001,
-        FlowUnit::Lpm => 0.001 / 60.0,
-        FlowUnit::Mld => 1000.0 / DAY,
-        FlowUnit::Cmh => 1.0 / 3600.0,
-        FlowUnit::Cmd => 1.0 / DAY,
-        FlowUnit::Cms => 1.0,
     }
 }
 

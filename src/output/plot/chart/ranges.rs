@@ -48,7 +48,7 @@ pub struct Times {
 impl Times {
     pub fn until(end: u64, model: &network::Times) -> Self {
         // A label with the time of day takes more room.
-        let most = if model.has_own_clock() && end <= 6 * DAY { 8 } else { 12 };
+        let most = if model.has_own_clock() && end <= 6 * DAY { 6 } else { 12 };
         let days = (0..9).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_u64.pow(power) * DAY));
         let short = [1, 10, 60, 300, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200];
         let step = short.into_iter().chain(days).find(|step| end <= step * most).unwrap_or(end);
