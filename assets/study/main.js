@@ -2,9 +2,9 @@
 
 const byId = (/** @type {string} */ id) => /** @type {HTMLElement} */ (document.getElementById(id));
 const map = /** @type {SVGSVGElement} */ (byId("plan").firstElementChild);
-const body = /** @type {HTMLTableSectionElement} */ (document.querySelector("tbody"));
+const body = /** @type {HTMLTableSectionElement} */ (document.querySelector("#ranking tbody"));
 const rows = [...body.rows];
-const headings = [...document.querySelectorAll("th")];
+const headings = [...document.querySelectorAll("#ranking th")];
 const view = map.viewBox.baseVal;
 const whole = { x: view.x, y: view.y, width: view.width, height: view.height };
 const mark = map.appendChild(document.createElementNS("http://www.w3.org/2000/svg", "path"));

@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from . import _criteria, _native, _si
+from ._appraisal import failures_by_variant
 from ._errors import UsageError, tell
 from ._held import Held
 from ._ids import Ids
@@ -411,6 +412,14 @@ class Variants:
     nodes: Tables
     """A table for each field, of variants by id. Over time, a row is a variant and its seconds."""
     links: Tables
+    summary: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """By variant: its leakage, energy and final storage, and for each criterion how many fail, and the worst."""
+    _assessments: list[list[dict[str, Any]]] = field(default_factory=list)
+
+    @property
+    def failures(self) -> pd.DataFrame:
+        """A row for each element that fails a criterion, under its variant."""
+        return failures_by_variant(self._assessments, self.outcome.index)
 
     def __repr__(self) -> str:
         counts = ", ".join(f"{count} {name}" for name, count in self.outcome.value_counts().items())

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from . import _native
+from ._appraisal import Verdicts, appraise
 from ._cluster import spread
 from ._core import Core
 from ._criteria import Criteria, limits_of, remarks
@@ -136,6 +137,7 @@ class Solves(Core):
         *,
         set_nodes: Mapping[str, pd.DataFrame] | None = None,
         set_links: Mapping[str, pd.DataFrame] | None = None,
+        criteria: Criteria | None = None,
         fields: Iterable[str] | None = None,
         nodes: Iterable[str] | None = None,
         links: Iterable[str] | None = None,
@@ -147,9 +149,10 @@ class Solves(Core):
         """Solves time 0 of each variant, on all cores or on a Dask cluster.
 
         `set_nodes` and `set_links` have a table for each property, of variants by id. A gap is no change.
+        The `summary` of the result has each variant's totals, and how it fares by the `criteria`.
         """
         selection, watch = Selection(self._ids, fields, nodes, links), Watch(progress, threads)
-        return self._many({"node": set_nodes, "link": set_links}, None, selection, client, watch, solving)
+        return self._many((set_nodes, set_links), None, criteria, selection, client, watch, solving)
 
     def simulate_many(
         self,
@@ -158,6 +161,7 @@ class Solves(Core):
         quality: str | None = None,
         set_nodes: Mapping[str, pd.DataFrame] | None = None,
         set_links: Mapping[str, pd.DataFrame] | None = None,
+        criteria: Criteria | None = None,
         fields: Iterable[str] | None = None,
         nodes: Iterable[str] | None = None,
         links: Iterable[str] | None = None,
@@ -169,20 +173,22 @@ class Solves(Core):
         """As `solve_many`, but each variant is run over the model's duration, or this one."""
         selection, watch = Selection(self._ids, fields, nodes, links, quality), Watch(progress, threads)
         length = self._model.duration() if duration is None else seconds(duration)
-        return self._many({"node": set_nodes, "link": set_links}, length, selection, client, watch, solving)
+        return self._many((set_nodes, set_links), length, criteria, selection, client, watch, solving)
 
     def _many(
         self,
-        given: Mapping[Part, Mapping[str, pd.DataFrame] | None],
+        given: tuple[Mapping[str, pd.DataFrame] | None, Mapping[str, pd.DataFrame] | None],
         duration: int | None,
+        criteria: Criteria | None,
         selection: Selection,
         client: Client | None,
         watch: Watch,
         solving: Solving,
     ) -> Variants:
+        parts: tuple[Part, Part] = ("node", "link")
         frames = [
             (part, name, pd.DataFrame(table))
-            for part, by_name in given.items()
+            for part, by_name in zip(parts, given)
             for name, table in (by_name or {}).items()
         ]
         if not frames:
@@ -195,9 +201,11 @@ class Solves(Core):
             values = as_array(part, name, frame.to_numpy())
             tables.append((part, name, self._ids[part].find(frame.columns), values))
 
+        limits = limits_of(criteria, self._model)
+
         def cut(rows: slice) -> object:
             names = [str(name) for name in index[rows].tolist()]
-            return names, [(*table[:3], encode(table[3][rows])) for table in tables]
+            return names, [(*table[:3], encode(table[3][rows])) for table in tables], limits
 
         task = partial(_run_variants, solving_of(solving), duration, selection)
         pieces = spread(self, task, len(index), cut, client, watch)
@@ -205,7 +213,9 @@ class Solves(Core):
         diagnosis = pd.Series([text for piece in pieces for text in piece[0][1]], index, name="diagnosis")
         rows = index if duration is None else _over_time(index, pieces[0][1])
         arrays = _join([piece[2][0] for piece in pieces]), _join([piece[2][1] for piece in pieces])
-        return Variants(outcome, diagnosis, *selection.tables(self._ids, arrays, rows))
+        summary, assessments, notices = appraise([piece[0] for piece in pieces], index)
+        tell(notices, depth=2)
+        return Variants(outcome, diagnosis, *selection.tables(self._ids, arrays, rows), summary, assessments)
 
 
 def _run_variants(
@@ -215,7 +225,7 @@ def _run_variants(
     model: _native.Model,
     variants: Any,
     watch: Watch,
-) -> tuple[tuple[list[str], list[str]], list[int], Arrays]:
+) -> tuple[Verdicts, list[int], Arrays]:
     return _native.run_variants(model, solving, duration, variants, selection, watch)
 
 

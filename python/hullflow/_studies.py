@@ -17,6 +17,7 @@ import pandas as pd
 from . import _native
 from ._cluster import spread
 from ._core import Core
+from ._criteria import Criteria, limits_of, remarks
 from ._errors import ModelError, Notice, UsageError, tell
 from ._ids import as_text
 from ._options import (
@@ -150,6 +151,7 @@ class Studies(Core):
         table: Scenarios,
         *,
         min_pressure: float | None = None,
+        criteria: Criteria | None = None,
         over_time: bool = False,
         duration: Time | None = None,
         quality: str | None = None,
@@ -160,10 +162,13 @@ class Studies(Core):
 
         A column `unit` gives the unit of each value. The value of the change `model` is a file or a `Network`.
         In place of a table, a mapping gives each scenario's name and its network.
+        Each is held to the `criteria`, and to `min_pressure` if that is given.
         """
         subjects = self._subjects(table, encoding)
         length = {"over_time": bool(over_time), "duration": seconds_if_given(duration)}
-        options = {"min_pressure": min_pressure, "quality": quality, **length}
+        others = [] if criteria is None else _native.scenario_alternatives(self._model, to_json(subjects))
+        limits = limits_of(criteria, self._model, *others)
+        options = {"min_pressure": min_pressure, "quality": quality, "criteria": limits, **length}
         return self._study("scenarios", subjects, options, **how)
 
     def plot_study(self, table: pd.DataFrame, *, compare: tuple[str, str] | None = None) -> Picture:
@@ -249,6 +254,8 @@ class Studies(Core):
         table.attrs["warnings"] = [warning["message"] for warning in documents[0]["warnings"]]
         for message in table.attrs["warnings"]:
             warnings.warn(f"in the network as it is: {message}", Notice, 3)
+        for remark in dict.fromkeys(remarks([one for row in rows for one in row.get("criteria", [])])):
+            warnings.warn(remark, Notice, 3)
         if kind == "scenarios":
             table.attrs["pressures"] = {name: _packed(values) for name, values in lowest.items()}
         return table

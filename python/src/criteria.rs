@@ -9,7 +9,7 @@ use crate::model::Model;
 use crate::work::briefly;
 
 /// A criterion's name, a tag, an id, and the limit.
-type Limit = (String, Option<String>, Option<String>, Option<f64>);
+pub type Limit = (String, Option<String>, Option<String>, Option<f64>);
 
 /// From what [`read_criteria`] gave.
 #[derive(Debug, Clone, Default)]
@@ -19,12 +19,18 @@ impl FromPyObject<'_, '_> for Limits {
     type Error = PyErr;
 
     fn extract(value: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        Ok(Self::of(value.extract()?)?)
+    }
+}
+
+impl Limits {
+    pub fn of(limits: Vec<Limit>) -> Result<Self> {
         let set = |mut criteria: Criteria, (name, tag, id, limit): Limit| -> Result<Criteria> {
             let subject = tag.map(Subject::Tag).or(id.map(Subject::Id)).unwrap_or(Subject::All);
             criteria.set(name.parse()?, subject, limit)?;
             Ok(criteria)
         };
-        Ok(Self(value.extract::<Vec<Limit>>()?.into_iter().try_fold(Criteria::default(), set)?))
+        limits.into_iter().try_fold(Criteria::default(), set).map(Self)
     }
 }
 

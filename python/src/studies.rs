@@ -6,7 +6,7 @@ mod tables;
 
 use hullflow::Network;
 use hullflow::network::Value;
-use hullflow::study::{Change as Row, Scenario, ScenarioTable, StudyError};
+use hullflow::study::{Change as Row, Scenario, ScenarioTable, StudyError, alternatives};
 use pyo3::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -119,5 +119,14 @@ pub fn scenario_model(py: Python<'_>, model: &Model, subjects: &str, name: &str)
         Ok(Model::new(
             Scenario::named(&scenarios, name)?.model(&network).map_err(|error| blame(name, error))?,
         ))
+    })
+}
+
+/// The networks of those subjects that bring ids or tags of their own, which criteria may name.
+#[pyfunction]
+pub fn scenario_alternatives(py: Python<'_>, model: &Model, subjects: &str) -> PyResult<Vec<Model>> {
+    let network = model.network(py);
+    briefly(py, || {
+        Ok(alternatives(&network, &scenarios(&network, subjects)?.0).into_iter().map(Model::new).collect())
     })
 }

@@ -3,12 +3,15 @@
 use std::io::Write;
 use std::path::PathBuf;
 
+use super::criteria::{OtherCriteria, Tested};
 use super::input::Input;
 use super::occasion::OccasionFlags;
 use super::outputs::{BomFlag, Destination, Image, commit_all, extension, open_all, summary_stream};
 use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length, unsolvable};
 use super::{Exit, UsageError};
 use crate::Network;
+use crate::criteria::{Criterion, Subject};
+use crate::output::study::appraisal;
 use crate::output::{Format, Ranking, Report};
 use crate::study::{self, Hydrant, IsolationValve, Scenario, ScenarioTable, Study, StudyError, StudyKind};
 
@@ -118,6 +121,8 @@ The table has one change to a row, and a row without a name continues the scenar
         /// Draw these two side by side, over a map of B's pressures minus A's
         #[arg(long, value_names = ["A", "B"], num_args = 2, action = clap::ArgAction::Set)]
         compare: Vec<String>,
+        #[command(flatten)]
+        criteria: Box<OtherCriteria>,
     },
 }
 
@@ -305,7 +310,7 @@ impl Question {
             Self::Valves(LinkFailures { failures, links }) => {
                 Study { ids: chosen(links), ..failures.study(network, StudyKind::Valves) }
             }
-            Self::Scenarios { common, threshold, table, over_time, duration, quality, .. } => {
+            Self::Scenarios { common, threshold, table, over_time, duration, quality, criteria, .. } => {
                 let mut study = common.study(network, StudyKind::Scenarios, threshold.min_pressure);
                 if *over_time || duration.is_some() {
                     study.run_over_time(network, Some(run_length(network, *duration)?));
@@ -317,8 +322,15 @@ impl Question {
                     !matches!(content, Content::Rows) || destination.format == Format::GeoJson
                 });
                 let table = ScenarioTable::read(table, network, encoding)?;
-                inputs.extend(table.files);
-                Study { scenarios: noted((table.scenarios, table.notices)), ..study }
+                inputs.extend(table.files.into_iter().chain(criteria.path()));
+                study.scenarios = noted((table.scenarios, table.notices));
+                let others = study::alternatives(network, &study.scenarios);
+                let tested = Tested::Run(study.settings.duration);
+                if others.iter().all(|other| criteria.require_testable(other, tested).is_err()) {
+                    criteria.require_testable(network, tested)?;
+                }
+                study.settings.criteria = criteria.get(None, network, &Vec::from_iter(&others), encoding)?;
+                study
             }
         })
     }
@@ -328,7 +340,13 @@ pub(super) fn run(Args { question }: &Args) -> anyhow::Result<Exit> {
     let common = question.common();
     let (network, mut inputs) = (&common.input.load()?, common.input.paths());
     inputs.extend(question.table().cloned());
-    let study = question.study(network, &mut inputs)?;
+    let mut study = question.study(network, &mut inputs)?;
+    // --min-pressure is among the criteria of the rows, but by itself it has no say in the exit code.
+    let judged = Vec::from_iter(study.settings.criteria.asked());
+    if let Question::Scenarios { threshold: Threshold { min_pressure: Some(least) }, .. } = question {
+        let set = study.settings.criteria.set(Criterion::MinPressure, Subject::All, Some(*least));
+        set.map_err(|error| UsageError(error.to_string()))?;
+    }
     let cases = study.cases(network).map_err(refusal)?;
     let compared = question.compared(&study.scenarios)?;
     let mut sinks = open_all(common.outputs.iter().map(|(destination, _)| destination), network, &inputs)?;
@@ -338,6 +356,8 @@ pub(super) fn run(Args { question }: &Args) -> anyhow::Result<Exit> {
     bar.finish_and_clear();
 
     let ranking = Ranking::new(network, study.kind, &study.settings, rows.map_err(refusal)?)?;
+    let appraisals = || ranking.rows().iter().filter_map(study::Row::appraisal);
+    appraisal::remarks(appraisals()).iter().for_each(|remark| tell!("warning: {remark}"));
     for ((destination, content), sink) in common.outputs.iter().zip(&mut sinks) {
         match (content, compared) {
             (Content::Rows, _) => common.bom.export(destination.format).study(&ranking, sink)?,
@@ -356,5 +376,8 @@ pub(super) fn run(Args { question }: &Args) -> anyhow::Result<Exit> {
     let mut out = summary_stream(common.outputs.iter().map(|(destination, _)| destination));
     ranking.write_summary(&mut out)?;
     out.flush()?;
-    Ok(ranking.outcome().into())
+    let assessments = appraisals().flat_map(|own| &own.criteria);
+    let failed =
+        assessments.filter(|one| judged.contains(&one.criterion)).find(|one| !one.failures.is_empty());
+    Ok(Exit::judged(ranking.outcome(), failed.map_or(&[], std::slice::from_ref)))
 }

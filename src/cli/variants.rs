@@ -4,16 +4,19 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::criteria::{CriteriaFlags, Tested};
 use super::input::Input;
 use super::outputs::{Destination, commit_all, open_all, summary_stream};
 use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length};
 use super::{Exit, UsageError};
-use crate::Outcome;
+use crate::criteria::Assessment;
 use crate::output::Format;
 use crate::output::selection::Selection;
+use crate::output::study::appraisal;
 use crate::output::summary::ROWS_SHOWN;
 use crate::text::{count_of, excerpt};
 use crate::variants::{Request, Results, Variants};
+use crate::{Network, Outcome};
 
 /// Solve a table of variants of a network, and write the results of each
 #[derive(clap::Args)]
@@ -25,7 +28,8 @@ The table has a row for each variant, and a column for each property that varies
 
 Examples:
   hullflow variants town.inp --table trials.csv --results pressure -o pressures.csv
-  hullflow variants town.inp --table trials.csv --duration 24h --nodes Tower -o tower.json")]
+  hullflow variants town.inp --table trials.csv --duration 24h --nodes Tower -o tower.json
+  hullflow variants town.inp --table trials.csv --over-time --min-pressure 20 --summary trials-rows.csv")]
 pub(super) struct Args {
     #[command(flatten)]
     input: Input,
@@ -52,8 +56,13 @@ pub(super) struct Args {
     /// Write the results to a .json or .csv file, or JSON to standard output with -. May be repeated
     #[arg(short, long = "output", value_name = "FILE", value_parser = super::sensitivity::parse_output)]
     outputs: Vec<Destination>,
+    /// Write one row for each variant to a .csv file, or to standard output with -: its leakage, energy, storage and criteria
+    #[arg(long, value_name = "FILE", value_parser = Destination::parse_csv)]
+    summary: Option<Destination>,
     #[command(flatten)]
     method: MethodFlag,
+    #[command(flatten)]
+    criteria: CriteriaFlags,
 }
 
 pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
@@ -65,6 +74,7 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     } else if args.quality.quality.is_some() {
         return Err(UsageError("--quality needs --over-time or --duration".into()).into());
     }
+    request.criteria = args.criteria.of(&network, &args.input, Tested::Run(request.duration.unwrap_or(0)))?;
     let Selection { nodes, links } = Selection::of(&network, &args.nodes, &args.links)?;
     (request.keep.fields, request.keep.nodes, request.keep.links) =
         (args.results.clone(), Some(nodes), Some(links));
@@ -74,25 +84,40 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     }
     let (variants, notices) = Variants::read_table(&args.table, &network, args.input.options().encoding)?;
     notices.iter().for_each(|notice| tell!("note: {notice}"));
-    let inputs = [args.input.paths(), vec![args.table.clone()]].concat();
-    let mut sinks = open_all(args.outputs.iter(), &network, &inputs)?;
+    let inputs = [args.criteria.with_paths(&args.input), vec![args.table.clone()]].concat();
+    let destinations = || args.outputs.iter().chain(&args.summary);
+    let mut sinks = open_all(destinations(), &network, &inputs)?;
 
     let bar = progress_bar(variants.names().len() as u64);
     let results = variants.solve(args.method.engine(&network), &request, || bar.inc(1));
     bar.finish_and_clear();
     let results = results?;
+    let remarks = appraisal::remarks(results.verdicts.iter().map(|verdict| &verdict.appraisal));
+    remarks.iter().for_each(|remark| tell!("warning: {remark}"));
     for (destination, sink) in args.outputs.iter().zip(&mut sinks) {
         match destination.format {
             Format::Csv => results.write_csv(sink),
             _ => results.write_json(sink),
         }?;
     }
+    if let Some(sink) = sinks.get_mut(args.outputs.len()) {
+        results.write_summary_csv(sink)?;
+    }
     commit_all(sinks)?;
-    write_summary(&results, !args.outputs.is_empty(), &mut summary_stream(args.outputs.iter()))?;
-    Ok(results.outcome().into())
+    write_summary(&network, &results, destinations().next().is_some(), &mut summary_stream(destinations()))?;
+    let mut assessments = results.verdicts.iter().map(|verdict| &verdict.appraisal.criteria[..]);
+    Ok(Exit::judged(
+        results.outcome(),
+        assessments.find(|own| Assessment::any_fails(own)).unwrap_or_default(),
+    ))
 }
 
-fn write_summary(results: &Results, is_saved: bool, out: &mut dyn Write) -> io::Result<()> {
+fn write_summary(
+    network: &Network,
+    results: &Results,
+    is_saved: bool,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let failed = Vec::from_iter(results.verdicts.iter().filter(|verdict| verdict.outcome != Outcome::Solved));
     let count = results.verdicts.len();
     writeln!(out, "{}: {} solved", count_of(count, "variant"), count - failed.len())?;
@@ -102,8 +127,25 @@ fn write_summary(results: &Results, is_saved: bool, out: &mut dyn Write) -> io::
     if failed.len() > ROWS_SHOWN {
         writeln!(out, "and {} more that are not solved", failed.len() - ROWS_SHOWN)?;
     }
+    let mut all =
+        Vec::from_iter(results.verdicts.iter().map(|verdict| (verdict.name.as_str(), &verdict.appraisal)));
+    let is_judged = all.iter().any(|(_, own)| !own.criteria.is_empty());
+    if is_judged {
+        writeln!(
+            out,
+            "Criteria: met by {} of {count}",
+            all.iter().filter(|(_, own)| own.failure_count() == 0).count()
+        )?;
+        all.sort_by_key(|(_, own)| std::cmp::Reverse(own.failure_count()));
+    }
+    if is_judged || !is_saved {
+        appraisal::write_tables(out, network, "Variant", &all)?;
+        if count > ROWS_SHOWN {
+            writeln!(out, "... and {} more", count - ROWS_SHOWN)?;
+        }
+    }
     if !is_saved {
-        writeln!(out, "-o FILE.csv writes the results of each")?;
+        writeln!(out, "\n-o FILE.csv writes the results of each, and --summary FILE.csv one row for each")?;
     }
     out.flush()
 }

@@ -44,6 +44,14 @@ pub struct Failure {
 }
 
 impl Assessment {
+    /// The worst failure or, if there is none, the worst value.
+    pub(crate) fn worst(&self) -> Option<Extreme> {
+        let first = self.failures.first();
+        let first =
+            first.map(|failure| Extreme { id: failure.id.clone(), time: failure.time, value: failure.worst });
+        first.or_else(|| self.extreme.clone())
+    }
+
     /// Whether any element fails any of these.
     pub fn any_fails(assessments: &[Self]) -> bool {
         assessments.iter().any(|assessment| !assessment.failures.is_empty())

@@ -50,7 +50,7 @@ mod series;
 #[cfg(feature = "plots")]
 pub(crate) mod spans;
 mod spool;
-mod study;
+pub(crate) mod study;
 #[cfg(feature = "cli")]
 pub(crate) mod summary;
 pub(crate) mod table;

@@ -61,6 +61,7 @@ impl Row {
                 peak_shortfall: 0.0,
                 cost_per_day: 0.0,
                 quality: None,
+                appraisal: Default::default(),
                 lowest_by_node: Vec::new(),
             }),
         };

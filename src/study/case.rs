@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::shutdown::Members;
 use super::{Boundary, Hydrant, Segment};
+use crate::criteria::Criteria;
 use crate::network::{Analysis, Edit, EditError, Link, LinkKind, Mode};
 use crate::{Method, Network, Stepping, Unsolvable};
 
@@ -81,6 +82,8 @@ pub struct Settings {
     pub hydrants: Vec<Hydrant>,
     /// For outages, stuck valves and segments: the seconds that each lasts. 0, the default, is one instant.
     pub outage_duration: u64,
+    /// For scenarios: what each is held to, at every step. `min_pressure` is no part of them.
+    pub criteria: Criteria,
 }
 
 /// Why a study gave no rows.
@@ -141,6 +144,7 @@ impl Settings {
             max_velocity: None,
             hydrants: Vec::new(),
             outage_duration: 0,
+            criteria: Criteria::default(),
         }
     }
 

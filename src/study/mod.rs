@@ -19,6 +19,7 @@
 
 mod addition;
 mod answer;
+mod appraisal;
 mod base;
 mod blank;
 mod case;
@@ -43,6 +44,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+pub use appraisal::Appraisal;
 pub use case::{Case, Scenario, Settings, Stuck, StudyError};
 pub use draft::Change;
 pub use layers::Hydrant;
@@ -50,6 +52,7 @@ pub use row::{
     CurvePoint, Element, EmptyTank, FailureToClose, Finding, FireFlow, Impact, Lasting, Peak, Row,
     ScenarioResult, Shutdown, Worst,
 };
+pub use scenario::alternatives;
 pub use segments::{Boundary, IsolationValve, Segment, Segments};
 pub use setup::{Study, StudyKind};
 pub use table::ScenarioTable;

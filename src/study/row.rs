@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::{IsolationValve, Segment, Stuck};
+use super::{Appraisal, IsolationValve, Segment, Stuck};
 use crate::simulation::{Extreme, QualitySummary};
 use crate::{Diagnosis, Outcome, Warning};
 
@@ -232,6 +232,8 @@ pub struct ScenarioResult {
     pub cost_per_day: f64,
     /// The water quality, if the settings ask for it.
     pub quality: Option<QualitySummary>,
+    /// Its totals, and how it fares by the settings' criteria.
+    pub appraisal: Appraisal,
     /// For each node, if the settings ask for them.
     pub(crate) lowest_by_node: Vec<f64>,
 }
@@ -248,6 +250,10 @@ impl Row {
     /// Who goes short in the sound network and why, if they do in this case too. It is the same for all such rows.
     pub fn sound_diagnosis(&self) -> &[Diagnosis] {
         self.sound_diagnosis.as_deref().unwrap_or_default()
+    }
+
+    pub(crate) fn appraisal(&self) -> Option<&Appraisal> {
+        if let Finding::Scenario(result) = &self.finding { Some(&result.appraisal) } else { None }
     }
 
     pub(crate) fn impact(&self) -> Option<&Impact> {
@@ -283,7 +289,7 @@ impl Row {
             }
             Finding::Scenario(result) => [
                 result.peak_shortfall,
-                result.junctions_below as f64,
+                (result.junctions_below + result.appraisal.failure_count()) as f64,
                 -result.lowest_pressure.as_ref().map_or(f64::NEG_INFINITY, |low| low.value),
             ],
         };

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::answer::Answer;
 use super::base::{Base, Customers};
-use super::{Case, Edit, Finding, Scenario, ScenarioResult, Settings, StudyError};
+use super::{Appraisal, Case, Edit, Finding, Scenario, ScenarioResult, Settings, StudyError};
 use crate::Outcome;
 use crate::engine::Engine;
 use crate::network::{self, Analysis, EditError, LinkKind, LinkStatus, Network, Part, Scope};
@@ -79,6 +79,20 @@ impl Scenario {
             ))),
         }
     }
+}
+
+/// The networks of those scenarios that bring new ids or tags, which a [table of
+/// criteria](crate::criteria::Criteria::read_table) may then name. One that does not fit the network is left out.
+pub fn alternatives(network: &Network, scenarios: &[Scenario]) -> Vec<Network> {
+    let brings_names = |edit: &Edit| match edit {
+        Edit::Set(_, _, name, _) => name == "tag",
+        other => matches!(other, Edit::AddNode(_) | Edit::AddLink(_) | Edit::Model(_)),
+    };
+    let edited = |scenario: &Scenario| {
+        let mut edited = Arc::new(network.clone());
+        edit(&mut edited, &scenario.edits).ok().map(|()| Arc::unwrap_or_clone(edited))
+    };
+    scenarios.iter().filter(|scenario| scenario.edits.iter().any(brings_names)).filter_map(edited).collect()
 }
 
 /// Changes a model as a scenario with these edits does.
@@ -171,8 +185,10 @@ pub fn solve(base: &Base, name: &str, edits: &[Edit]) -> Answer {
     let per_cfs = network.units().flow_per_cfs();
     let min_pressure = base.settings.min_pressure / network.units().pressure_per_foot();
     let quality = analysis(base.settings, base.engine.network(), network).expect("the scenario was checked");
-    let mut run =
-        Run::new(engine).with_quality(quality).with_duration(if duration == 0 { 0 } else { at + duration });
+    let mut run = Run::new(engine)
+        .with_quality(quality)
+        .with_duration(if duration == 0 { 0 } else { at + duration })
+        .with_criteria(&base.settings.criteria);
     let (mut pressures, mut lowest_by_node) = (Vec::new(), vec![f64::NAN; network.nodes.len()]);
     let (customers, mut was_below) = (Customers::of(network), vec![false; network.nodes.len()]);
     let (mut lowest_pressure, mut peak_demand, mut peak_shortfall): (Option<Extreme>, f64, f64) =
@@ -191,17 +207,18 @@ pub fn solve(base: &Base, name: &str, edits: &[Edit]) -> Answer {
         peak_demand = peak_demand.max(view.junction_exchange().outflow * per_cfs);
         peak_shortfall = peak_shortfall.max(view.shortfall() * per_cfs);
     }
-    let summary = run.summary();
+    let mut summary = run.summary();
     // Maps show the nodes of the model as it was.
     let kept = base.engine.network().node_ids().filter(|_| base.settings.keeps_pressures);
     let kept = kept.map(|id| network.find_node(id).map_or(f64::NAN, |node| lowest_by_node[node]));
     let result = ScenarioResult {
+        appraisal: Appraisal::take(&mut summary),
         lowest_pressure,
         highest_pressure: summary.highest_pressure,
         junctions_below: was_below.iter().filter(|&&was_below| was_below).count(),
         peak_demand,
         peak_shortfall,
-        cost_per_day: summary.pumps.iter().map(|pump| pump.cost_per_day).sum(),
+        cost_per_day: summary.totals.cost_per_day,
         quality: summary.quality,
         lowest_by_node: kept.map(|head| head * network.units().pressure_per_foot()).collect(),
     };

@@ -9,7 +9,9 @@ use crate::network::Part;
 use crate::output::cell::Cell;
 use crate::output::csv::Csv;
 use crate::output::json::Lines;
+use crate::output::study::appraisal;
 use crate::output::{Field, FieldTable};
+use crate::study::Appraisal;
 
 /// `column` is an element's place among those that are kept.
 fn cell(table: &FieldTable, row: usize, column: usize) -> Cell<'static> {
@@ -63,6 +65,19 @@ impl Results {
         csv.finish().map(drop)
     }
 
+    /// Writes one row for each variant: its outcome, its totals, the figures of each criterion, and its diagnosis.
+    pub fn write_summary_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let cells = |own| appraisal::cells(own, self.asked.iter().copied()).into_iter();
+        let blank = Appraisal::default();
+        let fields = ["variant", "outcome"].into_iter().chain(cells(&blank).map(|cell| cell.0));
+        let mut csv = Csv::new(out, fields.chain(["diagnosis"]))?;
+        for Verdict { name, outcome, diagnosis, appraisal } in &self.verdicts {
+            let head = [name.as_str(), outcome.name()].map(Cell::from).into_iter();
+            csv.row(head.chain(cells(appraisal).map(|cell| cell.1)).chain([diagnosis.as_str().into()]))?;
+        }
+        csv.finish().map(drop)
+    }
+
     /// Writes each variant's verdict, and for each of its elements and fields a list with a value for each time.
     pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
         let [nodes, links] = [Part::Nodes, Part::Links].map(|part| (self.ids(part), self.tables_of(part)));
@@ -75,10 +90,18 @@ impl Results {
             };
             ids.iter().enumerate().map(|(column, id)| (id.to_string(), fields(column))).collect()
         };
-        let variants = self.verdicts.iter().enumerate().map(|(variant, Verdict { name, outcome, diagnosis })| {
-            let (nodes, links) = (by_id(&nodes, variant), by_id(&links, variant));
-            json!({"name": name, "outcome": outcome.name(), "diagnosis": diagnosis, "nodes": nodes, "links": links})
-        });
+        let variants = self.verdicts.iter().enumerate().map(
+            |(variant, Verdict { name, outcome, diagnosis, appraisal: own })| {
+                let (nodes, links) = (by_id(&nodes, variant), by_id(&links, variant));
+                let mut object = json!({"name": name, "outcome": outcome.name(), "diagnosis": diagnosis});
+                for (field, cell) in appraisal::cells(own, self.asked.iter().copied()) {
+                    object[field] = cell.to_json();
+                }
+                object["criteria"] = appraisal::criteria(&self.network, own);
+                (object["nodes"], object["links"]) = (nodes.into(), links.into());
+                object
+            },
+        );
         Lines::document(out, |json| {
             json.heading(&self.network, self.outcome())?;
             json.member("times", &self.times)?;

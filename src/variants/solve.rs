@@ -7,9 +7,11 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::{Cells, Error, Table, Variants};
+use crate::criteria::{Criteria, Criterion};
 use crate::network::{Analysis, Network, Seconds};
 use crate::output::{FieldTables, Keep};
-use crate::simulation::Run;
+use crate::simulation::{Run, Totals};
+use crate::study::Appraisal;
 use crate::{Diagnosis, Engine, Outcome};
 
 /// The most steady variants that share one set of tables and, where they can, one engine.
@@ -25,6 +27,8 @@ pub struct Request {
     pub quality: Option<Analysis>,
     /// The results to keep. Each value takes 8 bytes, for each variant and report time.
     pub keep: Keep,
+    /// What each variant is held to, at every step.
+    pub criteria: Criteria,
 }
 
 /// How one variant ended.
@@ -37,6 +41,8 @@ pub struct Verdict {
     pub outcome: Outcome,
     /// In words, which nodes cannot be served and why. Empty if all can.
     pub diagnosis: String,
+    /// Its totals, and how it fares by the criteria.
+    pub appraisal: Appraisal,
 }
 
 /// The results of all variants.
@@ -52,12 +58,20 @@ pub struct Results {
     /// Before any variant changed it.
     pub(super) network: Arc<Network>,
     pub(super) keep: Keep,
+    pub(super) asked: Vec<Criterion>,
 }
 
 impl Results {
-    fn new(base: &Engine, keep: &Keep) -> Self {
+    fn new(base: &Engine, Request { keep, criteria, .. }: &Request) -> Self {
         let (network, tables) = (Arc::clone(base.network()), FieldTables::new(keep.clone()));
-        Self { verdicts: Vec::new(), times: vec![0], tables, network, keep: keep.clone() }
+        Self {
+            verdicts: Vec::new(),
+            times: vec![0],
+            tables,
+            network,
+            keep: keep.clone(),
+            asked: criteria.asked().collect(),
+        }
     }
 
     /// The worst of all variants.
@@ -65,16 +79,29 @@ impl Results {
         self.verdicts.iter().map(|verdict| verdict.outcome).max().unwrap_or(Outcome::Solved)
     }
 
-    fn add_verdict<'d>(&mut self, name: &str, outcome: Outcome, causes: impl Iterator<Item = &'d Diagnosis>) {
+    fn add_verdict<'d>(
+        &mut self,
+        name: &str,
+        outcome: Outcome,
+        appraisal: Appraisal,
+        causes: impl Iterator<Item = &'d Diagnosis>,
+    ) {
         let diagnosis = Vec::from_iter(causes.map(|cause| cause.message.as_str())).join(" ");
-        self.verdicts.push(Verdict { name: name.into(), outcome, diagnosis });
+        self.verdicts.push(Verdict { name: name.into(), outcome, diagnosis, appraisal });
     }
 
-    fn add_state(&mut self, name: &str, engine: &mut Engine) -> Outcome {
+    fn add_state(&mut self, name: &str, engine: &mut Engine, criteria: &Criteria) -> Outcome {
         let state = engine.solve();
         self.tables.record(&state);
         let failed = (state.outcome() != Outcome::Solved).then(|| state.solution());
-        self.add_verdict(name, state.outcome(), failed.iter().flat_map(|solution| solution.diagnosis()));
+        let criteria = if criteria.is_empty() { Vec::new() } else { state.assess(criteria) };
+        let appraisal = Appraisal { totals: Totals::at_present(state.engine), criteria };
+        self.add_verdict(
+            name,
+            state.outcome(),
+            appraisal,
+            failed.iter().flat_map(|solution| solution.diagnosis()),
+        );
         state.outcome()
     }
 
@@ -86,8 +113,9 @@ impl Results {
                 self.tables.record_step(&run);
             }
         }
-        let summary = run.summary();
-        self.add_verdict(name, summary.outcome, summary.diagnosis.iter().map(|span| &span.what));
+        let mut summary = run.summary();
+        let appraisal = Appraisal::take(&mut summary);
+        self.add_verdict(name, summary.outcome, appraisal, summary.diagnosis.iter().map(|span| &span.what));
     }
 }
 
@@ -114,7 +142,7 @@ struct Work<'a> {
 
 impl Work<'_> {
     fn batch(&self, rows: Range<usize>, on_variant: &dyn Fn()) -> Result<Results, Error> {
-        let (mut results, mut spare) = (Results::new(&self.base, &self.request.keep), None);
+        let (mut results, mut spare) = (Results::new(&self.base, self.request), None);
         for row in rows {
             if self.base.is_cancelled() || row > self.refused.load(Relaxed) {
                 return Err(Error::Cancelled);
@@ -131,9 +159,14 @@ impl Work<'_> {
             if let Some(seconds) = self.request.duration {
                 results.add_run(
                     name,
-                    Run::new(engine).with_duration(seconds).with_quality(self.request.quality),
+                    Run::new(engine)
+                        .with_duration(seconds)
+                        .with_quality(self.request.quality)
+                        .with_criteria(&self.request.criteria),
                 );
-            } else if results.add_state(name, &mut engine) == Outcome::Solved && self.can_reuse {
+            } else if results.add_state(name, &mut engine, &self.request.criteria) == Outcome::Solved
+                && self.can_reuse
+            {
                 spare = Some(engine);
             }
             on_variant();
@@ -165,7 +198,7 @@ impl Variants {
         let batches: Vec<_> = batches
             .map(|batch| work.batch(batch * size..count.min((batch + 1) * size), &on_variant))
             .collect();
-        let mut results = Results::new(&work.base, &request.keep);
+        let mut results = Results::new(&work.base, request);
         for batch in batches {
             let batch = batch?;
             results.verdicts.extend(batch.verdicts);

@@ -1,6 +1,7 @@
 //! All integration tests, in one binary because each one links HiGHS.
 
 #[cfg(unix)]
+mod appraisal;
 mod binary;
 mod browser;
 mod calibration;

@@ -1,11 +1,13 @@
 //! Runs a study. Its options and subjects cross as JSON, so that any slice of it can be sent to another machine.
 
 use hullflow::Network;
+use hullflow::criteria::{Criterion, Subject};
 use hullflow::output::{Export, Format, Ranking};
 use hullflow::study::{Finding, Hydrant, IsolationValve, Study, StudyKind, run_watched};
 use pyo3::prelude::*;
 use serde::Deserialize;
 
+use crate::criteria::{Limit, Limits};
 use crate::error::Result;
 use crate::model::Model;
 use crate::settings::{Solving, analysis};
@@ -35,6 +37,7 @@ struct Options {
     quality: Option<String>,
     hydrants: Vec<(String, f64)>,
     valves: Option<Vec<Valve>>,
+    criteria: Vec<Limit>,
 }
 
 fn set_up(network: &Network, kind: &str, options: &str) -> Result<Study> {
@@ -62,6 +65,10 @@ fn set_up(network: &Network, kind: &str, options: &str) -> Result<Study> {
     settings.at = options.at;
     settings.outage_duration = options.outage_duration.unwrap_or(settings.outage_duration);
     settings.hydrants = options.hydrants.into_iter().map(|(node, flow)| Hydrant::new(node, flow)).collect();
+    settings.criteria = Limits::of(options.criteria)?.0;
+    if study.kind == StudyKind::Scenarios && options.min_pressure.is_some() {
+        settings.criteria.set(Criterion::MinPressure, Subject::All, options.min_pressure)?;
+    }
     // Any table may be drawn later.
     settings.keeps_pressures = true;
     Ok(study)

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::words::{Period, tell_limit, tell_result, tell_worst, worst};
+use super::words::{Period, tell_limit, tell_result, tell_worst};
 use crate::Network;
 use crate::criteria::{Assessment, Failure};
 use crate::output::cell::Cell;
@@ -31,7 +31,7 @@ pub(crate) fn write_summary(
             tell_limit(network, assessment).into(),
             tell_result(assessment).replace("fail", "FAIL").replace("FAILs", "FAILS").into(),
             tell_worst(network, assessment).into(),
-            worst(assessment).map(|worst| network.times.tell(worst.time)).into(),
+            assessment.worst().map(|worst| network.times.tell(worst.time)).into(),
         ];
         overview.row(cells.into_iter().take(width(4)));
         for Failure { id, limit, worst, time, duration, .. } in

@@ -32,17 +32,9 @@ pub(crate) fn tell_result(assessment: &Assessment) -> String {
     }
 }
 
-/// The worst failure or, if there is none, the worst value.
-pub(crate) fn worst(assessment: &Assessment) -> Option<Extreme> {
-    let first = assessment.failures.first();
-    let first =
-        first.map(|failure| Extreme { id: failure.id.clone(), time: failure.time, value: failure.worst });
-    first.or_else(|| assessment.extreme.clone())
-}
-
 /// `31.2 psi at J12`, or `no supply at J12`.
 pub(crate) fn tell_worst(network: &Network, assessment: &Assessment) -> Option<String> {
-    let Extreme { id, value, .. } = worst(assessment)?;
+    let Extreme { id, value, .. } = assessment.worst()?;
     let is_dry = assessment.failures.first().is_some_and(|failure| failure.lacks_supply && value == 0.0);
     let value = format!("{} {}", number(value), assessment.criterion.unit(network));
     Some(format!("{} at {}", if is_dry { "no supply" } else { &value }, excerpt(&id)))

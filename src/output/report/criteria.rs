@@ -6,7 +6,7 @@ use super::page::escape;
 use crate::Network;
 use crate::criteria::{Assessment, Failure};
 use crate::network::Part;
-use crate::output::criteria::{Period, tell_limit, tell_result, tell_worst, worst};
+use crate::output::criteria::{Period, tell_limit, tell_result, tell_worst};
 
 /// The most failures of one criterion that a page holds, so that it keeps to its size.
 const MOST_FAILURES: usize = 20_000;
@@ -36,7 +36,8 @@ fn row(network: &Network, assessment: &Assessment, period: Period) -> String {
         .iter()
         .chain(&cut)
         .map(|note| format!("<span class=\"note\">{}</span>", escape(note)));
-    let when = worst(assessment)
+    let when = assessment
+        .worst()
         .filter(|_| period == Period::Run)
         .map(|worst| format!(", {}", network.times.tell(worst.time)));
     format!(

@@ -1,5 +1,6 @@
 //! A row's figures, under the names that every format uses.
 
+use super::appraisal;
 use crate::output::cell::Cell;
 use crate::simulation::Extreme;
 use crate::study::{CurvePoint, Element, Finding, Impact, Row, Settings, Shutdown, Stuck, Worst};
@@ -59,9 +60,15 @@ fn worst_cells(worst: &Worst, has_backflow: bool) -> Cells<'_> {
     cells
 }
 
+/// Whether a field is one that a scenario has after its `diagnosis`, in every format.
+pub fn is_appraised(name: &str) -> bool {
+    name == "criteria" || name != "cost_per_day" && appraisal::is_field(name)
+}
+
 /// Whether a field's column follows `diagnosis` in a CSV file, so that those before keep their places.
 pub fn follows_diagnosis(kind: super::StudyKind, name: &str) -> bool {
     name.starts_with("worst_")
+        || kind == super::StudyKind::Scenarios && is_appraised(name)
         || name == "already_shut"
         || kind == super::StudyKind::Hydrants && ["limited_by", "limit_is"].contains(&name)
 }
@@ -128,6 +135,8 @@ fn figures<'a>(row: &'a Row, settings: &Settings) -> Cells<'a> {
                 cells.extend(extreme(["lowest_quality", "lowest_quality_at"], lowest));
                 cells.extend(extreme(["highest_quality", "highest_quality_at"], highest));
             }
+            let appraised = appraisal::cells(&result.appraisal, settings.criteria.asked());
+            cells.extend(appraised.into_iter().filter(|cell| is_appraised(cell.0)));
             cells
         }
     }

@@ -1,5 +1,6 @@
 //! A study's rows as a ranked summary, JSON, CSV, GeoJSON, pictures and a page.
 
+pub(crate) mod appraisal;
 mod figures;
 #[cfg(feature = "plots")]
 mod map;
@@ -21,7 +22,7 @@ use super::json::{Lines, diagnosis, warning};
 pub use crate::study::StudyKind;
 use crate::study::{Finding, Row, Settings};
 use crate::{Diagnosis, Network, Outcome, Warning};
-use figures::{Cells, flat_records, follows_diagnosis, lists, records};
+use figures::{Cells, flat_records, follows_diagnosis, is_appraised, lists, records};
 #[cfg(feature = "plots")]
 pub use sheet::StudySheet;
 
@@ -115,6 +116,22 @@ impl<'a> Ranking<'a> {
 
     /// The names of the fields of a row in JSON, even if there are no rows.
     pub fn fields(&self) -> Vec<&'static str> {
+        let mut fields = self.columns();
+        fields.sort_by_key(|name| self.is_late(name));
+        fields.extend(self.has_criteria().then_some("criteria"));
+        fields
+    }
+
+    fn is_late(&self, name: &str) -> bool {
+        self.kind == StudyKind::Scenarios && is_appraised(name)
+    }
+
+    fn has_criteria(&self) -> bool {
+        self.kind == StudyKind::Scenarios && !self.settings.criteria.is_empty()
+    }
+
+    /// The fields that fit in a cell.
+    fn columns(&self) -> Vec<&'static str> {
         let blank = Row::blank(self.kind, self.settings);
         let row = self.rows.first().unwrap_or(&blank);
         let cells = flat_records(row, self.settings).into_iter().take(1).flatten();
@@ -144,14 +161,18 @@ impl<'a> Ranking<'a> {
 
     /// The JSON's `rows`.
     fn objects(&self) -> impl Iterator<Item = Value> {
-        self.rows.iter().flat_map(|row| {
+        self.rows.iter().flat_map(move |row| {
             records(row, self.settings).into_iter().map(move |cells| {
                 let members = cells.into_iter().map(|(name, cell)| (name, cell.to_json()));
                 let lists = lists(row).into_iter().map(|(name, items)| (name, json!(items)));
-                members
+                let criteria = row.appraisal().filter(|_| self.has_criteria());
+                let mut members: Vec<_> = members
                     .chain(lists)
                     .chain([("diagnosis", row.diagnosis.iter().map(diagnosis).collect())])
-                    .collect::<Value>()
+                    .chain(criteria.map(|own| ("criteria", appraisal::criteria(self.network, own))))
+                    .collect();
+                members.sort_by_key(|member| self.is_late(member.0));
+                Value::from_iter(members)
             })
         })
     }
@@ -168,7 +189,7 @@ impl<'a> Ranking<'a> {
 
     pub(super) fn write_csv(&self, out: impl Write) -> io::Result<()> {
         let mut lines = self.rows.iter().flat_map(|row| self.csv_records(row));
-        let mut names = self.fields();
+        let mut names = self.columns();
         names.sort_by_key(|name| follows_diagnosis(self.kind, name));
         let mut csv = Csv::new(out, names)?;
         lines.try_for_each(|cells| csv.row(cells.into_iter().map(|cell| cell.1)))?;

@@ -2,16 +2,18 @@
 
 use serde_json::Value;
 
-use super::figures::{headlines, is_time};
-use super::sheet::{AMISS_ALREADY, SHORT_ALREADY};
+use super::appraisal::{fields_of, headings};
+use super::figures::{headlines, is_appraised, is_time};
+use super::sheet::{AMISS_ALREADY, SHORT_ALREADY, failure_count};
 use super::{Ranking, StudyKind, StudySheet};
+use crate::criteria::Criterion;
 use crate::output::plot::embed::font_faces;
 use crate::output::plot::geometry::Xy;
 use crate::output::plot::scene::Scene;
 use crate::output::plot::{self, Element, svg};
 use crate::output::report::page::{escape, fill};
 use crate::output::{Error, Report};
-use crate::text::{clock, count_of, number};
+use crate::text::{agree, clock, count_of, number};
 
 impl Report {
     /// The page of a study. With two scenarios to `compare`, it also has their [`Ranking::difference`].
@@ -61,6 +63,7 @@ impl StudySheet<'_> {
             ("verdict", &verdict),
             ("diagnosis", &(list(SHORT_ALREADY, &self.diagnosis) + &list(AMISS_ALREADY, &self.warnings))),
             ("chart", &chart.unwrap_or_default()),
+            ("appraisal", &self.appraisal()),
             ("map", &svg::inline(map)?),
             ("note", &note),
             ("headings", &headings.collect::<String>()),
@@ -70,20 +73,86 @@ impl StudySheet<'_> {
         Ok(fill(include_str!("../../../assets/study/page.html"), &fields))
     }
 
+    /// A card with each scenario's criteria and totals. Nothing, in other studies.
+    fn appraisal(&self) -> String {
+        let has = |field: &str| self.rows.iter().any(|row| row.get(field).is_some());
+        let criteria = Vec::from_iter(Criterion::all().filter(|&criterion| has(fields_of(criterion)[0])));
+        let is_shown = |field: &str| match field {
+            "emitter_flow" => self.rows.iter().any(|row| row[field].as_f64().is_some_and(|flow| flow != 0.0)),
+            _ => has(field),
+        };
+        let totals =
+            Vec::from_iter(headings(self.network.units()).into_iter().filter(|total| is_shown(total.0)));
+        if self.kind != StudyKind::Scenarios || totals.is_empty() {
+            return String::new();
+        }
+        let assessments =
+            || self.rows.iter().flat_map(|row| row["criteria"].as_array().into_iter().flatten());
+        let heading = |criterion: &Criterion| {
+            let limit = assessments()
+                .find(|one| one["name"] == criterion.name())
+                .and_then(|one| one["limit"].as_f64());
+            let side = if criterion.is_a_floor() { '≥' } else { '≤' };
+            let limit = limit.map(|limit| format!("{side} {} ", number(limit))).unwrap_or_default();
+            format!(
+                "<th>{}<small>{limit}{}</small></th>",
+                criterion.title(),
+                escape(criterion.unit(self.network))
+            )
+        };
+        let verdict = |row: &Value, criterion: Criterion| {
+            let [failed, worst, place] = fields_of(criterion);
+            let detail = format!(
+                "<small>{} at {}</small>",
+                words(worst, &row[worst]),
+                escape(&words(place, &row[place]))
+            );
+            match row[failed].as_f64().map(|count| count as usize) {
+                None => "<td>not tested</td>".into(),
+                Some(0) => format!("<td>met{detail}</td>"),
+                Some(count) => {
+                    format!("<td class=\"fails\">{count} {}{detail}</td>", agree(count, "fails", "fail"))
+                }
+            }
+        };
+        let line = |row: &Value| {
+            let verdicts = criteria.iter().map(|&criterion| verdict(row, criterion));
+            let figures = totals.iter().map(|total| format!("<td>{}</td>", words(total.0, &row[total.0])));
+            let cells: String = verdicts.chain(figures).collect();
+            format!("<tr><td>{}</td>{cells}</tr>\n", escape(&words("id", &row["id"])))
+        };
+        let remarks = assessments()
+            .filter_map(|one| Some(format!("{}: {}", one["name"].as_str()?, one["remark"].as_str()?)));
+        format!(
+            "<section class=\"card\" id=\"appraisal\"><h2>{}</h2><div class=\"scroll\"><table><thead><tr><th>Scenario</th>{}\
+             </tr></thead><tbody>\n{}</tbody></table></div>{}</section>",
+            if criteria.is_empty() { "Totals" } else { "Criteria and totals" },
+            criteria
+                .iter()
+                .map(heading)
+                .chain(totals.iter().map(|total| format!("<th>{}</th>", total.1)))
+                .collect::<String>(),
+            self.rows.iter().map(line).collect::<String>(),
+            list("Remarks", &Vec::from_iter(std::collections::BTreeSet::from_iter(remarks)))
+        )
+    }
+
     /// The class that colours it, and its words.
     fn verdict(&self) -> (&'static str, String) {
         let count = |field: &str, value: Value| self.rows.iter().filter(|row| row[field] == value).count();
         let (solved, failed) = (count("outcome", "solved".into()), count("passes", false.into()));
+        let faulted = self.rows.iter().filter(|row| failure_count(row) > 0).count();
         let mut words = format!("{solved} of {} solved and checked", count_of(self.rows.len(), "row"));
         let others = [
             (count("outcome", "infeasible".into()), "infeasible"),
             (count("outcome", "not_converged".into()), "not converged"),
             (failed, "below the required flow"),
+            (faulted, "failing a criterion"),
         ];
         words.extend(
             others.iter().filter(|other| other.0 > 0).map(|(count, what)| format!(", {count} {what}")),
         );
-        let is_well = solved == self.rows.len() && failed == 0 && self.diagnosis.is_empty();
+        let is_well = solved == self.rows.len() && failed + faulted == 0 && self.diagnosis.is_empty();
         match (is_well, self.warnings.len()) {
             (false, _) => ("infeasible", words),
             (true, 0) => ("solved", words),
@@ -99,7 +168,9 @@ impl StudySheet<'_> {
         });
         // What the table leaves out or only counts is told when the row is chosen.
         let rest = row.as_object().into_iter().flatten().filter(|(name, value)| {
-            value.is_array() || *name != "outcome" && columns.iter().all(|column| column.0 != *name)
+            let is_appraised = self.kind == StudyKind::Scenarios && is_appraised(name);
+            !is_appraised
+                && (value.is_array() || *name != "outcome" && columns.iter().all(|column| column.0 != *name))
         });
         let rest = rest.map(|(name, value)| (name.replace('_', " "), words(name, value)));
         let rest = rest.filter(|(_, words)| !["", "-"].contains(&words.as_str()));

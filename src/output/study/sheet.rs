@@ -5,6 +5,7 @@ use serde_json::Value;
 
 use super::{Ranking, StudyKind};
 use crate::Network;
+use crate::criteria::Criterion;
 use crate::output::Error;
 use crate::output::plot::Element;
 use crate::study::Finding;
@@ -88,9 +89,10 @@ impl<'a> StudySheet<'a> {
         }
         let (field, sign) = (sheet.measure().0, if kind == StudyKind::FireFlow { -1.0 } else { 1.0 });
         let badness = |row: &Value| {
-            let figures =
+            let mut figures =
                 [field, "worst_junctions_below", "worst_pressure_drop", "junctions_below", "pressure_drop"]
                     .map(|name| sign * row[name].as_f64().unwrap_or(0.0));
+            figures[3] += failure_count(row) as f64;
             (row["outcome"] == "not_converged", row["passes"] == false, figures)
         };
         if kind != StudyKind::Hydrants {
@@ -135,6 +137,11 @@ impl<'a> StudySheet<'a> {
     pub(super) fn subtitle(&self) -> String {
         subtitle(self.network, self.kind, &self.about, self.rows.len())
     }
+}
+
+/// Of all criteria together.
+pub(super) fn failure_count(row: &Value) -> u64 {
+    Criterion::all().filter_map(|criterion| row[super::appraisal::fields_of(criterion)[0]].as_u64()).sum()
 }
 
 /// What was asked, from the member `study` of the JSON.

@@ -89,6 +89,9 @@ impl Ranking<'_> {
         }
         let most = if self.kind == StudyKind::Hydrants { 3 * ROWS_SHOWN } else { ROWS_SHOWN };
         table.write_first(out, most, "-o FILE.csv has all")?;
+        let appraised =
+            Vec::from_iter(rows.iter().filter_map(|row| Some((row.id.as_str(), row.appraisal()?))));
+        super::appraisal::write_tables(out, self.network, "Scenario", &appraised)?;
         let sound = self.diagnosis();
         if !sound.is_empty() {
             writeln!(out, "\n{SHORT_ALREADY}")?;
