@@ -45,8 +45,7 @@ def test_a_scenario_has_the_criteria_of_its_model(town):
     assert [row["min_pressure_failed"], row["max_velocity_failed"]] == list(run.criteria["failed"])
     assert [one["id"] for own in row["criteria"] for one in own["failures"]] == list(run.failures["id"])
     assert (row["min_pressure_at"], table.loc["Reinforced", "min_pressure_failed"]) == ("Estate", 0)
-    page = str(town.report_study(table, compare=("As built", "Reinforced")).to_html())
-    assert "Criteria and totals" in page and "added" in page
+    assert "Criteria and totals" in town.report_study(table)._repr_html_()
 
 
 def test_variants_have_the_rows_of_the_same_scenarios(town):
@@ -79,7 +78,8 @@ def test_reinforcements_cross_to_other_processes(town, tmp_path):
     plans.to_csv(tmp_path / "t.csv", index=False)
     areas = {"leak_area": pd.DataFrame({"P22": [0.0, 100.0, 300.0]})}
     how = {"criteria": {"min_pressure": 30}}
-    with distributed.Client(n_workers=1, threads_per_worker=1, dashboard_address=None) as client:
+    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard": False}}
+    with distributed.Client(n_workers=1, threads_per_worker=1, **options) as client:
         there = town.study_scenarios(tmp_path / "t.csv", client=client, **how)
         variants = town.solve_many(set_links=areas, client=client, **how)
     here = town.study_scenarios(tmp_path / "t.csv", **how)

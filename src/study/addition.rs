@@ -46,7 +46,7 @@ impl<'a> Stated<'a> {
     fn new(kind: ElementKind, id: &'a str, text: &'a str, cell: Given<'a>) -> Result<Self, EditError> {
         let is_gap = |c: char| c.is_whitespace() || ",;".contains(c);
         let name_of = |words: &str| {
-            let name = words.trim().to_lowercase().replace([' ', '-'], "_");
+            let name = words.trim().to_lowercase().replace(|c: char| c.is_whitespace() || c == '-', "_");
             let name = ALIASES.iter().find(|alias| alias.0 == name).map_or(name, |alias| alias.1.into());
             let is_inline = name == "in" && matches!(kind, ElementKind::Pump | ElementKind::Valve);
             if is_inline { Ok(name) } else { kind.property(id, &name).map(|_| name) }

@@ -98,7 +98,7 @@ pub(super) fn edit(network: &Network, change: &str, id: &str, value: Given) -> R
     };
     let one_or_all = (!id.is_empty() && id != "*").then(|| id.to_owned());
     let (amount, factor) = (|quantity| value.amount(network, id, quantity), || value.factor(network));
-    Ok(match change.to_lowercase().replace([' ', '_', '-'], "").as_str() {
+    Ok(match change.to_lowercase().replace(|c: char| c.is_whitespace() || "_-".contains(c), "").as_str() {
         "demand" | "demandfactor" => Edit::DemandFactor(one_or_all, factor()?),
         "status" => Edit::status(&one()?, &value.text())?,
         "outofservice" if value.text().is_empty() => Edit::OutOfService(one()?),
@@ -130,7 +130,7 @@ pub(crate) struct Named {
 impl Named {
     /// `None` if no element has such a property.
     pub fn new(words: &str) -> Option<Self> {
-        let words = words.trim().to_lowercase().replace([' ', '-'], "_");
+        let words = words.trim().to_lowercase().replace(|c: char| c.is_whitespace() || c == '-', "_");
         let all = || [Part::Nodes, Part::Links].into_iter().flat_map(Part::kinds).copied();
         let among = |name: &str, is_meant: &dyn Fn(ElementKind) -> bool| {
             // In a table of scenarios, plain `demand` is a factor.

@@ -89,7 +89,11 @@ pub(super) fn invalid<T>(message: impl Into<String>) -> Result<T, EditError> {
 
 /// The words of a change, in lower case.
 fn words(change: &str) -> Vec<String> {
-    change.split([' ', '_', '-']).filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
+    change
+        .split(|c: char| c.is_whitespace() || "_-".contains(c))
+        .filter(|word| !word.is_empty())
+        .map(str::to_lowercase)
+        .collect()
 }
 
 /// Whether the row's value is a whole other model.
@@ -150,7 +154,7 @@ impl Draft {
             ));
         }
         match what.as_str() {
-            "control" => operation::add_control(self, &value.text()),
+            "control" => operation::add_control(self, id, &value.text()),
             "rule" => operation::put_rule(self, id, &value.text(), putting),
             _ if id.is_empty() => invalid(format!("the change \"{}\" needs an id", excerpt(change))),
             "pattern" => operation::put_pattern(self, id, &value.text(), putting),

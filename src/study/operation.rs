@@ -16,15 +16,19 @@ fn with_only(network: &Network, list: &str, text: &str) -> Result<Network, EditE
     network.amended(&json!({"hullflow": {list: text}}).to_string(), Lists::Replace)
 }
 
-fn controls_in(network: &Network, text: &str) -> Result<Vec<Control>, EditError> {
-    match with_only(network, "controls", text)?.controls {
-        none if none.is_empty() => invalid("give the control as the value, as in LINK P1 CLOSED AT TIME 6"),
-        controls => Ok(controls),
+/// `id` is blank, or their link. A semicolon parts two controls: as in a file, it would make a comment of the second.
+fn controls_in(network: &Network, id: &str, text: &str) -> Result<Vec<Control>, EditError> {
+    let controls = with_only(network, "controls", &text.replace(';', "\n"))?.controls;
+    if controls.is_empty() {
+        return invalid("give the control as the value, as in LINK P1 CLOSED AT TIME 6");
+    } else if !id.is_empty() && controls.iter().any(|control| network.links[control.link].id != id) {
+        return invalid(format!("the control does not act on \"{}\"; leave the id blank", excerpt(id)));
     }
+    Ok(controls)
 }
 
-pub(super) fn add_control(draft: &mut Draft, text: &str) -> Result<(), EditError> {
-    let new = controls_in(&draft.network, text)?;
+pub(super) fn add_control(draft: &mut Draft, id: &str, text: &str) -> Result<(), EditError> {
+    let new = controls_in(&draft.network, id, text)?;
     draft.make(Edit::Controls([&draft.network.controls[..], &new].concat()))
 }
 
@@ -39,7 +43,7 @@ pub(super) fn remove_controls(draft: &mut Draft, id: &str, text: &str) -> Result
         }
         return draft.make(Edit::Controls(controls));
     }
-    for gone in controls_in(&draft.network, text)? {
+    for gone in controls_in(&draft.network, id, text)? {
         let before = controls.len();
         controls
             .retain(|own| (own.link, own.action, &own.trigger) != (gone.link, gone.action, &gone.trigger));
@@ -61,13 +65,11 @@ fn require(putting: Putting, kind: &'static str, id: &str, is_known: bool) -> Re
     }
 }
 
-/// The clauses may all be on one line, and the id may be in the text, after RULE.
+/// The clauses may all be on one line, with or without commas or semicolons between them, and the id may be in the text, after RULE.
 pub(super) fn put_rule(draft: &mut Draft, id: &str, text: &str, putting: Putting) -> Result<(), EditError> {
-    let mut lines = text.to_owned();
-    if !text.contains('\n') {
-        let gap = |word: &str| if CLAUSES.contains(&word.to_uppercase().as_str()) { '\n' } else { ' ' };
-        lines = text.split_whitespace().flat_map(|word| [gap(word).to_string(), word.into()]).collect();
-    }
+    let gap = |word: &str| if CLAUSES.contains(&word.to_uppercase().as_str()) { "\n" } else { " " };
+    let words = text.split(|c: char| c.is_whitespace() || c == ';').map(|word| word.trim_end_matches(','));
+    let mut lines: String = words.flat_map(|word| [gap(word), word]).collect();
     if !lines.split_whitespace().next().is_some_and(|word| word.eq_ignore_ascii_case("RULE")) {
         if id.is_empty() {
             return invalid("a rule needs an id");

@@ -86,7 +86,10 @@ impl Results {
         appraisal: Appraisal,
         causes: impl Iterator<Item = &'d Diagnosis>,
     ) {
-        let diagnosis = Vec::from_iter(causes.map(|cause| cause.message.as_str())).join(" ");
+        // A run can meet the same shortage day after day.
+        let mut told = foldhash::HashSet::default();
+        let messages = causes.map(|cause| cause.message.as_str()).filter(|message| told.insert(*message));
+        let diagnosis = Vec::from_iter(messages).join(" ");
         self.verdicts.push(Verdict { name: name.into(), outcome, diagnosis, appraisal });
     }
 

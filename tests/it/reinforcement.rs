@@ -47,7 +47,7 @@ const PLANS: [(&str, &[(&str, &str)]); 11] = [
     ),
     (
         "add reservoir,Bore,head=30\n,add pump,PU2,\"from=Bore to=Mill curve=(10, 60)\"
-        ,add control,,LINK PU2 CLOSED IF NODE Tower ABOVE 4\n,add control,,LINK PU2 OPEN IF NODE Tower BELOW 3",
+        ,add\u{a0}control,PU2,LINK PU2 CLOSED IF NODE Tower ABOVE 4; LINK PU2 OPEN IF NODE Tower BELOW 3",
         &[
             ("[TANKS]", "Bore 30\n[TANKS]"),
             ("[VALVES]", "PU2 Bore Mill HEAD C2\n[VALVES]"),
@@ -61,7 +61,7 @@ const PLANS: [(&str, &[(&str, &str)]); 11] = [
     ),
     (
         "remove control,PU1,\n,remove rule,NightPressure,
-        ,add rule,Low,IF TANK Tower LEVEL > 4 or SYSTEM TIME > 20 THEN PUMP PU1 STATUS IS CLOSED ELSE PUMP PU1 STATUS IS OPEN",
+        ,add rule,Low,IF TANK Tower LEVEL > 4 or SYSTEM TIME > 20 THEN PUMP PU1 STATUS IS CLOSED; ELSE PUMP PU1 STATUS IS OPEN",
         &[
             (" LINK PU1", ";"),
             ("NightPressure", "Low"),
@@ -236,6 +236,7 @@ fn a_bad_row_is_refused_with_its_line_and_cause() {
         ("remove control,,LINK PU1 OPEN AT TIME 3", "has no control"),
         ("add control,,LINK Moon OPEN AT TIME 3", "Moon"),
         ("add rule,R,IF TANK Tower LEVEL > 4", "a THEN clause"),
+        ("add control,P1,LINK P2 OPEN AT TIME 3", "does not act on \"P1\""),
         ("remove rule,Day,", "no rule \"Day\""),
         ("add pattern,Homes,1 2", "write \"replace pattern\""),
         ("replace pattern,Home,1 2", "no pattern \"Home\""),
