@@ -39,7 +39,7 @@ def hullflow(binary: Path, *words: str | Path) -> tuple[float, float, float]:
     process = subprocess.Popen([binary, *words], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode not in (0, 3):
+    if process.returncode not in (0, 3, 5):
         raise RuntimeError(f"{process.args!r} ended with {process.returncode}")
     megabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
     return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, megabytes
@@ -144,6 +144,33 @@ def studies(binary: Path, networks: list[Path]) -> Iterator[Row]:
         yield row
 
 
+def criteria(binary: Path, networks: list[Path]) -> Iterator[Row]:
+    """Limits are put where a good share of the elements fail them, in US units."""
+    limits = "min-pressure=55 max-pressure=90 max-swing=8 max-velocity=1 max-gradient=1 min-turnover=20 min-level=10"
+    flags = [f"--{limit}" for limit in f"{limits} min-fill=50 max-starts=1".split()]
+
+    def share(plain: list[str | Path], more: list[str]) -> str:
+        rounds = (hullflow(binary, *plain, *more)[0] / hullflow(binary, *plain)[0] for _ in range(5 * ROUNDS))
+        return f"{statistics.median(rounds):.2f}"
+
+    yield [
+        "Network",
+        "Hydraulic criteria",
+        "With age too",
+        "The same, if the run follows age",
+        "4 days",
+        "40 days",
+    ]
+    for path in networks:
+        plain, aged = (["simulate", path, "--duration", "4d", "--quality", name] for name in ("none", "age"))
+        with_age = [*flags, "--max-age=48"]
+        memory = (
+            hullflow(binary, "simulate", path, "--duration", days, *with_age)[2] for days in ("4d", "40d")
+        )
+        shares = [share([*plain], flags), share([*plain], with_age), share([*aged], with_age)]
+        yield [path.stem, *shares, *(f"{megabytes:.0f} MB" for megabytes in memory)]
+
+
 def solution(binary: Path, path: Path) -> Any:
     hullflow(binary, "solve", path, "-o", "a.json")
     return json.loads(Path("a.json").read_text(encoding="utf-8"))
@@ -237,7 +264,7 @@ def print_table(rows: Iterable[Row]) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (sizes, answers, runs, studies)}
+    parts = {part.__name__: part for part in (sizes, answers, runs, studies, criteria)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("binary", type=Path)
     parser.add_argument("networks", type=Path, nargs="*")

@@ -11,10 +11,9 @@ use crate::{Encoding, Network, output};
 const HEADING: &str = "Criteria (a failure gives exit code 5)";
 
 #[derive(clap::Args)]
-#[command(next_help_heading = HEADING)]
 pub(super) struct CriteriaFlags {
     /// The lowest pressure that a customer may have
-    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    #[arg(long, value_name = "P", allow_negative_numbers = true, help_heading = HEADING)]
     min_pressure: Option<f64>,
     #[command(flatten)]
     pub others: OtherCriteria,
@@ -22,40 +21,39 @@ pub(super) struct CriteriaFlags {
 
 /// For a command that has a `--min-pressure` of its own.
 #[derive(clap::Args)]
-#[command(next_help_heading = HEADING)]
 pub(super) struct OtherCriteria {
     /// The highest pressure that a customer may have
-    #[arg(long, value_name = "P")]
+    #[arg(long, value_name = "P", help_heading = HEADING)]
     max_pressure: Option<f64>,
     /// The most by which a customer's pressure may vary in a day
-    #[arg(long, value_name = "P")]
+    #[arg(long, value_name = "P", help_heading = HEADING)]
     max_swing: Option<f64>,
     /// The highest velocity in a pipe, in m/s or ft/s
-    #[arg(long, value_name = "V")]
+    #[arg(long, value_name = "V", help_heading = HEADING)]
     max_velocity: Option<f64>,
     /// The highest head loss in a pipe, in m/km or ft per 1000 ft
-    #[arg(long, value_name = "G")]
+    #[arg(long, value_name = "G", help_heading = HEADING)]
     max_gradient: Option<f64>,
     /// The greatest age of a customer's water
-    #[arg(long, value_name = "HOURS")]
+    #[arg(long, value_name = "HOURS", help_heading = HEADING)]
     max_age: Option<f64>,
     /// The lowest concentration of the model's chemical at a customer
-    #[arg(long, value_name = "C")]
+    #[arg(long, value_name = "C", help_heading = HEADING)]
     min_chemical: Option<f64>,
     /// The least that a tank must give out each day, in percent of what it holds
-    #[arg(long, value_name = "PERCENT")]
+    #[arg(long, value_name = "PERCENT", help_heading = HEADING)]
     min_turnover: Option<f64>,
     /// The lowest level of a tank, above its floor
-    #[arg(long, value_name = "LEVEL")]
+    #[arg(long, value_name = "LEVEL", help_heading = HEADING)]
     min_level: Option<f64>,
     /// The least that a tank must hold, in percent of its volume when full
-    #[arg(long, value_name = "PERCENT")]
+    #[arg(long, value_name = "PERCENT", help_heading = HEADING)]
     min_fill: Option<f64>,
     /// The most starts of a pump in an hour
-    #[arg(long, value_name = "COUNT")]
+    #[arg(long, value_name = "COUNT", help_heading = HEADING)]
     max_starts: Option<f64>,
     /// A CSV table with the columns criterion and limit, and perhaps unit, tag and id. A flag replaces its limit for all
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = HEADING)]
     criteria: Option<PathBuf>,
 }
 

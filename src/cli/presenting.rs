@@ -61,7 +61,7 @@ pub(super) fn present<T>(
     notes.iter().for_each(|note| tell!("note: {note}"));
     tell_remarks(&criteria);
     for assessment in criteria.iter().filter(|assessment| !assessment.failures.is_empty()) {
-        tell!("fails: {}", output::criteria::tell(&network, assessment));
+        tell!("fails: {} {}", assessment.criterion.name(), output::criteria::tell(&network, assessment));
     }
     Ok((content, Exit::judged(outcome, &criteria)))
 }

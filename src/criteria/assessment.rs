@@ -73,6 +73,14 @@ pub(crate) struct Marks {
 }
 
 impl Marks {
+    /// What the element at this position fails, by the marks of the nodes or of the links.
+    pub fn failed(marks: &[(usize, u64)], position: usize) -> impl Iterator<Item = Criterion> {
+        let bits = marks.binary_search_by_key(&position, |mark| mark.0).map_or(0, |at| marks[at].1);
+        Criterion::all()
+            .take_while(move |_| bits != 0)
+            .filter(move |&criterion| bits >> criterion as u64 & 1 == 1)
+    }
+
     pub(super) fn add(&mut self, criterion: Criterion, positions: impl Iterator<Item = usize>) {
         let marks = if criterion.part() == Part::Nodes { &mut self.nodes } else { &mut self.links };
         marks.extend(positions.map(|position| (position, 1 << criterion as u64)));

@@ -81,19 +81,19 @@ impl Members {
     }
 }
 
-/// In the order of the enum: its name, its title, and whom it is about.
-const ROWS: [(Criterion, &str, &str, Members); 11] = [
-    (Criterion::MinPressure, "min_pressure", "Lowest pressure", Members::Customers),
-    (Criterion::MaxPressure, "max_pressure", "Highest pressure", Members::Customers),
-    (Criterion::MaxSwing, "max_swing", "Daily pressure swing", Members::Customers),
-    (Criterion::MaxVelocity, "max_velocity", "Velocity", Members::Pipes),
-    (Criterion::MaxGradient, "max_gradient", "Head-loss gradient", Members::Pipes),
-    (Criterion::MaxAge, "max_age", "Water age", Members::Customers),
-    (Criterion::MinChemical, "min_chemical", "Lowest concentration", Members::Customers),
-    (Criterion::MinTurnover, "min_turnover", "Daily tank turnover", Members::Tanks),
-    (Criterion::MinLevel, "min_level", "Lowest tank level", Members::Tanks),
-    (Criterion::MinFill, "min_fill", "Lowest tank fill", Members::Tanks),
-    (Criterion::MaxStarts, "max_starts", "Pump starts in an hour", Members::Pumps),
+/// In the order of the enum: its name, its stem, its title, and whom it is about.
+const ROWS: [(Criterion, &str, &str, &str, Members); 11] = [
+    (Criterion::MinPressure, "min_pressure", "minp", "Lowest pressure", Members::Customers),
+    (Criterion::MaxPressure, "max_pressure", "maxp", "Highest pressure", Members::Customers),
+    (Criterion::MaxSwing, "max_swing", "swng", "Daily pressure swing", Members::Customers),
+    (Criterion::MaxVelocity, "max_velocity", "maxv", "Velocity", Members::Pipes),
+    (Criterion::MaxGradient, "max_gradient", "maxg", "Head-loss gradient", Members::Pipes),
+    (Criterion::MaxAge, "max_age", "age", "Water age", Members::Customers),
+    (Criterion::MinChemical, "min_chemical", "chem", "Lowest concentration", Members::Customers),
+    (Criterion::MinTurnover, "min_turnover", "turn", "Daily tank turnover", Members::Tanks),
+    (Criterion::MinLevel, "min_level", "minl", "Lowest tank level", Members::Tanks),
+    (Criterion::MinFill, "min_fill", "fill", "Lowest tank fill", Members::Tanks),
+    (Criterion::MaxStarts, "max_starts", "strt", "Pump starts in an hour", Members::Pumps),
 ];
 
 impl Criterion {
@@ -131,10 +131,15 @@ impl Criterion {
         }
     }
 
+    /// Its name in four letters, so that `_worst` still fits a Shapefile's ten.
+    pub(crate) fn stem(self) -> &'static str {
+        ROWS[self as usize].2
+    }
+
     /// For people: `Lowest pressure`.
     #[cfg(feature = "plots")]
     pub(crate) fn title(self) -> &'static str {
-        ROWS[self as usize].2
+        ROWS[self as usize].3
     }
 
     /// What it is about, in the singular: `customer`.
@@ -149,7 +154,11 @@ impl Criterion {
 
     /// Whether it is of a stretch of time, so that one instant can neither meet it nor fail it.
     pub(crate) fn is_of_a_run(self) -> bool {
-        matches!(self, Self::MaxSwing | Self::MinTurnover | Self::MaxStarts)
+        self.is_daily() || self == Self::MaxStarts
+    }
+
+    pub(crate) fn is_daily(self) -> bool {
+        matches!(self, Self::MaxSwing | Self::MinTurnover)
     }
 
     /// Why it cannot be tested on a run of this many seconds, if it cannot.
@@ -168,7 +177,7 @@ impl Criterion {
     }
 
     pub(super) fn members(self) -> Members {
-        ROWS[self as usize].3
+        ROWS[self as usize].4
     }
 
     /// The water quality that it is about.
@@ -217,6 +226,6 @@ mod tests {
     fn the_table_is_in_the_order_of_the_enum_and_fits_a_mark() {
         assert!(Criterion::all().enumerate().all(|(row, criterion)| criterion as usize == row));
         assert!(Criterion::all().all(|criterion| criterion.name().parse() == Ok(criterion)));
-        assert!(ROWS.len() <= u16::BITS as usize);
+        assert!(ROWS.len() <= u64::BITS as usize);
     }
 }

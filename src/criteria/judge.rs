@@ -8,8 +8,11 @@ use super::water::WaterTest;
 use super::{Assessment, Criteria, Criterion, Marks};
 use crate::engine::{Engine, Snapshot};
 use crate::hydraulics::Outcome;
-use crate::network::{Analysis, Seconds};
+use crate::network::{Analysis, HOUR, Seconds};
 use crate::quality::{Flows, Transport};
+
+/// Ages are still rising if some water has been in the network for this share of the run.
+const STILL_AGEING: f64 = 0.8;
 
 /// What a criterion keeps from step to step, besides its scorecard.
 #[derive(Debug, Clone)]
@@ -54,6 +57,7 @@ pub(crate) struct Judge {
     pub criteria: Criteria,
     tests: Tests,
     waters: Vec<WaterTest>,
+    start: Seconds,
     has_length: bool,
 }
 
@@ -81,7 +85,13 @@ impl Judge {
             };
             all.push((card, memory));
         }
-        Self { criteria, tests: Tests { all, readings }, waters, has_length: length > 0 }
+        Self {
+            criteria,
+            tests: Tests { all, readings },
+            waters,
+            start: engine.time(),
+            has_length: length > 0,
+        }
     }
 
     /// Takes up changes to the model. Each element keeps the limit that it had.
@@ -127,7 +137,7 @@ impl Judge {
             card.assessment(network, end)
         };
         let waters = self.waters.iter().map(|water| (water.card(solved, transport), Memory::None));
-        in_order(tests.all.into_iter().chain(waters).map(assess).collect())
+        self.finished(engine, tests.all.into_iter().chain(waters).map(assess).collect())
     }
 
     /// Gives `take` the scorecard of each criterion, with the values of the engine's instant if it has any.
@@ -165,12 +175,28 @@ impl Judge {
                 None if card.criterion.is_of_a_run() => card.waive(NEEDS_A_RUN),
                 None => {}
             }
-            if card.criterion == Criterion::MaxAge && !self.has_length {
-                card.remark = Some("by the steady age, which leaves out the time spent in tanks".into());
-            }
             assessments.push(card.assessment(engine.network(), engine.time()));
         });
-        in_order(assessments)
+        self.finished(engine, assessments)
+    }
+
+    /// In order, and with what a reader must know of an age.
+    fn finished(&self, engine: &Engine, mut assessments: Vec<Assessment>) -> Vec<Assessment> {
+        assessments.sort_by_key(|assessment| assessment.criterion);
+        let hours = (engine.time() - self.start) as f64 / HOUR as f64;
+        if let Some(age) =
+            assessments.iter_mut().find(|one| one.criterion == Criterion::MaxAge && one.tested > 0)
+        {
+            let is_rising = age.extreme.as_ref().is_some_and(|oldest| oldest.value >= STILL_AGEING * hours);
+            age.remark = match (self.has_length, is_rising) {
+                (false, _) => Some("by the steady age, which leaves out the time spent in tanks".into()),
+                (_, true) => Some(
+                    "some water is about as old as the run, so a longer run may find more failures".into(),
+                ),
+                _ => None,
+            };
+        }
+        assessments
     }
 
     /// The elements that fail at the instant that the engine has solved.
@@ -186,11 +212,6 @@ impl Judge {
         });
         marks
     }
-}
-
-fn in_order(mut assessments: Vec<Assessment>) -> Vec<Assessment> {
-    assessments.sort_by_key(|assessment| assessment.criterion);
-    assessments
 }
 
 impl Snapshot<'_> {

@@ -92,11 +92,6 @@ impl Scorecard {
         self.sign * value > beyond(self.limits[position], SLACK)
     }
 
-    /// The most lenient limit, in the model's units.
-    pub fn loosest(&self) -> f64 {
-        self.sign * self.limits.iter().copied().fold(f64::NAN, f64::max)
-    }
-
     /// Enters a step. Each element's value in the model's units is `scale` times that in `values`: NaN if it has
     /// none, and −∞ for a junction without a supply.
     pub fn enter(&mut self, values: &[f64], scale: f64, time: Seconds) {

@@ -106,6 +106,8 @@ fn read_limit(
         return Err("the row has no limit; write none to exempt its elements".into());
     } else if text.eq_ignore_ascii_case("none") {
         return Ok(None);
+    } else if !text.contains(|c: char| c.is_ascii_digit()) {
+        return table.numbers.amount(text).map(Some);
     }
     let measured = |quantity| {
         table.doubts.read(text, unit, quantity, network);

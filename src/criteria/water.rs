@@ -5,9 +5,8 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use super::Criterion;
 use super::scorecard::Scorecard;
 use crate::engine::Engine;
-use crate::network::{Analysis, DAY, HOUR, Seconds};
+use crate::network::{Analysis, DAY, Seconds};
 use crate::quality::{Flows, Transport};
-use crate::text::clock;
 
 #[derive(Debug)]
 struct Scores {
@@ -42,19 +41,13 @@ pub struct WaterTest {
 impl WaterTest {
     /// For a run from the engine's time until `end`, which itself follows `followed`.
     pub fn new(
-        mut card: Scorecard,
+        card: Scorecard,
         engine: &Engine,
         end: Seconds,
         analysis: Analysis,
         followed: Option<Analysis>,
     ) -> Self {
-        let (length, is_age) = (end - engine.time(), card.criterion == Criterion::MaxAge);
-        if is_age && length as f64 <= card.loosest() * HOUR as f64 {
-            card.remark = Some(format!(
-                "water ages only {} h in this run, so run for longer than the limit",
-                clock(length)
-            ));
-        }
+        let is_age = card.criterion == Criterion::MaxAge;
         let is_starting = if is_age { Vec::new() } else { vec![true; engine.network().nodes.len()] };
         let scores = Scores { card, is_starting, last_day: end.saturating_sub(DAY) };
         let own = (followed != Some(analysis)).then(|| Transport::new(engine, analysis));

@@ -2,6 +2,7 @@
 
 use super::quality::QualityColumns;
 use super::selection::Selection;
+use crate::criteria::Marks;
 use crate::hydraulics::{Duty, Packed};
 use crate::{Iteration, LinkResult, Method, NodeResult, Solution};
 
@@ -17,6 +18,8 @@ pub struct Frame {
     pub links: Packed<LinkResult>,
     pub duties: Vec<Duty>,
     pub quality: QualityColumns,
+    /// By position in the network. Only if there are criteria.
+    pub marks: Option<Marks>,
 }
 
 impl Frame {
@@ -32,6 +35,7 @@ impl Frame {
             links,
             duties: solution.duties.clone(),
             quality: QualityColumns::of(solution.network, solution.quality(), selection),
+            marks: solution.marks.clone(),
         }
     }
 
@@ -46,7 +50,7 @@ impl Frame {
             (engine.time(), explainer.method, last_error(engine.iterations()));
         explainer.node_results(selection.nodes.iter().copied(), &reaches, &mut self.nodes);
         explainer.link_results(selection.links.iter().copied(), &reaches, &mut self.links);
-        self.duties = explainer.duties();
+        (self.duties, self.marks) = (explainer.duties(), run.marks());
     }
 }
 

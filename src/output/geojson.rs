@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::cell::Cell;
+use super::criteria::FeatureFailures;
 use super::fields::{Field, Measured};
 use super::frame::Frame;
 use super::json::{diagnosis, heading, spanned};
@@ -12,6 +13,7 @@ use super::quality::{self, Column, QualityColumns};
 use super::selection::Selection;
 use crate::formats::{Properties, write_collection};
 use crate::hydraulics::{Packable, Packed};
+use crate::network::Part;
 use crate::simulation::RunSummary;
 use crate::{LinkResult, LinkStatus, Network, NodeResult, Outcome, Solution};
 
@@ -45,6 +47,28 @@ pub fn write<'a>(
     )
 }
 
+/// As [`write`], with what each element fails.
+fn write_judged<'a>(
+    out: &mut dyn Write,
+    network: &Network,
+    outcome: Outcome,
+    mut about: Value,
+    failures: &'a FeatureFailures,
+    nodes: impl Iterator<Item = (usize, Row<'a>)>,
+    links: impl Iterator<Item = (usize, Row<'a>)>,
+) -> io::Result<()> {
+    failures.describe(network, &mut about);
+    let nodes = nodes.map(|node| failures.added_to(network, Part::Nodes, node));
+    write(
+        out,
+        network,
+        outcome,
+        about,
+        nodes,
+        links.map(|link| failures.added_to(network, Part::Links, link)),
+    )
+}
+
 /// `at` is the element's place in the selection, and `position` that in the network.
 fn row<'a, R: Measured>(
     network: &Network,
@@ -73,7 +97,15 @@ pub fn write_solution(out: &mut dyn Write, solution: &Solution, selection: &Sele
         selection.nodes.iter().enumerate().map(|node| row(network, &solution.nodes, &columns.nodes, node));
     let links =
         selection.links.iter().enumerate().map(|link| row(network, &solution.links, &columns.links, link));
-    write(out, network, solution.outcome, about, nodes, links)
+    write_judged(
+        out,
+        network,
+        solution.outcome,
+        about,
+        &FeatureFailures::new(&solution.criteria, false),
+        nodes,
+        links,
+    )
 }
 
 /// One value over the report times at which it exists.
@@ -238,6 +270,7 @@ impl<'a> Envelope<'a> {
         });
         note_factor(&mut about, summary.demand_factor);
         summary.quality.iter().for_each(|totals| about["quality"] = quality::about_run(network, totals));
-        write(out, network, summary.outcome, about, nodes, links)
+        let failures = FeatureFailures::new(&summary.criteria, self.has_short_names);
+        write_judged(out, network, summary.outcome, about, &failures, nodes, links)
     }
 }

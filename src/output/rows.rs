@@ -10,6 +10,7 @@ use super::fields::{Field, Form, Measured};
 use super::frame::Frame;
 use super::quality::Column;
 use super::selection::Selection;
+use crate::criteria::Marks;
 use crate::hydraulics::{Packable, Packed};
 use crate::{LinkResult, Network, NodeResult};
 
@@ -24,6 +25,8 @@ pub struct Rows<W> {
     links: Layout<LinkResult>,
     /// How many columns of quality there are. The first frame tells, and until then there is no header.
     extra: Option<usize>,
+    /// Whether the last column is `fails`. The first frame tells that too.
+    has_criteria: bool,
 }
 
 impl<W: Write> Rows<W> {
@@ -33,19 +36,22 @@ impl<W: Write> Rows<W> {
         Ok(Self {
             out,
             extra: None,
+            has_criteria: false,
             text: Vec::new(),
-            nodes: Layout::new(nodes.map(|node| ["node", &node.id, node.kind_name()]))?,
-            links: Layout::new(links.map(|link| ["link", &link.id, link.kind_name()]))?,
+            nodes: Layout::new(nodes.map(|node| ["node", &node.id, node.kind_name()]), &selection.nodes)?,
+            links: Layout::new(links.map(|link| ["link", &link.id, link.kind_name()]), &selection.links)?,
         })
     }
 
     /// Writes the header if there is none yet, and gives the number of its columns of quality.
-    fn begin(&mut self, quality: &[Column]) -> io::Result<usize> {
+    fn begin(&mut self, quality: &[Column], has_criteria: bool) -> io::Result<usize> {
         if self.extra.is_none() {
+            self.has_criteria = has_criteria;
             let (before, after) = Field::around_quality();
             let names = (["time"].into_iter().chain(LABEL).chain(before.iter().map(|field| field.name())))
                 .chain(quality.iter().map(|column| column.0.as_str()))
-                .chain(after.iter().map(|field| field.name()));
+                .chain(after.iter().map(|field| field.name()))
+                .chain(has_criteria.then_some("fails"));
             self.text = Csv::new(Vec::new(), names)?.finish()?;
         }
         Ok(*self.extra.get_or_insert(quality.len()))
@@ -53,13 +59,30 @@ impl<W: Write> Rows<W> {
 
     pub fn push(&mut self, frame: &Frame) -> io::Result<()> {
         let (time, quality) = (format!("{},", frame.time), &frame.quality);
-        let extra = self.begin(&quality.nodes)?;
-        self.nodes.write(&time, &frame.nodes, (&quality.nodes, extra), &mut self.text, &mut self.out)?;
-        self.links.write(&time, &frame.links, (&quality.links, extra), &mut self.text, &mut self.out)
+        let extra = self.begin(&quality.nodes, frame.marks.is_some())?;
+        let none = Marks::default();
+        let marks = self.has_criteria.then(|| frame.marks.as_ref().unwrap_or(&none));
+        let (at_nodes, in_links) = marks.map(|marks| (&marks.nodes[..], &marks.links[..])).unzip();
+        self.nodes.write(
+            &time,
+            &frame.nodes,
+            (&quality.nodes, extra),
+            at_nodes,
+            &mut self.text,
+            &mut self.out,
+        )?;
+        self.links.write(
+            &time,
+            &frame.links,
+            (&quality.links, extra),
+            in_links,
+            &mut self.text,
+            &mut self.out,
+        )
     }
 
     pub fn finish(mut self) -> io::Result<W> {
-        self.begin(&[])?;
+        self.begin(&[], false)?;
         self.out.write_all(&self.text)?;
         Ok(self.out)
     }
@@ -70,6 +93,8 @@ struct Layout<R> {
     /// Each element's label, quoted once for all times, and ended by a line break.
     labels: Vec<u8>,
     label_bounds: Vec<usize>,
+    /// Of each element in the network.
+    positions: Vec<usize>,
     before_quality: Stretch<R>,
     after_quality: Stretch<R>,
 }
@@ -112,7 +137,7 @@ struct Place<R> {
 }
 
 impl<R: Packable + Measured> Layout<R> {
-    fn new<'a>(labels: impl Iterator<Item = [&'a str; 3]>) -> io::Result<Self> {
+    fn new<'a>(labels: impl Iterator<Item = [&'a str; 3]>, positions: &[usize]) -> io::Result<Self> {
         let mut csv = Csv::new(Vec::new(), LABEL)?;
         let mut label_bounds = vec![csv.flushed()?.len()];
         for label in labels {
@@ -121,7 +146,13 @@ impl<R: Packable + Measured> Layout<R> {
         }
         let (before, after) = Field::around_quality();
         let (before_quality, after_quality) = (Stretch::new(before), Stretch::new(after));
-        Ok(Self { labels: csv.finish()?, label_bounds, before_quality, after_quality })
+        Ok(Self {
+            labels: csv.finish()?,
+            label_bounds,
+            positions: positions.to_vec(),
+            before_quality,
+            after_quality,
+        })
     }
 
     fn write(
@@ -129,6 +160,7 @@ impl<R: Packable + Measured> Layout<R> {
         time: &str,
         packed: &Packed<R>,
         (quality, extra): (&[Column], usize),
+        marks: Option<&[(usize, u64)]>,
         text: &mut Vec<u8>,
         out: &mut dyn Write,
     ) -> io::Result<()> {
@@ -154,6 +186,10 @@ impl<R: Packable + Measured> Layout<R> {
                     }
                 }
                 after.push(text, &decimals, before.fields.len() * results.len() + row, results.len());
+                if let Some(marks) = marks {
+                    text.push(b',');
+                    push_failed(text, marks, self.positions[chunk * ROWS_AT_ONCE + row]);
+                }
                 text.push(b'\n');
             }
             if text.len() >= WRITE_SIZE {
@@ -163,6 +199,14 @@ impl<R: Packable + Measured> Layout<R> {
         }
         Ok(())
     }
+}
+
+fn push_failed(text: &mut Vec<u8>, marks: &[(usize, u64)], position: usize) {
+    for criterion in Marks::failed(marks, position) {
+        text.extend_from_slice(criterion.name().as_bytes());
+        text.push(b' ');
+    }
+    text.pop_if(|last| *last == b' ');
 }
 
 #[inline]

@@ -6,6 +6,8 @@ mod binary;
 mod browser;
 mod calibration;
 mod cases;
+mod criteria;
+mod criteria_tables;
 mod disjunctive;
 mod disjunctive_random;
 mod edits;

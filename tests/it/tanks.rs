@@ -214,7 +214,7 @@ fn a_tank_does_not_overflow_above_the_head_that_feeds_it() {
 }
 
 /// Small, joined, full, empty and roomless tanks below a source, with pumps, valves and thirsty junctions.
-fn random_tanks(rng: &mut Rng) -> String {
+pub fn random_tanks(rng: &mut Rng) -> String {
     let pick = |rng: &mut Rng, choices: &[f64]| choices[rng.usize(..choices.len())];
     let mut text = "[OPTIONS]\nUnits LPS\n[RESERVOIRS]\nS 100\n[CURVES]\nC 8 15\n".to_owned();
     let mut above: Vec<(String, f64)> = vec![("S".into(), 100.0)];

@@ -15,7 +15,7 @@ Project = Any
 
 def hullflow(binary: str, *arguments: str) -> Any:
     done = subprocess.run([binary, *arguments, "-o", "-"], capture_output=True, text=True, check=False)
-    if done.returncode not in (0, 3):
+    if done.returncode not in (0, 3, 5):
         raise RuntimeError(f"{arguments} ended with {done.returncode}: {done.stderr}")
     return json.loads(done.stdout)
 

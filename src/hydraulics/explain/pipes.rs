@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_PI_4;
 
 use super::Explainer;
 use crate::hydraulics::simd::combine;
-use crate::hydraulics::tuning::REPORTED_AS_NO_FLOW;
+use crate::network::LinkStatus;
 
 impl Explainer<'_> {
     /// By link, in ft/s: |flow| / (π/4 · diameter²). What it gives for a pump or valve means nothing.
@@ -22,15 +22,16 @@ impl Explainer<'_> {
     /// By link: the head in ft that is lost, times its weight. The heads at a shut link's ends differ, but it
     /// loses none.
     pub fn read_losses(self, weights: &[f64], losses: &mut Vec<f64>) {
-        let (structure, point) = (&*self.problem.structure, &self.view.answer.point);
-        let loss = |drop: f64, flow: f64| if flow.abs() < REPORTED_AS_NO_FLOW { 0.0 } else { drop.abs() };
+        let structure = &*self.problem.structure;
         losses.resize(structure.link_count, 0.0);
-        structure.head_drops(0, &point.head, losses);
-        for ((drop, &flow), weight) in losses.iter_mut().zip(&point.flow).zip(weights) {
-            *drop = loss(*drop, flow) * weight;
-        }
-        for &link in &structure.twinned {
-            losses[link] = loss(self.view.head_drop(link), self.view.flow(link)) * weights[link];
+        structure.head_drops(0, &self.view.answer.point.head, losses);
+        losses.iter_mut().zip(weights).for_each(|(drop, weight)| *drop = drop.abs() * weight);
+        let devices = self.terms.devices.iter().map(|device| device.branch);
+        for link in
+            devices.filter(|&link| link < structure.link_count).chain(structure.twinned.iter().copied())
+        {
+            let is_shut = self.view.status(link) == LinkStatus::Closed;
+            losses[link] = if is_shut { 0.0 } else { self.view.head_drop(link).abs() * weights[link] };
         }
     }
 }

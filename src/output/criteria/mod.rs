@@ -1,10 +1,12 @@
 //! Assessments of criteria, as data and in words.
 
+mod features;
 #[cfg(feature = "cli")]
 mod summary;
 #[cfg(feature = "plots")]
 mod words;
 
+pub(super) use features::FeatureFailures;
 #[cfg(feature = "cli")]
 pub(crate) use summary::write_summary;
 #[cfg(feature = "plots")]

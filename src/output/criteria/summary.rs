@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::words::{Period, tell_limit, tell_result, tell_worst};
+use super::words::{Period, tell_limit, tell_result, tell_time, tell_worst};
 use crate::Network;
 use crate::criteria::{Assessment, Failure};
 use crate::output::cell::Cell;
@@ -25,21 +25,27 @@ pub(crate) fn write_summary(
     let mut failures =
         Table::new(["Fails", "Id", "Worst", "Limit", "When", "Lasts h"].into_iter().take(width(4)));
     for assessment in assessments {
-        let name = assessment.criterion.name();
+        let (criterion, name) = (assessment.criterion, assessment.criterion.name());
         let cells: [Cell; 5] = [
             name.into(),
             tell_limit(network, assessment).into(),
-            tell_result(assessment).replace("fail", "FAIL").replace("FAILs", "FAILS").into(),
+            tell_result(assessment).into(),
             tell_worst(network, assessment).into(),
-            assessment.worst().map(|worst| network.times.tell(worst.time)).into(),
+            assessment.worst().map(|worst| tell_time(network, criterion, worst.time)).into(),
         ];
         overview.row(cells.into_iter().take(width(4)));
         for Failure { id, limit, worst, time, duration, .. } in
             assessment.failures.iter().take(FAILURES_SHOWN)
         {
             let (id, hours) = (id.as_str().into(), (*duration as f64 / 3600.0).into());
-            let cells =
-                [name.into(), id, (*worst).into(), (*limit).into(), network.times.tell(*time).into(), hours];
+            let cells = [
+                name.into(),
+                id,
+                (*worst).into(),
+                (*limit).into(),
+                tell_time(network, criterion, *time).into(),
+                hours,
+            ];
             failures.row(cells.into_iter().take(width(4)));
         }
     }

@@ -1,7 +1,7 @@
 //! Assessments for a person to read.
 
 use crate::Network;
-use crate::criteria::Assessment;
+use crate::criteria::{Assessment, Criterion};
 use crate::simulation::Extreme;
 use crate::text::{agree, count_of, excerpt, number};
 
@@ -40,17 +40,16 @@ pub(crate) fn tell_worst(network: &Network, assessment: &Assessment) -> Option<S
     Some(format!("{} at {}", if is_dry { "no supply" } else { &value }, excerpt(&id)))
 }
 
-/// All of it in one clause.
-#[cfg(feature = "cli")]
+/// When a failure is at its worst. A daily criterion has a day, and no instant.
+pub(crate) fn tell_time(network: &Network, criterion: Criterion, time: u64) -> String {
+    format!("{}{}", if criterion.is_daily() { "day from " } else { "" }, network.times.tell(time))
+}
+
+/// All but its name, in one clause.
 pub(crate) fn tell(network: &Network, assessment: &Assessment) -> String {
     let worst =
         tell_worst(network, assessment).map(|worst| format!("; the worst is {worst}")).unwrap_or_default();
-    format!(
-        "{} {}: {}{worst}",
-        assessment.criterion.name(),
-        tell_limit(network, assessment),
-        tell_result(assessment)
-    )
+    format!("{}: {}{worst}", tell_limit(network, assessment), tell_result(assessment))
 }
 
 /// Why it was not tested, or why a pass proves less than it seems to.

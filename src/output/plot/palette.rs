@@ -22,6 +22,7 @@ pub const ALARM: Colour = hex(0xd1114f);
 pub const ALARM_GLOW: Colour = hex(0xfbc9d9);
 pub const ACTIVE: Colour = hex(0x007a68);
 pub const NEGATIVE: Colour = hex(0x7b3fb5);
+pub const FAILURE_GLOW: Colour = hex(0xffd23f);
 pub const FOCUS: Colour = hex(0x1c2733);
 pub const FOCUS_GLOW: Colour = hex(0xb8ecc9);
 

@@ -7,8 +7,10 @@ use super::map::{self, Content, Flag, Labels, Layer, Zoom};
 use super::quantity::Source;
 use super::scene::Heading;
 use super::{Element, Error, LinkQuantity, NodeQuantity, Picture, Size, palette, title};
+use crate::criteria::Assessment;
 use crate::network::Analysis;
 use crate::output::Form;
+use crate::output::criteria::tell;
 use crate::output::presented::causes;
 use crate::output::selection::Selection;
 use crate::simulation::{RunSummary, Step};
@@ -152,6 +154,7 @@ impl Plot {
                 format!("{subject}{when}{}", tell_factor(solution.demand_factor)),
                 solution.outcome(),
                 causes,
+                solution.criteria(),
             )
         };
         Ok(Picture(match self.view {
@@ -294,8 +297,12 @@ impl RunPlot<'_> {
         let heading = |subject: &str| {
             let subject =
                 format!("{subject} over {}{}", tell_duration(self.end), tell_factor(summary.demand_factor));
-            let heading =
-                self.request.heading(subject, summary.outcome, causes(self.request.network, summary));
+            let heading = self.request.heading(
+                subject,
+                summary.outcome,
+                causes(self.request.network, summary),
+                &summary.criteria,
+            );
             self.remark.into_iter().fold(heading, Heading::remark)
         };
         let size = self.request.size;
@@ -360,11 +367,21 @@ impl<'a> Request<'a> {
     }
 
     /// A picture may travel alone, so it carries its own verdict.
-    fn heading(&self, subject: String, outcome: Outcome, causes: Vec<String>) -> Heading {
+    fn heading(
+        &self,
+        subject: String,
+        outcome: Outcome,
+        causes: Vec<String>,
+        criteria: &[Assessment],
+    ) -> Heading {
         let size = [count_of(self.network.nodes.len(), "node"), count_of(self.network.links.len(), "link")];
         let mut heading =
             Heading::new(title(self.plot.title.as_deref(), self.network, self.plot.source.as_deref()))
                 .remark(format!("{subject}  ·  {}", size.join(", ")));
+        heading.remarks.extend(criteria.iter().map(|assessment| {
+            let colour = if assessment.failures.is_empty() { palette::SOFT_INK } else { palette::ALARM };
+            (format!("{} {}", assessment.criterion.title(), tell(self.network, assessment)), colour)
+        }));
         let alarm = match (outcome, &causes[..]) {
             (Outcome::Solved, _) => return heading,
             (Outcome::NotConverged, _) => {

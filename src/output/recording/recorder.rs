@@ -94,7 +94,7 @@ impl Recorder {
             return;
         }
         let instant = match &self.tape.part {
-            None => Instant::whole(run.snapshot().solution(), time),
+            None => Instant::whole(run.step().solution, time),
             Some(selection) => Instant::part(run, selection),
         };
         let (is_report_time, events_end) = (run.is_report_time(), self.tape.events.len());

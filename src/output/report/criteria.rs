@@ -6,7 +6,7 @@ use super::page::escape;
 use crate::Network;
 use crate::criteria::{Assessment, Failure};
 use crate::network::Part;
-use crate::output::criteria::{Period, tell_limit, tell_result, tell_worst};
+use crate::output::criteria::{Period, tell_limit, tell_result, tell_time, tell_worst};
 
 /// The most failures of one criterion that a page holds, so that it keeps to its size.
 const MOST_FAILURES: usize = 20_000;
@@ -39,7 +39,7 @@ fn row(network: &Network, assessment: &Assessment, period: Period) -> String {
     let when = assessment
         .worst()
         .filter(|_| period == Period::Run)
-        .map(|worst| format!(", {}", network.times.tell(worst.time)));
+        .map(|worst| format!(", {}", tell_time(network, assessment.criterion, worst.time)));
     format!(
         "<tr><td>{}</td><td><span class=\"{class}\">{}</span>{button}{}</td><td>{}</td><td>{}{}</td></tr>",
         assessment.criterion.title(),

@@ -1,5 +1,7 @@
 //! What a map shows, apart from where it is drawn.
 
+use crate::criteria::{Assessment, Failure};
+use crate::network::Part;
 use crate::output::plot::Element;
 use crate::output::plot::palette::{self, Colour};
 use crate::output::plot::quantity::{LinkQuantity, NodeQuantity};
@@ -61,6 +63,8 @@ pub enum Flag {
     /// A node that goes short, or a link that is the cause.
     Trouble,
     Chosen,
+    /// It fails a criterion.
+    Failing,
 }
 
 impl Flag {
@@ -69,6 +73,7 @@ impl Flag {
         match self {
             Self::Trouble => (palette::ALARM, palette::ALARM_GLOW),
             Self::Chosen => (palette::FOCUS, palette::FOCUS_GLOW),
+            Self::Failing => (palette::INK, palette::FAILURE_GLOW),
         }
     }
 }
@@ -115,6 +120,22 @@ pub struct Content<'a> {
     pub zoom: Option<Zoom>,
 }
 
+fn element_of(network: &Network, assessment: &Assessment, failure: &Failure) -> Option<Element> {
+    match assessment.criterion.part() {
+        Part::Nodes => network.find_node(&failure.id).map(Element::Node),
+        Part::Links => network.find_link(&failure.id).map(Element::Link),
+    }
+}
+
+/// The worst of each criterion, then the second worst of each, and so on.
+fn failing(solution: &Solution) -> impl Iterator<Item = Element> {
+    let criteria = solution.criteria();
+    let most = criteria.iter().map(|assessment| assessment.failures.len()).max().unwrap_or(0);
+    (0..most).flat_map(move |rank| {
+        criteria.iter().filter_map(move |one| element_of(solution.network, one, one.failures.get(rank)?))
+    })
+}
+
 impl<'a> Content<'a> {
     /// The states of devices and any trouble, on a network without colours.
     pub fn of_states(solution: &'a Solution<'a>, heading: Heading) -> Self {
@@ -123,7 +144,11 @@ impl<'a> Content<'a> {
             let links = diagnosis.links.iter().filter_map(|id| network.find_link(id)).map(Element::Link);
             links.chain(diagnosis.nodes.iter().filter_map(|id| network.find_node(id)).map(Element::Node))
         });
-        let flags = troubled.map(|element| (element, Flag::Trouble)).collect();
+        let troubled = troubled.map(|element| (element, Flag::Trouble));
+        let mut flags =
+            Vec::from_iter(troubled.chain(failing(solution).map(|element| (element, Flag::Failing))));
+        let mut seen = std::collections::BTreeSet::new();
+        flags.retain(|&(element, _)| seen.insert((matches!(element, Element::Link(_)), element.index())));
         let labels = Labels::default();
         Self {
             network,
@@ -175,6 +200,12 @@ impl<'a> Content<'a> {
             (Flag::Chosen, _) => {
                 Some(format!("{} {}", self.value(element)?, self.layer(element)?.unit).trim_end().to_owned())
             }
+            (Flag::Failing, _) => self.solution?.criteria().iter().find_map(|assessment| {
+                let is_own =
+                    |failure: &&Failure| element_of(self.network, assessment, failure) == Some(element);
+                let worst = assessment.failures.iter().find(is_own)?.worst;
+                Some(format!("{} {}", number(worst), assessment.criterion.unit(self.network)))
+            }),
             (Flag::Trouble, Element::Link(link)) => {
                 Some(format!("{}, blocks flow", self.status(link).name()))
             }

@@ -18,6 +18,7 @@ use crate::output::plot::symbols::Glyph;
 const MOST_EXPLAINED: usize = 4;
 const MOST_CALLED_OPEN: usize = 16;
 const MOST_FLAGS: usize = 24;
+const MOST_FAILURES: usize = 8;
 const MOST_TAGS: usize = 45;
 const MOST_JUNCTIONS: usize = 160;
 const MOST_PIPES: usize = 70;
@@ -52,8 +53,10 @@ impl<'a> Labeller<'a> {
     pub fn tag_what_matters(&mut self, marks: &Marks, ring: impl Fn(Element) -> f64) {
         let content = self.content;
         let is_brief = content.flags.iter().filter(|flag| flag.1 == Flag::Trouble).count() > MOST_EXPLAINED;
-        for &(element, flag) in content.flags.iter().take(MOST_FLAGS) {
-            let remark = content.remark(element, flag).filter(|_| flag == Flag::Chosen || !is_brief);
+        let first_failing = content.flags.iter().position(|flag| flag.1 == Flag::Failing);
+        let named = first_failing.map_or(MOST_FLAGS, |first| MOST_FLAGS.min(first + MOST_FAILURES));
+        for &(element, flag) in content.flags.iter().take(named) {
+            let remark = content.remark(element, flag).filter(|_| flag != Flag::Trouble || !is_brief);
             let text = self.id(element) + &remark.map_or_else(String::new, |remark| format!(": {remark}"));
             self.tag(element, &text, Font::new(13.0).bold().coloured(flag.colours().0), ring(element));
         }

@@ -117,6 +117,8 @@ fn symbol_rows(content: &Content) -> Vec<Row> {
     let flags = [
         (has(Flag::Trouble, false), Swatch::Ring(Flag::Trouble), "Node short of water"),
         (has(Flag::Trouble, true), Swatch::Glow(Flag::Trouble), "Link that blocks it"),
+        (has(Flag::Failing, false), Swatch::Ring(Flag::Failing), "Node that fails"),
+        (has(Flag::Failing, true), Swatch::Glow(Flag::Failing), "Pipe that fails"),
         (has(Flag::Chosen, false), Swatch::Ring(Flag::Chosen), "Highlighted node"),
         (has(Flag::Chosen, true), Swatch::Glow(Flag::Chosen), "Highlighted link"),
     ];
