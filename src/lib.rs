@@ -24,6 +24,7 @@ pub mod calibration;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+pub mod comparison;
 pub mod criteria;
 pub mod disjunctive;
 mod engine;

@@ -59,6 +59,8 @@ pub(crate) enum Advice<'a> {
     Fit,
     Valves,
     JsonFile,
+    ComparisonFile,
+    FireFlow,
     Check,
     Convert,
     ToUnits,
@@ -137,6 +139,8 @@ impl Advice<'_> {
             Self::Fit => fixed(["`Settings::fit`", "--fit", "fit=[...]"]),
             Self::Valves => fixed(["`Study::valves`", "--valves FILE", "valves=FILE"]),
             Self::JsonFile => fixed(["`Export::calibration`", "-o FILE.json", "write(\"FILE.json\")"]),
+            Self::ComparisonFile => fixed(["`Export::comparison`", "-o FILE.json", "write(\"FILE.json\")"]),
+            Self::FireFlow => fixed(["`Settings::fire`", "--fire-flow", "fire_flow=True"]),
             Self::Check => fixed(["`hullflow::check`", "`hullflow check`", "hullflow.check"]),
             Self::Convert => fixed(["`Network::write`", "`hullflow convert`", "Network.write"]),
             Self::ToUnits => {

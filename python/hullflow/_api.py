@@ -1,6 +1,7 @@
 """Every public name."""
 
 from ._calibration import Calibration
+from ._comparison import Comparison
 from ._equations import Equations, solve_equations
 from ._errors import (
     EditError,
@@ -23,6 +24,7 @@ from ._steps import Step, Steps
 __all__ = [
     "SI",
     "Calibration",
+    "Comparison",
     "EditError",
     "Equations",
     "FileError",

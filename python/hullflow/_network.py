@@ -10,6 +10,7 @@ import pandas as pd
 
 from . import _native
 from ._calibration import Calibrating
+from ._comparison import Comparing
 from ._editing import Editing
 from ._errors import tell
 from ._graph import Graphs
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from ._studies import Scenarios
 
 
-class Network(Editing, Solves, Sensitivities, Calibrating, Studies, Pictures, Graphs):
+class Network(Editing, Solves, Sensitivities, Calibrating, Comparing, Studies, Pictures, Graphs):
     """A valid pipe network. All values, given or returned, are in the units of its file."""
 
     def copy(self) -> Network:

@@ -4,6 +4,7 @@
 
 mod calibration;
 mod columns;
+mod comparison;
 mod criteria;
 mod edits;
 mod equations;
@@ -36,6 +37,7 @@ mod _native {
         calibration::{Findings, calibrate},
         columns::{field_names, meanings, si_sizes},
         command,
+        comparison::{Compared, compare},
         criteria::read_criteria,
         edits::{is_number, kinds, require_properties},
         equations::solve_equations,

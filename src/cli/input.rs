@@ -10,7 +10,7 @@ const LAYERS: &str = "GIS layers";
 /// A flawed file can have many notices. There is room for warnings after all the notes on how layers were read.
 const NOTICES_SHOWN: usize = 20;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Clone)]
 pub(super) struct Input {
     /// An EPANET .inp file, or GeoJSON: one file, several layers, or a folder of them
     #[arg(value_name = "NETWORK", required = true)]
@@ -74,6 +74,11 @@ fn distance(text: &str) -> Result<f64, &'static str> {
 impl Input {
     pub fn networks(&self) -> &[PathBuf] {
         &self.networks
+    }
+
+    /// One of the paths as a network of its own, with the same options.
+    pub fn only(&self, index: usize) -> Self {
+        Self { networks: vec![self.networks[index].clone()], ..self.clone() }
     }
 
     pub fn options(&self) -> ReadOptions {

@@ -12,6 +12,7 @@ macro_rules! tell {
 
 mod calibrate;
 mod check;
+mod compare;
 mod completions;
 mod convert;
 mod criteria;
@@ -53,6 +54,7 @@ enum Command {
     Solve(solve::Args),
     Simulate(simulate::Args),
     Study(study::Args),
+    Compare(compare::Args),
     Variants(variants::Args),
     Sensitivity(sensitivity::Args),
     Calibrate(calibrate::Args),
@@ -121,6 +123,7 @@ fn run(command: Command) -> anyhow::Result<Exit> {
         Command::Solve(args) => solve::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Study(args) => study::run(&args),
+        Command::Compare(args) => compare::run(&args),
         Command::Variants(args) => variants::run(&args),
         Command::Sensitivity(args) => sensitivity::run(&args),
         Command::Calibrate(args) => calibrate::run(&args),

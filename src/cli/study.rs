@@ -136,7 +136,7 @@ enum Ranked {
 
 /// What an output holds.
 #[derive(Clone, Copy)]
-enum Content {
+pub(super) enum Content {
     Rows,
     Picture(Image),
     Page,
@@ -194,7 +194,7 @@ struct LinkFailures {
     links: Vec<String>,
 }
 
-fn parse_output(text: &str) -> Result<(Destination, Content), String> {
+pub(super) fn parse_output(text: &str) -> Result<(Destination, Content), String> {
     let page = (extension(text) == "html").then_some(Content::Page);
     let Some(content) = Image::of(text).map(Content::Picture).or(page) else {
         let destination = Destination::parse(text).ok().filter(|found| found.format != Format::Out);
@@ -206,17 +206,17 @@ fn parse_output(text: &str) -> Result<(Destination, Content), String> {
 }
 
 /// What was read, once the remarks on its reading are told.
-fn noted<T>((read, remarks): (T, Vec<String>)) -> T {
+pub(super) fn noted<T>((read, remarks): (T, Vec<String>)) -> T {
     remarks.iter().for_each(|remark| tell!("note: {remark}"));
     read
 }
 
 /// The ids of a flag, if it was given.
-fn chosen(ids: &[String]) -> Option<Vec<String>> {
+pub(super) fn chosen(ids: &[String]) -> Option<Vec<String>> {
     (!ids.is_empty()).then(|| ids.iter().map(|id| id.trim().to_owned()).collect())
 }
 
-fn refusal(error: StudyError) -> anyhow::Error {
+pub(super) fn refusal(error: StudyError) -> anyhow::Error {
     match error {
         StudyError::Unsolvable(error) => unsolvable(error),
         other => UsageError(other.to_string()).into(),

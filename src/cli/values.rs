@@ -22,7 +22,7 @@ pub(super) fn one_of<T: Copy + Send + Sync + 'static>(
     })
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Clone)]
 pub(super) struct EncodingFlag {
     /// The encoding of the files read, such as windows-1251 or gbk [default: detected]
     #[arg(long, value_name = "NAME")]

@@ -23,7 +23,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 pub use self::geojson::Lists;
-pub(crate) use self::geojson::{Properties, write_collection};
+pub(crate) use self::geojson::{Properties, whole_header, write_collection};
 pub(crate) use atomic::AtomicFile;
 pub use atomic::WriteError;
 #[cfg(all(feature = "cli", unix))]

@@ -41,7 +41,7 @@ impl<'a> Listing<'a> {
     }
 
     /// For a person: without the columns that are empty.
-    fn trimmed(mut self) -> Self {
+    pub fn trimmed(mut self) -> Self {
         for column in (0..self.fields.len()).rev() {
             if self.rows.iter().all(|row| row[column] == Cell::Empty) {
                 self.fields.remove(column);

@@ -204,7 +204,7 @@ impl Export {
         Selection::of(network, &self.nodes, &self.links)
     }
 
-    fn marked<W: Write>(&self, mut out: W) -> io::Result<W> {
+    pub(super) fn marked<W: Write>(&self, mut out: W) -> io::Result<W> {
         if self.has_bom {
             out.write_all("\u{feff}".as_bytes())?;
         }

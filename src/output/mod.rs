@@ -20,6 +20,7 @@ pub(crate) mod binary;
 pub(crate) mod calibration;
 pub(crate) mod cell;
 mod columns;
+mod comparison;
 pub(crate) mod criteria;
 pub(crate) mod csv;
 mod digits;

@@ -6,6 +6,7 @@ mod binary;
 mod browser;
 mod calibration;
 mod cases;
+mod compare;
 mod criteria;
 mod criteria_tables;
 mod disjunctive;

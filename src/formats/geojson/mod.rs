@@ -29,7 +29,7 @@ use foldhash::{HashMap, HashSet};
 
 pub use merge::Lists;
 pub(super) use write::write;
-pub(crate) use write::{Properties, write_collection};
+pub(crate) use write::{Properties, whole_header, write_collection};
 
 use super::draft::{Draft, Namespace};
 use super::inp::{Companion, Omissions};

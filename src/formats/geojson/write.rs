@@ -105,6 +105,13 @@ fn without_nulls(mut value: JsonValue) -> JsonValue {
     value
 }
 
+/// The `hullflow` member, with the settings of water quality even if they are the usual ones.
+pub(crate) fn whole_header(network: &Network) -> JsonValue {
+    let mut header = header(network);
+    header["quality"] = json!(super::quality::Member::of(network));
+    header
+}
+
 pub(super) fn header(network: &Network) -> JsonValue {
     let Network { options, energy, .. } = network;
     let mut times = network.times.clone();

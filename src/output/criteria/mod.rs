@@ -3,13 +3,11 @@
 mod features;
 #[cfg(feature = "cli")]
 mod summary;
-#[cfg(feature = "plots")]
 mod words;
 
 pub(super) use features::FeatureFailures;
 #[cfg(feature = "cli")]
 pub(crate) use summary::write_summary;
-#[cfg(feature = "plots")]
 pub(crate) use words::*;
 
 use std::io::{self, Write};

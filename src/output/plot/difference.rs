@@ -66,7 +66,7 @@ pub fn draw(network: &Network, quantity: &str, states: [(&str, &[f64]); 2]) -> P
 }
 
 /// Classes that mirror each other about 0: red for a fall, and blue for a rise.
-fn diverging(changes: &[f64]) -> Scale {
+pub fn diverging(changes: &[f64]) -> Scale {
     let sizes = Sorted::new(changes.iter().map(|change| change.abs()).filter(|&size| size > NO_CHANGE));
     let high = one_two_five(1.5 * sizes.at(0.9).max(100.0 * NO_CHANGE));
     let (middle, low) = (one_two_five(0.55 * high), one_two_five(0.11 * high));

@@ -7,6 +7,7 @@ pub mod font;
 pub mod geometry;
 pub mod layout;
 pub mod map;
+pub mod marking;
 pub mod palette;
 pub mod quantity;
 mod raster;
@@ -52,7 +53,7 @@ impl Element {
 }
 
 /// A finished map or chart.
-pub struct Picture(Scene);
+pub struct Picture(pub(super) Scene);
 
 impl Picture {
     /// The text of an SVG file, which embeds the letters that it needs.

@@ -56,6 +56,8 @@ pub struct Scene {
     /// Where a map has each node, and the runs of each link.
     pub nodes: Vec<Option<Xy>>,
     pub links: Vec<Vec<Vec<Xy>>>,
+    /// What a map's network is drawn within.
+    pub frame: Rect,
 }
 
 impl super::Picture {

@@ -41,7 +41,7 @@ fn page(findings: &Calibration, title: &str) -> Result<String, Error> {
     Ok(fill(include_str!("../../../assets/report/calibration.html"), &fields))
 }
 
-fn table(listing: &Listing) -> String {
+pub(in crate::output) fn table(listing: &Listing) -> String {
     let class = |column: usize| {
         let is_number =
             listing.rows.iter().any(|row| matches!(row[column], Cell::Number(_) | Cell::Count(_)));

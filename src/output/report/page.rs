@@ -109,11 +109,11 @@ pub fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
-pub(super) fn sentence(text: &str) -> String {
+pub fn sentence(text: &str) -> String {
     escape(text) + if text.ends_with('.') { "" } else { "." }
 }
 
-pub(super) fn list<T>(items: &[T], html: impl Fn(&T) -> String) -> String {
+pub fn list<T>(items: &[T], html: impl Fn(&T) -> String) -> String {
     let rest =
         items.len().checked_sub(MOST_LISTED).filter(|&rest| rest > 0).map(|rest| format!("And {rest} more."));
     let rows: String =

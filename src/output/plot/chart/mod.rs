@@ -4,6 +4,7 @@ pub mod agreement;
 mod canvas;
 pub mod convergence;
 pub mod curves;
+pub mod levels;
 pub mod profile;
 mod ranges;
 mod route;

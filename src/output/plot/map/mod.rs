@@ -59,7 +59,7 @@ pub fn draw(content: &Content, size: Option<Size>) -> Scene {
             unit,
         );
     }
-    (scene.nodes, scene.links) = (view.nodes, view.links);
+    (scene.nodes, scene.links, scene.frame) = (view.nodes, view.links, view.frame);
     scene
 }
 
