@@ -97,7 +97,9 @@ class Report {
     const verdict = make("span", { className: "trouble" }, trouble);
     byId("time", HTMLElement).replaceChildren(tellTime(time, state.model), verdict);
     byId("legend", HTMLElement).replaceChildren(...legendOf(state));
-    this.tables.forEach((table) => table.refresh(state.frames.length > 1 ? `at ${tellTime(time, state.model)}` : ""));
+    this.tables.forEach((table) =>
+      table.refresh(state.frames.length > 1 ? `at ${tellTime(time, state.model)}` : ""),
+    );
     this.choose(state.chosen);
     this.map.restyle();
   }

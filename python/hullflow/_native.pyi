@@ -142,7 +142,7 @@ def simulate_fields(
 def run_variants(
     model: Model,
     solving: _Solving,
-    duration: int | None,
+    period: tuple[int, int | None],
     variants: tuple[list[str], list[tuple[Part, str, list[int], bytes]], list[Any]],
     selection: Selection,
     watch: Watch,

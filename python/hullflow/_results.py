@@ -415,6 +415,11 @@ class Variants:
     summary: pd.DataFrame = field(default_factory=pd.DataFrame)
     """By variant: its leakage, energy and final storage, and for each criterion how many fail, and the worst."""
     _assessments: list[list[dict[str, Any]]] = field(default_factory=list)
+    _sizes: _si.Sizes = field(default_factory=dict)
+
+    def to_si(self) -> _si.SI[dict[str, pd.DataFrame]]:
+        """Its `nodes` and `links` in SI, as WNTR's metrics need them."""
+        return _si.of_tables(self.nodes, self.links, self._sizes)
 
     @property
     def failures(self) -> pd.DataFrame:

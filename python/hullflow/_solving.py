@@ -134,6 +134,7 @@ class Solves(Core):
 
     def solve_many(
         self,
+        at: Time = 0,
         *,
         set_nodes: Mapping[str, pd.DataFrame] | None = None,
         set_links: Mapping[str, pd.DataFrame] | None = None,
@@ -146,13 +147,14 @@ class Solves(Core):
         progress: Progress = False,
         **solving: Unpack[Solving],
     ) -> Variants:
-        """Solves time 0 of each variant, on all cores or on a Dask cluster.
+        """Solves each variant at time 0, or after running it until `at`, on all cores or on a Dask cluster.
 
         `set_nodes` and `set_links` have a table for each property, of variants by id. A gap is no change.
         The `summary` of the result has each variant's totals, and how it fares by the `criteria`.
         """
         selection, watch = Selection(self._ids, fields, nodes, links), Watch(progress, threads)
-        return self._many((set_nodes, set_links), None, criteria, selection, client, watch, solving)
+        period = time_at(self._model, at), None
+        return self._many((set_nodes, set_links), period, criteria, selection, client, watch, solving)
 
     def simulate_many(
         self,
@@ -173,12 +175,12 @@ class Solves(Core):
         """As `solve_many`, but each variant is run over the model's duration, or this one."""
         selection, watch = Selection(self._ids, fields, nodes, links, quality), Watch(progress, threads)
         length = self._model.duration() if duration is None else seconds(duration)
-        return self._many((set_nodes, set_links), length, criteria, selection, client, watch, solving)
+        return self._many((set_nodes, set_links), (0, length), criteria, selection, client, watch, solving)
 
     def _many(
         self,
         given: tuple[Mapping[str, pd.DataFrame] | None, Mapping[str, pd.DataFrame] | None],
-        duration: int | None,
+        period: tuple[int, int | None],
         criteria: Criteria | None,
         selection: Selection,
         client: Client | None,
@@ -207,26 +209,29 @@ class Solves(Core):
             names = [str(name) for name in index[rows].tolist()]
             return names, [(*table[:3], encode(table[3][rows])) for table in tables], limits
 
-        task = partial(_run_variants, solving_of(solving), duration, selection)
+        task = partial(_run_variants, solving_of(solving), period, selection)
         pieces = spread(self, task, len(index), cut, client, watch)
         outcome = pd.Series([text for piece in pieces for text in piece[0][0]], index, name="outcome")
         diagnosis = pd.Series([text for piece in pieces for text in piece[0][1]], index, name="diagnosis")
-        rows = index if duration is None else _over_time(index, pieces[0][1])
+        rows = index if period[1] is None else _over_time(index, pieces[0][1])
         arrays = _join([piece[2][0] for piece in pieces]), _join([piece[2][1] for piece in pieces])
         summary, assessments, notices = appraise([piece[0] for piece in pieces], index)
         tell(notices, depth=2)
-        return Variants(outcome, diagnosis, *selection.tables(self._ids, arrays, rows), summary, assessments)
+        sizes = _native.si_sizes(self._model, selection)
+        return Variants(
+            outcome, diagnosis, *selection.tables(self._ids, arrays, rows), summary, assessments, sizes
+        )
 
 
 def _run_variants(
     solving: How,
-    duration: int | None,
+    period: tuple[int, int | None],
     selection: Selection,
     model: _native.Model,
     variants: Any,
     watch: Watch,
 ) -> tuple[Verdicts, list[int], Arrays]:
-    return _native.run_variants(model, solving, duration, variants, selection, watch)
+    return _native.run_variants(model, solving, period, variants, selection, watch)
 
 
 def _over_time(variants: pd.Index[Any], times: list[int]) -> pd.MultiIndex:

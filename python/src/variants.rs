@@ -25,18 +25,20 @@ pub struct Variants(Vec<String>, Vec<Table>, Limits);
 /// command's JSON, without any results.
 type Verdicts = (Vec<&'static str>, Vec<String>, Vec<u8>, Vec<u8>);
 
-/// The verdicts, the report times and the results. Without a duration, each variant is one steady state.
+/// The verdicts, the report times and the results. The period is a time and a duration. Without
+/// the latter, each variant is the steady state at that time.
 #[pyfunction]
 pub fn run_variants(
     py: Python<'_>,
     model: &Model,
     solving: Solving,
-    duration: Option<u64>,
+    period: (u64, Option<u64>),
     variants: Variants,
     selection: Selection,
     watch: Watch,
 ) -> PyResult<(Verdicts, Vec<u64>, Arrays)> {
     let (network, Variants(names, tables, Limits(criteria))) = (model.network(py), variants);
+    let (at, duration) = period;
     watch.run(py, move |job| {
         job.reach(0, names.len() as u64);
         let mut variants = variants::Variants::new(names);
@@ -53,7 +55,7 @@ pub fn run_variants(
         let mut request = Request::default();
         (request.duration, request.quality, request.keep) =
             (duration, selection.analysis(&network)?, selection.keep());
-        request.criteria = criteria;
+        (request.criteria, request.at) = (criteria, at);
         let mut engine = solving.engine(network)?;
         engine.set_cancel(job.cancel.clone());
         let mut results = variants.solve(engine, &request, || job.count_one())?;

@@ -49,3 +49,10 @@ def test_every_at_takes_a_time_of_day(town):
 
 def test_the_peak_of_a_run_is_within_it(town):
     assert town.simulate("3h").state("peak").time <= 3 * 3600 < town.solve("peak").time
+
+
+def test_variants_are_each_run_to_the_peak(town):
+    table = town.links.loc[["P1"], ["roughness"]].T
+    variants = town.solve_many("peak", demand_factor=1.3, set_links={"roughness": table})
+    alone = town.solve("peak", demand_factor=1.3).nodes["head"]
+    assert variants.nodes["head"].iloc[0].tolist() == pytest.approx(alone.tolist(), abs=1e-3, nan_ok=True)

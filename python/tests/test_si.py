@@ -20,6 +20,7 @@ def both(request, tmp_path, monkeypatch):
     net.to_units(request.param).write("town.inp")
     model = wntr.network.WaterNetworkModel("town.inp")
     model.options.hydraulic.accuracy = 1e-6
+    model.get_link("PU1").efficiency_curve_name = None  # which `pump_power` cannot take
     model.options.quality.parameter = "AGE"
     return hullflow.read("town.inp"), model, wntr.sim.EpanetSimulator(model).run_sim()
 
@@ -29,7 +30,8 @@ def metrics(model, nodes, flow):
     expected = wntr.metrics.expected_demand(model).sum(axis=1)
     return [
         wntr.metrics.todini_index(head, pressure, demand, flow, model, 20),
-        wntr.metrics.pump_power(flow[model.pump_name_list], head, model),
+        # While the pump is off, its outlet is cut off, and has no head.
+        wntr.metrics.pump_power(flow[model.pump_name_list], head, model).fillna(0),
         wntr.metrics.water_service_availability(expected, demand[model.junction_name_list].sum(axis=1)),
         wntr.metrics.tank_capacity(pressure[model.tank_name_list], model),
     ]

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::criteria::{CriteriaFlags, Tested};
 use super::input::Input;
+use super::occasion::OccasionFlags;
 use super::outputs::{Destination, commit_all, open_all, summary_stream};
 use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length};
 use super::{Exit, UsageError};
@@ -37,11 +38,13 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE")]
     table: PathBuf,
     /// Run each variant over the file's duration, and not only at time 0
-    #[arg(long)]
+    #[arg(long, conflicts_with = "at")]
     over_time: bool,
     /// Run each variant for this long (36h, 7d, 12:30)
-    #[arg(long, value_name = "TIME", value_parser = parse_time)]
+    #[arg(long, value_name = "TIME", value_parser = parse_time, conflicts_with = "at")]
     duration: Option<u64>,
+    #[command(flatten)]
+    occasion: OccasionFlags,
     #[command(flatten)]
     quality: QualityFlag,
     /// Keep only these results, such as pressure,flow
@@ -74,6 +77,8 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     } else if args.quality.quality.is_some() {
         return Err(UsageError("--quality needs --over-time or --duration".into()).into());
     }
+    request.at = run_length(&network, Some(args.occasion.time(&network)))?;
+    let engine = args.occasion.demand.engine(&args.method, &network)?;
     request.criteria = args.criteria.of(&network, &args.input, Tested::Run(request.duration.unwrap_or(0)))?;
     let Selection { nodes, links } = Selection::of(&network, &args.nodes, &args.links)?;
     (request.keep.fields, request.keep.nodes, request.keep.links) =
@@ -89,7 +94,7 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     let mut sinks = open_all(destinations(), &network, &inputs)?;
 
     let bar = progress_bar(variants.names().len() as u64);
-    let results = variants.solve(args.method.engine(&network), &request, || bar.inc(1));
+    let results = variants.solve(engine, &request, || bar.inc(1));
     bar.finish_and_clear();
     let results = results?;
     let remarks = appraisal::remarks(results.verdicts.iter().map(|verdict| &verdict.appraisal));

@@ -174,7 +174,8 @@ fn start(base: &Base, edits: &[Edit]) -> (Engine, bool) {
         is_in_doubt = !run.summary().unconverged.is_empty();
         engine = run.into_engine();
     }
-    apply(&mut engine, &[&[Edit::DemandFactor(None, demand_factor)], rest].concat());
+    engine.replace_demand_factor(demand_factor);
+    apply(&mut engine, rest);
     (engine, is_in_doubt)
 }
 

@@ -104,6 +104,7 @@ impl Results {
         );
         Lines::document(out, |json| {
             json.heading(&self.network, self.outcome())?;
+            json.demand_factor(self.demand_factor)?;
             json.member("times", &self.times)?;
             json.array("variants", variants)
         })

@@ -12,7 +12,7 @@ use crate::network::{Analysis, Network, Seconds};
 use crate::output::{FieldTables, Keep};
 use crate::simulation::{Run, Totals};
 use crate::study::Appraisal;
-use crate::{Diagnosis, Engine, Outcome};
+use crate::{Diagnosis, Engine, Outcome, Snapshot};
 
 /// The most steady variants that share one set of tables and, where they can, one engine.
 const BATCH: usize = 64;
@@ -29,6 +29,9 @@ pub struct Request {
     pub keep: Keep,
     /// What each variant is held to, at every step.
     pub criteria: Criteria,
+    /// The [time](crate::simulation::At) of the steady state, which each variant is first run to. The engine's
+    /// demand factor applies from then on.
+    pub at: Seconds,
 }
 
 /// How one variant ended.
@@ -51,22 +54,24 @@ pub struct Verdict {
 pub struct Results {
     /// In the order of the variants.
     pub verdicts: Vec<Verdict>,
-    /// The report times of each run, or only 0.
+    /// The report times of each run, or only that of the steady state.
     pub times: Vec<Seconds>,
     /// Each has a row for each time of the first variant, then for each of the second, and so on.
     pub tables: FieldTables,
     /// Before any variant changed it.
     pub(super) network: Arc<Network>,
     pub(super) keep: Keep,
+    pub(super) demand_factor: f64,
     pub(super) asked: Vec<Criterion>,
 }
 
 impl Results {
-    fn new(base: &Engine, Request { keep, criteria, .. }: &Request) -> Self {
+    fn new(base: &Engine, Request { keep, criteria, at, .. }: &Request) -> Self {
         let (network, tables) = (Arc::clone(base.network()), FieldTables::new(keep.clone()));
         Self {
             verdicts: Vec::new(),
-            times: vec![0],
+            times: vec![*at],
+            demand_factor: base.demand_factor(),
             tables,
             network,
             keep: keep.clone(),
@@ -93,9 +98,8 @@ impl Results {
         self.verdicts.push(Verdict { name: name.into(), outcome, diagnosis, appraisal });
     }
 
-    fn add_state(&mut self, name: &str, engine: &mut Engine, criteria: &Criteria) -> Outcome {
-        let state = engine.solve();
-        self.tables.record(&state);
+    fn add_state(&mut self, name: &str, state: &Snapshot, criteria: &Criteria) -> Outcome {
+        self.tables.record(state);
         let failed = (state.outcome() != Outcome::Solved).then(|| state.solution());
         let criteria = if criteria.is_empty() { Vec::new() } else { state.assess(criteria) };
         let appraisal = Appraisal { totals: Totals::at_present(state.engine), criteria };
@@ -106,6 +110,15 @@ impl Results {
             failed.iter().flat_map(|solution| solution.diagnosis()),
         );
         state.outcome()
+    }
+
+    fn add_last_state(&mut self, name: &str, mut run: Run, criteria: &Criteria) {
+        while run.advance() {}
+        self.add_state(name, &run.snapshot(), criteria);
+        // After a step that did not converge, tank levels may be wrong.
+        if let Some(verdict) = self.verdicts.last_mut().filter(|_| !run.summary().unconverged.is_empty()) {
+            verdict.outcome = Outcome::NotConverged;
+        }
     }
 
     fn add_run(&mut self, name: &str, mut run: Run) {
@@ -162,12 +175,14 @@ impl Work<'_> {
             if let Some(seconds) = self.request.duration {
                 results.add_run(
                     name,
-                    Run::new(engine)
+                    Run::until(engine, self.request.at)
                         .with_duration(seconds)
                         .with_quality(self.request.quality)
                         .with_criteria(&self.request.criteria),
                 );
-            } else if results.add_state(name, &mut engine, &self.request.criteria) == Outcome::Solved
+            } else if self.request.at > 0 {
+                results.add_last_state(name, Run::until(engine, self.request.at), &self.request.criteria);
+            } else if results.add_state(name, &engine.solve(), &self.request.criteria) == Outcome::Solved
                 && self.can_reuse
             {
                 spare = Some(engine);
@@ -187,7 +202,7 @@ impl Variants {
         request: &Request,
         on_variant: impl Fn() + Sync,
     ) -> Result<Results, Error> {
-        engine.network().require_solvable(request.duration.unwrap_or(0))?;
+        engine.network().require_solvable(request.duration.unwrap_or(request.at))?;
         request.keep.check(engine.network())?;
         engine.rewind();
         engine.solve();
@@ -196,7 +211,11 @@ impl Variants {
         let work = Work { variants: self, request, base: engine, can_reuse, refused: usize::MAX.into() };
 
         let count = self.names.len();
-        let size = if request.duration.is_some() { 1 } else { count.div_ceil(BATCH).clamp(1, BATCH) };
+        let size = if request.duration.is_some() || request.at > 0 {
+            1
+        } else {
+            count.div_ceil(BATCH).clamp(1, BATCH)
+        };
         let batches = (0..count.div_ceil(size)).into_par_iter();
         let batches: Vec<_> = batches
             .map(|batch| work.batch(batch * size..count.min((batch + 1) * size), &on_variant))

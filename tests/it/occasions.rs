@@ -91,6 +91,19 @@ fn a_study_starts_from_the_state_that_solve_gives() {
 }
 
 #[test]
+fn variants_are_run_to_their_time() {
+    let scratch = scratch();
+    scratch.write("v.csv", "variant,demand:J\nas is,\nhalf,5\n");
+    let json = scratch.run(&words("variants a.inp --table v.csv --at peak --demand-factor 2 -o -")).json();
+    assert_eq!((json["times"][0].as_u64(), json["demand_factor"].as_f64()), (Some(2 * HOUR), Some(2.0)));
+    for (variant, share) in [(0, 1.0), (1, 0.5)] {
+        let nodes = &json["variants"][variant]["nodes"];
+        assert_eq!(nodes["J"]["demand"][0], 60.0 * share);
+        assert_near(nodes["T"]["level"][0].as_f64().unwrap(), 9.0 - 1.08 * share, 1e-4);
+    }
+}
+
+#[test]
 fn a_time_of_day_is_the_first_in_the_run() {
     let time = |at: &str| scratch().run(&["solve", "a.inp", "--at", at, "-o", "-"]).json()["time"].clone();
     assert_eq!(["7 AM", "6 PM", "6:30am", "12:00"].map(time), [0, 11 * HOUR, 47 * HOUR / 2, 12 * HOUR]);
