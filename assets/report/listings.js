@@ -93,11 +93,11 @@ function linkTables(state, reveal) {
  * @param {Model} model
  * @param {Reveal} reveal
  */
-function showEvents({ events, eventCount, nodes, links }, reveal) {
+function showEvents({ events, eventCount, nodes, links, startClock }, reveal) {
   const itemOf = (/** @type {RunEvent} */ event) => (event.isLink ? links : nodes)[event.index];
   /** @type {Column<RunEvent>[]} */
   const columns = [
-    { title: "Time", value: (event) => event.time, show: (event) => tellTime(event.time, model) },
+    { title: "Time", value: (event) => event.time, show: (event) => tellTime(event.time, { startClock }) },
     {
       title: "Element",
       value: (event) => itemOf(event).id,
