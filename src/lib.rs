@@ -14,7 +14,8 @@
 //! ```
 //!
 //! [`simulation`] runs a network over time, [`quality`] follows its water, [`criteria`] holds it to limits,
-//! [`study`] solves many variants of it, [`calibration`] fits it to field readings, and [`disjunctive`]
+//! [`study`] solves many variants of it, [`comparison`] sets it against another,
+//! [`calibration`] fits it to field readings, and [`disjunctive`]
 //! offers the method for equations of any kind. [`output`] writes results as data, pictures and pages, and
 //! [`check`] lists what is wrong with a model.
 

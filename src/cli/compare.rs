@@ -3,13 +3,13 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::Exit;
 use super::criteria::{CriteriaFlags, Tested};
 use super::input::Input;
 use super::occasion::OccasionFlags;
 use super::outputs::{BomFlag, Destination, commit_all, open_all, summary_stream};
 use super::study::{Content, chosen, noted, parse_output, refusal};
 use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar};
+use super::{Exit, UsageError};
 use crate::Cancel;
 use crate::comparison::{Pair, Settings, Sizes};
 use crate::output::Report;
@@ -28,10 +28,9 @@ Examples:
   hullflow compare town.inp plan.inp --min-pressure 25 --max-velocity 1.5 -o plan.html -o plan.png
   hullflow compare town.inp plan.inp --at peak --demand-factor 1.8 --required 15
   hullflow compare town.inp plan.inp --sizes sizes.csv -o plan.json")]
+#[command(override_usage = "hullflow compare [OPTIONS] <A> <B>")]
 #[command(mut_arg("networks", |models| models
-    .num_args(2)
-    .action(clap::ArgAction::Set)
-    .value_names(["A", "B"])
+    .value_name("A B")
     .help("The model and its alternative, each an EPANET .inp file, a GeoJSON file or a folder of layers")))]
 pub(super) struct Args {
     #[command(flatten)]
@@ -134,6 +133,11 @@ impl Args {
 }
 
 pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
+    if args.input.networks().len() != 2 {
+        return Err(
+            UsageError("give two models, A and B; put a model of several layers in a folder".into()).into()
+        );
+    }
     let pair = Pair::new(args.input.only(0).load()?, args.input.only(1).load()?)?;
     let (settings, mut inputs) = (args.settings(&pair)?, args.criteria.with_paths(&args.input));
     inputs.extend([&args.sizes, &args.fire.hydrants].into_iter().flatten().cloned());

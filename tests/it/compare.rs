@@ -274,6 +274,13 @@ fn ids_in_a_rule_are_not_taken_for_numbers() {
 }
 
 #[test]
+fn it_takes_two_models_with_flags_anywhere() {
+    let scratch = town_and(&[]);
+    let code = |args: &[&str]| scratch.run(&[&["compare", "town.inp"], args].concat()).code;
+    assert_eq!([code(&["--at", "0", "b.inp"]), code(&[]), code(&["b.inp", "b.inp"])], [0, 2, 2]);
+}
+
+#[test]
 fn water_quality_is_followed_by_the_name_of_its_node() {
     let scratch = town_and(&[
         ("[JUNCTIONS]\n", "[JUNCTIONS]\n Yard 42 0\n"),

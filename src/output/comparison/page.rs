@@ -6,6 +6,7 @@ use crate::comparison::Comparison;
 use crate::criteria::Assessment;
 use crate::output::calibration::Listing;
 use crate::output::plot::embed::font_faces;
+use crate::output::plot::layout::Layout;
 use crate::output::plot::{self, svg};
 use crate::output::report::calibration::table;
 use crate::output::report::page::{escape, fill, list, sentence};
@@ -93,7 +94,8 @@ impl Report {
         }
         if let Some(scene) = &difference {
             let map = scrolling("chart", &svg::inline(scene)?);
-            cards.push(("differences", card("differences", "Map of differences", "", &map)));
+            let remark = Layout::of(comparison.pair.overlay()).remark.unwrap_or_default();
+            cards.push(("differences", card("differences", "Map of differences", &remark, &map)));
         }
         for (key, title, texts) in
             [("notes", "Notes", comparison.notes()), ("warnings", "Warnings", &comparison.warnings())]
