@@ -33,11 +33,12 @@ pub(crate) use lint::doubtful_sizes;
 pub use options::{CoordinateUnit, Dialect, LengthUnit, ReadOptions};
 pub use problem::{Problem, ReadError, Severity};
 pub use read::check;
+pub(crate) use read::files_in;
 pub(crate) use remarks::unlabelled_map_remark;
 pub use table::TableSource;
 pub use words::{InvalidValue, parse_time};
 #[cfg(feature = "cli")]
-pub(crate) use {atomic::destination_of, encoding::decode, read::files_in};
+pub(crate) use {atomic::destination_of, encoding::decode};
 
 use crate::Network;
 

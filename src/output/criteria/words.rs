@@ -1,5 +1,8 @@
 //! Assessments for a person to read.
 
+// Without pages, only a comparison's summary needs words.
+#![cfg_attr(not(feature = "plots"), allow(dead_code))]
+
 use crate::Network;
 use crate::criteria::{Assessment, Criterion};
 use crate::simulation::Extreme;
