@@ -3,6 +3,7 @@
 use hullflow::simulation::{At, Run};
 use hullflow::{Engine, Method, Network};
 
+use crate::browser::Browser;
 use crate::support::{Scratch, assert_near};
 
 const HOUR: u64 = 3600;
@@ -171,4 +172,15 @@ fn pictures_and_pages_show_the_clock_and_the_factor() {
     scratch.run(&words("report a.inp -o a.html --demand-factor 0.5"));
     let page = scratch.read("a.html");
     assert!(page.contains("a run of 12 h, demand × 0.5") && page.contains("6:00 (1 PM)"));
+}
+
+#[test]
+fn the_reports_script_shows_the_clock() {
+    let scratch = Scratch::new();
+    scratch.write("a.inp", MODEL.replace("[END]", "[CONTROLS]\nLINK P CLOSED AT TIME 5:30\n"));
+    scratch.run(&words("report a.inp -o a.html"));
+    let Some(mut browser) = Browser::start_or_skip() else { return };
+    browser.open(&scratch.path("a.html"), "document.body?.dataset.ready");
+    assert_eq!(browser.texts("#events td:first-child")[0], "5:30 (12:30 PM)");
+    assert!(browser.texts("#time")[0].starts_with("5:30 (12:30 PM)"));
 }
