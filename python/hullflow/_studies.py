@@ -238,7 +238,7 @@ class Studies(Core):
         documents = [json.loads(text) for text, _, _ in pieces]
         rows = [row for document in documents for row in document["rows"]]
         # Each slice comes ranked by itself, so only the order of the cases is the same however they are cut.
-        lowest = dict(row for _, pressures, _ in pieces for row in pressures)
+        lowest = {name: (values, own) for _, pressures, _ in pieces for name, values, own in pressures}
         places = {name: place for place, name in enumerate(lowest)}
         rows.sort(key=lambda row: (places[row["id"]], row.get("stuck", "")))
         for row in rows:
@@ -257,7 +257,8 @@ class Studies(Core):
         for remark in dict.fromkeys(remarks([one for row in rows for one in row.get("criteria", [])])):
             warnings.warn(remark, Notice, 3)
         if kind == "scenarios":
-            table.attrs["pressures"] = {name: _packed(values) for name, values in lowest.items()}
+            table.attrs["pressures"] = {name: _packed(values) for name, (values, _) in lowest.items()}
+            table.attrs["layouts"] = {name: geojson for name, (_, geojson) in lowest.items() if geojson}
         return table
 
 
@@ -268,7 +269,7 @@ def _run(
     model: _native.Model,
     subjects: str,
     watch: Watch,
-) -> tuple[bytes, list[tuple[str, list[float]]], list[str]]:
+) -> tuple[bytes, list[tuple[str, list[float], str | None]], list[str]]:
     return _native.study(model, kind, subjects, options, solving, watch)
 
 
@@ -298,7 +299,7 @@ def _shown(table: pd.DataFrame, compare: tuple[str, str] | None) -> dict[str, An
         raise UsageError("give the table that a study returned, or some of its rows")
     if compare is not None and (isinstance(compare, str) or len(compare) != 2):
         raise UsageError("compare takes the names of two scenarios")
-    kept = table.attrs.get("pressures", {}).items()
+    kept, layouts = table.attrs.get("pressures", {}).items(), table.attrs.get("layouts", {})
     rows = table.reset_index().to_json(orient="records", double_precision=15)
     short, amiss = (
         to_json([{"message": message} for message in table.attrs.get(name, [])])
@@ -307,7 +308,9 @@ def _shown(table: pd.DataFrame, compare: tuple[str, str] | None) -> dict[str, An
     study = to_json(table.attrs["study"])
     return {
         "json": f'{{"study": {study}, "diagnosis": {short}, "warnings": {amiss}, "rows": {rows}}}',
-        "pressures": [(name, _unpacked(text)) for name, text in kept if name in table.index],
+        "pressures": [
+            (name, _unpacked(text), layouts.get(name)) for name, text in kept if name in table.index
+        ],
         "compare": compare,
     }
 

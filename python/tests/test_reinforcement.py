@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from conftest import TOWN, command
 
 import hullflow
 
@@ -85,3 +86,12 @@ def test_reinforcements_cross_to_other_processes(town, tmp_path):
     here = town.study_scenarios(tmp_path / "t.csv", **how)
     assert there.equals(here) and there.attrs == here.attrs
     assert variants.summary.equals(town.solve_many(set_links=areas, **how).summary)
+
+
+def test_maps_are_the_commands(town, tmp_path):
+    table, pair = town.study_scenarios(PLANS), ("Estate", "Reinforced")
+    for flags, compare in [([], None), (["--compare", *pair], pair)]:
+        command("study", "scenarios", TOWN, "--table", PLANS, *flags, "-o", tmp_path / "a.svg")
+        picture = town.plot_study(table, compare=compare).to_svg()
+        assert "pipe Main" in picture and "pipe P10" in picture
+        assert sorted(picture.splitlines()) == sorted((tmp_path / "a.svg").read_text("utf-8").splitlines())

@@ -28,6 +28,7 @@ mod sizes;
 
 pub use changes::{Action, Change, Difference};
 pub use pair::Pair;
+pub(crate) use pair::overlay;
 pub use sizes::Sizes;
 
 use self::course::{Courses, Plan};

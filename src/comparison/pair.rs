@@ -81,7 +81,7 @@ impl Pair {
     }
 }
 
-fn overlay(before: &Network, after: &Network) -> (Network, [Vec<Twins>; 2]) {
+pub(crate) fn overlay(before: &Network, after: &Network) -> (Network, [Vec<Twins>; 2]) {
     let twins = |part: Part| -> Vec<Twins> {
         let space = part.into();
         let kept = after.ids(space).enumerate().map(|(at, id)| [before.find(space, id), Some(at)]);

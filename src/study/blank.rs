@@ -63,6 +63,7 @@ impl Row {
                 quality: None,
                 appraisal: Default::default(),
                 lowest_by_node: Vec::new(),
+                own_layout: None,
             }),
         };
         let (id, diagnosis, sound_diagnosis, sound_warnings) = Default::default();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Appraisal, IsolationValve, Segment, Stuck};
 use crate::simulation::{Extreme, QualitySummary};
-use crate::{Diagnosis, Outcome, Warning};
+use crate::{Diagnosis, Network, Outcome, Warning};
 
 /// The answer to one case.
 #[derive(Debug, Clone, PartialEq)]
@@ -236,6 +236,7 @@ pub struct ScenarioResult {
     pub appraisal: Appraisal,
     /// For each node, if the settings ask for them.
     pub(crate) lowest_by_node: Vec<f64>,
+    pub(crate) own_layout: Option<(Arc<Network>, Vec<f64>)>,
 }
 
 impl ScenarioResult {
@@ -243,6 +244,12 @@ impl ScenarioResult {
     /// unless the settings keep pressures.
     pub fn lowest_by_node(&self) -> &[f64] {
         &self.lowest_by_node
+    }
+
+    /// The scenario's network and the lowest pressure at each of its nodes, if the settings keep pressures and it
+    /// adds, removes or moves an element. [`lowest_by_node`](Self::lowest_by_node) has only the study's nodes.
+    pub fn own_layout(&self) -> Option<(&Network, &[f64])> {
+        self.own_layout.as_ref().map(|(network, pressures)| (&**network, &pressures[..]))
     }
 }
 

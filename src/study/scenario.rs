@@ -9,7 +9,7 @@ use super::base::{Base, Customers};
 use super::{Appraisal, Case, Edit, Finding, Scenario, ScenarioResult, Settings, StudyError};
 use crate::Outcome;
 use crate::engine::Engine;
-use crate::network::{self, Analysis, EditError, LinkKind, LinkStatus, Network, Part, Scope};
+use crate::network::{self, Analysis, EditError, Link, LinkKind, LinkStatus, Network, Node, Part, Scope};
 use crate::simulation::{Extreme, Run};
 use crate::text::excerpt;
 
@@ -149,6 +149,14 @@ fn analysis(settings: &Settings, base: &Network, edited: &Network) -> Result<Opt
     }
 }
 
+/// Whether one map serves both.
+fn looks_the_same(one: &Network, other: &Network) -> bool {
+    let node = |node: &Node| (node.id.clone(), node.kind_name(), node.position);
+    let link = |link: &Link| (link.id.clone(), link.kind_name(), link.from, link.to, link.vertices.clone());
+    one.nodes.iter().map(node).eq(other.nodes.iter().map(node))
+        && one.links.iter().map(link).eq(other.links.iter().map(link))
+}
+
 /// The scenario at the study's instant, and whether a step on its own way there did not converge.
 fn start(base: &Base, edits: &[Edit]) -> (Engine, bool) {
     let Settings { at, demand_factor, method, stepping, .. } = *base.settings;
@@ -209,9 +217,11 @@ pub fn solve(base: &Base, name: &str, edits: &[Edit]) -> Answer {
         peak_shortfall = peak_shortfall.max(view.shortfall() * per_cfs);
     }
     let mut summary = run.summary();
-    // Maps show the nodes of the model as it was.
-    let kept = base.engine.network().node_ids().filter(|_| base.settings.keeps_pressures);
-    let kept = kept.map(|id| network.find_node(id).map_or(f64::NAN, |node| lowest_by_node[node]));
+    lowest_by_node.iter_mut().for_each(|head| *head *= network.units().pressure_per_foot());
+    let kept = base.network.node_ids().filter(|_| base.settings.keeps_pressures);
+    let kept = kept.map(|id| network.find_node(id).map_or(f64::NAN, |node| lowest_by_node[node])).collect();
+    let has_own_layout =
+        base.settings.keeps_pressures && built(edits) > 0 && !looks_the_same(&base.network, network);
     let result = ScenarioResult {
         appraisal: Appraisal::take(&mut summary),
         lowest_pressure,
@@ -221,7 +231,8 @@ pub fn solve(base: &Base, name: &str, edits: &[Edit]) -> Answer {
         peak_shortfall,
         cost_per_day: summary.totals.cost_per_day,
         quality: summary.quality,
-        lowest_by_node: kept.map(|head| head * network.units().pressure_per_foot()).collect(),
+        lowest_by_node: kept,
+        own_layout: has_own_layout.then(|| (Arc::clone(network), lowest_by_node)),
     };
     let finding = Finding::Scenario(result);
     let outcome = if is_in_doubt { Outcome::NotConverged } else { summary.outcome };

@@ -294,3 +294,38 @@ fn a_link_out_of_service_is_written_closed_unless_something_would_open_it() {
     );
     assert!(model("PU1").unwrap_err().to_string().starts_with("no file can keep link PU1 out of service"));
 }
+
+#[test]
+fn maps_have_what_scenarios_add_and_mark_what_they_remove() {
+    let (scratch, plans) = (Scratch::with_town(), project_file("networks/town-plans.csv"));
+    let study = |flags: &[&str]| {
+        scratch.run(&[&["study", "scenarios", "town.inp", "--table", &plans], flags].concat())
+    };
+    let rows = study(&["--over-time", "-o", "-", "-o", "all.svg", "-o", "all.geojson", "-o", "all.html"])
+        .json()["rows"]
+        .take();
+    let layer: Value = serde_json::from_str(&scratch.read("all.geojson")).unwrap();
+    let mut junctions = layer["features"].as_array().unwrap().iter().map(|feature| &feature["properties"]);
+    let estate = junctions.find(|junction| junction["id"] == "Estate").unwrap();
+    assert_eq!(
+        (&estate["scenario"], &estate["lowest_pressure"]),
+        (&rows[0]["id"], &rows[0]["lowest_pressure"])
+    );
+    let all = scratch.read("all.svg");
+    for words in
+        ["Added in a scenario", "Removed in a scenario", "pipe Spur", "pipe Main", "valve PRV2", "pipe P10"]
+    {
+        assert!(all.contains(words), "{words}");
+    }
+    for (pair, has, lacks) in [
+        (["As built", "Estate"], &["Added", "pipe Spur"], &["Removed", "pipe Main"]),
+        (["Estate", "As built"], &["Removed", "junction Estate"], &["Added", "pipe P10"]),
+    ] {
+        assert_eq!(study(&["--compare", pair[0], pair[1], "-o", "pair.svg"]).code, 0);
+        let picture = scratch.read("pair.svg");
+        assert!(
+            has.iter().all(|words| picture.contains(words))
+                && !lacks.iter().any(|words| picture.contains(words))
+        );
+    }
+}

@@ -14,8 +14,8 @@ use crate::settings::{Solving, analysis};
 use crate::work::{Watch, briefly};
 
 /// The id of each row in the order of the cases. With it, a scenario's lowest pressure at each node, which JSON
-/// cannot hold since some are infinite.
-pub type Pressures = Vec<(String, Vec<f64>)>;
+/// cannot hold since some are infinite, and the GeoJSON of those nodes if they are not the study's.
+pub type Pressures = Vec<(String, Vec<f64>, Option<String>)>;
 
 /// An isolation valve's id, link and node, and whether it is shut.
 type Valve = (String, String, Option<String>, bool);
@@ -107,8 +107,11 @@ pub fn study(
         job.reach(0, cases.len() as u64);
         let rows = run_watched(&network, &cases, &study.settings, &job.cancel, || job.count_one())?;
         let pressures = Pressures::from_iter(rows.iter().map(|row| match &row.finding {
-            Finding::Scenario(result) => (row.id.clone(), result.lowest_by_node().to_vec()),
-            _ => (row.id.clone(), Vec::new()),
+            Finding::Scenario(result) => match result.own_layout() {
+                Some((own, pressures)) => (row.id.clone(), pressures.to_vec(), Some(own.to_geojson())),
+                None => (row.id.clone(), result.lowest_by_node().to_vec(), None),
+            },
+            _ => (row.id.clone(), Vec::new(), None),
         }));
         let mut json = Vec::new();
         let ranking = Ranking::new(&network, study.kind, &study.settings, rows)?;

@@ -2,6 +2,7 @@
 
 pub(crate) mod appraisal;
 mod figures;
+mod layout;
 #[cfg(feature = "plots")]
 mod map;
 #[cfg(feature = "plots")]
@@ -9,6 +10,8 @@ mod page;
 mod places;
 #[cfg(feature = "plots")]
 mod sheet;
+#[cfg(feature = "plots")]
+mod side_by_side;
 #[cfg(feature = "cli")]
 mod summary;
 
@@ -136,6 +139,15 @@ impl<'a> Ranking<'a> {
         let row = self.rows.first().unwrap_or(&blank);
         let cells = flat_records(row, self.settings).into_iter().take(1).flatten();
         cells.map(|cell| cell.0).chain(["diagnosis"]).collect()
+    }
+
+    /// Of each scenario.
+    fn pressures(&self) -> impl Iterator<Item = layout::Pressures<'_>> {
+        self.rows.iter().filter_map(|row| {
+            let Finding::Scenario(result) = &row.finding else { return None };
+            let (network, values) = result.own_layout().unwrap_or((self.network, result.lowest_by_node()));
+            Some(layout::Pressures { name: &row.id, network, values })
+        })
     }
 
     /// What was asked. The later members are there only if they were set.

@@ -32,7 +32,7 @@ impl Ranking<'_> {
     /// A feature for each row, or for each element of a segment. A scenario has no place, so each junction gets
     /// its lowest pressure in any.
     pub(in crate::output) fn write_geojson(&self, out: &mut dyn Write) -> io::Result<()> {
-        let network = self.network;
+        let network = &*super::layout::with_additions(self.network, self.pressures().map(|own| own.network));
         let placed = |find: fn(&Network, &str) -> Option<usize>, ids: fn(&Row) -> &[String]| {
             let mut features: Vec<(usize, geojson::Row)> = Vec::new();
             for (rank, row) in (1..).zip(&self.rows) {
@@ -62,7 +62,7 @@ impl Ranking<'_> {
                 (placed(Network::find_node, nodes_of), placed(Network::find_link, links_of))
             }
             StudyKind::Scenarios => {
-                let lowest = self.lowest_by_node().into_iter();
+                let lowest = self.lowest_by_node(network).into_iter();
                 (
                     lowest
                         .map(|(node, (pressure, name))| {
@@ -88,16 +88,14 @@ impl Ranking<'_> {
     }
 
     /// Each junction's lowest pressure, and the scenario that gives it.
-    fn lowest_by_node(&self) -> BTreeMap<usize, (f64, &str)> {
+    fn lowest_by_node(&self, network: &Network) -> BTreeMap<usize, (f64, &str)> {
         let mut lowest = BTreeMap::new();
-        for row in &self.rows {
-            let Finding::Scenario(result) = &row.finding else { continue };
-            for (node, &pressure) in
-                result.lowest_by_node.iter().enumerate().filter(|(_, pressure)| !pressure.is_nan())
-            {
-                let known = lowest.entry(node).or_insert((pressure, row.id.as_str()));
+        for scenario in self.pressures() {
+            let pressures = scenario.at_nodes_of(network).into_iter().enumerate();
+            for (node, pressure) in pressures.filter(|(_, pressure)| !pressure.is_nan()) {
+                let known = lowest.entry(node).or_insert((pressure, scenario.name));
                 if pressure < known.0 {
-                    *known = (pressure, &row.id);
+                    *known = (pressure, scenario.name);
                 }
             }
         }

@@ -1,14 +1,17 @@
 //! A study's rows as its JSON has them, which is all that pictures and pages are made from. So rows that were
 //! solved on other machines can be drawn too.
 
+use std::borrow::Cow;
+
 use serde_json::Value;
 
+use super::layout::{Pressures, with_additions};
 use super::{Ranking, StudyKind};
 use crate::Network;
 use crate::criteria::Criterion;
 use crate::output::Error;
 use crate::output::plot::Element;
-use crate::study::Finding;
+
 use crate::text::{clock, count_of, number};
 
 /// Heads the diagnosis of the sound network, wherever people read it.
@@ -39,15 +42,17 @@ pub struct StudySheet<'a> {
     /// The worst first.
     pub(super) rows: Vec<Value>,
     /// Each scenario's name, and its [`lowest_by_node`](crate::study::ScenarioResult::lowest_by_node).
-    pub(super) pressures: Vec<(String, Vec<f64>)>,
+    pressures: Vec<(String, Vec<f64>)>,
+    /// By name, of the scenarios whose pressures are by nodes of their own.
+    layouts: Vec<(String, Cow<'a, Network>)>,
+    /// The network with all that scenarios add.
+    pub(super) drawn: Cow<'a, Network>,
 }
 
 impl Ranking<'_> {
     pub(super) fn sheet(&self) -> StudySheet<'_> {
-        let pressures = self.rows.iter().filter_map(|row| match &row.finding {
-            Finding::Scenario(result) => Some((row.id.clone(), result.lowest_by_node.clone())),
-            _ => None,
-        });
+        let pressures = self.pressures().map(|own| (own.name.to_owned(), own.values.to_vec()));
+        let layouts = self.pressures().filter(|own| !std::ptr::eq(own.network, self.network));
         let (network, kind, about) = (self.network, self.kind, self.about());
         let diagnosis = self.diagnosis().iter().map(|diagnosis| diagnosis.message.clone()).collect();
         StudySheet {
@@ -58,6 +63,8 @@ impl Ranking<'_> {
             warnings: self.warnings().iter().map(|warning| warning.message.clone()).collect(),
             rows: self.objects().collect(),
             pressures: pressures.collect(),
+            layouts: layouts.map(|own| (own.name.to_owned(), Cow::Borrowed(own.network))).collect(),
+            drawn: with_additions(network, self.pressures().map(|own| own.network)),
         }
     }
 }
@@ -82,7 +89,8 @@ impl<'a> StudySheet<'a> {
         let kind = kind.map_err(|error| refuse(error.to_string()))?;
         let [diagnosis, warnings] = [diagnosis, warnings]
             .map(|all| all.iter().filter_map(|one| Some(one["message"].as_str()?.into())).collect());
-        let mut sheet = Self { network, kind, about, diagnosis, warnings, rows, pressures };
+        let (layouts, drawn) = (Vec::new(), Cow::Borrowed(network));
+        let mut sheet = Self { network, kind, about, diagnosis, warnings, rows, pressures, layouts, drawn };
         let is_lost = |row: &&Value| kind != StudyKind::Scenarios && sheet.elements(row).is_empty();
         if let Some(row) = sheet.rows.iter().find(is_lost) {
             return Err(Error::Invalid(format!("row {} has no place in this network", row["id"])));
@@ -103,6 +111,22 @@ impl<'a> StudySheet<'a> {
         Ok(sheet)
     }
 
+    /// Gives scenarios, by name, the networks of their [own layouts](crate::study::ScenarioResult::own_layout).
+    /// Their pressures must be those that came with them.
+    pub fn with_layouts(mut self, layouts: Vec<(String, Network)>) -> Self {
+        self.drawn = with_additions(self.network, layouts.iter().map(|layout| &layout.1));
+        self.layouts = layouts.into_iter().map(|(name, network)| (name, Cow::Owned(network))).collect();
+        self
+    }
+
+    /// Of each scenario.
+    pub(super) fn pressures(&self) -> impl Iterator<Item = Pressures<'_>> {
+        self.pressures.iter().map(|(name, values)| {
+            let own = self.layouts.iter().find(|layout| layout.0 == *name);
+            Pressures { name, network: own.map_or(self.network, |layout| &layout.1), values }
+        })
+    }
+
     /// The field that ranks the rows, with its title and unit.
     pub(super) fn measure(&self) -> (&'static str, &'static str, &'static str) {
         let (units, lasts) = (self.network.units(), self.about["outage_duration"].is_u64());
@@ -120,7 +144,7 @@ impl<'a> StudySheet<'a> {
 
     /// Where a row is. For a scenario that is its lowest pressure.
     pub(super) fn elements(&self, row: &Value) -> Vec<Element> {
-        let node = |id: &Value| self.network.find_node(id.as_str()?).map(Element::Node);
+        let node = |id: &Value| self.drawn.find_node(id.as_str()?).map(Element::Node);
         let link = |id: &Value| self.network.find_link(id.as_str()?).map(Element::Link);
         let listed = |name: &str| row[name].as_array().into_iter().flatten();
         match self.kind {
