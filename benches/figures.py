@@ -164,9 +164,7 @@ def criteria(binary: Path, networks: list[Path]) -> Iterator[Row]:
     for path in networks:
         plain, aged = (["simulate", path, "--duration", "4d", "--quality", name] for name in ("none", "age"))
         with_age = [*flags, "--max-age=48"]
-        memory = (
-            hullflow(binary, "simulate", path, "--duration", days, *with_age)[2] for days in ("4d", "40d")
-        )
+        memory = (hullflow(binary, "simulate", path, "--duration", days, *flags)[2] for days in ("4d", "40d"))
         shares = [share([*plain], flags), share([*plain], with_age), share([*aged], with_age)]
         yield [path.stem, *shares, *(f"{megabytes:.0f} MB" for megabytes in memory)]
 

@@ -15,7 +15,7 @@ from . import _native
 from ._core import Core
 from ._criteria import Criteria, limits_of
 from ._errors import UsageError, tell
-from ._ids import as_text
+from ._ids import as_csv
 from ._options import Outcome, Progress, Solving, Time, Watch, id_list, seconds, seconds_if_given, solving_of
 from ._pictures import Page, Picture
 
@@ -220,5 +220,4 @@ def _source(
         table = pd.DataFrame(list(table.items()), columns=columns)
     if not isinstance(table, pd.DataFrame):
         return None if table is None else (table, None)
-    rows = [[as_text(cell) for cell in row] for row in table.itertuples(index=False)]
-    return name, pd.DataFrame(rows, columns=table.columns).to_csv(index=False)
+    return name, as_csv(table)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from . import _native
 from ._errors import ModelError, UsageError, tell
-from ._ids import as_text
+from ._ids import as_csv, as_text
 
 Criteria: TypeAlias = Mapping[str, Any] | pd.DataFrame | str | os.PathLike[str]
 """A table of criteria, its path, or limits by name. A limit may be a mapping or Series by id, where "*" is all."""
@@ -27,8 +27,7 @@ def limits_of(criteria: Criteria | None, *models: _native.Model) -> Limits:
     if isinstance(criteria, str | os.PathLike):
         limits, notices = _native.read_criteria(list(models), (criteria, None))
     elif isinstance(criteria, pd.DataFrame):
-        is_named = any(name is not None for name in criteria.index.names)
-        limits, notices = _read(criteria.reset_index() if is_named else criteria, models)
+        limits, notices = _read(criteria, models)
     elif isinstance(criteria, Mapping):
         try:
             limits, notices = _read(
@@ -52,10 +51,8 @@ def _rows(criteria: Mapping[str, Any]) -> Iterator[list[str | None]]:
 def _read(table: pd.DataFrame, models: Sequence[_native.Model]) -> tuple[Limits, list[str]]:
     if table.empty:
         return [], []
-    rows = [[as_text(cell) for cell in row] for row in table.itertuples(index=False)]
-    text = pd.DataFrame(rows, columns=table.columns).to_csv(index=False)
     try:
-        return _native.read_criteria(list(models), ("criteria", text))
+        return _native.read_criteria(list(models), ("criteria", as_csv(table)))
     except ModelError as error:
         raise UsageError(str(error)) from None
 

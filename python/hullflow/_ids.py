@@ -110,3 +110,10 @@ def as_text(value: object) -> str | None:
     # pandas holds a column of whole numbers with gaps as floats.
     is_whole = isinstance(value, float) and value.is_integer()
     return None if is_absent(value) else f"{value:.0f}" if is_whole else str(value)
+
+
+def as_csv(table: pd.DataFrame) -> str:
+    """The text that a file would hold, for the library's reader of tables. An index counts if it has a name."""
+    whole = table.reset_index() if any(name not in [None, *table] for name in table.index.names) else table
+    rows = [[as_text(cell) for cell in row] for row in whole.itertuples(index=False)]
+    return pd.DataFrame(rows, columns=whole.columns).to_csv(index=False)

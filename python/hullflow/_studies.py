@@ -19,7 +19,7 @@ from ._cluster import spread
 from ._core import Core
 from ._criteria import Criteria, limits_of, remarks
 from ._errors import ModelError, Notice, UsageError, tell
-from ._ids import as_text
+from ._ids import as_csv, as_text
 from ._options import (
     How,
     Outcome,
@@ -207,10 +207,8 @@ class Studies(Core):
             return read(self._model, (table, None), encoding)
         if table.empty:
             return "[]", []
-        rows = [[as_text(cell) for cell in row] for row in table.itertuples(index=False)]
-        text = pd.DataFrame(rows, columns=table.columns).to_csv(index=False)
         try:
-            return read(self._model, ("DataFrame", text), None)
+            return read(self._model, ("DataFrame", as_csv(table)), None)
         except ModelError as error:
             raise UsageError(str(error)) from None
 

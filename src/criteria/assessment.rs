@@ -2,8 +2,8 @@
 
 use super::Criterion;
 use crate::Solution;
+use crate::engine::Extreme;
 use crate::network::Part;
-use crate::simulation::Extreme;
 
 /// How a model fares by one criterion, at an instant or over a run.
 #[derive(Debug, Clone, PartialEq)]

@@ -113,8 +113,7 @@ impl Criterion {
         match self {
             Self::MinPressure | Self::MaxPressure | Self::MaxSwing => units.pressure.symbol(),
             Self::MaxVelocity => units.velocity_symbol(),
-            Self::MaxGradient if units.flow.is_metric() => "m/km",
-            Self::MaxGradient => "ft/1000 ft",
+            Self::MaxGradient => units.gradient_symbol(),
             Self::MaxAge => Analysis::Age.unit(network),
             Self::MinChemical => Analysis::Chemical.unit(network),
             Self::MinTurnover | Self::MinFill => "%",

@@ -65,8 +65,7 @@ impl Judge {
     /// For a run from the engine's time until `end`, which itself follows the water quality `followed`.
     pub fn new(criteria: Criteria, engine: &Engine, end: Seconds, followed: Option<Analysis>) -> Self {
         let (network, length) = (engine.network(), end.saturating_sub(engine.time()));
-        let (mut all, mut waters, mut readings) = (Vec::new(), Vec::new(), Readings::default());
-        readings.follow(network);
+        let (mut all, mut waters) = (Vec::new(), Vec::new());
         for criterion in criteria.asked() {
             let mut card = Scorecard::new(&criteria, criterion, network);
             let memory = match (criterion.hindrance(network, length), criterion, criterion.analysis()) {
@@ -87,7 +86,7 @@ impl Judge {
         }
         Self {
             criteria,
-            tests: Tests { all, readings },
+            tests: Tests { all, readings: Readings::default() },
             waters,
             start: engine.time(),
             has_length: length > 0,
@@ -95,8 +94,7 @@ impl Judge {
     }
 
     /// Takes up changes to the model. Each element keeps the limit that it had.
-    pub fn follow(&mut self, engine: &Engine) {
-        self.tests.readings.follow(engine.network());
+    pub fn follow(&self, engine: &Engine) {
         self.waters.iter().for_each(|water| water.follow(engine));
     }
 
@@ -147,7 +145,7 @@ impl Judge {
         transport: Option<&Transport>,
         mut take: impl FnMut(&Scorecard, Option<(&[f64], f64)>),
     ) {
-        let mut readings = self.tests.readings.clone();
+        let mut readings = Readings::default();
         engine.read_pressures(&mut readings.pressures);
         for (card, _) in &self.tests.all {
             if card.criterion == Criterion::MaxAge {

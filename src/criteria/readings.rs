@@ -2,7 +2,7 @@
 
 use super::Criterion;
 use crate::engine::{Engine, Limit};
-use crate::network::{HOUR, LinkKind, LinkStatus, Network, Seconds};
+use crate::network::{HOUR, LinkStatus, Network, Seconds};
 
 /// Buffers that outlive a step.
 #[derive(Debug, Clone, Default)]
@@ -10,17 +10,9 @@ pub struct Readings {
     /// In ft: see [`Engine::read_pressures`].
     pub pressures: Vec<f64>,
     values: Vec<f64>,
-    /// 1000 / each pipe's length in the model's unit, and NaN for other links.
-    per_length: Vec<f64>,
 }
 
 impl Readings {
-    /// Takes up changes to the model.
-    pub fn follow(&mut self, network: &Network) {
-        let length = |kind: &LinkKind| if let LinkKind::Pipe(pipe) = kind { pipe.length } else { f64::NAN };
-        self.per_length = network.links.iter().map(|link| 1000.0 / length(&link.kind)).collect();
-    }
-
     /// The values by position, and the factor that takes them to the model's units. `pressures` must be current.
     /// `None` unless the criterion is of one instant's hydraulics.
     pub fn of(&mut self, criterion: Criterion, engine: &Engine) -> Option<(&[f64], f64)> {
@@ -34,8 +26,8 @@ impl Readings {
                 network.units().length_per_foot()
             }
             Criterion::MaxGradient => {
-                engine.explainer().read_losses(&self.per_length, values);
-                network.units().length_per_foot()
+                engine.explainer().read_gradients(values);
+                1.0
             }
             Criterion::MinLevel | Criterion::MinFill => {
                 values.resize(network.nodes.len(), 0.0);

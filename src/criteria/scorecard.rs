@@ -3,9 +3,9 @@
 use foldhash::HashMap;
 
 use super::{Assessment, Criteria, Criterion, Failure};
+use crate::engine::Extreme;
 use crate::hydraulics::simd::vectorised;
 use crate::network::{Network, Part, Seconds};
-use crate::simulation::Extreme;
 
 /// A value fails once it is past its limit by this share, so that a valve set to the limit meets it.
 const SLACK: f64 = 1e-6;

@@ -77,7 +77,6 @@ impl FlowUnit {
         self.facts().2
     }
 
-    /// The flow unit decides whether everything else is metric.
     /// Its exact size, as other programs convert with that and not with EPANET's rounded one.
     pub(crate) fn cubic_metres_per_second(self) -> f64 {
         const GALLON: f64 = 0.003_785_411_784;
@@ -97,6 +96,7 @@ impl FlowUnit {
         }
     }
 
+    /// The flow unit decides whether everything else is metric.
     pub(crate) fn is_metric(self) -> bool {
         !matches!(self, Self::Cfs | Self::Gpm | Self::Mgd | Self::Imgd | Self::Afd)
     }

@@ -30,7 +30,7 @@ impl Accounts {
         self.tally.follow(engine);
         self.meters.follow(engine.network());
         self.transport.iter().for_each(|transport| transport.follow(engine));
-        self.judge.iter_mut().for_each(|judge| judge.follow(engine));
+        self.judge.iter().for_each(|judge| judge.follow(engine));
     }
 
     /// Enters the instant that the engine has solved, and gives its sample.

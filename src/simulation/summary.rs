@@ -1,6 +1,7 @@
 //! What a run adds up to. Every value is in the model's own units, and times are in seconds.
 
 use crate::criteria::Assessment;
+pub use crate::engine::Extreme;
 use crate::hydraulics::{Diagnosis, Outcome, Residuals, Service, Warning};
 use crate::network::{Analysis, LinkStatus};
 use crate::quality::MassBalance;
@@ -255,16 +256,4 @@ impl RunSummary {
             milp_failures,
         }
     }
-}
-
-/// The lowest or highest value of a run.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Extreme {
-    /// The node's id.
-    pub id: String,
-    /// When it was first reached.
-    pub time: u64,
-    /// The value.
-    pub value: f64,
 }

@@ -19,19 +19,21 @@ impl Explainer<'_> {
         }
     }
 
-    /// By link: the head in ft that is lost, times its weight. The heads at a shut link's ends differ, but it
-    /// loses none.
-    pub fn read_losses(self, weights: &[f64], losses: &mut Vec<f64>) {
-        let structure = &*self.problem.structure;
-        losses.resize(structure.link_count, 0.0);
-        structure.head_drops(0, &self.view.answer.point.head, losses);
-        losses.iter_mut().zip(weights).for_each(|(drop, weight)| *drop = drop.abs() * weight);
+    /// By link: 1000 · head loss / length, and NaN where there is no length. The heads at a shut pipe's ends
+    /// differ, but it loses none.
+    pub fn read_gradients(self, gradients: &mut Vec<f64>) {
+        let (structure, lengths) = (&*self.problem.structure, self.problem.laws.lengths());
+        let gradient =
+            |drop: f64, length: f64| if length > 0.0 { 1000.0 * drop.abs() / length } else { f64::NAN };
+        gradients.resize(structure.link_count, 0.0);
+        structure.head_drops(0, &self.view.answer.point.head, gradients);
+        gradients.iter_mut().zip(lengths).for_each(|(drop, &length)| *drop = gradient(*drop, length));
         let devices = self.terms.devices.iter().map(|device| device.branch);
         for link in
             devices.filter(|&link| link < structure.link_count).chain(structure.twinned.iter().copied())
         {
             let is_shut = self.view.status(link) == LinkStatus::Closed;
-            losses[link] = if is_shut { 0.0 } else { self.view.head_drop(link).abs() * weights[link] };
+            gradients[link] = gradient(if is_shut { 0.0 } else { self.view.head_drop(link) }, lengths[link]);
         }
     }
 }
