@@ -3,7 +3,8 @@
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, TypeAlias
+from datetime import timedelta
+from typing import Any, TypeAlias, Union
 
 import pandas as pd
 
@@ -11,7 +12,7 @@ from . import _native
 from ._errors import ModelError, UsageError, tell
 from ._ids import as_csv, as_text
 
-Criteria: TypeAlias = Mapping[str, Any] | pd.DataFrame | str | os.PathLike[str]
+Criteria: TypeAlias = Union[Mapping[str, Any], "pd.Series[Any]", pd.DataFrame, str, os.PathLike[str]]
 """A table of criteria, its path, or limits by name. A limit may be a mapping or Series by id, where "*" is all."""
 
 Limits: TypeAlias = list[tuple[str, str | None, str | None, float | None]]
@@ -28,7 +29,7 @@ def limits_of(criteria: Criteria | None, *models: _native.Model) -> Limits:
         limits, notices = _native.read_criteria(list(models), (criteria, None))
     elif isinstance(criteria, pd.DataFrame):
         limits, notices = _read(criteria, models)
-    elif isinstance(criteria, Mapping):
+    elif isinstance(criteria, Mapping | pd.Series):
         try:
             limits, notices = _read(
                 pd.DataFrame(_rows(criteria), columns=["criterion", "id", "limit"]), models
@@ -42,10 +43,11 @@ def limits_of(criteria: Criteria | None, *models: _native.Model) -> Limits:
     return limits
 
 
-def _rows(criteria: Mapping[str, Any]) -> Iterator[list[str | None]]:
+def _rows(criteria: "Mapping[str, Any] | pd.Series[Any]") -> Iterator[list[str | None]]:
     for name, given in criteria.items():
         for key, limit in given.items() if isinstance(given, Mapping | pd.Series) else [("*", given)]:
-            yield [str(name), as_text(key), "none" if limit is None else as_text(limit)]
+            text = f"{limit / timedelta(hours=1)} h" if isinstance(limit, timedelta) else as_text(limit)
+            yield [str(name), as_text(key), "none" if limit is None else text]
 
 
 def _read(table: pd.DataFrame, models: Sequence[_native.Model]) -> tuple[Limits, list[str]]:

@@ -24,6 +24,8 @@ class Graphs(Core):
         """
         import networkx
 
+        if flows is not None and not isinstance(flows, State):
+            raise UsageError("flows must be the state of one instant, such as run.state(at) gives")
         document = Document(self._model)
         nodes, links = (
             {feature["properties"]["id"]: dict(feature["properties"]) for feature in document.features(part)}

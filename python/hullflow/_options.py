@@ -1,5 +1,6 @@
 """Arguments that many calls share."""
 
+import datetime
 import json
 import numbers
 import sys
@@ -16,7 +17,7 @@ from ._errors import UsageError
 Floats: TypeAlias = NDArray[np.float64]
 Part: TypeAlias = Literal["node", "link"]
 Outcome: TypeAlias = Literal["solved", "infeasible", "not_converged"]
-Time: TypeAlias = float | str | timedelta
+Time: TypeAlias = float | str | timedelta | datetime.time
 """Seconds, a `timedelta`, or text as the commands take it: `"6:30"`, `"36h"`, `"7d"`.
 
 An instant `at` can also be a time of day, such as `"6 PM"`, or `"peak"` for that of the greatest demand.
@@ -52,11 +53,15 @@ def seconds(time: Time) -> int:
         return 0
     if isinstance(time, timedelta):
         time = time.total_seconds()
+    if not isinstance(time, str) and not hasattr(time, "__float__"):
+        raise UsageError(f'{time!r} is no time: give seconds, a timedelta, or text such as "6:30"')
     return _native.parse_time(time if isinstance(time, str) else f"{time:f}s")
 
 
 def time_at(owner: "_native.Model | _native.KeptRun", at: Time) -> int:
     """The seconds since the start, of an instant of a model or of a run."""
+    if isinstance(at, datetime.time):
+        at = f"{at.hour % 12 or 12}:{at:%M:%S} {'AM' if at.hour < 12 else 'PM'}"
     if not isinstance(at, str):
         return seconds(at)
     return _native.time_at(owner, at) if isinstance(owner, _native.Model) else owner.time_at(at)

@@ -2,6 +2,7 @@ import json
 import pickle
 import subprocess
 import sys
+from datetime import time, timedelta
 from pathlib import Path
 
 import pandas as pd
@@ -75,3 +76,18 @@ def test_what_was_not_tested_never_looks_like_a_pass(net):
 def test_bad_criteria_are_refused(net, criteria, cause):
     with pytest.raises(hullflow.UsageError, match=cause):
         net.solve(criteria=criteria)
+
+
+def test_limits_and_times_may_be_of_pythons_own_types(net):
+    state = net.solve(time(18, 30), criteria=pd.Series({"min_pressure": 20, "min_level": 1}))
+    assert (state.time, state.criteria["limit"].tolist()) == (66600, [20, 1])
+    with pytest.warns(hullflow.Notice) as notices:
+        run = net.simulate("20h", criteria={"max_age": timedelta(days=2), "max_swing": 50})
+    assert "whole day's swing" in str(notices[0].message)
+    assert run.criteria.loc["max_age", "limit"] == 48
+    with pytest.raises(hullflow.UsageError, match="these are results"):
+        net.solve(criteria=state.criteria)
+    with pytest.raises(hullflow.UsageError, match="is no time"):
+        net.simulate(time(18))
+    with pytest.raises(hullflow.UsageError, match="one instant"):
+        net.to_networkx(run)

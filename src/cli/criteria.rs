@@ -5,16 +5,18 @@ use std::path::PathBuf;
 use super::UsageError;
 use super::input::Input;
 use super::outputs::Destination;
+use crate::criteria::spelling::read_limit;
 use crate::criteria::{Assessment, Criteria, Criterion, Subject};
+use crate::formats::table::{Numbers, UnitDoubts};
 use crate::{Encoding, Network, output};
 
 const HEADING: &str = "Criteria (a failure gives exit code 5)";
 
 #[derive(clap::Args)]
 pub(super) struct CriteriaFlags {
-    /// The lowest pressure that a customer may have
+    /// The lowest pressure that a customer may have. Any limit may state its unit, as in 40psi
     #[arg(long, value_name = "P", allow_negative_numbers = true, help_heading = HEADING)]
-    min_pressure: Option<f64>,
+    min_pressure: Option<String>,
     #[command(flatten)]
     pub others: OtherCriteria,
 }
@@ -24,34 +26,34 @@ pub(super) struct CriteriaFlags {
 pub(super) struct OtherCriteria {
     /// The highest pressure that a customer may have
     #[arg(long, value_name = "P", help_heading = HEADING)]
-    max_pressure: Option<f64>,
+    max_pressure: Option<String>,
     /// The most by which a customer's pressure may vary in a day
     #[arg(long, value_name = "P", help_heading = HEADING)]
-    max_swing: Option<f64>,
+    max_swing: Option<String>,
     /// The highest velocity in a pipe, in m/s or ft/s
     #[arg(long, value_name = "V", help_heading = HEADING)]
-    max_velocity: Option<f64>,
+    max_velocity: Option<String>,
     /// The highest head loss in a pipe, in m/km or ft per 1000 ft
     #[arg(long, value_name = "G", help_heading = HEADING)]
-    max_gradient: Option<f64>,
+    max_gradient: Option<String>,
     /// The greatest age of a customer's water
     #[arg(long, value_name = "HOURS", help_heading = HEADING)]
-    max_age: Option<f64>,
+    max_age: Option<String>,
     /// The lowest concentration of the model's chemical at a customer
     #[arg(long, value_name = "C", help_heading = HEADING)]
-    min_chemical: Option<f64>,
+    min_chemical: Option<String>,
     /// The least that a tank must give out each day, in percent of what it holds
     #[arg(long, value_name = "PERCENT", help_heading = HEADING)]
-    min_turnover: Option<f64>,
+    min_turnover: Option<String>,
     /// The lowest level of a tank, above its floor
     #[arg(long, value_name = "LEVEL", help_heading = HEADING)]
-    min_level: Option<f64>,
+    min_level: Option<String>,
     /// The least that a tank must hold, in percent of its volume when full
     #[arg(long, value_name = "PERCENT", help_heading = HEADING)]
-    min_fill: Option<f64>,
+    min_fill: Option<String>,
     /// The most starts of a pump in an hour
     #[arg(long, value_name = "COUNT", help_heading = HEADING)]
-    max_starts: Option<f64>,
+    max_starts: Option<String>,
     /// A CSV table with the columns criterion and limit, and perhaps unit, tag and id. A flag replaces its limit for all
     #[arg(long, value_name = "FILE", help_heading = HEADING)]
     criteria: Option<PathBuf>,
@@ -62,6 +64,10 @@ pub(super) struct OtherCriteria {
 pub(super) enum Tested {
     Run(u64),
     InstantAfter(u64),
+}
+
+fn flag_of(criterion: Criterion) -> String {
+    format!("--{}", criterion.name().replace('_', "-"))
 }
 
 /// Tells of what was not tested, or proves less than it seems to.
@@ -104,7 +110,7 @@ impl CriteriaFlags {
         alternatives: &[&Network],
         encoding: Option<Encoding>,
     ) -> anyhow::Result<Criteria> {
-        self.others.get(self.min_pressure, network, alternatives, encoding)
+        self.others.get(self.min_pressure.as_deref(), network, alternatives, encoding)
     }
 
     /// The table's file, which no output may replace.
@@ -117,7 +123,7 @@ impl OtherCriteria {
     /// As [`CriteriaFlags::get`].
     pub fn get(
         &self,
-        min_pressure: Option<f64>,
+        min_pressure: Option<&str>,
         network: &Network,
         alternatives: &[&Network],
         encoding: Option<Encoding>,
@@ -127,28 +133,36 @@ impl OtherCriteria {
         let (mut criteria, notices) = table.transpose()?.unwrap_or_default();
         notices.iter().for_each(|notice| tell!("note: {notice}"));
         let flags = min_pressure.map(|limit| (Criterion::MinPressure, limit)).into_iter().chain(self.flags());
-        for (criterion, limit) in flags {
+        for (criterion, text) in flags {
+            let refusal = |cause: String| UsageError(format!("{}: {cause}", flag_of(criterion)));
+            let limit = read_limit(
+                criterion,
+                [text.trim(), ""],
+                Numbers::WITH_A_POINT,
+                &UnitDoubts::default(),
+                network,
+            );
             criteria
-                .set(criterion, Subject::All, Some(limit))
-                .map_err(|error| UsageError(error.to_string()))?;
+                .set(criterion, Subject::All, limit.map_err(refusal)?)
+                .map_err(|error| refusal(error.to_string()))?;
         }
         Ok(criteria)
     }
 
-    fn flags(&self) -> impl Iterator<Item = (Criterion, f64)> {
+    fn flags(&self) -> impl Iterator<Item = (Criterion, &str)> {
         let flags = [
-            (Criterion::MaxPressure, self.max_pressure),
-            (Criterion::MaxSwing, self.max_swing),
-            (Criterion::MaxVelocity, self.max_velocity),
-            (Criterion::MaxGradient, self.max_gradient),
-            (Criterion::MaxAge, self.max_age),
-            (Criterion::MinChemical, self.min_chemical),
-            (Criterion::MinTurnover, self.min_turnover),
-            (Criterion::MinLevel, self.min_level),
-            (Criterion::MinFill, self.min_fill),
-            (Criterion::MaxStarts, self.max_starts),
+            (Criterion::MaxPressure, &self.max_pressure),
+            (Criterion::MaxSwing, &self.max_swing),
+            (Criterion::MaxVelocity, &self.max_velocity),
+            (Criterion::MaxGradient, &self.max_gradient),
+            (Criterion::MaxAge, &self.max_age),
+            (Criterion::MinChemical, &self.min_chemical),
+            (Criterion::MinTurnover, &self.min_turnover),
+            (Criterion::MinLevel, &self.min_level),
+            (Criterion::MinFill, &self.min_fill),
+            (Criterion::MaxStarts, &self.max_starts),
         ];
-        flags.into_iter().filter_map(|(criterion, limit)| Some((criterion, limit?)))
+        flags.into_iter().filter_map(|(criterion, limit)| Some((criterion, limit.as_deref()?)))
     }
 
     /// Refuses a flag that could not be tested, lest exit code 0 be taken for a pass. A table serves many cases, so
@@ -159,8 +173,8 @@ impl OtherCriteria {
                 Tested::InstantAfter(_) if criterion.is_of_a_run() => 0,
                 Tested::InstantAfter(seconds) | Tested::Run(seconds) => seconds,
             };
-            let flag = criterion.name().replace('_', "-");
-            let refusal = |reason| Err(UsageError(format!("--{flag} cannot be tested: {reason}")));
+            let refusal =
+                |reason| Err(UsageError(format!("{} cannot be tested: {reason}", flag_of(criterion))));
             criterion.hindrance(network, length).map_or(Ok(()), refusal)
         })
     }

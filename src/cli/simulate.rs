@@ -38,6 +38,8 @@ pub(super) struct Args {
     duration: Option<u64>,
     #[command(flatten)]
     demand: DemandFlag,
+    #[arg(long, hide = true, value_parser = refuse_an_instant)]
+    at: Option<u64>,
     /// Write every change of a valve, pump or tank to a .csv file, or to standard output with -
     #[arg(long, value_name = "FILE", value_parser = Destination::parse_csv)]
     events: Option<Destination>,
@@ -51,6 +53,10 @@ pub(super) struct Args {
     criteria: CriteriaFlags,
     #[command(flatten)]
     table: FailuresFlag,
+}
+
+fn refuse_an_instant(_: &str) -> Result<u64, &'static str> {
+    Err("simulate runs over time; `hullflow solve --at` gives one instant")
 }
 
 pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {

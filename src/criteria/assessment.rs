@@ -21,6 +21,10 @@ pub struct Assessment {
     pub extreme: Option<Extreme>,
     /// The elements that fail, the furthest past its limit first.
     pub failures: Vec<Failure>,
+    /// Whether any element that was tested has a limit other than `limit`.
+    pub(crate) has_own_limits: bool,
+    /// That of the element with the `extreme`.
+    pub(crate) extreme_limit: Option<f64>,
 }
 
 /// An element that fails a criterion.

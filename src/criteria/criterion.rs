@@ -210,7 +210,10 @@ impl FromStr for Criterion {
         let name = Vec::from_iter(parts.filter(|part| !part.is_empty())).join("_");
         Self::all().find(|criterion| criterion.name() == name).ok_or_else(|| {
             let names = Self::all().map(Self::name);
-            let hint = did_you_mean(&name, names.clone())
+            // A least value is no slip for a greatest.
+            let side = ["min", "max"].into_iter().find(|side| name.starts_with(side)).unwrap_or("");
+            let alike = names.clone().filter(|known| known.starts_with(side));
+            let hint = did_you_mean(&name, alike)
                 .unwrap_or_else(|| format!("the criteria are {}", Vec::from_iter(names).join(", ")));
             InvalidValue::new(format!("unknown criterion \"{}\"; {hint}", excerpt(words)))
         })

@@ -8,8 +8,9 @@ use super::water::WaterTest;
 use super::{Assessment, Criteria, Criterion, Marks};
 use crate::engine::{Engine, Snapshot};
 use crate::hydraulics::Outcome;
-use crate::network::{Analysis, HOUR, Seconds};
+use crate::network::{Analysis, DAY, HOUR, Seconds};
 use crate::quality::{Flows, Transport};
+use crate::text::clock;
 
 /// Ages are still rising if some water has been in the network for this share of the run.
 const STILL_AGEING: f64 = 0.8;
@@ -77,7 +78,16 @@ impl Judge {
                     waters.push(WaterTest::new(card, engine, end, analysis, followed));
                     continue;
                 }
-                (_, Criterion::MaxSwing, _) => Memory::Swing(Swing::new(engine)),
+                (_, Criterion::MaxSwing, _) => {
+                    let short = || {
+                        format!(
+                            "the run lasts only {} h, so a whole day's swing may be greater",
+                            clock(length)
+                        )
+                    };
+                    card.remark = (length < DAY).then(short);
+                    Memory::Swing(Swing::new(engine))
+                }
                 (_, Criterion::MinTurnover, _) => Memory::Turnover(Turnover::new(engine)),
                 (_, Criterion::MaxStarts, _) => Memory::Starts(Starts::new(network)),
                 _ => Memory::None,

@@ -193,6 +193,11 @@ impl Scorecard {
                 time,
                 value: self.sign * value + 0.0,
             }),
+            has_own_limits: self
+                .limits
+                .iter()
+                .any(|own| !own.is_nan() && Some(self.sign * own) != self.general),
+            extreme_limit: self.extreme.map(|(_, at, _)| self.sign * self.limits[at]),
             failures: records.into_iter().map(failure).collect(),
         }
     }

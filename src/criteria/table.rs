@@ -2,12 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use super::spelling::read_limit;
 use super::{Criteria, Criterion, Subject};
-use crate::formats::table::units::number_and_unit;
 use crate::formats::table::{Column, Row, Table};
-use crate::network::property::Quantity;
-use crate::network::{METRES_PER_FOOT, Network};
-use crate::text::{excerpt, number, tidy};
+use crate::network::Network;
+use crate::text::{excerpt, number};
 use crate::{Encoding, ReadError, TableSource};
 
 const COLUMNS: [Column; 4] = [
@@ -17,21 +16,11 @@ const COLUMNS: [Column; 4] = [
     Column::Optional("id"),
 ];
 
-/// Spellings of a unit, and its size in any one unit of its kind.
-type Sizes = &'static [(&'static [&'static str], f64)];
-
-const VELOCITIES: Sizes = &[(&["m/s", "m/sec", "mps"], 1.0), (&["ft/s", "ft/sec", "fps"], METRES_PER_FOOT)];
-const GRADIENTS: Sizes = &[
-    (&["m/km", "m/1000m", "mm/m", "ft/1000ft", "ft/kft", "‰"], 1.0),
-    (&["m/100m", "ft/100ft", "%"], 10.0),
-    (&["m/m", "ft/ft"], 1000.0),
+/// Words in the heading of a column that says whom a row is for.
+const SCOPES: [&str; 20] = [
+    "id", "ids", "tag", "tags", "node", "junction", "customer", "link", "pipe", "tank", "pump", "element",
+    "zone", "district", "dma", "area", "group", "location", "applies", "scope",
 ];
-const AGES: Sizes = &[(&["h", "hr", "hrs", "hour", "hours"], 1.0), (&["d", "day", "days"], 24.0)];
-const CONCENTRATIONS: Sizes = &[(&["mg/l", "g/m3", "ppm"], 1.0), (&["ug/l", "µg/l", "μg/l", "ppb"], 1e-3)];
-const PERCENTAGES: Sizes = &[(&["%", "percent"], 1.0)];
-const TURNOVERS: Sizes = &[(&["%", "percent", "%/d", "%/day", "%perday"], 1.0)];
-const STARTS: Sizes =
-    &[(&["perh", "perhour", "/h", "/hr", "/hour", "1/h", "starts", "starts/h", "starts/hour"], 1.0)];
 
 impl Criteria {
     /// Reads a CSV table with the columns `criterion` and `limit`, and perhaps `unit`, `tag` and `id`. Limits come
@@ -46,6 +35,7 @@ impl Criteria {
         let source = source.into();
         let (table, networks) =
             (Table::read(&source, network, encoding, COLUMNS)?, [&[network], alternatives].concat());
+        check_unread(&table)?;
         let (mut criteria, mut current, mut seen, mut doubts) =
             (Self::default(), None, BTreeMap::new(), Vec::new());
         for Row { line, cells: [name, limit, tag, id], unit } in &table.rows {
@@ -57,8 +47,8 @@ impl Criteria {
             let criterion = current.ok_or_else(|| refuse(&"the row names no criterion"))?;
             let subject = subject(tag, id).map_err(|error| refuse(&error))?;
             subject.check(criterion, &networks).map_err(|error| refuse(&error))?;
-            let value =
-                read_limit(&table, criterion, limit, unit, network).map_err(|error| refuse(&error))?;
+            let value = read_limit(criterion, [limit, unit], table.numbers, &table.doubts, network);
+            let value = value.map_err(|error| refuse(&error))?;
             let &mut (first, known) =
                 seen.entry((criterion, subject.clone().normalised())).or_insert((line, value));
             if known != value {
@@ -94,56 +84,23 @@ fn subject(tag: &str, id: &str) -> Result<Subject, &'static str> {
     }
 }
 
-/// In the model's units. `None` exempts the row's elements.
-fn read_limit(
-    table: &Table<4>,
-    criterion: Criterion,
-    text: &str,
-    unit: &str,
-    network: &Network,
-) -> Result<Option<f64>, String> {
-    if text.is_empty() {
-        return Err("the row has no limit; write none to exempt its elements".into());
-    } else if text.eq_ignore_ascii_case("none") {
-        return Ok(None);
-    } else if !text.contains(|c: char| c.is_ascii_digit()) {
-        return table.numbers.amount(text).map(Some);
-    }
-    let measured = |quantity| {
-        table.doubts.read(text, unit, quantity, network);
-        // Any word after the number is meant as its unit.
-        let (text, unit) =
-            Some(number_and_unit(text)).filter(|own| !own.1.is_empty()).unwrap_or((text, unit));
-        table.numbers.measured(text, unit, quantity, network).map(Some)
+/// Refuses a column without which the rows would mean something else.
+fn check_unread(table: &Table<4>) -> Result<(), ReadError> {
+    let (line, headings) = &table.unread;
+    let has = |heading: &str, words: &[&str]| {
+        heading.to_lowercase().split(|c: char| !c.is_alphanumeric()).any(|word| words.contains(&word))
     };
-    let sizes = match criterion {
-        Criterion::MinPressure | Criterion::MaxPressure | Criterion::MaxSwing => {
-            return measured(Quantity::Pressure);
-        }
-        Criterion::MinLevel if text.ends_with('%') || unit == "%" => {
-            return Err("min_level is a height; min_fill takes a percentage".into());
-        }
-        Criterion::MinLevel => return measured(Quantity::Length),
-        Criterion::MaxVelocity => VELOCITIES,
-        Criterion::MaxGradient => GRADIENTS,
-        Criterion::MaxAge => AGES,
-        Criterion::MinChemical => CONCENTRATIONS,
-        Criterion::MinTurnover => TURNOVERS,
-        Criterion::MinFill => PERCENTAGES,
-        Criterion::MaxStarts => STARTS,
-    };
-    let digits = number_and_unit(text).0.split(['%', '‰', '/']).next().unwrap_or(text);
-    let unit = Some(text[digits.len()..].trim()).filter(|own| !own.is_empty()).unwrap_or(unit);
-    let (amount, own) = (table.numbers.amount(digits.trim())?, criterion.unit(network));
-    let plain = |unit: &str| unit.to_lowercase().replace('³', "3").replace(char::is_whitespace, "");
-    let size = |unit: &str| sizes.iter().find(|size| size.0.contains(&&*plain(unit))).map(|size| size.1);
-    match size(unit).zip(size(own)) {
-        _ if ["", "-"].contains(&unit) || plain(unit) == plain(own) => Ok(Some(amount)),
-        Some((given, own)) => Ok(Some(tidy(amount * given / own))),
-        None => Err(format!(
-            "\"{}\" is no known unit of {}; the model's is {own}",
-            excerpt(unit),
-            criterion.name()
-        )),
+    if headings.iter().any(|heading| has(heading, &["worst", "extreme"])) {
+        return Err(table.error(
+            *line,
+            "these are results, whose ids would be taken for elements with limits of their own",
+        ));
     }
+    headings.iter().find(|heading| has(heading, &SCOPES)).map_or(Ok(()), |heading| {
+        let message = format!(
+            "the column \"{}\" is not read, so its rows would hold for all elements; call it id or tag, or note if it is neither",
+            excerpt(heading)
+        );
+        Err(table.error(*line, message))
+    })
 }

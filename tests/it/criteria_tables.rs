@@ -65,6 +65,7 @@ fn limits_come_in_the_models_units() {
 fn a_bad_row_gives_file_line_and_cause() {
     let cases = [
         ("min_presure,20,,,", "did you mean \"min_pressure\""),
+        ("min_velocity,1,,,", "the criteria are"),
         ("colour,20,,,", "the criteria are min_pressure,"),
         ("min_pressure,20,,,Nowhere", "no junction \"Nowhere\""),
         ("min_pressure,20,,,T", "\"T\" is a tank"),
@@ -106,4 +107,29 @@ fn a_flag_replaces_the_tables_limit_for_all_and_leaves_the_others() {
     let done = scratch.run(&["simulate", "town.inp", "--criteria", &table, "--min-pressure", "1", "-o", "-"]);
     let pressure = &done.json()["criteria"][0];
     assert_eq!((pressure["limit"].as_f64(), pressure["failed"].as_u64()), (Some(1.0), Some(1)), "{pressure}");
+}
+
+#[test]
+fn a_column_that_would_narrow_a_row_is_never_passed_over() {
+    for heading in ["node", "Junction ID", "Pressure zone", "applies_to"] {
+        let error = read(&format!("criterion,limit,{heading}\nmin_pressure,35,Ward\n")).unwrap_err();
+        assert!(error.contains("c.csv:1") && error.contains("call it id or tag"), "{error}");
+    }
+    assert!(read("criterion,limit,id,extreme\nmin_pressure,35,Ward,43\n").unwrap_err().contains("results"));
+    assert!(read("criterion,limit,note\nmin_pressure,35,Ward\n").unwrap().1[0].contains("not read: note"));
+}
+
+#[test]
+fn flags_take_units_and_a_worst_value_stands_beside_its_own_limit() {
+    let scratch = Scratch::new();
+    scratch.write("m.inp", MODEL);
+    scratch.write("d.csv", "criterion,limit,id\nmax_pressure,10,\n,none,Clinic\n,none,Ward\n,50,Home\n");
+    let done = scratch.run(&["solve", "m.inp", "--max-velocity", "1.524m/s", "--min-fill", "20%", "-o", "-"]);
+    assert_eq!([0, 1].map(|at| done.json()["criteria"][at]["limit"].as_f64()), [Some(5.0), Some(20.0)]);
+    let done = scratch.run(&["solve", "m.inp", "--criteria", "d.csv"]);
+    assert!(
+        done.stdout.contains("≤ 10 psi, or their own") && done.stdout.contains("at Home (limit 50)"),
+        "{done:?}"
+    );
+    assert_eq!(scratch.run(&["solve", "m.inp", "--max-velocity", "2psi"]).code, 2);
 }

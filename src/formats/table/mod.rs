@@ -113,6 +113,8 @@ pub(crate) struct Table<const N: usize> {
     pub rows: Vec<Row<N>>,
     /// It is to be told of each value that is read.
     pub doubts: UnitDoubts,
+    /// The header's line, and its other columns that hold anything.
+    pub unread: (usize, Vec<String>),
     notices: Vec<String>,
 }
 
@@ -160,6 +162,7 @@ impl<const N: usize> Table<N> {
             rows: rows.collect(),
             doubts,
             notices: notice.into_iter().chain(sheet::unread_notice(path, &unread)).collect(),
+            unread: (sheet.header.number, unread),
         })
     }
 

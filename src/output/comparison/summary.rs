@@ -75,7 +75,7 @@ impl Comparison {
         let (model, [before, after]) = (self.pair.before(), self.criteria());
         let rows = before.iter().zip(after).map(|(before, after)| {
             let fated = |fate| self.shifts_of(after.criterion, fate).count();
-            let limit = tell_limit(model, if after.failures.is_empty() { before } else { after });
+            let limit = tell_limit(model, if before.has_own_limits { before } else { after });
             let mut row = vec![after.criterion.name().into(), limit.into()];
             row.extend([before, after].map(|one| (one.tested > 0).then(|| count(one.failures.len())).into()));
             row.extend([Fate::Cured, Fate::New].map(|fate| count(fated(fate))));

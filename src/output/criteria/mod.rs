@@ -36,7 +36,7 @@ fn failure(failure: &Failure) -> Value {
 
 /// All of an assessment but its failures.
 pub(crate) fn outline(network: &Network, assessment: &Assessment) -> Value {
-    let Assessment { criterion, limit, tested, remark, extreme, failures } = assessment;
+    let Assessment { criterion, limit, tested, remark, extreme, failures, .. } = assessment;
     json!({
         "name": criterion.name(),
         "unit": criterion.unit(network),

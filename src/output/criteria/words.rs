@@ -17,9 +17,9 @@ pub(crate) enum Period {
 
 /// `≥ 40 psi`, or `≤ 5 ft/s, or their own`.
 pub(crate) fn tell_limit(network: &Network, assessment: &Assessment) -> String {
-    let Assessment { criterion, limit, failures, .. } = assessment;
+    let Assessment { criterion, limit, has_own_limits, .. } = assessment;
     let Some(general) = limit else { return "their own".into() };
-    let own = if failures.iter().any(|failure| failure.limit != *general) { ", or their own" } else { "" };
+    let own = if *has_own_limits { ", or their own" } else { "" };
     let side = if criterion.is_a_floor() { '≥' } else { '≤' };
     format!("{side} {} {}{own}", number(*general), criterion.unit(network))
 }
@@ -35,12 +35,19 @@ pub(crate) fn tell_result(assessment: &Assessment) -> String {
     }
 }
 
-/// `31.2 psi at J12`, or `no supply at J12`.
+/// `31.2 psi at J12`, `31.2 psi at J12 (limit 35)`, or `no supply at J12`.
 pub(crate) fn tell_worst(network: &Network, assessment: &Assessment) -> Option<String> {
     let Extreme { id, value, .. } = assessment.worst()?;
     let is_dry = assessment.failures.first().is_some_and(|failure| failure.lacks_supply && value == 0.0);
     let value = format!("{} {}", number(value), assessment.criterion.unit(network));
-    Some(format!("{} at {}", if is_dry { "no supply" } else { &value }, excerpt(&id)))
+    let limit = assessment.failures.first().map(|failure| failure.limit).or(assessment.extreme_limit);
+    let own = limit.filter(|_| limit != assessment.limit).map(|limit| format!(" (limit {})", number(limit)));
+    Some(format!(
+        "{} at {}{}",
+        if is_dry { "no supply" } else { &value },
+        excerpt(&id),
+        own.unwrap_or_default()
+    ))
 }
 
 /// When a failure is at its worst. A daily criterion has a day, and no instant.

@@ -143,7 +143,7 @@ choice!(WarningKind {
 });
 
 record!(MassBalance { initial, inflow, reacted, outflow, stored, resolution });
-record!(Assessment { criterion, limit, tested, remark, extreme, failures });
+record!(Assessment { criterion, limit, tested, remark, extreme, failures, has_own_limits, extreme_limit });
 record!(Failure { id, limit, worst, time, start, duration, lacks_supply });
 record!(Marks { nodes, links });
 record!(Chatter { id, changes, start });

@@ -118,7 +118,15 @@ impl<'a> Labeller<'a> {
             cost + 6 * self.space.clutter(rect)
                 + 7 * usize::from(cost > 0 && self.space.crosses_a_line(from, to))
         });
-        let Some((rect, cost)) = best else { return };
+        // The worst failure is named even in a crowd, though its leader must then cross other marks.
+        let is_worst =
+            self.content.flags.iter().find(|flag| flag.1 == Flag::Failing) == Some(&(element, Flag::Failing));
+        let mut far = [38.0, 64.0, 100.0, 150.0, 220.0]
+            .into_iter()
+            .flat_map(|gap| boxes_around(anchor, reach + gap, size));
+        let anywhere =
+            || far.find(|rect| is_worst && self.space.is_free(rect.grown(0.5))).map(|rect| (rect, 1));
+        let Some((rect, cost)) = best.or_else(anywhere) else { return };
         if cost > 0 {
             let [from, to] = leader(rect);
             self.leaders.line([anchor + (to - anchor).unit() * least_reach, to], 0.9, font.colour);
