@@ -29,7 +29,7 @@ pub use atomic::WriteError;
 #[cfg(all(feature = "cli", unix))]
 pub(crate) use atomic::abandon_files;
 pub use encoding::{Encoding, UnknownEncoding};
-pub(crate) use lint::doubtful_sizes;
+pub(crate) use lint::{Baseline, doubtful_sizes};
 pub use options::{CoordinateUnit, Dialect, LengthUnit, ReadOptions};
 pub use problem::{Problem, ReadError, Severity};
 pub use read::check;

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::change::{self, Given};
 use super::{Scenario, addition, operation, scenario};
+use crate::formats::Baseline;
 use crate::formats::table::{Numbers, UnitDoubts};
-use crate::network::{Edit, EditError, Namespace, Network, Part, Value};
+use crate::network::{Edit, EditError, Namespace, Network, Part, Scope, Value, edit};
 use crate::text::excerpt;
 
 /// One row of a table of scenarios. Unlike an [`Edit`] it holds no positions, so it can be stored or sent.
@@ -72,7 +73,8 @@ impl Scenario {
                 }
             }?;
         }
-        Ok((Self::new(name, draft.edits), draft.notices))
+        let doubts = draft.doubts(&Baseline::new(network));
+        Ok((Self::new(name, draft.edits), [draft.notices, doubts].concat()))
     }
 }
 
@@ -117,6 +119,21 @@ impl Draft {
         scenario::edit(&mut self.network, std::slice::from_ref(&edit))?;
         self.edits.push(edit);
         Ok(())
+    }
+
+    /// What `check` doubts in the scenario, and not in the network as it is.
+    pub fn doubts(&self, baseline: &Baseline) -> Vec<String> {
+        // A setting is an event, which leaves the model as it is, yet it can be as implausible as a stated one.
+        let is_a_setting = |own: &&Edit| match own {
+            Edit::Set(Part::Links, _, name, _) => name == "setting" || name == "speed",
+            other => matches!(other, Edit::Setting(..)),
+        };
+        let mut stated = Arc::clone(&self.network);
+        for setting in self.edits.iter().filter(is_a_setting) {
+            // It is refused only if a later row has removed or changed its link.
+            _ = edit(&mut stated, std::slice::from_ref(setting), Scope::Model, &mut Vec::new());
+        }
+        baseline.new_doubts(&stated)
     }
 
     /// Goes on from another model, in the units of the study.

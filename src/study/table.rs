@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::change::Given;
 use super::draft::{Draft, names_a_model};
 use super::{Change, Scenario};
-use crate::formats::files_in;
 use crate::formats::table::{Column, Numbers, Row, Table};
+use crate::formats::{Baseline, files_in};
 use crate::text::{excerpt, folded, listing};
 use crate::{Encoding, Network, ReadError, ReadOptions, TableSource};
 
@@ -73,6 +73,7 @@ impl ScenarioTable {
         let table = Table::read(&source, &network, encoding, COLUMNS)?;
         let (scenarios, changes, files, notices) = Default::default();
         let mut read = Self { scenarios, changes, files, notices };
+        let (baseline, path) = (Baseline::new(&network), source.path().display());
         for (name, rows) in by_scenario(&table)? {
             let (mut draft, mut changes) = (Draft::new(Arc::clone(&network)), Vec::new());
             for &Row { line, cells: [_, ref change, ref id, ref value], ref unit } in rows {
@@ -98,9 +99,10 @@ impl ScenarioTable {
                     })
                 };
                 changes.push(made.map_err(|error| table.error(line, error.to_string().replace('\n', "; ")))?);
-                let path = source.path().display();
                 read.notices.extend(draft.notices.drain(..).map(|notice| format!("{path}:{line}: {notice}")));
             }
+            let doubts = draft.doubts(&baseline).into_iter();
+            read.notices.extend(doubts.map(|doubt| format!("{path}: scenario {}: {doubt}", excerpt(name))));
             read.scenarios.push(Scenario::new(name, draft.edits));
             read.changes.push(changes);
         }

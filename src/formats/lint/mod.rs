@@ -1,9 +1,11 @@
 //! What reads as a valid model, but is unlikely to be what its author meant.
 
+mod novelty;
 mod plausibility;
 mod topology;
 mod unused;
 
+pub(crate) use novelty::Baseline;
 pub(crate) use plausibility::doubtful_sizes;
 
 use super::draft::{Draft, Origin};
