@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
@@ -14,6 +15,24 @@ from ._ids import as_text
 
 SCENARIO_COLUMNS = ["scenario", "change", "id", "value", "unit"]
 _MODEL = re.compile(r"\s*(model|model[ _-]file|network)\s*", re.IGNORECASE)
+
+
+def with_lists_as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """A pattern's list of factors, or a curve's list of points, is spelt as in a file."""
+    if "value" not in table or not any(map(pd.api.types.is_list_like, table["value"])):
+        return table
+    return table.assign(value=pd.Series([_spelt(cell) for cell in table["value"]], table.index, object))
+
+
+def _spelt(cell: Any) -> Any:
+    if isinstance(cell, Core) or not pd.api.types.is_list_like(cell):
+        return cell
+    if isinstance(cell, (Mapping, set, frozenset)):
+        raise UsageError(
+            f"a scenario's value is a number, text, or a list of factors or points, not {cell!r}"
+        )
+    items = cell.to_numpy() if isinstance(cell, pd.DataFrame) else cell
+    return " ".join(f"({_spelt(item)})" if pd.api.types.is_list_like(item) else str(item) for item in items)
 
 
 def subjects_of(table: pd.DataFrame, encoding: str | None) -> list[dict[str, Any]]:

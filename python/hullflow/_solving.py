@@ -175,6 +175,8 @@ class Solves(Core):
         """As `solve_many`, but each variant is run over the model's duration, or this one."""
         selection, watch = Selection(self._ids, fields, nodes, links, quality), Watch(progress, threads)
         length = self._model.duration() if duration is None else seconds(duration)
+        if duration is None:
+            tell(_native.duration_notices(self._model))
         return self._many((set_nodes, set_links), (0, length), criteria, selection, client, watch, solving)
 
     def _many(

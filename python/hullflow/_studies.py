@@ -35,7 +35,7 @@ from ._options import (
     to_json,
 )
 from ._pictures import Page, Picture
-from ._scenarios import SCENARIO_COLUMNS, subjects_of
+from ._scenarios import SCENARIO_COLUMNS, subjects_of, with_lists_as_text
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -162,9 +162,12 @@ class Studies(Core):
 
         A column `unit` gives the unit of each value. The value of the change `model` is a file or a `Network`.
         In place of a table, a mapping gives each scenario's name and its network.
-        Each is held to the `criteria`, and to `min_pressure` if that is given.
+        Each is held to the `criteria`, and to `min_pressure` if that is given. If not, `junctions_below` goes by
+        the criteria's `min_pressure`.
         """
         subjects = self._subjects(table, encoding)
+        if over_time and duration is None:
+            tell(_native.duration_notices(self._model))
         length = {"over_time": bool(over_time), "duration": seconds_if_given(duration)}
         others = [] if criteria is None else _native.scenario_alternatives(self._model, to_json(subjects))
         limits = limits_of(criteria, self._model, *others)
@@ -190,13 +193,14 @@ class Studies(Core):
             table = pd.DataFrame(rows, columns=SCENARIO_COLUMNS[:4])
         if not isinstance(table, pd.DataFrame):
             return list(_told(*self._read_table(_native.read_scenarios, table, encoding)))
+        table = with_lists_as_text(table)
         subjects = subjects_of(table, encoding)
         if any(isinstance(change, dict) for subject in subjects for change in subject["changes"]):
-            tell(_native.scenario_notices(self._model, to_json(subjects)))
-        elif len(table.columns) > 4 or any(isinstance(value, str) for value in table["value"]):
-            # The reader of files has the notes on other columns and on units. The study itself names any fault.
+            tell(_native.scenario_notices(self._model, to_json(subjects)), depth=2)
+        else:
+            # The reader of files also has notes on other columns and on units. The study itself names any fault.
             with suppress(UsageError):
-                tell(self._read_table(_native.read_scenarios, table, None)[1])
+                tell(self._read_table(_native.read_scenarios, table, None)[1], depth=2)
         return subjects
 
     def _read_table(

@@ -49,8 +49,8 @@ mod _native {
         sensitivity::sensitivity,
         settings::{adopt_keywords, parse_time, time_at},
         studies::{
-            read_hydrants, read_scenarios, read_valves, scenario_alternatives, scenario_model,
-            scenario_notices, study, study_cases, study_page, study_picture,
+            duration_notices, read_hydrants, read_scenarios, read_valves, scenario_alternatives,
+            scenario_model, scenario_notices, study, study_cases, study_page, study_picture,
         },
         variants::run_variants,
     };

@@ -6,7 +6,7 @@ mod tables;
 
 use hullflow::Network;
 use hullflow::network::Value;
-use hullflow::study::{Change as Row, Scenario, ScenarioTable, StudyError, alternatives};
+use hullflow::study::{Change as Row, Scenario, ScenarioTable, StudyError, alternatives, remark_on_duration};
 use pyo3::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -108,6 +108,12 @@ pub fn read_scenarios(
 pub fn scenario_notices(py: Python<'_>, model: &Model, subjects: &str) -> PyResult<Vec<String>> {
     let network = model.network(py);
     briefly(py, || Ok(scenarios(&network, subjects)?.1))
+}
+
+/// Remarks on running alternatives over the model's own duration.
+#[pyfunction]
+pub fn duration_notices(py: Python<'_>, model: &Model) -> Vec<String> {
+    Vec::from_iter(remark_on_duration(&model.network(py)))
 }
 
 /// The network with the changes of the subject that has this name.

@@ -10,7 +10,6 @@ use super::outputs::{BomFlag, Destination, Image, commit_all, extension, open_al
 use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length, unsolvable};
 use super::{Exit, UsageError};
 use crate::Network;
-use crate::criteria::{Criterion, Subject};
 use crate::output::study::appraisal;
 use crate::output::{Format, Ranking, Report};
 use crate::study::{self, Hydrant, IsolationValve, Scenario, ScenarioTable, Study, StudyError, StudyKind};
@@ -110,7 +109,7 @@ The table has one change to a row, and a row without a name continues the scenar
         /// A CSV file with the columns scenario, change, id and value, as below
         #[arg(long, value_name = "FILE")]
         table: PathBuf,
-        /// Run each variant over the network's duration, not just at one instant
+        /// Run each variant over the network's duration, not just at one instant. With --at, the run starts then
         #[arg(long)]
         over_time: bool,
         /// Run each variant for this long (36h, 7d)
@@ -166,7 +165,7 @@ struct Floor {
 
 #[derive(clap::Args)]
 struct Threshold {
-    /// Count the customers that fall below this pressure [default: 20 psi, in the file's unit]
+    /// Count the customers that fall below this pressure [default: 20 psi, in the file's unit; in scenarios, any min_pressure of --criteria]
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
     min_pressure: Option<f64>,
 }
@@ -209,6 +208,13 @@ pub(super) fn parse_output(text: &str) -> Result<(Destination, Content), String>
 pub(super) fn noted<T>((read, remarks): (T, Vec<String>)) -> T {
     remarks.iter().for_each(|remark| tell!("note: {remark}"));
     read
+}
+
+/// For a run over time, with the `duration` of its flag.
+pub(super) fn tell_if_instant(network: &Network, duration: Option<u64>) {
+    if let (None, Some(remark)) = (duration, study::remark_on_duration(network)) {
+        tell!("note: {remark}");
+    }
 }
 
 /// The ids of a flag, if it was given.
@@ -313,6 +319,7 @@ impl Question {
             Self::Scenarios { common, threshold, table, over_time, duration, quality, criteria, .. } => {
                 let mut study = common.study(network, StudyKind::Scenarios, threshold.min_pressure);
                 if *over_time || duration.is_some() {
+                    tell_if_instant(network, *duration);
                     study.run_over_time(network, Some(run_length(network, *duration)?));
                 }
                 if quality.quality.is_some() {
@@ -325,7 +332,10 @@ impl Question {
                 inputs.extend(table.files.into_iter().chain(criteria.path()));
                 study.scenarios = noted((table.scenarios, table.notices));
                 let others = study::alternatives(network, &study.scenarios);
-                let tested = Tested::Run(study.settings.duration);
+                let tested = match study.settings.duration {
+                    0 => Tested::InstantAfter(study.settings.at),
+                    seconds => Tested::Run(seconds),
+                };
                 if others.iter().all(|other| criteria.require_testable(other, tested).is_err()) {
                     criteria.require_testable(network, tested)?;
                 }
@@ -343,9 +353,9 @@ pub(super) fn run(Args { question }: &Args) -> anyhow::Result<Exit> {
     let mut study = question.study(network, &mut inputs)?;
     // --min-pressure is among the criteria of the rows, but by itself it has no say in the exit code.
     let judged = Vec::from_iter(study.settings.criteria.asked());
-    if let Question::Scenarios { threshold: Threshold { min_pressure: Some(least) }, .. } = question {
-        let set = study.settings.criteria.set(Criterion::MinPressure, Subject::All, Some(*least));
-        set.map_err(|error| UsageError(error.to_string()))?;
+    if let Question::Scenarios { threshold, .. } = question {
+        let criteria = std::mem::take(&mut study.settings.criteria);
+        study.hold_to(criteria, threshold.min_pressure).map_err(|error| UsageError(error.to_string()))?;
     }
     let cases = study.cases(network).map_err(refusal)?;
     let compared = question.compared(&study.scenarios)?;

@@ -8,6 +8,7 @@ use super::criteria::{CriteriaFlags, Tested};
 use super::input::Input;
 use super::occasion::OccasionFlags;
 use super::outputs::{Destination, commit_all, open_all, summary_stream};
+use super::study::tell_if_instant;
 use super::values::{MethodFlag, QualityFlag, parse_time, progress_bar, run_length};
 use super::{Exit, UsageError};
 use crate::criteria::Assessment;
@@ -15,7 +16,7 @@ use crate::output::Format;
 use crate::output::selection::Selection;
 use crate::output::study::appraisal;
 use crate::output::summary::ROWS_SHOWN;
-use crate::text::{count_of, excerpt};
+use crate::text::{clock, count_of, excerpt};
 use crate::variants::{Request, Results, Variants};
 use crate::{Network, Outcome};
 
@@ -72,6 +73,7 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     let network = Arc::new(args.input.load()?);
     let mut request = Request::default();
     if args.over_time || args.duration.is_some() {
+        tell_if_instant(&network, args.duration);
         (request.duration, request.quality) =
             (Some(run_length(&network, args.duration)?), args.quality.get(&network)?);
     } else if args.quality.quality.is_some() {
@@ -79,7 +81,8 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
     }
     request.at = run_length(&network, Some(args.occasion.time(&network)))?;
     let engine = args.occasion.demand.engine(&args.method, &network)?;
-    request.criteria = args.criteria.of(&network, &args.input, Tested::Run(request.duration.unwrap_or(0)))?;
+    let tested = request.duration.map_or(Tested::InstantAfter(request.at), Tested::Run);
+    request.criteria = args.criteria.of(&network, &args.input, tested)?;
     let Selection { nodes, links } = Selection::of(&network, &args.nodes, &args.links)?;
     (request.keep.fields, request.keep.nodes, request.keep.links) =
         (args.results.clone(), Some(nodes), Some(links));
@@ -109,7 +112,8 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
         results.write_summary_csv(sink)?;
     }
     commit_all(sinks)?;
-    write_summary(&network, &results, destinations().next().is_some(), &mut summary_stream(destinations()))?;
+    let is_saved = destinations().next().is_some();
+    write_summary(&network, &results, request.duration, is_saved, &mut summary_stream(destinations()))?;
     let mut assessments = results.verdicts.iter().map(|verdict| &verdict.appraisal.criteria[..]);
     Ok(Exit::judged(
         results.outcome(),
@@ -120,12 +124,16 @@ pub(super) fn run(args: &Args) -> anyhow::Result<Exit> {
 fn write_summary(
     network: &Network,
     results: &Results,
+    duration: Option<u64>,
     is_saved: bool,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let failed = Vec::from_iter(results.verdicts.iter().filter(|verdict| verdict.outcome != Outcome::Solved));
     let count = results.verdicts.len();
     writeln!(out, "{}: {} solved", count_of(count, "variant"), count - failed.len())?;
+    if let Some(seconds @ 1..) = duration {
+        writeln!(out, "Each is run for {} h", clock(seconds))?;
+    }
     for verdict in failed.iter().take(ROWS_SHOWN) {
         writeln!(out, "{}: {}. {}", excerpt(&verdict.name), verdict.outcome.name(), verdict.diagnosis)?;
     }

@@ -57,8 +57,8 @@ impl Tests {
 pub(crate) struct Judge {
     pub criteria: Criteria,
     tests: Tests,
-    waters: Vec<WaterTest>,
-    start: Seconds,
+    pub(super) waters: Vec<WaterTest>,
+    pub(super) start: Seconds,
     has_length: bool,
 }
 

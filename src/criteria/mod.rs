@@ -25,6 +25,7 @@ mod judge;
 mod limits;
 mod readings;
 mod scorecard;
+mod sequel;
 pub(crate) mod spelling;
 mod table;
 mod water;

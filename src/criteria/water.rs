@@ -9,11 +9,11 @@ use crate::network::{Analysis, DAY, Seconds};
 use crate::quality::{Flows, Transport};
 
 #[derive(Debug)]
-struct Scores {
+pub(super) struct Scores {
     card: Scorecard,
     /// By node: whether it has yet to meet its limit. The chemical takes a while to get there from a model's
     /// initial values, which is held against no customer until the last day.
-    is_starting: Vec<bool>,
+    pub is_starting: Vec<bool>,
     last_day: Seconds,
 }
 
@@ -32,10 +32,10 @@ impl Scores {
 /// One such criterion over a run.
 #[derive(Debug)]
 pub struct WaterTest {
-    analysis: Analysis,
-    scores: Arc<Mutex<Scores>>,
+    pub(super) analysis: Analysis,
+    pub(super) scores: Arc<Mutex<Scores>>,
     /// Unless the run follows the same analysis.
-    own: Option<Transport>,
+    pub(super) own: Option<Transport>,
 }
 
 impl WaterTest {
@@ -89,6 +89,6 @@ impl WaterTest {
     }
 }
 
-fn lock(scores: &Mutex<Scores>) -> MutexGuard<'_, Scores> {
+pub(super) fn lock(scores: &Mutex<Scores>) -> MutexGuard<'_, Scores> {
     scores.lock().expect("scoring a step panicked")
 }

@@ -18,6 +18,7 @@ mod implicit;
 mod integrator;
 mod leg;
 mod locate;
+mod prelude;
 mod pressures;
 mod recall;
 mod rules;
@@ -32,6 +33,7 @@ mod tally;
 mod totals;
 
 pub use at::At;
+pub(crate) use prelude::Prelude;
 pub use run::{Run, Step};
 pub use steps::Simulation;
 pub use summary::*;

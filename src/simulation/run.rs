@@ -56,7 +56,7 @@ pub struct Run {
     integrator: TankIntegrator,
     recall: Recall,
     pub(super) watcher: Watcher,
-    accounts: Accounts,
+    pub(super) accounts: Accounts,
     pub(super) queue: Queue,
     /// A demand factor that waits, and its time.
     later_factor: Option<(Seconds, f64)>,

@@ -45,6 +45,27 @@ impl<'a> Given<'a> {
         }
     }
 
+    /// Whether it starts with a plus sign, so that its author may have meant a change.
+    pub(super) fn has_plus(self) -> bool {
+        match self {
+            Self::Typed(value, _) => matches!(value, Value::Text(text) if text.trim_start().starts_with('+')),
+            Self::Spelt { text, .. } => text.starts_with('+'),
+        }
+    }
+
+    fn refuse_plus<T>(self) -> Result<T, EditError> {
+        Err(EditError::Invalid(format!(
+            "\"{}\" could be the new value or a change to the old one; write the new value, without a plus sign",
+            excerpt(&self.text())
+        )))
+    }
+
+    /// As [`value`](Self::value), in place of one that the element has.
+    pub fn new_value(self, network: &Network, id: &str, property: Property) -> Result<Value, EditError> {
+        let value = self.value(network, id, property)?;
+        if property.is_number() && self.has_plus() { self.refuse_plus() } else { Ok(value) }
+    }
+
     /// `read` gets the way that numbers are spelt, the text and the unit.
     fn number(self, read: impl Fn(Numbers, &str, &str) -> Result<f64, String>) -> Result<f64, EditError> {
         match self {
@@ -73,7 +94,7 @@ impl<'a> Given<'a> {
     }
 
     /// For a property of the element `id`. A blank leaves it out.
-    pub fn value(self, network: &Network, id: &str, property: Property) -> Result<Value, EditError> {
+    pub(super) fn value(self, network: &Network, id: &str, property: Property) -> Result<Value, EditError> {
         match (self.text(), property.number) {
             (text, _) if text.is_empty() => Ok(Value::Absent),
             (_, Some((quantity, _))) => self.amount(network, id, quantity).map(Value::Number),
@@ -97,7 +118,12 @@ pub(super) fn edit(network: &Network, change: &str, id: &str, value: Given) -> R
         _ => Ok(id.to_owned()),
     };
     let one_or_all = (!id.is_empty() && id != "*").then(|| id.to_owned());
-    let (amount, factor) = (|quantity| value.amount(network, id, quantity), || value.factor(network));
+    let factor = || value.factor(network);
+    // Tables that have a bare number with a plus sign for these changes must keep working. They get a notice.
+    let amount = |quantity| match value.amount(network, id, quantity)? {
+        _ if value.has_plus() && value.plain().is_err() => value.refuse_plus(),
+        amount => Ok(amount),
+    };
     Ok(match change.to_lowercase().replace(|c: char| c.is_whitespace() || "_-".contains(c), "").as_str() {
         "demand" | "demandfactor" => Edit::DemandFactor(one_or_all, factor()?),
         "status" => Edit::status(&one()?, &value.text())?,
@@ -115,7 +141,7 @@ pub(super) fn edit(network: &Network, change: &str, id: &str, value: Given) -> R
                 return invalid(format!("unknown change \"{}\"; the changes are {CHANGES}", excerpt(change)));
             };
             let (part, _, property) = named.find(network, &one()?)?;
-            Edit::Set(part, one()?, named.name, value.value(network, id, property)?)
+            Edit::Set(part, one()?, named.name, value.new_value(network, id, property)?)
         }
     })
 }

@@ -7,7 +7,7 @@ use super::{Scenario, addition, operation, scenario};
 use crate::formats::Baseline;
 use crate::formats::table::{Numbers, UnitDoubts};
 use crate::network::{Edit, EditError, Namespace, Network, Part, Scope, Value, edit};
-use crate::text::excerpt;
+use crate::text::{excerpt, time_of_day};
 
 /// One row of a table of scenarios. Unlike an [`Edit`] it holds no positions, so it can be stored or sent.
 #[derive(Debug, Clone, PartialEq)]
@@ -133,13 +133,20 @@ impl Draft {
             // It is refused only if a later row has removed or changed its link.
             _ = edit(&mut stated, std::slice::from_ref(setting), Scope::Model, &mut Vec::new());
         }
-        baseline.new_doubts(&stated)
+        baseline.new_doubts_after(&self.edits, &stated)
     }
 
     /// Goes on from another model, in the units of the study.
     pub fn take_model(&mut self, model: &Network) -> Result<(), EditError> {
         if !self.edits.is_empty() {
             return invalid("a model takes the place of all before it, so make it its scenario's first row");
+        }
+        let [own, wanted] = [model, &*self.network].map(|network| time_of_day(network.times.start_clock));
+        if own != wanted {
+            self.notices.push(format!(
+                "the model starts at {own} and the network at {wanted}. Both are solved at the same times since \
+                 their start, so at different times of day, and any clock time is the network's"
+            ));
         }
         let (own, wanted) = (model.units(), self.network.units());
         if (own.flow, own.pressure) == (wanted.flow, wanted.pressure) {
@@ -161,7 +168,7 @@ impl Draft {
             ("add" | "new" | "insert", _) => Putting::New,
             ("replace", "pattern" | "curve" | "rule") => Putting::InPlace,
             ("remove" | "delete", _) => return self.remove(&what, id, &value.text()),
-            _ => return self.make(change::edit(&self.network, change, id, value)?),
+            _ => return self.set(change, id, value),
         };
         if !["", "-"].contains(&value.unit()) {
             let unit = excerpt(value.unit());
@@ -178,6 +185,33 @@ impl Draft {
             "curve" => operation::put_curve(self, id, value, putting),
             kind => addition::add(self, kind, id, value),
         }
+    }
+
+    /// A row that sets one value.
+    fn set(&mut self, change: &str, id: &str, value: Given) -> Result<(), EditError> {
+        let edit = change::edit(&self.network, change, id, value)?;
+        let text = excerpt(&value.text());
+        let has_plus = value.has_plus() && !text.ends_with('%') && value.unit() != "%";
+        let has_no_demand = |id: &str| {
+            let node = self.network.find_node(id).map(|node| &self.network.nodes[node]);
+            node.is_some_and(|node| node.demands().iter().all(|demand| demand.base == 0.0))
+        };
+        let notice = match &edit {
+            Edit::DemandFactor(Some(id), _) if has_no_demand(id) => Some(format!(
+                "\"{}\" is a factor, and junction {} has no demand, so nothing changes; \"base demand\" sets a flow",
+                excerpt(change),
+                excerpt(id)
+            )),
+            Edit::DemandFactor(..) | Edit::RoughnessFactor(..) if has_plus => Some(format!(
+                "\"{text}\" is read as the factor itself; write a rise as a percentage, such as +30%"
+            )),
+            Edit::Setting(..) | Edit::Roughness(..) | Edit::Head(..) | Edit::Level(..) if has_plus => {
+                Some(format!("\"{text}\" is read as the new value, and is not added to the old one"))
+            }
+            _ => None,
+        };
+        self.notices.extend(notice);
+        self.make(edit)
     }
 
     fn remove(&mut self, what: &str, id: &str, value: &str) -> Result<(), EditError> {

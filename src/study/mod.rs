@@ -54,7 +54,7 @@ pub use row::{
 };
 pub use scenario::alternatives;
 pub use segments::{Boundary, IsolationValve, Segment, Segments};
-pub use setup::{Study, StudyKind};
+pub use setup::{Study, StudyKind, remark_on_duration};
 pub use table::ScenarioTable;
 
 pub use crate::network::Edit;

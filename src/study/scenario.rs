@@ -10,7 +10,8 @@ use super::{Appraisal, Case, Edit, Finding, Scenario, ScenarioResult, Settings, 
 use crate::Outcome;
 use crate::engine::Engine;
 use crate::network::{self, Analysis, EditError, Link, LinkKind, LinkStatus, Network, Node, Part, Scope};
-use crate::simulation::{Extreme, Run};
+use crate::simulation::{Extreme, Prelude, Run};
+use crate::spelling::Advice;
 use crate::text::excerpt;
 
 /// How many of the first edits make the scenario a model of its own, which runs from time 0. The others
@@ -132,9 +133,15 @@ pub(super) fn check(network: &Network, cases: &[Case], settings: &Settings) -> R
         if was_solvable {
             edited.require_solvable(duration).map_err(|error| invalid(error.to_string()))?;
         }
-        analysis(settings, &base, &edited)
-            .map(drop)
-            .map_err(|_| invalid("it removes the node that is traced".into()))
+        let Some(Analysis::Trace(node)) = settings.quality else { return Ok(()) };
+        analysis(settings, &base, &edited).map(drop).map_err(|_| {
+            let whose = if settings.quality == base.analysis() {
+                format!(", as the network's own options ask; {} turns that off", Advice::NoQuality)
+            } else {
+                String::new()
+            };
+            invalid(format!("it lacks node {}, whose water is traced{whose}", excerpt(&base.nodes[node].id)))
+        })
     };
     scenarios.into_par_iter().map(check).collect::<Vec<_>>().into_iter().collect()
 }
@@ -157,39 +164,38 @@ fn looks_the_same(one: &Network, other: &Network) -> bool {
         && one.links.iter().map(link).eq(other.links.iter().map(link))
 }
 
-/// The scenario at the study's instant, and whether a step on its own way there did not converge.
-fn start(base: &Base, edits: &[Edit]) -> (Engine, bool) {
-    let Settings { at, demand_factor, method, stepping, .. } = *base.settings;
+/// The scenario at the study's instant, and what its own way there has left.
+fn start(base: &Base, edits: &[Edit]) -> (Engine, Prelude) {
+    let Settings { at, duration, demand_factor, method, stepping, ref criteria, .. } = *base.settings;
     let apply = |engine: &mut Engine, edits: &[Edit]| {
         engine.apply(&stated(engine.network(), edits)).expect("the scenario was checked")
     };
     let (first, rest) = edits.split_at(built(edits));
+    let from_time_0 = || {
+        let mut engine = Engine::new(Arc::clone(&base.network), method).with_stepping(stepping);
+        engine.set_cancel(base.engine.cancel().clone());
+        apply(&mut engine, first);
+        if at > 0 { Prelude::run(engine, at, at + duration, criteria) } else { (engine, Prelude::default()) }
+    };
     if first.is_empty() || (at, demand_factor) == (0, 1.0) {
         let mut engine = base.engine.clone();
         if at == 0 {
             engine.rewind();
         }
         apply(&mut engine, edits);
-        return (engine, false);
+        // The base has the instant's hydraulics, but not its water.
+        let needs_water = at > 0 && !criteria.of_water().is_empty();
+        return (engine, if needs_water { from_time_0().1 } else { Prelude::default() });
     }
-    let mut is_in_doubt = false;
-    let mut engine = Engine::new(Arc::clone(&base.network), method).with_stepping(stepping);
-    engine.set_cancel(base.engine.cancel().clone());
-    apply(&mut engine, first);
-    if at > 0 {
-        let mut run = Run::new(engine).with_duration(at);
-        while run.advance() {}
-        is_in_doubt = !run.summary().unconverged.is_empty();
-        engine = run.into_engine();
-    }
+    let (mut engine, prelude) = from_time_0();
     engine.replace_demand_factor(demand_factor);
     apply(&mut engine, rest);
-    (engine, is_in_doubt)
+    (engine, prelude)
 }
 
 pub fn solve(base: &Base, name: &str, edits: &[Edit]) -> Answer {
     let Settings { at, duration, .. } = *base.settings;
-    let (engine, is_in_doubt) = start(base, edits);
+    let (engine, mut prelude) = start(base, edits);
     let network = &Arc::clone(engine.network());
     let per_cfs = network.units().flow_per_cfs();
     let min_pressure = base.settings.min_pressure / network.units().pressure_per_foot();
@@ -198,6 +204,7 @@ pub fn solve(base: &Base, name: &str, edits: &[Edit]) -> Answer {
         .with_quality(quality)
         .with_duration(if duration == 0 { 0 } else { at + duration })
         .with_criteria(&base.settings.criteria);
+    prelude.hand_over(&mut run);
     let (mut pressures, mut lowest_by_node) = (Vec::new(), vec![f64::NAN; network.nodes.len()]);
     let (customers, mut was_below) = (Customers::of(network), vec![false; network.nodes.len()]);
     let (mut lowest_pressure, mut peak_demand, mut peak_shortfall): (Option<Extreme>, f64, f64) =
@@ -217,6 +224,13 @@ pub fn solve(base: &Base, name: &str, edits: &[Edit]) -> Answer {
         peak_shortfall = peak_shortfall.max(view.shortfall() * per_cfs);
     }
     let mut summary = run.summary();
+    if duration == 0 && summary.outcome != Outcome::NotConverged {
+        // A run of no length moves no water, and no event has changed it yet.
+        for water in prelude.water {
+            let own = summary.criteria.iter_mut().find(|own| own.criterion == water.criterion);
+            *own.expect("both runs have the same criteria") = water;
+        }
+    }
     lowest_by_node.iter_mut().for_each(|head| *head *= network.units().pressure_per_foot());
     let kept = base.network.node_ids().filter(|_| base.settings.keeps_pressures);
     let kept = kept.map(|id| network.find_node(id).map_or(f64::NAN, |node| lowest_by_node[node])).collect();
@@ -235,6 +249,6 @@ pub fn solve(base: &Base, name: &str, edits: &[Edit]) -> Answer {
         own_layout: has_own_layout.then(|| (Arc::clone(network), lowest_by_node)),
     };
     let finding = Finding::Scenario(result);
-    let outcome = if is_in_doubt { Outcome::NotConverged } else { summary.outcome };
+    let outcome = if prelude.is_in_doubt { Outcome::NotConverged } else { summary.outcome };
     Answer { id: name.to_owned(), outcome, finding, diagnosis: summary.diagnosis }
 }

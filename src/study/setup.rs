@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use super::{Case, IsolationValve, Scenario, Segments, Settings, Stuck, StudyError};
+use crate::criteria::{Criteria, Criterion, Subject};
 use crate::formats::words::choice;
 use crate::network::{PSI_PER_FOOT, Seconds};
 use crate::spelling::Advice;
@@ -76,6 +77,13 @@ fn usual_min_pressure(network: &Network) -> f64 {
     (20.0 / PSI_PER_FOOT * network.options.pressure_unit.per_foot(1.0) * 100.0).round() / 100.0
 }
 
+/// What to tell a user who asks for alternatives over the model's own duration, if that is 0.
+pub fn remark_on_duration(network: &Network) -> Option<String> {
+    (network.times.duration == 0).then(|| {
+        format!("the model's duration is 0, so only one instant is solved; {} gives a run", Advice::Duration)
+    })
+}
+
 impl Study {
     /// At time 0, with a minimum pressure of 20 psi in the network's unit. Hydrants' curves go down to 0.
     pub fn new(network: &Network, kind: StudyKind) -> Self {
@@ -88,6 +96,18 @@ impl Study {
     pub fn run_over_time(&mut self, network: &Network, duration: Option<Seconds>) {
         self.settings.duration = duration.unwrap_or(network.times.duration);
         self.settings.quality = network.analysis().filter(|_| self.settings.duration > 0);
+    }
+
+    /// Holds scenarios to these criteria and to one minimum pressure: the one that is given, or else the
+    /// criteria's for all customers, or else the one that the study has, which is then no criterion.
+    pub fn hold_to(&mut self, mut criteria: Criteria, min_pressure: Option<f64>) -> Result<(), InvalidValue> {
+        if min_pressure.is_some() {
+            criteria.set(Criterion::MinPressure, Subject::All, min_pressure)?;
+        }
+        let settings = &mut self.settings;
+        settings.min_pressure = criteria.general(Criterion::MinPressure).unwrap_or(settings.min_pressure);
+        settings.criteria = criteria;
+        Ok(())
     }
 
     /// The cases to [`run`](super::run). It also refuses a network that should not be run for as long as they last.

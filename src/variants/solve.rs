@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::{Cells, Error, Table, Variants};
-use crate::criteria::{Criteria, Criterion};
+use crate::criteria::{Assessment, Criteria, Criterion};
 use crate::network::{Analysis, Network, Seconds};
 use crate::output::{FieldTables, Keep};
 use crate::simulation::{Run, Totals};
@@ -98,10 +98,9 @@ impl Results {
         self.verdicts.push(Verdict { name: name.into(), outcome, diagnosis, appraisal });
     }
 
-    fn add_state(&mut self, name: &str, state: &Snapshot, criteria: &Criteria) -> Outcome {
+    fn add_state(&mut self, name: &str, state: &Snapshot, criteria: Vec<Assessment>) -> Outcome {
         self.tables.record(state);
         let failed = (state.outcome() != Outcome::Solved).then(|| state.solution());
-        let criteria = if criteria.is_empty() { Vec::new() } else { state.assess(criteria) };
         let appraisal = Appraisal { totals: Totals::at_present(state.engine), criteria };
         self.add_verdict(
             name,
@@ -112,8 +111,14 @@ impl Results {
         state.outcome()
     }
 
-    fn add_last_state(&mut self, name: &str, mut run: Run, criteria: &Criteria) {
+    fn add_first_state(&mut self, name: &str, state: &Snapshot, criteria: &Criteria) -> Outcome {
+        self.add_state(name, state, if criteria.is_empty() { Vec::new() } else { state.assess(criteria) })
+    }
+
+    fn add_last_state(&mut self, name: &str, run: Run, criteria: &Criteria) {
+        let mut run = run.with_criteria(criteria);
         while run.advance() {}
+        let criteria = if criteria.is_empty() { Vec::new() } else { run.run_to_end().criteria().to_vec() };
         self.add_state(name, &run.snapshot(), criteria);
         // After a step that did not converge, tank levels may be wrong.
         if let Some(verdict) = self.verdicts.last_mut().filter(|_| !run.summary().unconverged.is_empty()) {
@@ -182,7 +187,8 @@ impl Work<'_> {
                 );
             } else if self.request.at > 0 {
                 results.add_last_state(name, Run::until(engine, self.request.at), &self.request.criteria);
-            } else if results.add_state(name, &engine.solve(), &self.request.criteria) == Outcome::Solved
+            } else if results.add_first_state(name, &engine.solve(), &self.request.criteria)
+                == Outcome::Solved
                 && self.can_reuse
             {
                 spare = Some(engine);

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Cells, Table, Variants};
+use crate::formats::Baseline;
 use crate::formats::table::sheet::Sheet;
 use crate::formats::table::units::name_and_unit;
 use crate::network::{Part, Property, Scope, Value, edit};
@@ -12,6 +13,8 @@ use crate::text::{excerpt, listing};
 use crate::{Encoding, Network, Problem, ReadError, TableSource};
 
 const NAMES: &str = "variant";
+/// A wrong unit would be doubted in every row.
+const DOUBTS_SHOWN: usize = 5;
 
 /// One property of one element.
 struct Column {
@@ -113,7 +116,7 @@ impl Variants {
                     numbers,
                     doubts: &doubts,
                 };
-                let value = given.value(network, &column.id, column.property);
+                let value = given.new_value(network, &column.id, column.property);
                 value.map_err(|cause| {
                     fault(row.number, format!("column \"{}\": {cause}", excerpt(&header.cells[column.place])))
                 })
@@ -130,13 +133,30 @@ impl Variants {
             added.map_err(|error| fault(header.number, error.to_string()))?;
         }
 
-        let shared = Arc::new(network.clone());
+        let (shared, baseline, mut doubted) = (Arc::new(network.clone()), Baseline::new(network), Vec::new());
         for (variant, row) in sheet.rows.iter().enumerate() {
             let edits = variants.edits(variant, network);
+            let mut edited = Arc::clone(&shared);
             let made = edits
-                .and_then(|edits| edit(&mut Arc::clone(&shared), &edits, Scope::Engine, &mut Vec::new()));
-            made.map_err(|cause| fault(row.number, cause.to_string()))?;
+                .and_then(|edits| edit(&mut edited, &edits, Scope::Engine, &mut Vec::new()).map(|()| edits));
+            let edits = made.map_err(|cause| fault(row.number, cause.to_string()))?;
+            if doubted.len() <= DOUBTS_SHOWN {
+                let tell = |doubt| {
+                    format!(
+                        "{}:{}: variant {}: {doubt}",
+                        path.display(),
+                        row.number,
+                        excerpt(&row.cells[names])
+                    )
+                };
+                doubted.extend(baseline.new_doubts_after(&edits, &edited).into_iter().map(tell));
+            }
         }
-        Ok((variants, notice.into_iter().chain(unused).chain(doubts.notices(path, network)).collect()))
+        if doubted.len() > DOUBTS_SHOWN {
+            doubted.truncate(DOUBTS_SHOWN);
+            doubted.push(format!("{}: there are more doubtful values than these", path.display()));
+        }
+        let notices = notice.into_iter().chain(unused).chain(doubts.notices(path, network)).chain(doubted);
+        Ok((variants, notices.collect()))
     }
 }

@@ -31,6 +31,7 @@ mod recording;
 mod reinforcement;
 mod report;
 mod run_summaries;
+mod scenario_faults;
 mod sensitivity;
 mod simulate;
 mod small_networks;

@@ -268,7 +268,7 @@ fn a_valve_takes_the_direction_of_its_pipe_with_a_note_or_the_one_that_is_stated
         let model = scenario.model(&town).unwrap();
         let valve = model.links().last().unwrap();
         assert_eq!([valve.from, valve.to].map(|node| model.nodes()[node].id.as_str()), ends);
-        assert_eq!(notices.len(), notes);
+        assert_eq!(notices.iter().filter(|notice| notice.contains("is drawn")).count(), notes);
     }
 }
 

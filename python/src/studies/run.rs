@@ -1,7 +1,6 @@
 //! Runs a study. Its options and subjects cross as JSON, so that any slice of it can be sent to another machine.
 
 use hullflow::Network;
-use hullflow::criteria::{Criterion, Subject};
 use hullflow::output::{Export, Format, Ranking};
 use hullflow::study::{Finding, Hydrant, IsolationValve, Study, StudyKind, run_watched};
 use pyo3::prelude::*;
@@ -65,12 +64,11 @@ fn set_up(network: &Network, kind: &str, options: &str) -> Result<Study> {
     settings.at = options.at;
     settings.outage_duration = options.outage_duration.unwrap_or(settings.outage_duration);
     settings.hydrants = options.hydrants.into_iter().map(|(node, flow)| Hydrant::new(node, flow)).collect();
-    settings.criteria = Limits::of(options.criteria)?.0;
-    if study.kind == StudyKind::Scenarios && options.min_pressure.is_some() {
-        settings.criteria.set(Criterion::MinPressure, Subject::All, options.min_pressure)?;
-    }
     // Any table may be drawn later.
     settings.keeps_pressures = true;
+    if study.kind == StudyKind::Scenarios {
+        study.hold_to(Limits::of(options.criteria)?.0, options.min_pressure)?;
+    }
     Ok(study)
 }
 

@@ -43,6 +43,17 @@ pub(super) fn inspect(network: &Network) -> Vec<Finding> {
     inspection.findings
 }
 
+/// All that can follow from the sizes of these links.
+pub(super) fn inspect_sizes(network: &Network, links: &[usize]) -> Vec<Finding> {
+    let mut inspection = Inspection { network, units: network.units(), findings: Vec::new() };
+    let mut ends = links.iter().flat_map(|&link| [network.links[link].from, network.links[link].to]);
+    if ends.any(|end| !network.nodes[end].is_junction()) {
+        inspection.tank_sizes();
+    }
+    links.iter().for_each(|&link| inspection.size(Subject::Link(link), &network.links[link]));
+    inspection.findings
+}
+
 /// What `check` says of the size of this link, or else of the first link that it doubts, and how many more there are.
 pub(crate) fn doubtful_sizes(network: &Network, suspect: Option<usize>) -> Option<String> {
     let mut inspection = Inspection { network, units: network.units(), findings: Vec::new() };

@@ -39,9 +39,18 @@ impl Sheet {
         let width = sheet.header.cells.len();
         for row in &mut sheet.rows {
             if row.cells.iter().skip(width).any(|cell| !cell.is_empty()) {
-                let message =
-                    "the row has more cells than the header; put a number with a decimal comma in quotes";
-                return Err(Problem::at_line(path, row.number, message.into()).into());
+                // What follows a decimal comma has none of these, but properties, points and factors do.
+                let is_a_list = row.cells[width..].iter().any(|cell| cell.contains(['=', ')', '.']));
+                let advice = if is_a_list {
+                    format!(
+                        "put a cell that has \"{}\" in it in quotes, or use spaces there",
+                        char::from(sheet.delimiter)
+                    )
+                } else {
+                    "put a number with a decimal comma in quotes".into()
+                };
+                let message = format!("the row has more cells than the header; {advice}");
+                return Err(Problem::at_line(path, row.number, message).into());
             }
             row.cells.resize(width, String::new());
         }

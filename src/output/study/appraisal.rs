@@ -52,9 +52,41 @@ pub fn cells(appraisal: &Appraisal, asked: impl IntoIterator<Item = Criterion>) 
     TOTALS.into_iter().zip(totals).chain(criteria).collect()
 }
 
-/// The member `criteria`, as a solve's JSON has it.
+/// The member `criteria`, as a solve's JSON has it. A page is made from it, so it also tells of elements' own limits.
 pub fn criteria(network: &Network, appraisal: &Appraisal) -> Value {
-    appraisal.criteria.iter().map(|assessment| to_json(network, assessment)).collect()
+    let item = |assessment: &Assessment| {
+        let mut item = to_json(network, assessment);
+        if assessment.has_own_limits {
+            item["extreme_limit"] = assessment.extreme_limit.into();
+        }
+        item
+    };
+    appraisal.criteria.iter().map(item).collect()
+}
+
+/// Enough of a row's assessment to put its limit and its worst value into words.
+#[cfg(feature = "plots")]
+pub fn recalled(row: &Value, criterion: Criterion) -> Assessment {
+    let mut all = row["criteria"].as_array().into_iter().flatten();
+    let item = all.find(|item| item["name"] == criterion.name()).unwrap_or(&Value::Null);
+    let ([_, worst, place], limit) = (fields_of(criterion), item["limit"].as_f64());
+    let extreme = row[worst].as_f64().zip(row[place].as_str());
+    let extreme = extreme.map(|(value, id)| Extreme { id: id.into(), time: 0, value });
+    let first = &item["failures"][0];
+    let failure = extreme.clone().zip(first["limit"].as_f64()).map(|(Extreme { id, value, .. }, limit)| {
+        let lacks_supply = first["lacks_supply"] == true;
+        crate::criteria::Failure { id, limit, worst: value, time: 0, start: 0, duration: 0, lacks_supply }
+    });
+    Assessment {
+        criterion,
+        limit,
+        tested: 0,
+        remark: None,
+        extreme,
+        failures: Vec::from_iter(failure),
+        has_own_limits: item.get("extreme_limit").is_some(),
+        extreme_limit: item["extreme_limit"].as_f64().or(limit),
+    }
 }
 
 /// The totals of the first few alternatives, and then each criterion. `noun` heads their names.
@@ -82,12 +114,14 @@ pub fn write_tables(
 
     let mut criteria = Table::new(["Criterion", noun, "Result", "Worst"]);
     for place in 0..shown.first().map_or(0, |first| first.1.criteria.len()) {
-        for (row, &(name, appraisal)) in shown.iter().enumerate() {
+        // An element with its own limit may be in only some of them.
+        let own = shown.iter().map(|one| &one.1.criteria[place]).find(|one| one.has_own_limits);
+        let own = own.unwrap_or(&shown[0].1.criteria[place]);
+        let mut title = format!("{} {}", own.criterion.name(), tell_limit(network, own));
+        for &(name, appraisal) in shown {
             let assessment = &appraisal.criteria[place];
-            let title = format!("{} {}", assessment.criterion.name(), tell_limit(network, assessment));
-            let title = if row == 0 { title } else { String::new() };
             criteria.row([
-                title.into(),
+                std::mem::take(&mut title).into(),
                 name.into(),
                 tell_result(assessment).into(),
                 tell_worst(network, assessment).into(),

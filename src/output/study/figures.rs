@@ -268,7 +268,7 @@ pub fn headlines(kind: super::StudyKind, about: &serde_json::Value) -> Vec<(&'st
             low,
             ("lowest_pressure", "Lowest"),
             ("lowest_at", "At"),
-            ("peak_demand", "Served"),
+            ("peak_demand", if super::sheet::run_length(about).is_some() { "Peak served" } else { "Served" }),
             ("cost_per_day", "Cost/day"),
         ],
     };

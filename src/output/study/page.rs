@@ -2,11 +2,12 @@
 
 use serde_json::Value;
 
-use super::appraisal::{fields_of, headings};
+use super::appraisal::{fields_of, headings, recalled};
 use super::figures::{headlines, is_appraised, is_time};
-use super::sheet::{AMISS_ALREADY, SHORT_ALREADY, failure_count};
+use super::sheet::{AMISS_ALREADY, SHORT_ALREADY, failure_count, run_length};
 use super::{Ranking, StudyKind, StudySheet};
 use crate::criteria::Criterion;
+use crate::output::criteria::{tell_limit, tell_worst};
 use crate::output::plot::embed::font_faces;
 use crate::output::plot::geometry::Xy;
 use crate::output::plot::scene::Scene;
@@ -40,11 +41,19 @@ impl StudySheet<'_> {
         let rows = self.rows.iter().zip(1..).map(|(row, rank)| self.table_row(row, rank, &columns, map));
         let (outcome, verdict) = self.verdict();
         let note = format!(
-            "Flows are in {}, pressures in {} and volumes in {}.{}",
+            "{}Flows are in {}, pressures in {} and volumes in {}.{}",
+            if self.kind == StudyKind::Hydrants { "" } else { "Rank 1 is the worst. " },
             units.flow.symbol(),
             units.pressure.symbol(),
             units.volume_symbol(),
-            if self.about["outage_duration"].is_u64() { " The table has the worst of any step." } else { "" }
+            match self.kind {
+                StudyKind::Scenarios if run_length(&self.about).is_some() => {
+                    " The table has the worst of any step, and the peak of the demand that is served."
+                }
+                StudyKind::Scenarios => " Served is the demand that is met.",
+                _ if self.about["outage_duration"].is_u64() => " The table has the worst of any step.",
+                _ => "",
+            }
         );
         let fields = [
             ("version", env!("CARGO_PKG_VERSION")),
@@ -88,25 +97,16 @@ impl StudySheet<'_> {
         }
         let assessments =
             || self.rows.iter().flat_map(|row| row["criteria"].as_array().into_iter().flatten());
-        let heading = |criterion: &Criterion| {
-            let limit = assessments()
-                .find(|one| one["name"] == criterion.name())
-                .and_then(|one| one["limit"].as_f64());
-            let side = if criterion.is_a_floor() { '≥' } else { '≤' };
-            let limit = limit.map(|limit| format!("{side} {} ", number(limit))).unwrap_or_default();
-            format!(
-                "<th>{}<small>{limit}{}</small></th>",
-                criterion.title(),
-                escape(criterion.unit(self.network))
-            )
+        let heading = |&criterion: &Criterion| {
+            let all = self.rows.iter().map(|row| recalled(row, criterion));
+            let stated = all.filter(|one| one.limit.is_some() || one.has_own_limits);
+            let limit = stated.max_by_key(|one| one.has_own_limits).map(|one| tell_limit(self.network, &one));
+            format!("<th>{}<small>{}</small></th>", criterion.title(), escape(&limit.unwrap_or_default()))
         };
         let verdict = |row: &Value, criterion: Criterion| {
-            let [failed, worst, place] = fields_of(criterion);
-            let detail = format!(
-                "<small>{} at {}</small>",
-                words(worst, &row[worst]),
-                escape(&words(place, &row[place]))
-            );
+            let [failed, ..] = fields_of(criterion);
+            let worst = tell_worst(self.network, &recalled(row, criterion)).unwrap_or_default();
+            let detail = format!("<small>{}</small>", escape(&worst));
             match row[failed].as_f64().map(|count| count as usize) {
                 None => "<td>not tested</td>".into(),
                 Some(0) => format!("<td>met{detail}</td>"),

@@ -168,6 +168,11 @@ pub(super) fn failure_count(row: &Value) -> u64 {
     Criterion::all().filter_map(|criterion| row[super::appraisal::fields_of(criterion)[0]].as_u64()).sum()
 }
 
+/// The seconds that scenarios run for, unless they are of one instant.
+pub(super) fn run_length(about: &Value) -> Option<u64> {
+    about["duration"].as_u64().filter(|&seconds| seconds > 0)
+}
+
 /// What was asked, from the member `study` of the JSON.
 pub(super) fn subtitle(network: &Network, kind: StudyKind, about: &Value, rows: usize) -> String {
     let (units, figure) = (network.units(), |name: &str| about[name].as_f64().map(number));
@@ -175,6 +180,7 @@ pub(super) fn subtitle(network: &Network, kind: StudyKind, about: &Value, rows: 
         Some(count_of(rows, if kind == StudyKind::Hydrants { "point" } else { "case" })),
         about["at"].as_u64().map(|at| format!("at {}", network.times.tell(at))),
         about["outage_duration"].as_u64().map(|seconds| format!("lasting {} h", clock(seconds))),
+        run_length(about).map(|seconds| format!("run for {} h", clock(seconds))),
         figure("demand_factor").map(|factor| format!("demand × {factor}")),
         figure("min_pressure").map(|least| format!("minimum pressure {least} {}", units.pressure.symbol())),
         figure("system_pressure").map(|least| format!("system pressure {least} {}", units.pressure.symbol())),
