@@ -16,7 +16,18 @@ from ._core import Core
 from ._criteria import Criteria, limits_of
 from ._errors import UsageError, tell
 from ._ids import as_csv
-from ._options import Outcome, Progress, Solving, Time, Watch, id_list, seconds, seconds_if_given, solving_of
+from ._options import (
+    Outcome,
+    Progress,
+    Solving,
+    Time,
+    Watch,
+    id_list,
+    number,
+    seconds,
+    seconds_if_given,
+    solving_of,
+)
 from ._pictures import Page, Picture
 
 if TYPE_CHECKING:
@@ -66,14 +77,16 @@ class Comparison:
         self.criteria = pd.DataFrame(counts, columns=columns).set_index("criterion")
         """How many elements fail each criterion, and what became of them."""
         self.failures = self._table(
-            "failures", "criterion", "id", "state", "limit", *_columns([], ["worst", "duration"])
+            "failures", "criterion", "id", "state", "reason", *_columns([], ["limit", "worst", "duration"])
         )
         """A row for each element that fails a criterion in either model."""
         self.totals = self._table("totals", "name", "unit", "before", "after", "change").set_index("name")
         self.pipework = self._table("pipework", "work", "diameter", "pipes", "length", "cost")
         """The pipe that is added, resized and removed, by diameter."""
         self.junctions = self._elements(
-            "junctions", ["pressure", "lowest", "highest", "shortfall", "quality"], ["customer", "cut_off"]
+            "junctions",
+            ["pressure", "lowest", "highest", "shortfall", "quality", "hours_cut_off"],
+            ["customer", "cut_off"],
         )
         """`pressure` is that at the `time` of the greatest change, as are a tank's `level` and a link's `flow`."""
         self.tanks = self._elements("tanks", ["level", "lowest", "highest", "final"], ["empty"])
@@ -81,13 +94,13 @@ class Comparison:
             "links", ["flow", "peak_flow", "hours_closed", "hours_active", "switches"], ["status"]
         )
         self.fire_flow = self._elements(
-            "fire_flow", ["available_flow"], ["required_flow", "passes", "limited_by"]
+            "fire_flow", ["available_flow"], ["required_flow", "passes", "limited_by", "limit_dropped"]
         ).drop(columns="time")
 
     def _table(self, key: str, *columns: str) -> pd.DataFrame:
         table = pd.DataFrame(self.details[key], columns=columns)
         # A column of numbers that are all absent would otherwise hold None.
-        words = ("state", "passes", "limited_by")
+        words = ("state", "reason", "passes", "limited_by", "limit_dropped")
         absent = [
             name for name in columns if len(table) and table[name].isna().all() and not name.startswith(words)
         ]
@@ -170,11 +183,11 @@ class Comparing(Core):
         if not isinstance(other, Core):
             raise TypeError("a network is compared with another, such as hullflow.read gives")
         fire = {
-            "fire_pressure": fire_pressure,
-            "system_pressure": system_pressure,
-            "fire_velocity": fire_velocity,
+            "fire_pressure": _amount("fire_pressure", fire_pressure),
+            "system_pressure": _amount("system_pressure", system_pressure),
+            "fire_velocity": _amount("fire_velocity", fire_velocity),
             "fire_at": _instant(fire_at),
-            "required": required,
+            "required": _amount("required", required, "; hydrants= takes flows by id, or a table with units"),
             "hydrants": _source(hydrants, "hydrants", ["node", "required"]),
             "fire_nodes": None if fire_nodes is None else id_list(fire_nodes),
         }
@@ -206,6 +219,13 @@ def _columns(numbers: list[str], others: list[str]) -> list[str]:
         **dict.fromkeys(others, ("before", "after")),
     }
     return [f"{name}_{end}" for name in ends for end in ends[name]]
+
+
+def _amount(name: str, value: Any, hint: str = "") -> float | None:
+    try:
+        return None if value is None else number(value)
+    except UsageError:
+        raise UsageError(f"{name} must be one number in the first model's units{hint}") from None
 
 
 def _instant(time: Time | None) -> str | None:

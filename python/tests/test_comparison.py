@@ -45,7 +45,8 @@ def test_criteria_say_what_is_cured(models: tuple[hullflow.Network, hullflow.Net
     assert by_state["cured"] == before - after != set()
     assert found.criteria.failed_after["max_velocity"] == len(after)
     assert found.fire_flow.empty and "available_flow_change" in found.fire_flow
-    assert "fire_flow=True" in repr(found)
+    assert "fire_flow=True" in repr(found) and "A" not in repr(found).splitlines()
+    assert list(found.failures) == list(found.details["failures"][0])
 
 
 def test_it_writes_every_format_even_after_pickling(
@@ -74,5 +75,8 @@ def test_wrong_arguments_are_refused(models: tuple[hullflow.Network, hullflow.Ne
         town.compare(plan, at="peak", duration="1h")
     with pytest.raises(hullflow.UsageError, match="required cannot be used"):
         town.compare(plan, fire_flow=False, required=10)
+    for required in [{"Dairy": 15}, "15 L/s"]:
+        with pytest.raises(hullflow.UsageError, match=r"one number .* hydrants="):
+            town.compare(plan, required=required)  # type: ignore[arg-type]
     with pytest.raises(hullflow.UnknownIdError, match="Nowhere"):
         town.compare(plan, fire_nodes=["Nowhere"])

@@ -26,7 +26,7 @@ const BAR_STEPS: u64 = 1000;
 Examples:
   hullflow compare town.inp plan.inp
   hullflow compare town.inp plan.inp --min-pressure 25 --max-velocity 1.5 -o plan.html -o plan.png
-  hullflow compare town.inp plan.inp --at peak --demand-factor 1.8 --required 15
+  hullflow compare town.inp plan.inp --demand-factor 1.8 --fire-at peak --required 15
   hullflow compare town.inp plan.inp --sizes sizes.csv -o plan.json")]
 #[command(override_usage = "hullflow compare [OPTIONS] <A> <B>")]
 #[command(mut_arg("networks", |models| models
@@ -79,7 +79,7 @@ struct FireFlags {
     /// The velocity that no pipe may pass in a fire, unless it did before
     #[arg(long, value_name = "V")]
     fire_velocity: Option<f64>,
-    /// When the fires start, if whole runs are compared (6:30, 6pm, peak) [default: the start]
+    /// When in the runs the fires start, with the tanks as they are then (6:30, 6pm, peak) [default: the start]
     #[arg(long, value_name = "TIME", conflicts_with = "at")]
     fire_at: Option<At>,
     /// Pass the junctions that can give this flow, and fail the others

@@ -17,6 +17,9 @@ pub const STILL: f64 = 1e-3;
 /// The most samples of a tank's level that are kept for a chart.
 const LEVEL_SAMPLES: u64 = 500;
 
+/// A node that is cut off for no more than this many seconds longer is as well off as it was.
+const BRIEF: Seconds = 60;
+
 #[derive(Debug, Clone, Copy)]
 pub struct Plan {
     /// The time to which each model is run.
@@ -26,13 +29,17 @@ pub struct Plan {
     pub analyses: [Option<Analysis>; 2],
 }
 
-/// A junction's pressure, or a tank's level. Values are NaN until there is one.
+/// A junction's pressure, or a tank's level. Values are NaN until there is one. A customer without a supply has a
+/// pressure of 0, as it does for the criteria.
 #[derive(Debug, Clone, Copy)]
 pub struct NodeTrack {
     pub lowest: f64,
     pub highest: f64,
     pub last: f64,
+    /// Whether it is without a supply: at the last step, at any, and for how long.
+    is_cut_off: bool,
     pub is_ever_cut_off: bool,
+    pub seconds_cut_off: Seconds,
     /// The most demand that is not served or that pressure holds back.
     pub shortfall: f64,
     /// The mean over the shared instants of the last 24 hours.
@@ -51,11 +58,19 @@ pub struct LinkTrack {
     pub switches: u64,
 }
 
+impl LinkTrack {
+    pub fn is_always_closed(self) -> bool {
+        self.status == Some(LinkStatus::Closed) && self.switches == 0
+    }
+}
+
 /// One model's results, by its own positions.
 #[derive(Debug, Clone)]
 pub struct Side {
     pub outcome: Outcome,
     pub criteria: Vec<Assessment>,
+    /// For each of those, every element's worst value.
+    pub worsts: Vec<Vec<f64>>,
     pub totals: Totals,
     /// A volume over a run, and a flow at an instant.
     pub not_delivered: f64,
@@ -122,13 +137,16 @@ impl Side {
             lowest: none,
             highest: none,
             last: none,
+            is_cut_off: false,
             is_ever_cut_off: false,
+            seconds_cut_off: 0,
             shortfall: 0.0,
             quality: none,
         };
         Self {
             outcome: Outcome::Solved,
             criteria: Vec::new(),
+            worsts: Vec::new(),
             totals: Totals::default(),
             not_delivered: 0.0,
             warnings: Vec::new(),
@@ -144,15 +162,22 @@ impl Side {
     fn enter(&mut self, run: &Run) {
         let (state, network, view) = (run.snapshot(), run.engine().network(), run.engine().view());
         let per_cfs = (view.shortfall() > 0.0).then(|| network.units().flow_per_cfs());
+        let passed = run.time() - std::mem::replace(&mut self.time, run.time());
+        for track in self.nodes.iter_mut().filter(|track| track.is_cut_off) {
+            (track.seconds_cut_off, track.is_cut_off) = (track.seconds_cut_off + passed, false);
+        }
+        for node in run.engine().explainer().without_supply() {
+            self.nodes[node].is_cut_off = network.nodes[node].is_junction();
+        }
         for (node, track) in self.nodes.iter_mut().enumerate() {
-            track.last = node_value(network, &state, node);
+            let is_dry = track.is_cut_off && network.nodes[node].is_customer();
+            track.last = if is_dry { 0.0 } else { node_value(network, &state, node) };
             (track.lowest, track.highest) = (track.lowest.min(track.last), track.highest.max(track.last));
-            track.is_ever_cut_off |= track.last.is_nan();
+            track.is_ever_cut_off |= track.is_cut_off;
             if let Some(per_cfs) = per_cfs {
                 track.shortfall = track.shortfall.max((view.unserved(node) + view.deficit(node)) * per_cfs);
             }
         }
-        let passed = run.time() - std::mem::replace(&mut self.time, run.time());
         for ((track, &flow), &status) in self.links.iter_mut().zip(state.flows()).zip(state.statuses()) {
             match track.status {
                 Some(LinkStatus::Closed) => track.seconds_closed += passed,
@@ -177,12 +202,12 @@ impl Side {
         let causes = summary.diagnosis.iter().map(|span| timed(span.start, &span.what.message));
         let warnings = summary.warnings.iter().map(|span| timed(span.start, &span.what.message));
         self.warnings = unconverged.into_iter().chain(causes).chain(warnings).collect();
-        self.not_delivered = summary.volumes.not_delivered();
+        (self.not_delivered, self.worsts) = (summary.volumes.not_delivered(), run.worsts(false));
         (self.outcome, self.totals, self.criteria) = (summary.outcome, summary.totals, summary.criteria);
     }
 
     fn finish_instant(&mut self, run: &mut Run) {
-        self.totals = Totals::at_present(run.engine());
+        (self.totals, self.worsts) = (Totals::at_present(run.engine()), run.worsts(true));
         self.not_delivered = self.nodes.iter().map(|node| node.shortfall).sum();
         let solution = run.run_to_end();
         for (track, node) in self.nodes.iter_mut().zip(&solution.nodes) {
@@ -215,7 +240,9 @@ impl Courses {
             let end = plan.ends[side];
             let run =
                 if plan.is_instant { Run::until(engine, end) } else { Run::new(engine).with_duration(end) };
-            Ok::<_, StudyError>(run.with_quality(plan.analyses[side]).with_criteria(&settings.criteria))
+            Ok::<_, StudyError>(
+                run.with_quality(plan.analyses[side]).with_criteria(&settings.criteria).keeping_worsts(),
+            )
         };
         let mut runs = [start(0)?, start(1)?];
         let [nodes, links] = [Part::Nodes, Part::Links].map(|part| pair.twins(part).len());
@@ -234,6 +261,21 @@ impl Courses {
             courses.throughout(pair, &mut runs, progress);
         }
         if cancel.is_cancelled() { Err(StudyError::Cancelled) } else { Ok(courses) }
+    }
+
+    /// Whether this node of the overlay is cut off on this side, and on the other is not, or is for less time.
+    pub fn is_drier(&self, pair: &Pair, node: usize, side: usize) -> bool {
+        let seconds = |side: usize| {
+            let track = self.sides[side].nodes[pair.twins(Part::Nodes)[node][side]?];
+            track.is_ever_cut_off.then_some(track.seconds_cut_off)
+        };
+        seconds(side).is_some_and(|own| seconds(1 - side).is_none_or(|other| own > other + BRIEF))
+    }
+
+    /// The customers who are [drier](Self::is_drier) in B.
+    pub fn losing_supply(&self, pair: &Pair) -> impl Iterator<Item = usize> {
+        let nodes = &pair.after().nodes;
+        (0..nodes.len()).filter(move |&node| nodes[node].is_customer() && self.is_drier(pair, node, 1))
     }
 
     fn at_the_end(&mut self, pair: &Pair, runs: &mut [Run; 2]) {

@@ -33,7 +33,7 @@ pub use sizes::Sizes;
 
 use self::course::{Courses, Plan};
 use self::failures::Shift;
-pub(crate) use self::fire::Fires;
+pub(crate) use self::fire::{Fire, Fires};
 use self::pipework::Lot;
 use crate::criteria::{Assessment, Criteria};
 use crate::network::Analysis;
@@ -66,7 +66,7 @@ pub struct Settings {
     pub quality: Option<String>,
     /// What both are held to.
     pub criteria: Criteria,
-    /// A study of fire flow to make of both, at the instant compared or else at its own. It takes its method,
+    /// A study of fire flow to make of both, at the instant compared or else at its own time in the runs. It takes its method,
     /// stepping and demand factor from here.
     pub fire: Option<Study>,
     /// The prices of the pipes that are added or resized.

@@ -103,6 +103,12 @@ impl Judge {
         }
     }
 
+    /// Has it keep what [`worsts`](Self::worsts) gives.
+    pub fn keep_worsts(&mut self) {
+        self.tests.all.iter_mut().for_each(|(card, _)| card.keep_worsts());
+        self.waters.iter().for_each(WaterTest::keep_worsts);
+    }
+
     /// Takes up changes to the model. Each element keeps the limit that it had.
     pub fn follow(&self, engine: &Engine) {
         self.waters.iter().for_each(|water| water.follow(engine));
@@ -131,21 +137,48 @@ impl Judge {
         transport: Option<&Transport>,
         solved: Option<Seconds>,
     ) -> Vec<Assessment> {
+        self.assessments(engine, &self.cards_of_run(engine, transport, solved))
+    }
+
+    /// For each criterion in order, every element's worst value: of the engine's instant, or else as for
+    /// [`of_run`](Self::of_run).
+    pub fn worsts(
+        &self,
+        engine: &Engine,
+        transport: Option<&Transport>,
+        solved: Option<Seconds>,
+        is_of_instant: bool,
+    ) -> Vec<Vec<f64>> {
+        let mut cards = match is_of_instant {
+            true => self.cards_of_instant(engine, transport),
+            false => self.cards_of_run(engine, transport, solved),
+        };
+        cards.sort_by_key(|(card, _)| card.criterion);
+        cards.iter().map(|(card, _)| card.worsts()).collect()
+    }
+
+    /// Each with the time until which its last state lasts.
+    fn cards_of_run(
+        &self,
+        engine: &Engine,
+        transport: Option<&Transport>,
+        solved: Option<Seconds>,
+    ) -> Vec<(Scorecard, Seconds)> {
         if !self.has_length && solved.is_some() {
-            return self.of_instant(engine, transport);
+            return self.cards_of_instant(engine, transport);
         }
-        let (network, mut tests) = (engine.network(), self.tests.clone());
+        let mut tests = self.tests.clone();
         solved.into_iter().for_each(|_| tests.enter(engine));
-        let assess = |(mut card, memory): (Scorecard, Memory)| {
+        let close = |(mut card, memory): (Scorecard, Memory)| {
             if let Memory::Swing(swing) = &memory {
                 swing.finish(engine, &mut card);
             }
             let end =
                 if let Memory::Turnover(turnover) = memory { turnover.tested_until() } else { engine.time() };
-            card.assessment(network, end)
+            (card, end)
         };
         let waters = self.waters.iter().map(|water| (water.card(solved, transport), Memory::None));
-        self.finished(engine, tests.all.into_iter().chain(waters).map(assess).collect())
+        tests.all.into_iter().chain(waters).map(close).collect()
     }
 
     /// Gives `take` the scorecard of each criterion, with the values of the engine's instant if it has any.
@@ -173,7 +206,11 @@ impl Judge {
 
     /// Of the instant that the engine has solved, by itself.
     pub fn of_instant(&self, engine: &Engine, transport: Option<&Transport>) -> Vec<Assessment> {
-        let mut assessments = Vec::new();
+        self.assessments(engine, &self.cards_of_instant(engine, transport))
+    }
+
+    fn cards_of_instant(&self, engine: &Engine, transport: Option<&Transport>) -> Vec<(Scorecard, Seconds)> {
+        let mut cards = Vec::new();
         self.read_instant(engine, transport, |known, values| {
             let mut card = known.blank();
             card.remark.clone_from(&known.remark);
@@ -183,13 +220,15 @@ impl Judge {
                 None if card.criterion.is_of_a_run() => card.waive(NEEDS_A_RUN),
                 None => {}
             }
-            assessments.push(card.assessment(engine.network(), engine.time()));
+            cards.push((card, engine.time()));
         });
-        self.finished(engine, assessments)
+        cards
     }
 
     /// In order, and with what a reader must know of an age.
-    fn finished(&self, engine: &Engine, mut assessments: Vec<Assessment>) -> Vec<Assessment> {
+    fn assessments(&self, engine: &Engine, cards: &[(Scorecard, Seconds)]) -> Vec<Assessment> {
+        let mut assessments =
+            Vec::from_iter(cards.iter().map(|(card, end)| card.assessment(engine.network(), *end)));
         assessments.sort_by_key(|assessment| assessment.criterion);
         let hours = (engine.time() - self.start) as f64 / HOUR as f64;
         if let Some(age) =

@@ -46,6 +46,8 @@ pub struct Scorecard {
     ceilings: Vec<f64>,
     records: HashMap<usize, Record>,
     extreme: Option<(f64, usize, Seconds)>,
+    /// Every element's worst value, NaN until it has one. It is empty unless it was asked for.
+    worsts: Vec<f64>,
     pub remark: Option<String>,
 }
 
@@ -62,6 +64,7 @@ impl Scorecard {
             ceilings: Vec::new(),
             records: HashMap::default(),
             extreme: None,
+            worsts: Vec::new(),
             remark: None,
         };
         card.blank()
@@ -76,9 +79,20 @@ impl Scorecard {
             ceilings: self.limits.iter().map(ceiling).collect(),
             records: HashMap::default(),
             extreme: None,
+            worsts: vec![f64::NAN; self.worsts.len()],
             remark: None,
             ..*self
         }
+    }
+
+    /// Has it keep the worst value of every element, and not only of those that fail.
+    pub fn keep_worsts(&mut self) {
+        self.worsts = vec![f64::NAN; self.limits.len()];
+    }
+
+    /// By position, in the model's units.
+    pub fn worsts(&self) -> Vec<f64> {
+        self.worsts.iter().map(|worst| self.sign * worst + 0.0).collect()
     }
 
     /// Has it test nothing, for this reason.
@@ -96,6 +110,9 @@ impl Scorecard {
     /// none, and −∞ for a junction without a supply.
     pub fn enter(&mut self, values: &[f64], scale: f64, time: Seconds) {
         let (scale, mut start) = (self.sign * scale, 0);
+        for (worst, &value) in self.worsts.iter_mut().zip(values) {
+            *worst = worst.max(if value.is_infinite() { 0.0 } else { scale * value });
+        }
         while let Some((first, mut flags)) = self.screen(values, scale, start) {
             while flags != 0 {
                 let position = first + flags.trailing_zeros() as usize;

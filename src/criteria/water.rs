@@ -59,6 +59,10 @@ impl WaterTest {
         self.own.as_ref().or(of_run).expect("it has its own unless the run has one")
     }
 
+    pub fn keep_worsts(&self) {
+        lock(&self.scores).card.keep_worsts();
+    }
+
     /// Takes up changes to the model.
     pub fn follow(&self, engine: &Engine) {
         self.own.iter().for_each(|transport| transport.follow(engine));

@@ -114,6 +114,20 @@ impl Run {
         }
     }
 
+    /// Has its criteria keep what [`worsts`](Self::worsts) gives. It comes after all else that sets a run up.
+    pub(crate) fn keeping_worsts(mut self) -> Self {
+        self.accounts.judge.iter_mut().for_each(|judge| judge.keep_worsts());
+        self
+    }
+
+    /// For each criterion, every element's worst value so far, or at the present step alone.
+    pub(crate) fn worsts(&self, is_of_instant: bool) -> Vec<Vec<f64>> {
+        let (transport, solved) =
+            (self.accounts.transport.as_deref(), self.solved.as_ref().map(|_| self.time()));
+        let worsts = |judge: &Judge| judge.worsts(&self.engine, transport, solved, is_of_instant);
+        self.accounts.judge.as_deref().map(worsts).unwrap_or_default()
+    }
+
     /// The elements that fail at the present step, if there are criteria.
     pub(crate) fn marks(&self) -> Option<Marks> {
         Some(self.accounts.judge.as_ref()?.marks(&self.engine, self.accounts.transport.as_deref()))

@@ -29,6 +29,7 @@ mod draft;
 mod failure;
 mod fire;
 mod floors;
+pub(crate) mod guarded;
 mod lasting;
 mod layers;
 mod operation;

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use crate::support::{Scratch, assert_near};
 
+const CUT: (&str, &str) = ("Gate 250 150 120 0 Open", "Gate 250 150 120 0 Closed");
 const MAIN: (&str, &str) = ("[PIPES]\n", "[PIPES]\n New Works Orchard 900 200 140 0 Open\n");
 
 /// `town.inp`, and `b.inp` with these replacements. Runs of spaces count as one.
@@ -37,6 +38,10 @@ fn row<'a>(list: &'a Value, id: &str) -> &'a Value {
 
 fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
+}
+
+fn says(findings: &Value, words: &str) -> bool {
+    items(findings).any(|finding| finding.as_str().unwrap().contains(words))
 }
 
 /// Each as `changed pipe P1: diameter`.
@@ -163,7 +168,7 @@ fn failures_are_those_of_each_run_and_only_the_alternatives_set_the_exit_code() 
 
 #[test]
 fn customers_who_are_cut_off_lead_the_verdict() {
-    let scratch = town_and(&[("Gate 250 150 120 0 Open", "Gate 250 150 120 0 Closed")]);
+    let scratch = town_and(&[CUT]);
     let run = scratch.run(&["compare", "town.inp", "b.inp", "--min-pressure", "10"]);
     assert_eq!(run.code, 3);
     assert!(run.stdout.starts_with("B cannot serve all its demand."), "{}", run.stdout);
@@ -208,7 +213,8 @@ fn fire_flow_is_that_of_the_study_and_a_table_may_name_a_new_hydrant() {
         );
     }
     let yard = row(&found["fire_flow"], "Yard");
-    assert_eq!((&yard["state"], &yard["available_flow_before"]), (&json!("new"), &Value::Null));
+    assert_eq!((&yard["state"], &yard["available_flow_before"]), (&json!("added"), &Value::Null));
+    assert!(says(&found["worse"], "new hydrant Yard lacks its required fire flow"));
 }
 
 #[test]
@@ -340,4 +346,178 @@ fn every_output_keeps_a_users_text_as_text_and_none_replaces_an_input() {
             "{run:?}"
         );
     }
+}
+
+#[test]
+fn a_fire_starts_from_the_tanks_of_the_run_that_is_compared() {
+    let scratch = town_and(&[("P14 Station Dairy 350 100", "P14 Station Dairy 350 150")]);
+    let fire = ["--fire-at", "19:00", "--required", "20", "--fire-nodes", "Dairy,Market,School"];
+    let flagged = compare(&scratch, &[&fire[..], &["--demand-factor", "1.8"]].concat());
+    assert!(says(&flagged["remarks"], "fire flow is found at 19:00"), "{}", flagged["remarks"]);
+    // Homes, shops and the dairy have 21.6, 8.9 and 4 L/s.
+    let base = [(21.6, 1.5, 24.3), (8.9, 0.7, 24.9), (4.0, 0.6, 25.5)];
+    let [now, mean] =
+        [0, 1].map(|at| base.map(|(flow, now, sum)| flow * [now, sum / 24.0][at]).iter().sum::<f64>());
+    assert_near(number(&flagged["after"]["fire_demand_ratio"]), 1.8 * now / mean, 1e-6);
+    for model in ["town.inp", "b.inp"] {
+        let text = scratch.read(model);
+        let line = text.lines().find(|line| line.contains("Demand Multiplier")).unwrap();
+        scratch.write(model, text.replace(line, " Demand Multiplier 1.8"));
+    }
+    assert_eq!(flagged["fire_flow"], compare(&scratch, &fire)["fire_flow"]);
+    assert_eq!(items(&flagged["fire_flow"]).filter(|fire| fire["passes_after"] == false).count(), 3);
+}
+
+#[test]
+fn nothing_is_cured_by_losing_its_supply() {
+    let scratch = town_and(&[CUT]);
+    let limits = ["--max-pressure", "40", "--max-velocity", "0.3", "--max-swing", "3", "--max-age", "20"];
+    let found = compare(&scratch, &[&limits[..], &["--no-fire-flow"]].concat());
+    let harbour = ["Weir", "Quay", "Ferry", "Boatyard", "Meadow", "Marsh", "P21", "P22", "P23", "P26"];
+    let dry =
+        Vec::from_iter(items(&found["failures"]).filter(|one| harbour.iter().any(|id| one["id"] == *id)));
+    assert!(dry.iter().all(|one| one["state"] != "cured"), "{dry:?}");
+    for (id, reason) in [("Marsh", "no_supply"), ("P22", "no_supply"), ("P21", "closed")] {
+        assert!(dry.iter().any(|one| one["id"] == id && one["reason"] == reason), "{id}");
+    }
+    assert!(!says(&found["better"], "energy") && says(&found["remarks"], "B delivers less water"));
+
+    let marsh = row(&found["junctions"], "Marsh");
+    assert_eq!((&marsh["state"], &marsh["hours_cut_off_after"]), (&json!("cut_off"), &json!(48.0)));
+    assert_near(number(&marsh["lowest_change"]), -number(&marsh["lowest_before"]), 1e-9);
+    let total =
+        |name: &str| number(&items(&found["totals"]).find(|total| total["name"] == name).unwrap()["after"]);
+    assert_eq!([total("lowest_pressure"), total("customers_cut_off")], [0.0, 6.0]);
+    scratch.run(&["compare", "town.inp", "b.inp", "--at", "0", "-o", "d.svg"]);
+    assert!(scratch.read("d.svg").contains("Cut off in B (6)"));
+}
+
+#[test]
+fn another_limit_is_no_cure() {
+    let scratch = town_and(&[("[COORDINATES]\n", "[TAGS]\n NODE Market Hospital\n[COORDINATES]\n")]);
+    scratch.write("limits.csv", "criterion,limit,tag\nmin_pressure,10,\nmin_pressure,60,Hospital\n");
+    for (models, state, limits) in
+        [(["b.inp", "town.inp"], "untested", [60.0, 10.0]), (["town.inp", "b.inp"], "new", [10.0, 60.0])]
+    {
+        let found =
+            scratch.run(&[&["compare", "--criteria", "limits.csv", "-o", "-"][..], &models].concat()).json();
+        let market = row(&found["failures"], "Market");
+        assert_eq!((&market["state"], &market["reason"]), (&json!(state), &json!("limit_differs")));
+        assert_eq!([number(&market["limit_before"]), number(&market["limit_after"])], limits);
+        assert!(says(&found["remarks"], "min_pressure only because its limit differs"));
+        assert_eq!(found["better"], json!([]));
+    }
+}
+
+#[test]
+fn fire_flow_gains_nothing_by_a_customer_who_is_too_low_to_count() {
+    let scratch = Scratch::with_town();
+    let model = |head: f64| {
+        format!(
+            "[JUNCTIONS]\nLow 0 1\nHill 30 1\n[RESERVOIRS]\nR {head}\n[PIPES]\nP1 R Low 1000 150 120\n\
+             P2 Low Hill 100 150 120\n[OPTIONS]\nUnits LPS\n"
+        )
+    };
+    scratch.write("town.inp", model(50.0));
+    scratch.write("b.inp", model(43.0));
+    let found = compare(&scratch, &["--required", "25"]);
+    let low = row(&found["fire_flow"], "Low");
+    assert!(number(&low["available_flow_change"]) > 10.0 && low["passes_after"] == true, "{low}");
+    assert_eq!((&low["state"], &low["limit_dropped_after"]), (&json!("untested"), &json!(true)));
+    assert_eq!(found["better"], json!([]));
+    assert!(
+        says(&found["worse"], "customer Hill is now below 14.07 m before any fire"),
+        "{}",
+        found["worse"]
+    );
+    assert!(says(&found["remarks"], "rises at 1 hydrant, but that shows no gain"));
+    let back = scratch.run(&["compare", "b.inp", "town.inp", "-o", "-"]).json();
+    assert!(!says(&back["worse"], "fire flow") && says(&back["remarks"], "shows no loss"));
+}
+
+#[test]
+fn fire_flow_rises_most_where_its_change_is_largest() {
+    let found = compare(&town_and(&[MAIN, ("P28 Quay Marsh 350 80", "P28 Quay Marsh 350 200")]), &[]);
+    let gain = |fire: &&Value| number(&fire["available_flow_change"]);
+    let most = items(&found["fire_flow"]).max_by(|a, b| gain(a).total_cmp(&gain(b))).unwrap();
+    assert!(says(&found["better"], &format!("most at {}:", most["id"].as_str().unwrap())));
+}
+
+#[test]
+fn a_new_junction_is_a_hydrant_only_if_it_is_a_customer_or_is_named() {
+    let scratch = town_and(&[
+        ("[JUNCTIONS]\n", "[JUNCTIONS]\n Inlet 42 0\n Yard 42 0.01\n"),
+        ("[PIPES]\n", "[PIPES]\n S1 Mill Inlet 500 25 140\n S2 Inlet Yard 5 25 140\n"),
+    ]);
+    let found = compare(&scratch, &["--required", "2"]);
+    assert!(items(&found["fire_flow"]).all(|fire| fire["id"] != "Inlet"));
+    assert!(says(&found["worse"], "new hydrant Yard lacks") && !says(&found["worse"], "now lack"));
+    let found = compare(&scratch, &["--required", "2", "--fire-nodes", "Inlet"]);
+    assert!(says(&found["worse"], "new hydrant Inlet lacks"));
+}
+
+#[test]
+fn an_element_that_passes_has_the_worst_value_that_a_stricter_limit_would_report() {
+    let scratch = town_and(&[MAIN]);
+    for (flag, limit, strict, occasion) in [
+        ("--max-velocity", "0.7", "0.001", &[][..]),
+        ("--max-gradient", "1", "0.001", &["--at", "7:00"]),
+        ("--min-pressure", "30", "900", &[]),
+        ("--max-swing", "4", "0.001", &[]),
+        ("--max-age", "30", "0.001", &[]),
+    ] {
+        let [found, all] = [limit, strict]
+            .map(|limit| compare(&scratch, &[&[flag, limit, "--no-fire-flow"], occasion].concat()));
+        let turned = Vec::from_iter(
+            items(&found["failures"]).filter(|one| one["state"] != "remains" && one["id"] != "New"),
+        );
+        assert!(!turned.is_empty(), "{flag}");
+        for one in turned {
+            let failing = row(&all["failures"], one["id"].as_str().unwrap());
+            for side in ["worst_before", "worst_after"] {
+                assert_near(number(&one[side]), number(&failing[side]), 1e-6);
+            }
+        }
+    }
+}
+
+#[test]
+fn each_criterion_has_its_maps_and_costs_read_as_money() {
+    let scratch = town_and(&[MAIN]);
+    for (heading, cost) in [
+        ("cost (EUR/m)", "360,000 EUR"),
+        ("Cost per foot ($)", "$1,181,102"),
+        ("price_per_km", "360.00"),
+        ("cost/m", "360,000"),
+        ("cost (£)", "£360,000"),
+    ] {
+        scratch.write("sizes.csv", format!("diameter,{heading}\n200,400\n"));
+        let limits =
+            ["--min-pressure", "30", "--max-velocity", "0.1", "--at", "7:00", "--sizes", "sizes.csv"];
+        let run = scratch.run(&[&["compare", "town.inp", "b.inp", "-o", "d.html"][..], &limits].concat());
+        assert!(run.stdout.contains(&format!("the new pipe costs {cost}\n")), "{run:?}");
+        let page = scratch.read("d.html");
+        assert!(page.contains(&format!(">{cost}</td>")) && page.contains("Fire flow is found at 7:00"));
+        assert!(page.contains("Where min_pressure fails") && page.contains("Where max_velocity fails"));
+        assert_eq!(page.matches("<figure>").count(), 4);
+    }
+}
+
+#[test]
+fn a_change_to_very_many_pipes_is_counted_and_the_others_are_marked() {
+    let scratch = Scratch::with_town();
+    for (file, roughness, first) in [("town.inp", 120, 300), ("b.inp", 100, 400)] {
+        let junctions: String = (1..=120).map(|at| format!("J{at} 0 0.1\n")).collect();
+        let pipe = |at: usize| {
+            format!("P{at} J{} J{at} 10 {} {roughness}\n", at - 1, if at == 1 { first } else { 300 })
+        };
+        let pipes: String = (1..=120).map(pipe).collect();
+        scratch.write(
+            file,
+            format!("[JUNCTIONS]\n{junctions}[RESERVOIRS]\nJ0 50\n[PIPES]\n{pipes}[OPTIONS]\nUnits LPS\n"),
+        );
+    }
+    scratch.run(&["compare", "town.inp", "b.inp", "--no-fire-flow", "-o", "d.svg"]);
+    let map = scratch.read("d.svg");
+    assert!(map.contains("Too many to mark: 120 pipes changed (roughness)") && map.contains("Changed (1)"));
 }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde_json::{Map, Value as Json, json};
 
 use super::sheets::{Both, Entry, Sheet, change};
-use crate::comparison::failures::{Fate, Shift};
+use crate::comparison::failures::{Fate, Reason, Shift};
 use crate::comparison::pipework::total_cost;
 use crate::comparison::{Change, Comparison};
 use crate::formats::{Properties, write_collection};
@@ -66,7 +66,13 @@ impl Comparison {
         let (plan, verdict) = (self.courses.plan, self.verdict(&self.sheets()));
         let [before, after] = [0, 1].map(|side| {
             let outcome = self.courses.sides[side].outcome.name();
-            json!({"name": self.settings.names[side], "outcome": outcome, "time": plan.is_instant.then_some(plan.ends[side])})
+            json!({
+                "name": self.settings.names[side],
+                "outcome": outcome,
+                "time": plan.is_instant.then_some(plan.ends[side]),
+                "fire_time": self.fires.as_ref().map(|fires| fires.times[side]),
+                "fire_demand_ratio": Cell::from(self.fires.as_ref().map(|fires| fires.loads[side])),
+            })
         });
         let mut about = Vec::from(heading(self.pair.before(), self.outcome()));
         about.extend([
@@ -74,6 +80,7 @@ impl Comparison {
             ("verdict", json!(verdict.headline)),
             ("better", json!(verdict.better)),
             ("worse", json!(verdict.worse)),
+            ("remarks", json!(verdict.remarks)),
             ("before", before),
             ("after", after),
             ("duration", json!(if plan.is_instant { 0 } else { plan.ends[0] })),
@@ -85,6 +92,7 @@ impl Comparison {
                 "pipework_cost",
                 Cell::from(self.settings.sizes.as_ref().and(total_cost(&self.pipework))).to_json(),
             ),
+            ("currency", json!(Some(self.currency()).filter(|currency| !currency.is_empty()))),
             ("notes", json!(self.notes())),
             ("warnings", json!(self.warnings())),
         ]);
@@ -104,13 +112,15 @@ impl Comparison {
         });
         let failures = self.shifts.iter().map(|shift| {
             let ([before, after], failures) =
-                (self.worst_values(shift), shift.failures.each_ref().map(Option::as_ref));
+                (shift.worsts.map(Cell::from), shift.failures.each_ref().map(Option::as_ref));
             let [lasted, lasts] = failures.map(|failure| failure.map(|failure| failure.duration));
             json!({
                 "criterion": shift.criterion.name(),
                 "id": self.id_of(shift),
                 "state": shift.fate.name(),
-                "limit": Cell::from(failures[1].or(failures[0]).map(|failure| failure.limit)),
+                "reason": shift.reason.map(|reason| reason.name()),
+                "limit_before": Cell::from(shift.limits[0]),
+                "limit_after": Cell::from(shift.limits[1]),
                 "worst_before": before,
                 "worst_after": after,
                 "duration_before": lasted,
@@ -155,7 +165,10 @@ impl Comparison {
         for shift in &self.shifts {
             let kind = self.pair.overlay().kind_at(shift.criterion.part(), shift.position).name();
             let words = ["failures", kind, self.id_of(shift), shift.fate.name(), shift.criterion.name()];
-            row(words, self.worst_values(shift), None)?;
+            row(words, shift.worsts.map(Cell::from), None)?;
+            if shift.reason == Some(Reason::LimitDiffers) {
+                row(["limits", kind, words[2], words[3], words[4]], shift.limits.map(Cell::from), None)?;
+            }
         }
         for total in self.figures() {
             row(["totals", "", "", "", total.name], total.values, None)?;

@@ -1,6 +1,7 @@
 //! A comparison of two models as data, a summary, a map and a page.
 
 mod data;
+mod fires;
 #[cfg(feature = "plots")]
 mod maps;
 #[cfg(feature = "plots")]

@@ -58,8 +58,12 @@ impl Report {
     pub fn comparison(&self, comparison: &Comparison) -> Result<String, Error> {
         let sheets = comparison.sheets();
         let (verdict, differs) = (comparison.verdict(&sheets), !comparison.pair.changes().is_empty());
+        // Each criterion that fails has its pair of maps. If none does, the pair is of pressures.
+        let mut subjects = Vec::from_iter(comparison.shifts.iter().map(|shift| Some(shift.criterion)));
+        subjects.dedup();
+        subjects.extend((differs && subjects.is_empty()).then_some(None));
         let sides =
-            (differs || !comparison.shifts.is_empty()).then(|| comparison.side_maps(&sheets.junctions));
+            Vec::from_iter(subjects.iter().map(|&subject| comparison.side_maps(&sheets.junctions, subject)));
         let difference = differs.then(|| comparison.difference_map(&sheets.junctions, None));
         let levels = comparison.level_chart(&sheets.tanks).filter(|_| differs);
 
@@ -76,7 +80,7 @@ impl Report {
                 card("fire_flow", "Fire flow", &comparison.tell_unchanged_fires(&sheets.fire_flow), ""),
             ));
         }
-        if let Some(scenes) = &sides {
+        for (subject, scenes) in subjects.iter().zip(&sides) {
             let mut figures = String::new();
             for (side, scene) in scenes.iter().enumerate() {
                 let (when, label) = (["Before", "After"][side], escape(&comparison.label(side)));
@@ -85,12 +89,11 @@ impl Report {
                     svg::inline(scene)?
                 );
             }
-            let title = if comparison.shifts.is_empty() {
-                comparison.pressure_title()
-            } else {
-                "Where the criteria fail"
+            let (id, title) = match subject {
+                Some(criterion) => (criterion.name(), format!("Where {} fails", criterion.name())),
+                None => ("sides", comparison.pressure_title().into()),
             };
-            cards.push(("sides", card("sides", title, "", &format!("<div class=\"sides\">{figures}</div>"))));
+            cards.push(("sides", card(id, &title, "", &format!("<div class=\"sides\">{figures}</div>"))));
         }
         if let Some(scene) = &difference {
             let map = scrolling("chart", &svg::inline(scene)?);
@@ -135,8 +138,16 @@ impl Report {
             };
             format!("<div><h3>{title}</h3>{items}</div>")
         });
-        let columns =
-            if differs { format!("<div class=\"sides\">{}</div>", columns.concat()) } else { String::new() };
+        let remarks = if verdict.remarks.is_empty() {
+            String::new()
+        } else {
+            format!("<h3>Note</h3>{}", findings(&verdict.remarks))
+        };
+        let columns = if differs {
+            format!("<div class=\"sides\">{}</div>{remarks}", columns.concat())
+        } else {
+            String::new()
+        };
         let source = self.source.as_deref().or(comparison.settings.names[0].as_deref());
         let fields = [
             ("version", env!("CARGO_PKG_VERSION")),

@@ -1,9 +1,7 @@
 //! A comparison's results as tables of values before and after, which every output reads.
 
-use crate::comparison::Comparison;
 use crate::comparison::course::{Gap, LinkTrack, NodeTrack, sense};
-use crate::comparison::failures::Shift;
-use crate::criteria::Criterion;
+use crate::comparison::{Comparison, Fire};
 use crate::network::{ElementKind, HOUR, Part};
 use crate::output::cell::Cell;
 use crate::study::{Element, FireFlow};
@@ -157,18 +155,23 @@ impl Comparison {
     }
 
     pub(super) fn junctions(&self) -> Sheet<'_> {
-        let entries = self.nodes(ElementKind::Junction, |node, tracks| {
+        let mut entries = self.nodes(ElementKind::Junction, |node, tracks| {
             let places = self.node_tracks(node, ElementKind::Junction);
             let is_customer =
                 |side: usize| Some(Cell::Flag(self.pair.models[side].nodes[places[side]?.0].is_customer()));
             vec![
                 both(tracks, |track| track.shortfall),
                 both(tracks, |track| track.quality),
+                both(tracks, |track| (!self.courses.plan.is_instant).then(|| hours(track.seconds_cut_off))),
                 [0, 1].map(|side| is_customer(side).into()),
                 both(tracks, |track| Cell::Flag(track.is_ever_cut_off)),
             ]
         });
-        let numbers = &["pressure", "lowest", "highest", "shortfall", "quality"];
+        let losing = foldhash::HashSet::from_iter(self.courses.losing_supply(&self.pair));
+        for entry in entries.iter_mut().filter(|entry| losing.contains(&entry.position)) {
+            entry.state = Some("cut_off");
+        }
+        let numbers = &["pressure", "lowest", "highest", "shortfall", "quality", "hours_cut_off"];
         Sheet { key: "junctions", numbers, others: &["customer", "cut_off"], entries }
     }
 
@@ -216,7 +219,7 @@ impl Comparison {
     }
 
     fn fire_flow(&self) -> Sheet<'_> {
-        let entry = |(node, fires): &(usize, [Option<FireFlow>; 2])| {
+        let entry = |Fire { node, flows: fires, unguarded }: &Fire| {
             let limit =
                 |fire: &FireFlow| fire.limited_by.clone().map(|(Element::Node(id) | Element::Link(id))| id);
             let values = vec![
@@ -224,9 +227,12 @@ impl Comparison {
                 both(fires, |fire| fire.required_flow),
                 both(fires, |fire| fire.passes.map(Cell::Flag)),
                 both(fires, limit),
+                [0, 1].map(|side| fires[side].as_ref().map(|_| Cell::Flag(*unguarded == Some(side))).into()),
             ];
             let is_in = self.node_tracks(*node, ElementKind::Junction).map(|found| found.is_some());
             let state = match fires.each_ref().map(|fire| fire.as_ref()?.passes) {
+                _ if is_in.contains(&false) => None,
+                [Some(false), Some(true)] if unguarded.is_some() => Some("untested"),
                 [Some(false), Some(true)] => Some("cured"),
                 [Some(false), Some(false)] => Some("remains"),
                 [_, Some(false)] => Some("new"),
@@ -238,25 +244,9 @@ impl Comparison {
         Sheet {
             key: "fire_flow",
             numbers: &["available_flow"],
-            others: &["required_flow", "passes", "limited_by"],
+            others: &["required_flow", "passes", "limited_by", "limit_dropped"],
             entries: self.fires.iter().flat_map(|fires| &fires.hydrants).map(entry).collect(),
         }
-    }
-
-    /// The worst value before and after. Of an element that passes, it is known only for pressures and levels.
-    pub(super) fn worst_values(&self, shift: &Shift) -> Both {
-        let passing = |side: usize| {
-            let track = |kind| Some(self.node_tracks(shift.position, kind)[side]?.1);
-            match shift.criterion {
-                Criterion::MinPressure => Some(track(ElementKind::Junction)?.lowest),
-                Criterion::MaxPressure => Some(track(ElementKind::Junction)?.highest),
-                Criterion::MinLevel => Some(track(ElementKind::Tank)?.lowest),
-                _ => None,
-            }
-        };
-        [0, 1].map(|side| {
-            shift.failures[side].as_ref().map(|failure| failure.worst).or_else(|| passing(side)).into()
-        })
     }
 
     pub(super) fn figures(&self) -> Vec<Total<'_>> {
@@ -310,9 +300,20 @@ impl Comparison {
             figures.push(("lowest_quality", format!("{title}, customers' lowest"), unit, lowest));
             figures.push(("highest_quality", format!("{title}, customers' highest"), unit, highest));
         }
-        figures
-            .into_iter()
-            .map(|(name, title, unit, values)| Total { name, title, unit, values: values.map(Cell::from) })
-            .collect()
+        let totals = figures.into_iter().map(|(name, title, unit, values)| Total {
+            name,
+            title,
+            unit,
+            values: values.map(Cell::from),
+        });
+        let values = [0, 1].map(|side| {
+            let nodes = self.pair.models[side].nodes.iter().zip(&sides[side].nodes);
+            Cell::Count(
+                nodes.filter(|(node, track)| node.is_customer() && track.is_ever_cut_off).count() as u64
+            )
+        });
+        let cut_off =
+            Total { name: "customers_cut_off", title: "Customers cut off".into(), unit: "", values };
+        [cut_off].into_iter().chain(totals).collect()
     }
 }

@@ -3,19 +3,19 @@
 use std::fmt;
 use std::io::{self, Write};
 
+use super::fires::fire_change;
 use super::sheets::{Entry, Sheet, Sheets, change, hours, number as number_in};
-use super::verdict::fire_change;
-use super::words::tell_change;
+use super::words::{money, tell_change};
 use crate::comparison::Comparison;
 use crate::comparison::course::STILL;
-use crate::comparison::failures::Fate;
+use crate::comparison::failures::{Fate, Reason};
 use crate::comparison::pipework::total_cost;
 use crate::output::calibration::Listing;
 use crate::output::cell::Cell;
 use crate::output::criteria::{tell_limit, tell_worst};
 use crate::output::table::Table;
 use crate::spelling::Advice;
-use crate::text::number;
+use crate::text::{count_of, number};
 
 /// The rows of each table in a terminal.
 const SHOWN: usize = 5;
@@ -105,7 +105,7 @@ impl Comparison {
         let rows = shifts.into_iter().map(|shift| {
             let mut row =
                 vec![shift.fate.name().into(), shift.criterion.name().into(), self.id_of(shift).into()];
-            row.extend(self.worst_values(shift));
+            row.extend(shift.worsts.map(Cell::from));
             row.extend(shift.failures.each_ref().map(|failure| {
                 failure
                     .as_ref()
@@ -113,9 +113,16 @@ impl Comparison {
                     .map(|failure| hours(failure.duration))
                     .into()
             }));
+            let limits = shift.limits.map(|limit| if limit.is_nan() { "none".into() } else { number(limit) });
+            let note = shift.reason.map(|reason| match reason {
+                Reason::LimitDiffers => format!("its limit differs: {} → {}", limits[0], limits[1]),
+                _ => reason.name().replace('_', " "),
+            });
+            row.push(note.into());
             row
         });
-        let fields = ["failure", "criterion", "id", "worst_in_A", "worst_in_B", "hours_in_A", "hours_in_B"];
+        let fields =
+            ["failure", "criterion", "id", "worst_in_A", "worst_in_B", "hours_in_A", "hours_in_B", "note"];
         section(["failures", "Failures"], "new ones first".into(), &fields, rows)
     }
 
@@ -125,8 +132,13 @@ impl Comparison {
             .into_iter()
             .filter(|total| total.values.iter().filter_map(number_in).any(|value| value != 0.0));
         let rows = stated.map(|total| {
-            let (change, [before, after]) = (change(&total.values).into(), total.values);
-            vec![total.title.into(), before, after, change, total.unit.into()]
+            let (change, [before, after]) = (change(&total.values), total.values);
+            let values = [before, after, change.into()].map(|cell| match (total.name, number_in(&cell)) {
+                ("cost_per_day", Some(cost)) => money(cost, "").into(),
+                ("customers_cut_off", Some(count)) => count.to_string().into(),
+                _ => cell,
+            });
+            [total.title.into()].into_iter().chain(values).chain([total.unit.into()]).collect()
         });
         section(["totals", "Totals"], String::new(), &["figure", "A", "B", "change", "unit"], rows)
     }
@@ -145,18 +157,23 @@ impl Comparison {
 
     fn pipework_section(&self) -> Section<'_> {
         let units = self.pair.before().units();
-        let rows = self.pipework.iter().map(|lot| {
+        let costs = Vec::from_iter(self.pipework.iter().map(|lot| Some(money(lot.cost?, self.currency()))));
+        // A table sets text to the left.
+        let width = costs.iter().flatten().map(|cost| cost.chars().count()).max().unwrap_or(0);
+        let rows = self.pipework.iter().zip(costs).map(|(lot, cost)| {
             let diameter = format!("{} {}", number(lot.diameter), units.diameter_symbol());
             vec![
                 lot.work.name().into(),
                 diameter.into(),
                 Cell::Count(lot.pipes),
                 lot.length.into(),
-                lot.cost.into(),
+                cost.map(|cost| format!("{cost:>width$}")).into(),
             ]
         });
         let cost = self.settings.sizes.as_ref().and(total_cost(&self.pipework));
-        let cost = cost.map(|cost| format!("; the new pipe costs {}", number(cost))).unwrap_or_default();
+        let cost = cost
+            .map(|cost| format!("; the new pipe costs {}", money(cost, self.currency())))
+            .unwrap_or_default();
         let remark = format!("lengths in {}{cost}", units.length_symbol());
         section(["pipework", "Pipework"], remark, &["work", "diameter", "pipes", "length", "cost"], rows)
     }
@@ -185,10 +202,14 @@ impl Comparison {
 
     fn pressures<'a>(&self, junctions: &Sheet<'a>) -> Section<'a> {
         let is_customer = |entry: &Entry| junctions.flags(entry, "customer").contains(&true);
-        let mut entries = junctions.ranked(|entry| size(entry, self.notable_pressure()));
-        entries.sort_by_key(|entry| !is_customer(entry));
+        let is_cut_off = |entry: &Entry| entry.state == Some("cut_off");
+        let mut entries = junctions
+            .ranked(|entry| size(entry, self.notable_pressure()).or(is_cut_off(entry).then_some(0.0)));
+        entries.sort_by_key(|entry| (!is_cut_off(entry), !is_customer(entry)));
         let rows = entries.into_iter().map(|entry| {
-            self.effect(junctions, entry, (!is_customer(entry)).then_some("no customer"), &["lowest"])
+            let note =
+                is_cut_off(entry).then_some("cut off").or((!is_customer(entry)).then_some("no customer"));
+            self.effect(junctions, entry, note, &["lowest"])
         });
         let remark = format!(
             "the greatest changes in {}, customers first",
@@ -209,7 +230,7 @@ impl Comparison {
         let remark = format!(
             "the greatest changes in {}; reversed in {}",
             units.flow.symbol(),
-            crate::text::count_of(reversed, "link")
+            count_of(reversed, "link")
         );
         section(
             ["links", "Flows"],
@@ -283,15 +304,31 @@ impl Comparison {
 
     fn hydrants<'a>(&self, fires: &Sheet<'a>) -> Section<'a> {
         let mut entries = fires.ranked(|entry| fire_change(entry).map(f64::abs).or(entry.state.map(|_| 0.0)));
-        entries.sort_by_key(|entry| (entry.state != Some("new"), entry.state != Some("cured")));
+        let is_new_and_fails = |entry: &Entry| {
+            entry.state == Some("added") && fires.get(entry, "passes")[1] == Cell::Flag(false)
+        };
+        entries.sort_by_key(|entry| {
+            (entry.state != Some("new"), !is_new_and_fails(entry), entry.state != Some("cured"))
+        });
         let rows = entries.into_iter().map(|entry| {
             let ([before, after], [_, required]) =
                 (entry.values[0].clone(), fires.get(entry, "required_flow").clone());
             let note = entry.state.map(|state| match state {
                 "new" => "now fails",
                 "remains" => "still fails",
+                _ if is_new_and_fails(entry) => "added, and fails",
                 other => other,
             });
+            let dropped = match fires.flags(entry, "limit_dropped") {
+                [true, _] => Some("A drops a limit"),
+                [_, true] => Some("B drops a limit"),
+                _ => None,
+            };
+            let note = note
+                .map(String::from)
+                .into_iter()
+                .chain(dropped.map(String::from))
+                .reduce(|a, b| format!("{a}; {b}"));
             let limit = fires.get(entry, "limited_by")[1].clone();
             vec![
                 entry.id.into(),
@@ -313,19 +350,25 @@ impl Comparison {
             return format!("not compared; {} asks for it", Advice::FireFlow);
         };
         let units = self.pair.before().units();
-        let passes = |side: usize| sheet.entries.iter().map(move |entry| &sheet.get(entry, "passes")[side]);
+        let kept = sheet.entries.iter().filter(|entry| !matches!(entry.state, Some("added" | "removed")));
+        let passes = |side: usize| kept.clone().map(move |entry| &sheet.get(entry, "passes")[side]);
+        let added = sheet.entries.iter().filter(|entry| entry.state == Some("added")).count();
+        let added = if added > 0 {
+            format!("; B also has {}", count_of(added, "new hydrant"))
+        } else {
+            String::new()
+        };
         let [before, after] =
             [0, 1].map(|side| passes(side).filter(|&cell| *cell == Cell::Flag(false)).count());
         let is_required = (0..2).flat_map(passes).any(|cell| *cell != Cell::Empty);
         let failing =
             if is_required { format!("; {before} fail in A and {after} in B") } else { String::new() };
         format!(
-            "in {} at {}, keeping {} {}, at {}{failing}",
+            "in {} at {}, keeping {} {}{failing}{added}",
             units.flow.symbol(),
-            crate::text::count_of(sheet.entries.len(), "hydrant"),
+            count_of(kept.count(), "hydrant"),
             number(fires.min_pressure),
             units.pressure.symbol(),
-            fires.time.map_or("that instant".into(), |time| self.pair.before().times.tell(time))
         )
     }
 
@@ -341,12 +384,18 @@ impl Comparison {
         if sections.is_empty() {
             return Ok(());
         }
-        for (title, findings) in [("Better", &verdict.better), ("Worse", &verdict.worse)] {
+        for (title, findings) in
+            [("Better", &verdict.better), ("Worse", &verdict.worse), ("Note", &verdict.remarks)]
+        {
             for (line, finding) in findings.iter().enumerate() {
                 writeln!(out, "  {:8}{finding}", if line == 0 { title } else { "" })?;
             }
         }
-        writeln!(out, "\n{}\n{}\n{}", self.label(0), self.label(1), self.tell_time())?;
+        writeln!(out)?;
+        for side in (0..2).filter(|&side| self.settings.names[side].is_some()) {
+            writeln!(out, "{}", self.label(side))?;
+        }
+        writeln!(out, "{}", self.tell_time())?;
         self.tell_sampling().into_iter().try_for_each(|sampling| writeln!(out, "{sampling}"))?;
         let has_fires = sections.iter().any(|section| section.listing.key == "fire_flow");
         for Section { listing, remark } in sections {

@@ -1,15 +1,16 @@
 //! What an engineer asks first: does the alternative cure the failures, and what gets worse?
 
 use super::sheets::{Entry, Sheet, Sheets, change, number as number_in};
+use super::words::money;
 use crate::Outcome;
 use crate::comparison::Comparison;
-use crate::comparison::failures::{Fate, Shift};
+use crate::comparison::failures::{Fate, Reason, Shift};
 use crate::criteria::Criterion;
 use crate::network::Analysis;
 use crate::text::{agree, count_of, excerpt, first_of_kind, number};
 
 /// A total or a fire flow that changes by a smaller share is not remarked on.
-const NOTABLE_SHARE: f64 = 0.01;
+pub const NOTABLE_SHARE: f64 = 0.01;
 /// In hours.
 const NOTABLE_AGE: f64 = 1.0;
 
@@ -18,16 +19,18 @@ pub struct Verdict {
     pub headline: String,
     pub better: Vec<String>,
     pub worse: Vec<String>,
+    /// What is neither, though it may seem so, and what the findings rest on.
+    pub remarks: Vec<String>,
 }
 
 impl Verdict {
-    fn add(&mut self, is_better: bool, finding: Option<String>) {
+    pub fn add(&mut self, is_better: bool, finding: Option<String>) {
         if is_better { &mut self.better } else { &mut self.worse }.extend(finding);
     }
 }
 
 /// `3 tanks, such as T1, now run empty`, if there are any.
-fn tell_some(ids: Vec<&str>, noun: &str, [one, many]: [&str; 2]) -> Option<String> {
+pub fn tell_some(ids: Vec<&str>, noun: &str, [one, many]: [&str; 2]) -> Option<String> {
     let (first, count) = (excerpt(ids.first()?), ids.len());
     let which = if count == 1 {
         format!("{noun} {first}")
@@ -37,7 +40,7 @@ fn tell_some(ids: Vec<&str>, noun: &str, [one, many]: [&str; 2]) -> Option<Strin
     Some(format!("{which} {}", agree(count, one, many)))
 }
 
-fn junction(id: &str) -> String {
+pub fn junction(id: &str) -> String {
     first_of_kind("junction", &excerpt(id), 1, "")
 }
 
@@ -67,6 +70,7 @@ impl Comparison {
             return verdict;
         }
         for is_better in [true, false] {
+            self.judge_supply(&mut verdict, &sheets.junctions, is_better);
             self.judge_criteria(&mut verdict, is_better);
             self.judge_customers(&mut verdict, &sheets.junctions, is_better);
             let verbs = if is_better {
@@ -80,6 +84,15 @@ impl Comparison {
             );
             self.judge_fires(&mut verdict, &sheets.fire_flow, is_better);
         }
+        self.judge_totals(&mut verdict);
+        self.remark_on_reasons(&mut verdict);
+        verdict.remarks.extend(self.tell_fire_time());
+        verdict
+    }
+
+    fn judge_totals(&self, verdict: &mut Verdict) {
+        let [old, new] = self.courses.sides.each_ref().map(|side| side.not_delivered);
+        let delivers_less = new - old > (NOTABLE_SHARE * old).max(1e-6);
         for total in self.figures() {
             let is_a_loss = ["not_delivered", "leakage", "emitter_flow", "kwh_per_day", "cost_per_day"]
                 .contains(&total.name);
@@ -88,12 +101,42 @@ impl Comparison {
                 && (new - old).abs() > (NOTABLE_SHARE * old.abs()).max(1e-6)
             {
                 let (title, verb) = (total.title.to_lowercase(), if new > old { "rises" } else { "falls" });
-                let finding =
-                    format!("{title} {verb} from {} to {} {}", number(old), number(new), total.unit);
-                verdict.add(is_a_loss == (new < old), Some(finding));
+                let [from, to] = [old, new]
+                    .map(|value| if total.name == "cost_per_day" { money(value, "") } else { number(value) });
+                let is_better = is_a_loss == (new < old);
+                // Water that is not delivered needs no pumping, and stays in the tanks.
+                if !(is_better && delivers_less) {
+                    verdict
+                        .add(is_better, Some(format!("{title} {verb} from {from} to {to} {}", total.unit)));
+                }
             }
         }
-        verdict
+        if delivers_less && !verdict.better.is_empty() {
+            let remark = "B delivers less water, which by itself eases the rest of the network";
+            verdict.remarks.push(remark.into());
+        }
+    }
+
+    /// Of the failures that come or go for another reason than their values.
+    fn remark_on_reasons(&self, verdict: &mut Verdict) {
+        for criterion in self.criteria()[1].iter().map(|assessment| assessment.criterion) {
+            let cases = Reason::ALL.map(|reason| (Fate::Untested, reason));
+            for (fate, reason) in cases.into_iter().chain([(Fate::New, Reason::LimitDiffers)]) {
+                let why = match reason {
+                    Reason::Removed => ["B lacks it", "B lacks them"],
+                    Reason::NoSupply => ["it is cut off", "they are cut off"],
+                    Reason::Closed => ["it is closed", "they are closed"],
+                    Reason::LimitDiffers => ["its limit differs", "their limits differ"],
+                    Reason::NotTested => ["B is not tested for it"; 2],
+                };
+                let (when, name) = (if fate == Fate::New { "now" } else { "no longer" }, criterion.name());
+                let [one, many] = [("fails", why[0]), ("fail", why[1])]
+                    .map(|(verb, why)| format!("{when} {verb} {name} only because {why}"));
+                let shifts = self.shifts_of(criterion, fate).filter(|shift| shift.reason == Some(reason));
+                let ids = shifts.map(|shift| self.id_of(shift)).collect();
+                verdict.remarks.extend(tell_some(ids, criterion.noun(), [&one, &many]));
+            }
+        }
     }
 
     pub(super) fn headline(&self) -> String {
@@ -110,7 +153,13 @@ impl Comparison {
             (_, 0) if cured == old => {
                 Some(format!("B meets the criteria, and cures A's {}", count_of(old, "failure")))
             }
-            _ => Some(format!("B cures {cured} of A's {}, and brings {brings}", count_of(old, "failure"))),
+            _ => {
+                let left = if untested > 0 { format!(", leaves {untested} untested") } else { String::new() };
+                Some(format!(
+                    "B cures {cured} of A's {}{left}, and brings {brings}",
+                    count_of(old, "failure")
+                ))
+            }
         };
         let of_outcomes = match self.courses.sides.each_ref().map(|side| side.outcome) {
             [Outcome::NotConverged, _] => Some("A did not converge, so the results cannot be relied on"),
@@ -162,7 +211,7 @@ impl Comparison {
         }
     }
 
-    fn judge_customers(&self, verdict: &mut Verdict, junctions: &Sheet, is_better: bool) {
+    fn judge_supply(&self, verdict: &mut Verdict, junctions: &Sheet, is_better: bool) {
         let is_customer = |entry: &Entry| junctions.flags(entry, "customer")[1];
         let verbs = if is_better {
             ["is no longer cut off", "are no longer cut off"]
@@ -173,11 +222,30 @@ impl Comparison {
             is_better,
             tell_some(turning(junctions, "cut_off", !is_better, is_customer), "customer", verbs),
         );
+        let side = usize::from(!is_better);
+        let lasting = junctions.entries.iter().filter(|entry| {
+            is_customer(entry)
+                && junctions.flags(entry, "cut_off") == [true; 2]
+                && self.courses.is_drier(&self.pair, entry.position, side)
+        });
+        let verbs = if is_better {
+            ["is cut off for less time", "are cut off for less time"]
+        } else {
+            ["is cut off for longer", "are cut off for longer"]
+        };
+        verdict.add(is_better, tell_some(lasting.map(|entry| entry.id).collect(), "customer", verbs));
+    }
+
+    fn judge_customers(&self, verdict: &mut Verdict, junctions: &Sheet, is_better: bool) {
+        // Whatever its values, a customer gains nothing by losing its supply, and loses nothing by gaining one.
+        let counts = |entry: &Entry| {
+            junctions.flags(entry, "customer")[1]
+                && !self.courses.is_drier(&self.pair, entry.position, usize::from(is_better))
+        };
         let tell = |what: &str, column: &str, rises: bool, least: f64, unit: &str| {
             let (sign, verb) = if rises { (1.0, "rises") } else { (-1.0, "falls") };
             let size = |entry: &Entry| Some(sign * change(junctions.get(entry, column))?);
-            let moved =
-                junctions.ranked(|entry| size(entry).filter(|&size| size >= least && is_customer(entry)));
+            let moved = junctions.ranked(|entry| size(entry).filter(|&size| size >= least && counts(entry)));
             let (most, count) = (moved.first()?, count_of(moved.len(), "customer"));
             Some(format!(
                 "{what} {verb} at {count}, by up to {} {unit} at {}",
@@ -192,33 +260,4 @@ impl Comparison {
             verdict.add(is_better, tell("water age", "quality", !is_better, NOTABLE_AGE, "h"));
         }
     }
-
-    fn judge_fires(&self, verdict: &mut Verdict, fires: &Sheet, is_better: bool) {
-        let (state, verbs) = match is_better {
-            true => ("cured", ["now gives its required fire flow", "now give their required fire flow"]),
-            false => ("new", ["now lacks its required fire flow", "now lack their required fire flow"]),
-        };
-        let turned = fires.entries.iter().filter(|entry| entry.state == Some(state));
-        verdict.add(is_better, tell_some(turned.map(|entry| entry.id).collect(), "hydrant", verbs));
-        let (sign, verb) = if is_better { (1.0, "rises") } else { (-1.0, "falls") };
-        let moved =
-            fires.ranked(|entry| fire_change(entry).map(|share| sign * share).filter(|&share| share > 0.0));
-        let finding = moved.first().and_then(|most| {
-            let [old, new] = most.values[0].each_ref().map(|cell| number_in(cell).map(number));
-            let (unit, id) = (self.pair.before().units().flow.symbol(), junction(most.id));
-            Some(format!(
-                "fire flow {verb} at {}, most at {id}: from {} to {} {unit}",
-                count_of(moved.len(), "hydrant"),
-                old?,
-                new?
-            ))
-        });
-        verdict.add(is_better, finding);
-    }
-}
-
-/// The change of a hydrant's flow as a share of the larger, if it is notable.
-pub fn fire_change(entry: &Entry) -> Option<f64> {
-    let [old, new] = entry.values[0].each_ref().map(number_in);
-    Some((new? - old?) / new?.max(old?)).filter(|share| share.abs() >= NOTABLE_SHARE)
 }

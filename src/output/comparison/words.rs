@@ -4,7 +4,7 @@ use crate::comparison::{Action, Change, Comparison, Difference};
 use crate::network::Value;
 use crate::output::criteria::tell_remark;
 use crate::simulation::At;
-use crate::text::{clock, count_of, excerpt, tell_factor};
+use crate::text::{clock, count_of, excerpt, number, tell_factor};
 
 /// What tells most about something that is added or removed.
 const TELLING: [&str; 12] = [
@@ -90,7 +90,46 @@ pub fn tell_change(change: &Change) -> String {
     words.join("; ")
 }
 
+/// `$384,000`, `1,250,000 EUR` or `84.50`
+pub fn money(amount: f64, currency: &str) -> String {
+    let digits = format!("{:.*}", if amount.abs() < 999.995 { 2 } else { 0 }, amount.abs());
+    let mut text = digits.clone();
+    let whole = digits.find('.').unwrap_or(digits.len());
+    (1..whole).rev().filter(|at| (whole - at) % 3 == 0).for_each(|at| text.insert(at, ','));
+    let sign = if amount <= -0.005 { "-" } else { "" };
+    match currency {
+        "" => format!("{sign}{text}"),
+        _ if currency.ends_with(['$', '£', '€', '¥', '₹']) => {
+            format!("{sign}{}{text}", excerpt(currency))
+        }
+        _ => format!("{sign}{text} {}", excerpt(currency)),
+    }
+}
+
 impl Comparison {
+    /// That of the pipes' prices, or blank.
+    pub(super) fn currency(&self) -> &str {
+        self.settings.sizes.as_ref().map_or("", |sizes| &sizes.currency)
+    }
+
+    /// When the fires start, and at what demand.
+    pub(super) fn tell_fire_time(&self) -> Option<String> {
+        let fires = self.fires.as_ref()?;
+        let of_both = |[a, b]: [String; 2]| if a == b { a } else { format!("{a} in A and {b} in B") };
+        let time = of_both([0, 1].map(|side| self.pair.models[side].times.tell(fires.times[side])));
+        let load = of_both(fires.loads.map(|load| format!("{}%", number((100.0 * load).round()))));
+        let is_known = fires.loads.iter().all(|load| load.is_finite());
+        let load =
+            if is_known { format!(", when demand is {load} of the model's average") } else { String::new() };
+        let factor = self.settings.demand_factor;
+        let past = match self.settings.at {
+            _ if factor == 1.0 || fires.times == [0; 2] => String::new(),
+            Some(_) => ", with the tanks as the model's own demand leaves them".into(),
+            None => format!(", with the tanks as demand × {factor} leaves them"),
+        };
+        Some(format!("fire flow is found at {time}{load}{past}"))
+    }
+
     /// `A: town.inp`, or only `A`.
     pub(super) fn label(&self, side: usize) -> String {
         let letter = ["A", "B"][side];

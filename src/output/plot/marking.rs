@@ -4,7 +4,7 @@ use super::Element;
 use super::font::Font;
 use super::geometry::{Rect, Xy, along, dashes, xy};
 use super::map::{Space, boxes_around};
-use super::palette::{ACTIVE, ALARM, Colour, INK, NEGATIVE, WHITE};
+use super::palette::{ACTIVE, ALARM, Colour, FAILURE_GLOW, INK, NEGATIVE, WHITE};
 use super::scene::{Align, MARGIN, Scene, Shape};
 use super::symbols;
 
@@ -24,6 +24,8 @@ pub enum Look {
     Disc,
     /// A ring, or a double line.
     Ring,
+    /// A disc with a bar, in a glow. It is for nodes.
+    NoEntry,
     /// Only a label.
     Plain,
 }
@@ -47,14 +49,14 @@ impl Look {
         match self {
             Self::Plus | Self::Ring => ACTIVE,
             Self::Cross | Self::Triangle => NEGATIVE,
-            Self::Disc => ALARM,
+            Self::Disc | Self::NoEntry => ALARM,
             Self::Diamond | Self::Plain => INK,
         }
     }
 
     fn stroke(self, scene: &mut Scene, run: &[Xy], width: f64) {
         match self {
-            Self::Plain => {}
+            Self::Plain | Self::NoEntry => {}
             Self::Cross => {
                 scene.line(run, width + 3.0, WHITE);
                 dashes(run, 1.8 * width)
@@ -79,16 +81,20 @@ impl Look {
             Self::Triangle => &[(0.0, -1.5), (1.4, 0.95), (-1.4, 0.95)],
             _ => &[],
         };
+        if self == Self::NoEntry {
+            scene.disc(centre, 1.7 * radius, FAILURE_GLOW);
+        }
         for (size, colour) in [(1.2 * radius, WHITE), (radius, self.colour())] {
             match self {
                 Self::Plain => {}
-                Self::Disc | Self::Ring | Self::Cross => scene.disc(centre, size, colour),
+                Self::Disc | Self::Ring | Self::Cross | Self::NoEntry => scene.disc(centre, size, colour),
                 _ => scene.polygon(Vec::from_iter(outline.iter().map(|&corner| at(corner, size))), colour),
             }
         }
         let arms: &[(f64, f64)] = match self {
             Self::Plus => &[(0.55, 0.0), (0.0, 0.55)],
             Self::Cross => &[(0.42, 0.42), (0.42, -0.42)],
+            Self::NoEntry => &[(0.55, 0.0)],
             Self::Ring => return scene.disc(centre, 0.55 * radius, WHITE),
             _ => &[],
         };
