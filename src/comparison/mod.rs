@@ -36,6 +36,7 @@ use self::failures::Shift;
 pub(crate) use self::fire::{Fire, Fires};
 use self::pipework::Lot;
 use crate::criteria::{Assessment, Criteria};
+use crate::formats::Baseline;
 use crate::network::Analysis;
 use crate::quality::Horizon;
 use crate::simulation::{At, Totals};
@@ -124,7 +125,7 @@ impl Comparison {
         self.courses.sides.each_ref().map(|side| side.totals)
     }
 
-    /// What a reader must know of how the two were compared.
+    /// What a reader must know of how the two were compared, and what is implausible in the second alone.
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
@@ -146,6 +147,8 @@ impl Pair {
         let invalid = |error: crate::InvalidValue| StudyError::Invalid(error.to_string());
         settings.criteria.check(&[self.before(), self.after()]).map_err(invalid)?;
         let mut notes = self.notes().to_vec();
+        let doubts = Baseline::new(self.before()).new_doubts(self.after());
+        notes.extend(doubts.iter().map(|doubt| format!("doubtful in B: {doubt}")));
         let plan = self.plan(settings, &mut notes)?;
         let share = if settings.fire.is_some() { 0.5 } else { 0.0 };
         let fires = settings

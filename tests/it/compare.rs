@@ -353,9 +353,10 @@ fn a_fire_starts_from_the_tanks_of_the_run_that_is_compared() {
     let scratch = town_and(&[("P14 Station Dairy 350 100", "P14 Station Dairy 350 150")]);
     let fire = ["--fire-at", "19:00", "--required", "20", "--fire-nodes", "Dairy,Market,School"];
     let flagged = compare(&scratch, &[&fire[..], &["--demand-factor", "1.8"]].concat());
+    assert!(says(&flagged["remarks"], "lack their required fire flow in both A and B"));
     assert!(says(&flagged["remarks"], "fire flow is found at 19:00"), "{}", flagged["remarks"]);
-    // Homes, shops and the dairy have 21.6, 8.9 and 4 L/s.
-    let base = [(21.6, 1.5, 24.3), (8.9, 0.7, 24.9), (4.0, 0.6, 25.5)];
+    // Homes, shops and the dairy have 23.3, 8.9 and 4 L/s.
+    let base = [(23.3, 1.5, 24.0), (8.9, 0.7, 24.0), (4.0, 0.6, 23.7)];
     let [now, mean] =
         [0, 1].map(|at| base.map(|(flow, now, sum)| flow * [now, sum / 24.0][at]).iter().sum::<f64>());
     assert_near(number(&flagged["after"]["fire_demand_ratio"]), 1.8 * now / mean, 1e-6);
@@ -462,9 +463,9 @@ fn an_element_that_passes_has_the_worst_value_that_a_stricter_limit_would_report
     for (flag, limit, strict, occasion) in [
         ("--max-velocity", "0.7", "0.001", &[][..]),
         ("--max-gradient", "1", "0.001", &["--at", "7:00"]),
-        ("--min-pressure", "30", "900", &[]),
-        ("--max-swing", "4", "0.001", &[]),
-        ("--max-age", "30", "0.001", &[]),
+        ("--min-pressure", "33", "900", &[]),
+        ("--max-swing", "12", "0.001", &[]),
+        ("--max-age", "20", "0.001", &[]),
     ] {
         let [found, all] = [limit, strict]
             .map(|limit| compare(&scratch, &[&[flag, limit, "--no-fire-flow"], occasion].concat()));
@@ -520,4 +521,19 @@ fn a_change_to_very_many_pipes_is_counted_and_the_others_are_marked() {
     scratch.run(&["compare", "town.inp", "b.inp", "--no-fire-flow", "-o", "d.svg"]);
     let map = scratch.read("d.svg");
     assert!(map.contains("Too many to mark: 120 pipes changed (roughness)") && map.contains("Changed (1)"));
+}
+
+#[test]
+fn what_is_implausible_in_the_alternative_alone_gets_a_note() {
+    let scratch = town_and(&[
+        ("P14 Station Dairy 350 100", "P14 Station Dairy 350 0.15"),
+        ("P10 Square School 300 100 110", "P10 Square School 300 100 0.1"),
+        ("[TANKS]\n", "[TANKS]\n Lone 80 3 0 5 10 0\n"),
+    ]);
+    let found = compare(&scratch, &["--duration", "0", "--no-fire-flow"]);
+    for element in ["pipe P14", "pipe P10", "tank Lone"] {
+        assert!(says(&found["notes"], &format!("doubtful in B: {element}")), "{}", found["notes"]);
+    }
+    let same = scratch.run(&["compare", "b.inp", "b.inp", "--duration", "0", "--no-fire-flow", "-o", "-"]);
+    assert_eq!(same.json()["notes"], json!([]));
 }

@@ -31,6 +31,8 @@ impl Comparison {
             verdict.add(false, tell_some(having("new", false), "hydrant", verbs));
             let verbs = verbs.map(|verb| verb.trim_start_matches("now "));
             verdict.add(false, tell_some(having("added", false), "new hydrant", verbs));
+            let verbs = verbs.map(|verb| format!("{verb} in both A and B"));
+            verdict.remarks.extend(tell_some(having("remains", false), "hydrant", [&verbs[0], &verbs[1]]));
         }
 
         let pressure = format!("{} {}", number(fires.min_pressure), units.pressure.symbol());

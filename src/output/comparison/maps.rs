@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::sheets::{Entry, Sheet, change, number as number_in};
-use crate::comparison::failures::Fate;
+use crate::comparison::failures::{Fate, Reason};
 use crate::comparison::{Action, Change, Comparison};
 use crate::criteria::Criterion;
 use crate::network::{Network, Part};
@@ -280,6 +280,8 @@ impl Comparison {
                 (0, Fate::New) => return None,
                 (1, Fate::New) => Look::Triangle,
                 (1, Fate::Cured) => Look::Ring,
+                // It has the mark of being cut off.
+                (1, _) if part == Part::Nodes && shift.reason == Some(Reason::NoSupply) => return None,
                 (1, Fate::Untested) => Look::Diamond,
                 _ => Look::Disc,
             };

@@ -308,7 +308,12 @@ impl Comparison {
             entry.state == Some("added") && fires.get(entry, "passes")[1] == Cell::Flag(false)
         };
         entries.sort_by_key(|entry| {
-            (entry.state != Some("new"), !is_new_and_fails(entry), entry.state != Some("cured"))
+            (
+                entry.state != Some("new"),
+                !is_new_and_fails(entry),
+                entry.state != Some("cured"),
+                fires.flags(entry, "limit_dropped").contains(&true),
+            )
         });
         let rows = entries.into_iter().map(|entry| {
             let ([before, after], [_, required]) =
