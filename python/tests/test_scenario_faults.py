@@ -33,12 +33,12 @@ def test_slips_in_a_frame_of_numbers_are_noted(town):
 
 @pytest.mark.filterwarnings("ignore:.*as old as the run")
 def test_age_at_an_instant_is_that_of_solve(town):
-    oldest = town.solve("56h", quality="age").nodes["quality"]
+    solved = town.solve("56h", criteria={"max_age": 12}).criteria.loc["max_age"]
     row = town.study_scenarios({"a": town}, at="56h", criteria={"max_age": 12}).loc["a"]
     variant = town.solve_many("56h", set_links=AS_IT_IS, criteria={"max_age": 12}).summary.iloc[0]
     for own in (row, variant):
-        assert own["max_age_failed"] > 0
-        assert own["max_age_worst"] == pytest.approx(oldest[own["max_age_at"]], rel=1e-4)
+        assert own["max_age_failed"] == solved["failed"] > 0
+        assert own["max_age_worst"] == pytest.approx(solved["extreme"], rel=1e-4)
 
 
 def test_the_minimum_pressure_follows_the_criteria(town):
