@@ -16,11 +16,11 @@ def both(request, tmp_path, monkeypatch):
     net = hullflow.read(TOWN)
     options = {"demand_model": "PDA", "minimum_pressure": 0, "required_pressure": 40}
     net.configure(options=options, times={"duration": 6 * 3600})
+    net.set_links("efficiency_curve", {"PU1": None})  # which `pump_power` cannot take
     monkeypatch.chdir(tmp_path)
     net.to_units(request.param).write("town.inp")
     model = wntr.network.WaterNetworkModel("town.inp")
     model.options.hydraulic.accuracy = 1e-6
-    model.get_link("PU1").efficiency_curve_name = None  # which `pump_power` cannot take
     model.options.quality.parameter = "AGE"
     return hullflow.read("town.inp"), model, wntr.sim.EpanetSimulator(model).run_sim()
 
