@@ -33,4 +33,4 @@ def failures_by_variant(assessments: Sequence[list[dict[str, Any]]], index: "pd.
     """A row for each failure, under its variant."""
     counts = [sum(one["failed"] for one in own) for own in assessments]
     table = failures([one for own in assessments for one in own])
-    return table.set_axis(index.repeat(counts or 0))
+    return table.set_axis(index.repeat(counts))

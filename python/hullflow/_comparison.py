@@ -23,8 +23,8 @@ from ._options import (
     Time,
     Watch,
     id_list,
+    instant_text,
     number,
-    seconds,
     seconds_if_given,
     solving_of,
 )
@@ -229,7 +229,7 @@ def _amount(name: str, value: Any, hint: str = "") -> float | None:
 
 
 def _instant(time: Time | None) -> str | None:
-    return time if time is None or isinstance(time, str) else f"{seconds(time)}s"
+    return None if time is None else instant_text(time)
 
 
 def _source(

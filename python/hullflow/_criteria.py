@@ -28,7 +28,8 @@ def limits_of(criteria: Criteria | None, *models: _native.Model) -> Limits:
     if isinstance(criteria, str | os.PathLike):
         limits, notices = _native.read_criteria(list(models), (criteria, None))
     elif isinstance(criteria, pd.DataFrame):
-        limits, notices = _read(criteria, models)
+        is_named = any(name not in [None, *criteria] for name in criteria.index.names)
+        limits, notices = _read(criteria.reset_index() if is_named else criteria, models)
     elif isinstance(criteria, Mapping | pd.Series):
         try:
             limits, notices = _read(

@@ -113,7 +113,6 @@ def as_text(value: object) -> str | None:
 
 
 def as_csv(table: pd.DataFrame) -> str:
-    """The text that a file would hold, for the library's reader of tables. An index counts if it has a name."""
-    whole = table.reset_index() if any(name not in [None, *table] for name in table.index.names) else table
-    rows = [[as_text(cell) for cell in row] for row in whole.itertuples(index=False)]
-    return pd.DataFrame(rows, columns=whole.columns).to_csv(index=False)
+    """The text that a file would hold, for the library's reader of tables. It leaves out the index."""
+    rows = [[as_text(cell) for cell in row] for row in table.itertuples(index=False)]
+    return pd.DataFrame(rows, columns=table.columns).to_csv(index=False)

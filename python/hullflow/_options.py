@@ -58,12 +58,18 @@ def seconds(time: Time) -> int:
     return _native.parse_time(time if isinstance(time, str) else f"{time:f}s")
 
 
+def instant_text(at: Time) -> str:
+    """As `--at` takes it."""
+    if isinstance(at, datetime.time):
+        return f"{at.hour % 12 or 12}:{at:%M:%S} {'AM' if at.hour < 12 else 'PM'}"
+    return at if isinstance(at, str) else f"{seconds(at)}s"
+
+
 def time_at(owner: "_native.Model | _native.KeptRun", at: Time) -> int:
     """The seconds since the start, of an instant of a model or of a run."""
-    if isinstance(at, datetime.time):
-        at = f"{at.hour % 12 or 12}:{at:%M:%S} {'AM' if at.hour < 12 else 'PM'}"
-    if not isinstance(at, str):
+    if not isinstance(at, str | datetime.time):
         return seconds(at)
+    at = instant_text(at)
     return _native.time_at(owner, at) if isinstance(owner, _native.Model) else owner.time_at(at)
 
 

@@ -424,6 +424,8 @@ class Variants:
     @property
     def failures(self) -> pd.DataFrame:
         """A row for each element that fails a criterion, under its variant."""
+        if not self._assessments:
+            raise UsageError("no criteria were tested: give `criteria`")
         return failures_by_variant(self._assessments, self.outcome.index)
 
     def __repr__(self) -> str:

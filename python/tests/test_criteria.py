@@ -57,7 +57,8 @@ def test_an_instant_is_held_to_a_series_of_limits(net):
 def test_what_was_not_tested_never_looks_like_a_pass(net):
     with pytest.warns(hullflow.Notice, match="max_swing was not tested"):
         assert net.solve(criteria={"max_swing": 1}).criteria["tested"].tolist() == [0]
-    for result in net.solve(), net.simulate(criteria={"min_pressure": 99}).state(0):
+    variants = net.solve_many(set_links={"roughness": pd.DataFrame({"P1": [100]})})
+    for result in net.solve(), net.simulate(criteria={"min_pressure": 99}).state(0), variants:
         with pytest.raises(hullflow.UsageError, match="no criteria were tested"):
             _ = result.failures
 
@@ -81,6 +82,7 @@ def test_bad_criteria_are_refused(net, criteria, cause):
 def test_limits_and_times_may_be_of_pythons_own_types(net):
     state = net.solve(time(18, 30), criteria=pd.Series({"min_pressure": 20, "min_level": 1}))
     assert (state.time, state.criteria["limit"].tolist()) == (66600, [20, 1])
+    assert net.compare(net, at=time(18, 30), fire_flow=False).details["after"]["time"] == 66600
     with pytest.warns(hullflow.Notice) as notices:
         run = net.simulate("20h", criteria={"max_age": timedelta(days=2), "max_swing": 50})
     assert "whole day's swing" in str(notices[0].message)

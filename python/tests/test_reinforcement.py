@@ -69,7 +69,7 @@ def test_variants_have_the_rows_of_the_same_scenarios(town):
         counts = summary["min_pressure_failed"] + summary["max_velocity_failed"]
         assert variants.failures.index.value_counts().to_dict() == counts.to_dict()
     plain = town.solve_many(set_links={"leak_area": areas})
-    assert list(plain.summary.columns) == TOTALS and plain.failures.empty
+    assert list(plain.summary.columns) == TOTALS
 
 
 def test_reinforcements_cross_to_other_processes(town, tmp_path):
