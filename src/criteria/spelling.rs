@@ -35,7 +35,7 @@ pub(crate) fn read_limit(
         return Err("there is no limit; write none to exempt its elements".into());
     } else if text.eq_ignore_ascii_case("none") {
         return Ok(None);
-    } else if !text.contains(|c: char| c.is_ascii_digit()) {
+    } else if !number_and_unit(text).0.contains(|c: char| c.is_ascii_digit()) {
         return numbers.amount(text).map(Some);
     }
     let measured = |quantity| {

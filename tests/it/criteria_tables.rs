@@ -81,6 +81,7 @@ fn a_bad_row_gives_file_line_and_cause() {
         ("min_pressure,30%,,,", "percentage"),
         ("max_velocity,-1,,,", "0 or more"),
         ("min_pressure,high,,,", "not a number"),
+        ("min_pressure,#DIV/0!,,,", "\"#DIV/0!\" is not a number"),
         ("min_pressure,,,,Home", "no limit"),
         ("max_pressure,91,,,", "line 2"),
     ];
