@@ -29,6 +29,13 @@ pub fn number(value: f64) -> String {
     if decimals == 0 { text } else { text.trim_end_matches('0').trim_end_matches('.').to_owned() }
 }
 
+/// A number in plain digits, with this mark between its thousands.
+pub fn in_thousands(mut digits: String, mark: char) -> String {
+    let (first, end) = (usize::from(digits.starts_with('-')), digits.find('.').unwrap_or(digits.len()));
+    (first + 1..end).rev().skip(2).step_by(3).for_each(|at| digits.insert(at, mark));
+    digits
+}
+
 /// Seconds as `26:05`, or `26:05:30`.
 pub fn clock(seconds: u64) -> String {
     let short = format!("{}:{:02}", seconds / 3600, seconds / 60 % 60);

@@ -36,7 +36,8 @@ impl Subject {
             Self::All => return Ok(()),
             Self::Tag(tag) => {
                 let tags = networks.iter().flat_map(|network| {
-                    let positions = (0..count(network, part)).filter(|&at| members.include(network, at));
+                    let positions =
+                        (0..network.count(part.into())).filter(|&at| members.include(network, at));
                     positions.filter_map(|at| tag_of(network, part, at))
                 });
                 let (tags, wanted) = (std::collections::BTreeSet::from_iter(tags), folded(tag));
@@ -67,10 +68,6 @@ impl Subject {
         };
         Err(InvalidValue::new(refusal))
     }
-}
-
-fn count(network: &Network, part: Part) -> usize {
-    if part == Part::Nodes { network.nodes.len() } else { network.links.len() }
 }
 
 fn tag_of(network: &Network, part: Part, position: usize) -> Option<&str> {
@@ -126,14 +123,14 @@ impl Criteria {
     /// By the position of each node or link. NaN for one that is not tested.
     pub(crate) fn by_element(&self, criterion: Criterion, network: &Network) -> Vec<f64> {
         let (part, members, general) = (criterion.part(), criterion.members(), self.general(criterion));
-        let Some(limits) = self.0.get(&criterion) else { return vec![f64::NAN; count(network, part)] };
+        let Some(limits) = self.0.get(&criterion) else { return vec![f64::NAN; network.count(part.into())] };
         let has_tags = limits.keys().any(|subject| matches!(subject, Subject::Tag(_)));
         let shared = |at: usize| {
             let tag = tag_of(network, part, at).filter(|_| has_tags);
             tag.and_then(|tag| limits.get(&Subject::Tag(folded(tag)))).map_or(general, |&limit| limit)
         };
         let mut all = Vec::from_iter(
-            (0..count(network, part))
+            (0..network.count(part.into()))
                 .map(|at| shared(at).filter(|_| members.include(network, at)).unwrap_or(f64::NAN)),
         );
         for (subject, limit) in limits {

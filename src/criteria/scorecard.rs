@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::{Assessment, Criteria, Criterion, Failure};
 use crate::engine::Extreme;
 use crate::hydraulics::simd::vectorised;
-use crate::network::{Network, Part, Seconds};
+use crate::network::{Network, Seconds};
 
 /// A value fails once it is past its limit by this share, so that a valve set to the limit meets it.
 const SLACK: f64 = 1e-6;
@@ -182,10 +182,7 @@ impl Scorecard {
 
     /// The last step's state lasts until `end`.
     pub fn assessment(&self, network: &Network, end: Seconds) -> Assessment {
-        let id = |position: usize| match self.criterion.part() {
-            Part::Nodes => network.nodes[position].id.to_string(),
-            Part::Links => network.links[position].id.to_string(),
-        };
+        let id = |position: usize| network.id_at(self.criterion.part().into(), position).to_owned();
         let mut records = Vec::from_iter(self.records.iter().map(|(&position, record)| (position, record)));
         let excess = |&(position, record): &(usize, &Record)| record.worst - self.limits[position];
         records.sort_by(|a, b| excess(b).total_cmp(&excess(a)).then(a.0.cmp(&b.0)));

@@ -63,7 +63,7 @@ fn object(fields: &[&str], row: &[Cell]) -> Map<String, Value> {
     fields.iter().zip(row).map(|(&field, cell)| (field.into(), cell.to_json())).collect()
 }
 
-fn count(count: usize) -> Cell<'static> {
+pub(super) fn count(count: usize) -> Cell<'static> {
     Cell::Count(count as u64)
 }
 

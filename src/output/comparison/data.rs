@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Value as Json, json};
 
-use super::sheets::{Both, Entry, Sheet, change};
+use super::sheets::{Both, Entry, Sheet, Sheets, change};
 use crate::comparison::failures::{Fate, Reason, Shift};
 use crate::comparison::pipework::total_cost;
 use crate::comparison::{Change, Comparison};
@@ -62,8 +62,8 @@ impl Comparison {
     }
 
     /// What was compared, and the verdict.
-    fn about(&self) -> Vec<(&'static str, Json)> {
-        let (plan, verdict) = (self.courses.plan, self.verdict(&self.sheets()));
+    fn about(&self, sheets: &Sheets) -> Vec<(&'static str, Json)> {
+        let (plan, verdict) = (self.courses.plan, self.verdict(sheets));
         let [before, after] = [0, 1].map(|side| {
             let outcome = self.courses.sides[side].outcome.name();
             json!({
@@ -135,14 +135,15 @@ impl Comparison {
             let [diameter, length, cost] = [Some(lot.diameter), Some(lot.length), lot.cost].map(Cell::from);
             json!({"work": lot.work.name(), "diameter": diameter, "pipes": lot.pipes, "length": length, "cost": cost})
         });
+        let sheets = self.sheets();
         Lines::document(out, |document| {
-            self.about().iter().try_for_each(|(key, value)| document.member(key, value))?;
+            self.about(&sheets).iter().try_for_each(|(key, value)| document.member(key, value))?;
             document.array("changes", self.pair.changes().iter().map(change_json))?;
             document.array("criteria", assessments)?;
             document.array("failures", failures)?;
             document.array("totals", totals)?;
             document.array("pipework", pipework)?;
-            self.sheets().all().into_iter().try_for_each(|sheet| {
+            sheets.all().into_iter().try_for_each(|sheet| {
                 document.array(sheet.key, sheet.entries.iter().map(|entry| sheet.json(entry)))
             })
         })
@@ -216,7 +217,8 @@ impl Comparison {
             let member = (shift.criterion.name().into(), shift.fate.name().into());
             put(shift.criterion.part(), shift.position, &mut [member].into_iter());
         }
-        for sheet in self.sheets().all() {
+        let sheets = self.sheets();
+        for sheet in sheets.all() {
             for entry in &sheet.entries {
                 let state = if sheet.key == "fire_flow" { "fire_state" } else { "state" };
                 let time = entry.time.map(|time| ("time".into(), time.into()));
@@ -225,7 +227,7 @@ impl Comparison {
             }
         }
         let ([nodes, links], about) =
-            (features.map(|all| all.into_iter().enumerate()), Json::from_iter(self.about()));
+            (features.map(|all| all.into_iter().enumerate()), Json::from_iter(self.about(&sheets)));
         write_collection(out, overlay, ("hullflow_results", &about), nodes, links)
     }
 

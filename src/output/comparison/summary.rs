@@ -10,7 +10,7 @@ use crate::comparison::Comparison;
 use crate::comparison::course::STILL;
 use crate::comparison::failures::{Fate, Reason};
 use crate::comparison::pipework::total_cost;
-use crate::output::calibration::Listing;
+use crate::output::calibration::{Listing, count};
 use crate::output::cell::Cell;
 use crate::output::criteria::{tell_limit, tell_worst};
 use crate::output::table::Table;
@@ -43,10 +43,6 @@ fn section<'a>(
 /// Some rows, without the columns that are empty in them.
 pub fn part_of<'a>(listing: &Listing<'a>, rows: std::ops::Range<usize>) -> Listing<'a> {
     Listing { fields: listing.fields.clone(), rows: listing.rows[rows].into(), ..*listing }.trimmed()
-}
-
-fn count(count: usize) -> Cell<'static> {
-    Cell::Count(count as u64)
 }
 
 /// The size of the change in an entry's first column, if it is at least `least`.

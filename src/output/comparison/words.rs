@@ -4,7 +4,7 @@ use crate::comparison::{Action, Change, Comparison, Difference};
 use crate::network::Value;
 use crate::output::criteria::tell_remark;
 use crate::simulation::At;
-use crate::text::{clock, count_of, excerpt, number, tell_factor};
+use crate::text::{clock, count_of, excerpt, in_thousands, number, tell_factor};
 
 /// What tells most about something that is added or removed.
 const TELLING: [&str; 12] = [
@@ -93,9 +93,7 @@ pub fn tell_change(change: &Change) -> String {
 /// `$384,000`, `1,250,000 EUR` or `84.50`
 pub fn money(amount: f64, currency: &str) -> String {
     let digits = format!("{:.*}", if amount.abs() < 999.995 { 2 } else { 0 }, amount.abs());
-    let mut text = digits.clone();
-    let whole = digits.find('.').unwrap_or(digits.len());
-    (1..whole).rev().filter(|at| (whole - at) % 3 == 0).for_each(|at| text.insert(at, ','));
+    let text = in_thousands(digits, ',');
     let sign = if amount <= -0.005 { "-" } else { "" };
     match currency {
         "" => format!("{sign}{text}"),

@@ -52,9 +52,9 @@ impl<'a> FeatureFailures<'a> {
         if self.0.is_empty() {
             return (position, row);
         }
-        let id = if part == Part::Nodes { &network.nodes[position].id } else { &network.links[position].id };
+        let id = network.id_at(part.into(), position);
         let of_part = self.0.iter().filter(|one| one.assessment.criterion.part() == part);
-        let failed = Vec::from_iter(of_part.filter_map(|one| Some((one, one.failures.get(id.as_str())?))));
+        let failed = Vec::from_iter(of_part.filter_map(|one| Some((one, one.failures.get(id)?))));
         let names = Vec::from_iter(failed.iter().map(|(one, _)| one.assessment.criterion.name()));
         row.push(("fails", names.join(" ").into()));
         for (one, failure) in failed {

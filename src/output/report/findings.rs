@@ -7,7 +7,7 @@ use crate::network::{Analysis, Node};
 use crate::output::criteria::Period;
 use crate::output::spans::{tell_cause, tell_warning};
 use crate::simulation::{Extreme, RunSummary};
-use crate::text::{agree, count_of, number};
+use crate::text::{agree, count_of, in_thousands, number};
 use crate::{Diagnosis, LinkStatus, Network, Outcome, Residuals, Solution};
 
 /// A smaller share of the demand that low pressure holds back leaves a page green.
@@ -180,13 +180,7 @@ fn reason(network: &Network, outcome: Outcome, Residuals { head, flow }: &Residu
 
 /// With a narrow space between thousands, from 10 000 up.
 fn grouped(value: f64) -> String {
-    let mut text = number(value);
-    if (1e4..1e9).contains(&value.abs()) {
-        for at in (usize::from(value < 0.0) + 1..text.len()).rev().skip(2).step_by(3) {
-            text.insert(at, '\u{202f}');
-        }
-    }
-    text
+    if (1e4..1e9).contains(&value.abs()) { in_thousands(number(value), '\u{202f}') } else { number(value) }
 }
 
 fn figure(name: &'static str, value: f64, unit: &str, remark: impl Into<String>) -> Figure {
